@@ -1,0 +1,49 @@
+"""The errors graphsim raises on purpose. Each message names a cause and a cure."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class GraphsimError(Exception):
+    """Base of every expected failure. The command line prints it and exits with 1."""
+
+
+class UsageError(GraphsimError):
+    """An argument is wrong. The command line exits with 2."""
+
+
+class InputError(GraphsimError):
+    """A file cannot be read as asked. Nothing was written."""
+
+
+class NotFoundError(GraphsimError):
+    """A graph, result or key does not exist."""
+
+
+class TooLargeError(GraphsimError):
+    """A job was refused before it started because it would not fit."""
+
+
+class DatabaseError(GraphsimError):
+    """Neo4j refused a request or could not be started."""
+
+
+class UnavailableError(DatabaseError):
+    """Neo4j cannot be reached right now. Running the job again is safe."""
+
+
+class LeaseLostError(DatabaseError):
+    """The job's lease on its graph expired, so it stopped writing. Running it again is safe."""
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A sentence to append to a message, or nothing when no known word is close."""
+    close = get_close_matches(word, list(known), n=3, cutoff=0.6)
+    return f" Did you mean {' or '.join(map(repr, close))}?" if close else ""
+
+
+def missing_extra(extra: str, purpose: str) -> GraphsimError:
+    return GraphsimError(
+        f"{purpose} needs the '{extra}' extra. In a graphsim checkout, run: "
+        f'pip install ".[{extra}]"'
+    )
