@@ -16,7 +16,9 @@ def main(version: str) -> None:
         goal = ["dependency:build-classpath", "-DincludeScope=runtime", "-Dmdep.outputFile=jars"]
         options = ["--batch-mode", "--quiet", "--strict-checksums", "-Dmdep.localRepoProperty=@"]
         subprocess.run(["mvn", *options, *goal], cwd=folder, check=True)
-        paths = [jar.removeprefix("@/") for jar in Path(folder, "jars").read_text().split(os.pathsep)]
+        paths = [
+            jar.removeprefix("@/") for jar in Path(folder, "jars").read_text().split(os.pathsep)
+        ]
     repository = Path.home() / ".m2" / "repository"
     lines = (f"{hashlib.sha256((repository / p).read_bytes()).hexdigest()}  {p}\n" for p in paths)
     Path(fetch.__file__).with_name("locks").joinpath(f"neo4j-{version}.sha256").write_text(

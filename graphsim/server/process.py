@@ -59,7 +59,9 @@ class LocalServer:
                 return running
             if running := self._wait_for(self._launch()):
                 return running
-        logs = (path.read_text(errors="replace") for path in (self.log, self._console) if path.exists())
+        logs = (
+            path.read_text(errors="replace") for path in (self.log, self._console) if path.exists()
+        )
         lines = [line for log in logs for line in log.splitlines()]
         causes = [line for line in lines if line.strip() and not line.startswith("\t")]
         raise DatabaseError(
@@ -129,7 +131,12 @@ class LocalServer:
         self.log.unlink(missing_ok=True)
         with self._console.open("wb") as console:
             return psutil.Popen(
-                [*command, release.main_class, self._home_flag, f"--config-dir={self._conf.parent}"],
+                [
+                    *command,
+                    release.main_class,
+                    self._home_flag,
+                    f"--config-dir={self._conf.parent}",
+                ],
                 cwd=self.folder,
                 stdin=subprocess.DEVNULL,
                 stdout=console,

@@ -1,0 +1,8 @@
+"""Plans that price a computation and drive the kernels. Measures are declared over these.
+
+Names load on first use, so that listing the measures does not import NumPy or Numba.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

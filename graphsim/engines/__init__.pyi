@@ -1,0 +1,10 @@
+from . import basket as basket
+from . import cohits as cohits
+from . import dense as dense
+from . import inverse as inverse
+from . import overlap as overlap
+from . import pairs as pairs
+from . import paths as paths
+from . import plan as plan
+from . import steps as steps
+from . import walk as walk

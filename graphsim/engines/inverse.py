@@ -1,0 +1,80 @@
+"""Plans for measures that invert one dense matrix."""
+
+from functools import partial
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import lapack
+
+from graphsim import progress
+from graphsim.engines.dense import dense_scorer, mirror_lower_triangle, rows_through
+from graphsim.engines.plan import Plan, Scorer
+from graphsim.engines.steps import by_totals
+from graphsim.graph import Array, Matrix, transposed
+from graphsim.kernels.base import NO_ROWS, Rows
+from graphsim.kernels.dense import quadratic_forms
+
+_DECIMALS = 10  # BLAS adds in an order that depends on its threads; that must not reorder ties
+_GRAM_ROWS = 512
+
+
+def _inverted(matrix: Array) -> Array:
+    """Invert a positive definite matrix in place."""
+    with progress.step("Inverting"):
+        factor, _ = lapack.dpotrf(matrix.T, overwrite_a=True)
+        result: Array = lapack.dpotri(factor, overwrite_c=True)[0].T
+    mirror_lower_triangle(result)
+    return result
+
+
+def _inversion_seconds(size: int) -> float:
+    return 2.5e-11 * size**3 + 1e-8 * size**2
+
+
+def diffusion_plan(links: Matrix, compared: int, alpha: float) -> Plan:
+    size = links.shape[0]
+
+    def prepare() -> Scorer:
+        system = sparse.eye_array(size) - alpha * by_totals(links, 0.5, 0.5)
+        return dense_scorer(partial(_rounded_rows, _inverted(system.toarray())[:, :compared]))
+
+    return Plan("exact", 8 * size**2, _inversion_seconds(size), prepare)
+
+
+def _rounded_rows(matrix: Array, sources: Array) -> Array:
+    return np.round(matrix[sources], _DECIMALS)
+
+
+def ease_plan(links: Matrix, regularization: float) -> Plan:
+    """B = −P / diag(P) for P = (X Xᵀ + λI)⁻¹, inverted on whichever side is smaller."""
+    size = min(links.shape)
+
+    def prepare() -> Scorer:
+        if size == links.shape[0]:
+            weights = _inverted(_gram(links, regularization))
+            weights /= -weights.diagonal().copy()
+            return dense_scorer(partial(_rounded_rows, weights))
+        # Woodbury: λP = I − X (XᵀX + λI)⁻¹ Xᵀ.
+        core, explained = (
+            _inverted(_gram(transposed(links), regularization)),
+            np.empty(links.shape[0]),
+        )
+        quadratic_forms(Rows.of(links), core, explained, 0, len(explained))
+        return dense_scorer(partial(_woodbury_rows, links, core, 1 - explained))
+
+    seconds = _inversion_seconds(size) + 5e-10 * links.nnz * links.shape[0]
+    return Plan("exact", 8 * size**2 + 2048 * sum(links.shape), seconds, prepare, "Use rp3beta")
+
+
+def _gram(links: Matrix, regularization: float) -> Array:
+    size, holders = links.shape[0], transposed(links)
+    gram = np.empty((size, size))
+    for low in range(0, size, _GRAM_ROWS):
+        gram[low : low + _GRAM_ROWS] = (links[low : low + _GRAM_ROWS] @ holders).toarray()
+    gram[np.diag_indices(size)] += regularization
+    return gram
+
+
+def _woodbury_rows(links: Matrix, core: Array, diagonal: Array, sources: Array) -> Array:
+    rows = rows_through(links[sources], core, NO_ROWS, Rows.of(links))
+    return np.round(rows / diagonal, _DECIMALS)

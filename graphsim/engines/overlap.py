@@ -1,0 +1,95 @@
+"""Plans for measures that add up over shared features."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy import sparse
+
+from graphsim.engines.plan import Plan, Scorer, kernel_scorer
+from graphsim.engines.steps import centred
+from graphsim.graph import Array, Matrix, degrees, transposed
+from graphsim.kernels import overlap
+from graphsim.kernels.base import NO_ROWS, Rows, sort_rows
+from graphsim.kernels.overlap import HUB, Overlap
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """Divide an overlap o by own · size(a) + other · size(b) + shared · o."""
+
+    own: float = 0.0
+    other: float = 0.0
+    shared: float = 0.0
+    over_smaller: bool = False
+
+
+def build_overlap(left: Matrix, right: Matrix, ratio: Ratio | None = None) -> Overlap:
+    """Rank the rows of `right` by their dot product with each row of `left`."""
+    holders = Rows.of(transposed(right))
+    size = degrees(right).astype(np.float64)
+    # The order in which a hub's holders score through it alone: by size for a ratio, else by value.
+    if ratio is None:
+        without_noise = (holders.value.view(np.int64) + 512) >> 10  # the last ten bits
+        sort_rows(holders, -without_noise.astype(np.float64), HUB)
+    elif ratio.other:
+        sort_rows(holders, size[holders.node], HUB)
+    weights = ratio or Ratio()
+    return Overlap(
+        Rows.of(left),
+        holders,
+        NO_ROWS if weights.over_smaller else Rows.of(right),
+        size,
+        len(size),
+        float(weights.own),
+        float(weights.other),
+        float(weights.shared),
+        float(ratio is None),
+        False,
+        weights.over_smaller,
+    )
+
+
+def product_plan(left: Matrix, right: Matrix | None = None, ratio: Ratio | None = None) -> Plan:
+    """The rows of left @ rightᵀ, over a ratio if one is given."""
+    held = left if right is None else right
+
+    def prepare() -> Scorer:
+        return kernel_scorer(overlap.top_k, build_overlap(left, held, ratio))
+
+    # Hubs are mostly cut short, so they count for less than their square.
+    holders = np.bincount(held.indices, minlength=1)
+    seconds = 2e-9 * float(holders @ np.minimum(holders, 1e4)) + 2e-7 * left.nnz
+    return Plan("exact", 48 * left.nnz + 24 * sum(left.shape), seconds, prepare)
+
+
+def matrix_plan(scores: Matrix) -> Plan:
+    """The best entries of a matrix that already holds the scores."""
+    return product_plan(scores, sparse.eye_array(scores.shape[1], format="csr"))
+
+
+def fuzzy_jaccard_scorer(channels: list[Matrix]) -> Scorer:
+    """Σ min ÷ Σ max over the rows of one matrix, or the sum of that over two."""
+    sizes: Array = np.concatenate([channel.sum(axis=1) for channel in channels])
+    features = Rows.of(sparse.hstack(channels, format="csr"))
+    holders = Rows.of(sparse.block_diag([channel.T for channel in channels], format="csr"))
+    nodes = channels[0].shape[0]
+    return kernel_scorer(
+        overlap.top_k,
+        Overlap(features, holders, NO_ROWS, sizes, nodes, 1.0, 1.0, -1.0, 0.0, True, False),
+    )
+
+
+def correlation_plan(values: Matrix) -> Plan:
+    holders = np.bincount(values.indices, minlength=1).astype(float)
+    memory = 48 * values.nnz + 80 * values.shape[0]
+    return Plan("exact", memory, 1e-9 * float(holders @ holders), partial(_correlations, values))
+
+
+def _correlations(values: Matrix) -> Scorer:
+    differences = centred(values)
+    # A node whose values are all equal correlates with nothing; dropping them thins out hubs.
+    varied = np.repeat(abs(differences).sum(axis=1) > 0, degrees(differences))
+    entries = differences.tocoo()
+    kept = Matrix((entries.data[varied], (entries.row[varied], entries.col[varied])), values.shape)
+    return kernel_scorer(overlap.correlations, Rows.of(kept), Rows.of(transposed(kept)))

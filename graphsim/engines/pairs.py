@@ -1,0 +1,198 @@
+"""Plans for S ← f(S) where f is not linear: dense while that fits, else with pruned rows.
+
+A side's round K needs only the other side's round K − 1, so the sides take turns.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Protocol
+
+import numpy as np
+
+from graphsim import progress
+from graphsim.engines import dense
+from graphsim.engines.plan import Plan, Scorer, blocks, for_each, kernel_scorer, score_blocks
+from graphsim.engines.steps import NO_EVIDENCE, side_by_side
+from graphsim.graph import Array, Matrix, TopK, degrees, inverse, scaled, transposed
+from graphsim.kernels import matching, pruned
+from graphsim.kernels.base import NO_ROWS, Rows, sort_rows
+
+_PRUNED_ROUNDS = 14  # later rounds add less than pruning takes away
+_ROWS_AT_ONCE = 64
+
+
+class Step(Protocol):
+    """One side's round, from the scores of its neighbours."""
+
+    @property
+    def links(self) -> Matrix: ...
+    def dense_seconds(self) -> float: ...
+    def pruned_seconds(self, keep: int) -> float: ...
+    def dense_round(self, before: Array) -> Array: ...
+    def pruned_round(self, before: TopK) -> Scorer: ...
+
+
+@dataclass(frozen=True)
+class LinearStep:
+    """evidence × Σ A S Aᵀ over one or two matrices A, divided by Σ size(a) · size(b) if given."""
+
+    terms: tuple[Matrix, ...]
+    evidence: Array | None = None
+    sizes: tuple[Array, Array] | None = None
+
+    @property
+    def links(self) -> Matrix:
+        return side_by_side(*self.terms).astype(bool).astype(np.float64)
+
+    def dense_seconds(self) -> float:
+        rows, columns = self.terms[0].shape
+        products = sum(3e-10 * (rows + columns) * (term.nnz + 12 * rows) for term in self.terms)
+        return float(products + 1e-8 * rows**2)
+
+    def pruned_seconds(self, keep: int) -> float:
+        return _spreading_seconds(self.links, keep)
+
+    def dense_round(self, before: Array) -> Array:
+        size = self.terms[0].shape[0]
+        half, products = np.zeros((len(before), size)), []
+        for term in self.terms:
+            products.append(np.zeros((size, size)))
+            dense.sandwich(NO_ROWS, Rows.of(term), before, half, products[-1])
+        after, links = products.pop(), self.links
+        holders = transposed(links)
+
+        def finish(low: int) -> None:
+            rows = slice(low, low + _ROWS_AT_ONCE)
+            for other in products:
+                after[rows] += other[rows]
+            if self.sizes:  # whole numbers, and 0 only where the sum is 0 too
+                after[rows] /= np.maximum(sum(np.outer(s[rows], s) for s in self.sizes), 1)
+            if self.evidence is not None:
+                after[rows] *= dense.evidence_rows(links[rows], holders, self.evidence)
+
+        for_each(finish, range(0, size, _ROWS_AT_ONCE))
+        return after
+
+    def pruned_round(self, before: TopK) -> Scorer:
+        steps = side_by_side(*self.terms)
+        ones = np.ones(steps.shape[0])
+        sizes = np.column_stack(self.sizes or (ones, 0 * ones)).astype(np.float64)
+        evidence = NO_EVIDENCE if self.evidence is None else self.evidence
+        return kernel_scorer(pruned.linear_round, _round(steps, before), sizes, evidence)
+
+
+@dataclass(frozen=True)
+class MatchingStep:
+    links: Matrix
+    exact: bool
+
+    @property
+    def _longest(self) -> int:
+        return int(degrees(self.links).max(initial=1))
+
+    def _matching_seconds(self, degree: Array) -> Array:
+        """Per node: multiplied by another's, the time to match the two."""
+        return 6e-5 * degree ** (1.2 if self.exact else 1.0)
+
+    def dense_seconds(self) -> float:
+        degree = degrees(self.links)
+        return float(self._matching_seconds(degree).sum() ** 2 / 2 + 1.5e-8 * len(degree) ** 2)
+
+    def pruned_seconds(self, keep: int) -> float:
+        cost = self._matching_seconds(degrees(self.links))
+        return _spreading_seconds(self.links, keep) + float(2 * keep * cost @ cost)
+
+    def dense_round(self, before: Array) -> Array:
+        after = np.zeros((self.links.shape[0],) * 2)
+        work = partial(matching.dense_round, Rows.of(self.links), self._longest, before, self.exact)
+        for_each(lambda sources: work(sources, after), blocks(np.arange(len(after))))
+        dense.mirror_lower_triangle(after)
+        return after
+
+    def pruned_round(self, before: TopK) -> Scorer:
+        # Holders of low degree first: they are the ones that can score high.
+        steps = scaled(self.links, rows=inverse(degrees(self.links)))
+        return kernel_scorer(
+            pruned.matching_round, _round(steps, before), self._longest, self.exact
+        )
+
+
+def _spreading_seconds(links: Matrix, keep: int) -> float:
+    holders = np.minimum(np.bincount(links.indices, minlength=1), pruned.SCAN)
+    per_neighbor = holders[links.indices].sum() / max(links.nnz, 1)
+    visited = np.minimum(degrees(links) * keep * per_neighbor / 4, links.nnz).sum()
+    return float(1.5e-9 * visited + 1e-7 * keep * links.shape[0])
+
+
+def _round(steps: Matrix, before: TopK) -> pruned.Round:
+    holders = Rows.of(transposed(steps))
+    sort_rows(holders, -holders.value, pruned.SCAN)
+    return pruned.Round(Rows.of(steps), holders, before.targets, before.scores)
+
+
+def pair_plans(
+    own: Step,
+    other: Step,
+    rounds: int,
+    converge: bool,
+    keep: int,
+    cure: str = Plan.cure,
+    last: Step | None = None,
+) -> list[Plan]:
+    """`other` is `own` on a one-sided graph. `last` takes the place of `own` in the last round."""
+    sizes = own.links.shape[0], other.links.shape[0]
+    pruned_rounds = (
+        min(rounds, _PRUNED_ROUNDS) if converge and isinstance(own, LinearStep) else rounds
+    )
+
+    def turns(count: int) -> list[Step]:
+        return [other if left % 2 else own for left in reversed(range(count))]
+
+    def start_size(count: int) -> int:
+        return int(sizes[count % 2])
+
+    def exactly() -> Scorer:
+        scores = _iterate_dense(turns(rounds), own, start_size(rounds), converge)
+        return dense.dense_scorer(partial(np.take, scores, axis=0))
+
+    def approximately() -> Scorer:
+        lists = TopK.empty(np.arange(start_size(pruned_rounds)), 1)
+        for step in _counted(turns(pruned_rounds)[:-1]):
+            everyone = np.arange(step.links.shape[0])
+            lists = TopK.joined(list(score_blocks(step.pruned_round(lists), everyone, keep)))
+        return (last or own).pruned_round(lists)
+
+    expected = rounds / 2 if converge and isinstance(own, LinearStep) else rounds
+    dense_seconds = (own.dense_seconds() + other.dense_seconds()) / 2 * expected
+    pruned_seconds = (own.pruned_seconds(keep) + other.pruned_seconds(keep)) / 2 * pruned_rounds
+    longest = max(degrees(step.links).max(initial=0) for step in (own, other))
+    workspace = 16 * float(longest) ** 2 * isinstance(own, MatchingStep)
+    fast = Plan("fast", 36 * keep * max(sizes) + workspace, pruned_seconds, approximately, cure)
+    if last:
+        return [fast]
+    return [Plan("exact", 36 * max(sizes) ** 2, dense_seconds, exactly, cure), fast]
+
+
+def _counted(steps: list[Step]) -> Iterator[Step]:
+    with progress.step("Iterating", len(steps)) as advance:
+        for step in steps:
+            yield step
+            advance(1)
+
+
+def _iterate_dense(steps: list[Step], own: Step, start_size: int, converge: bool) -> Array:
+    scores = np.eye(start_size)
+    earlier: Array | None = None
+    for step in _counted(steps):
+        scores = step.dense_round(scores)
+        np.fill_diagonal(scores, 1)
+        if step is own and converge:
+            if earlier is not None and _is_close(earlier, scores):
+                break
+            earlier = scores
+    return scores
+
+
+def _is_close(before: Array, after: Array) -> bool:
+    return all(np.abs(a - b).max() < dense.TOLERANCE for a, b in zip(before, after, strict=True))

@@ -1,0 +1,133 @@
+"""What a measure hands back, and how blocks of sources are run on threads."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from importlib import import_module
+from typing import Literal, TypeVar
+
+import numpy as np
+
+from graphsim import machine
+from graphsim.errors import TooLargeError
+from graphsim.graph import Array, TopK
+from graphsim.kinds import Engine
+
+QUICK_SECONDS = 45
+"""`auto` takes the exact engine up to this estimate for one core, on any machine."""
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+Scorer = Callable[[TopK], None]
+"""Fills empty lists. Sources are independent, and a scorer can be pickled."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """One way to compute a measure, priced before any work is done."""
+
+    engine: Literal["exact", "fast"]
+    memory: float
+    """Bytes, beyond the graph itself."""
+    seconds: float
+    """Rough time on one core. It only ranks engines and stops hopeless jobs."""
+    prepare: Callable[[], Scorer]
+    cure: str = "Cut out a smaller graph with 'graphsim partition'"
+
+
+def kernel_scorer(kernel: Callable[..., None], *arguments: object) -> Scorer:
+    """A scorer from a kernel whose last arguments are sources, targets and scores."""
+    # By name: Numba pickles a kernel's code, and the receiver would compile it again.
+    return partial(_call_kernel, kernel.__module__, kernel.__name__, arguments)
+
+
+def _call_kernel(module: str, name: str, arguments: tuple[object, ...], lists: TopK) -> None:
+    getattr(import_module(module), name)(*arguments, lists.sources, lists.targets, lists.scores)
+
+
+def choose(plans: list[Plan], engine: Engine, what: str, share: float = 1.0) -> Plan:
+    """The plan to run, or a refusal. Naming an engine accepts however long it takes."""
+    budget = machine.memory_budget()
+    allowed = [plan for plan in plans if engine in ("auto", plan.engine)] or plans
+    fitting = [plan for plan in allowed if plan.memory <= budget]
+    if not fitting:
+        plan = min(allowed, key=lambda plan: plan.memory)
+        cure = "Use --engine fast" if len(allowed) < len(plans) and engine == "exact" else plan.cure
+        raise TooLargeError(
+            f"{what} needs about {machine.format_size(plan.memory)} with the {plan.engine} engine, "
+            f"and {machine.format_size(budget)} is allowed. {cure}, or raise GRAPHSIM_MAX_MEMORY."
+        )
+    quick = [plan for plan in fitting if plan.seconds <= QUICK_SECONDS]
+    plan = quick[0] if quick else min(fitting, key=lambda plan: plan.seconds)
+    hours = plan.seconds * share / machine.threads() / 3600
+    if engine == "auto" and hours > 1:
+        raise TooLargeError(
+            f"{what} would take roughly {hours:,.0f} h on this machine. {plan.cure}, "
+            f"or pass --engine {plan.engine} to run it anyway."
+        )
+    return plan
+
+
+def in_order(work: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:
+    """Like map, on threads. It runs only a little ahead, so results never pile up."""
+    threads = machine.threads()
+    pool = ThreadPoolExecutor(threads)
+    running: deque[Future[Outcome]] = deque()
+    try:
+        for item in items:
+            running.append(pool.submit(work, item))
+            if len(running) > 2 * threads:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def for_each(work: Callable[[Item], object], items: Iterable[Item]) -> None:
+    deque(in_order(work, items), maxlen=0)
+
+
+def spans(size: int, multiple_of: int = 1) -> list[tuple[int, int]]:
+    """Cut range(size) into a few spans per thread."""
+    length = -(-max(size, 1) // (4 * machine.threads() * multiple_of)) * multiple_of
+    return [(low, min(low + length, size)) for low in range(0, size, length)]
+
+
+def blocks(sources: Array, k: int = 1) -> list[Array]:
+    """Cut sources into blocks: enough to share among threads, each with a bounded result."""
+    length = int(np.clip(len(sources) // 32, 64, 32_768))
+    length = max(1, min(length, 1_000_000 // k))
+    sources = np.require(sources, np.int32, "CW")
+    return [sources[low : low + length] for low in range(0, len(sources), length)]
+
+
+def score_block(scorer: Scorer, k: int, sources: Array) -> TopK:
+    lists = TopK.empty(sources, k)
+    scorer(lists)
+    return lists
+
+
+def score_blocks(scorer: Scorer, sources: Array, k: int) -> Iterator[TopK]:
+    return in_order(lambda block: score_block(scorer, k, block), blocks(sources, k))
+
+
+def list_length(k: int, nodes: int) -> int:
+    return max(min(k, nodes - 1), 1)
+
+
+def all_lists(plan: Plan, nodes: int, k: int, sources: Array | None = None) -> TopK:
+    """Run a plan and keep its lists in memory."""
+    k = list_length(k, nodes)
+    sources = np.arange(nodes) if sources is None else sources
+    return TopK.joined([TopK.empty(sources[:0], k), *score_blocks(plan.prepare(), sources, k)])
+
+
+def _leave_empty(lists: TopK) -> None:
+    """With no edges, every list is empty."""
+
+
+NOTHING = Plan("exact", 0, 0, lambda: _leave_empty)

@@ -1,0 +1,101 @@
+"""The matrices that definitions are written in."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from graphsim.graph import (
+    Array,
+    Matrix,
+    View,
+    degrees,
+    inverse,
+    per_entry,
+    row_shares,
+    scaled,
+    transposed,
+    with_values,
+)
+
+NO_EVIDENCE = np.ones(2)
+
+
+def uniform_steps(view: View, decay: float) -> Matrix:
+    """A random step to a neighbour. Each of a pair's two walkers carries the decay's root."""
+    return row_shares(view.links) * math.sqrt(decay)
+
+
+def weighted_steps(view: View, decay: float) -> Matrix:
+    """SimRank++'s step: normalised rate × e^(−variance of the rates at the step's target)."""
+    at_target = transposed(view.rates)
+    variance = centred(at_target).power(2).sum(axis=1) * inverse(degrees(at_target))
+    return scaled(row_shares(view.rates), columns=np.exp(-variance) * math.sqrt(decay))
+
+
+def centred(matrix: Matrix) -> Matrix:
+    """Each row less its mean, in the same pattern."""
+    mean = per_entry(matrix, matrix.sum(axis=1) * inverse(degrees(matrix)))
+    difference = matrix.data - mean
+    return with_values(matrix, np.where(np.abs(difference) > 1e-12 * mean, difference, 0))
+
+
+def evidence_table(base: float, floor: float) -> Array:
+    """Evidence by number of shared neighbours; the last entry serves all larger numbers."""
+    table = 1 - base ** -np.arange(64.0)
+    table[0] = floor
+    return table
+
+
+def unit_rows(matrix: Matrix) -> Matrix:
+    return scaled(matrix, rows=inverse(np.sqrt(matrix.power(2).sum(axis=1))))
+
+
+def by_degree(view: View, own: float = 0, neighbor: float = 0) -> Matrix:
+    """The links, divided by powers of the degrees at their two ends."""
+    rows, columns = (np.maximum(view.links.sum(axis=axis), 1) for axis in (1, 0))
+    return scaled(view.links, rows**-own, columns**-neighbor)
+
+
+def by_rarity(view: View) -> Matrix:
+    """The links, each divided by the logarithm of its neighbour's degree."""
+    degree = view.links.sum(axis=0)
+    return scaled(view.links, columns=inverse(np.log(np.maximum(degree, 1))))
+
+
+def by_totals(matrix: Matrix, own: float, other: float) -> Matrix:
+    """A square matrix, divided by powers of its two ends' row sums."""
+    share = inverse(matrix.sum(axis=1))
+    return scaled(matrix, share**own, share**other)
+
+
+def side_by_side(*matrices: Matrix) -> Matrix:
+    return Matrix(sparse.hstack(matrices, format="csr"))
+
+
+def pagerank(links: Matrix, damping: float = 0.85) -> Array:
+    """Mass at nodes without links is spread evenly."""
+    size = links.shape[0]
+    arriving = transposed(row_shares(links))
+    rank = np.full(size, 1 / size)
+    for _ in range(200):
+        before, rank = rank, damping * (arriving @ rank)
+        rank += (1 - rank.sum()) / size
+        if np.abs(rank - before).sum() < 1e-13:
+            break
+    return rank
+
+
+def highest_ranked_neighbors(view: View, most: int | None) -> Matrix:
+    """The links, cut to each node's neighbours of highest PageRank; ties keep the smaller key."""
+    links = view.links
+    if most is None:
+        return links
+    if view.two_sided:
+        rank = pagerank(view.adjacency())[view.size :]
+    else:
+        rank = pagerank(view.along("out").links if view.graph.kind == "citations" else links)
+    rows = per_entry(links, np.arange(view.size))
+    order = np.lexsort((-np.round(np.log(rank), 9)[links.indices], rows))
+    kept = order[np.arange(links.nnz) - per_entry(links, links.indptr[:-1]) < most]
+    return Matrix((links.data[kept], (rows[kept], links.indices[kept])), shape=links.shape)

@@ -1,0 +1,129 @@
+"""The fast SimRank engine: prepare the graph for the walk kernel and calibrate its diagonal."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from graphsim import progress
+from graphsim.engines.plan import Plan, Scorer, blocks, in_order
+from graphsim.graph import Array, Matrix, TopK, degrees, inverse, per_entry, transposed
+from graphsim.kernels import walk
+from graphsim.kernels.base import Rows, sort_rows
+from graphsim.kernels.walk import WalkGraph
+
+CALIBRATION_ROUNDS = 3
+CALIBRATION_THRESHOLD = 0.01  # meetings go by squares, so small patches are enough
+FADE = 0.8  # of a node's closeness to the source, at each link
+TAIL = 0.1  # walks stop once the decay is down to this; the rest is summed as a geometric series
+
+
+def walk_plan(own: Matrix, other: Matrix, evidence: Array, threshold: float) -> Plan:
+    """`own` steps from the compared nodes, `other` back; each holds the root of its decay."""
+
+    def prepare() -> Scorer:
+        graph = _walk_graph(own, other)
+        decay = math.prod(float(steps.sum(axis=1).max(initial=0.1)) for steps in (own, other)) ** 2
+        trips = min(max(math.ceil(math.log(TAIL) / math.log(decay)), 2), 50)
+        _calibrate(graph, own, other, trips)
+        return partial(_score, graph, threshold, trips, evidence)
+
+    nodes, edges = sum(own.shape), own.nnz + other.nnz
+    return Plan("fast", 100 * nodes + 90 * edges, 1.5e-8 / threshold * own.shape[0], prepare)
+
+
+def _score(graph: WalkGraph, threshold: float, trips: int, evidence: Array, lists: TopK) -> None:
+    start = graph.forward.start
+    degree = start[lists.sources + 1] - start[lists.sources]
+    # Scores shrink as a source's degree grows, and longer lists reach further out.
+    thresholds = threshold / np.sqrt(np.maximum(degree, 1) * max(lists.scores.shape[1] / 10, 1))
+    walk.top_k(graph, lists.sources, thresholds, trips, evidence, lists.targets, lists.scores)
+
+
+def _walk_graph(own: Matrix, other: Matrix) -> WalkGraph:
+    # One complex number per link holds both its steps, so that they share a pattern.
+    left_links = Matrix(own + 1j * transposed(other))
+    right_links = transposed(left_links)
+    links = Matrix(
+        (
+            np.concatenate([left_links.data, 1j * right_links.data.conj()]),
+            np.concatenate([left_links.indices + own.shape[0], right_links.indices]),
+            np.concatenate([left_links.indptr, right_links.indptr[1:] + left_links.nnz]),
+        ),
+        shape=(sum(own.shape),) * 2,
+    )
+    del left_links, right_links
+    out, back, degree = links.data.real, links.data.imag, degrees(links)
+    returning = _row_sums(links, out * back)
+    neighbor_degree, own_degree = degree[links.indices], per_entry(links, degree)
+    upward = (neighbor_degree > own_degree) | (
+        (neighbor_degree == own_degree) & (links.indices >= own.shape[0])
+    )
+    alone = 1 - _row_sums(links, out**2)
+    meet_at_home = returning**2 - _row_sums(links, (out * back) ** 2)
+    holders, sole_holders = _holders(own)
+    return WalkGraph(
+        left=own.shape[0],
+        forward=Rows.of(own),
+        holders=holders,
+        sole_holders=sole_holders,
+        closeness=_closeness(links, neighbor_degree > 1),
+        upward=_only(links, upward, out),
+        upward_back=back[upward],
+        returning=returning,
+        diagonal=np.maximum(alone - 1.4 * np.maximum(meet_at_home, 0), alone / 10),
+        meeting=np.zeros(len(degree)),
+    )
+
+
+def _row_sums(links: Matrix, values: Array) -> Array:
+    sums: Array = Matrix((values, links.indices, links.indptr), shape=links.shape).sum(axis=1)
+    return sums
+
+
+def _only(links: Matrix, wanted: Array, values: Array) -> Rows:
+    start = np.concatenate([[0], np.cumsum(wanted)])[links.indptr]
+    return Rows(start, links.indices[wanted].astype(np.int32), values[wanted])
+
+
+def _closeness(links: Matrix, beyond_leaves: Array) -> Rows:
+    closeness = links.data.real.copy()
+    # Where a link only points here, its far end still matters: other walkers arrive along it.
+    inbound = closeness == 0
+    if inbound.any():
+        closeness += inbound * per_entry(links, inverse(_row_sums(links, inbound * 1.0))) / 2
+    closeness *= beyond_leaves
+    closeness *= per_entry(links, FADE * inverse(_row_sums(links, closeness)))
+    rows = _only(links, beyond_leaves, closeness)
+    sort_rows(rows, -rows.value, 1)
+    return rows
+
+
+def _holders(own: Matrix) -> tuple[Rows, Array]:
+    by_neighbor = transposed(own)
+    holders = Rows.of(by_neighbor)
+    sole = (degrees(own) == 1)[holders.node]
+    sole_holders = _row_sums(by_neighbor, sole * 1.0).astype(np.int32)
+    sort_rows(holders, np.where(sole, -2.0, -holders.value), 1)
+    return holders, sole_holders
+
+
+def _calibrate(graph: WalkGraph, own: Matrix, other: Matrix, trips: int) -> None:
+    """Scale D until every node scores 1 against itself. With one neighbour, D is known exactly."""
+    left, diagonal = graph.left, graph.diagonal
+    unknown = np.flatnonzero(np.concatenate([degrees(own), degrees(other)]) > 1)
+
+    def update_meeting() -> None:
+        graph.meeting[:left] = diagonal[:left] + own.power(2) @ diagonal[left:]
+        graph.meeting[left:] = diagonal[left:] + other.power(2) @ diagonal[:left]
+
+    update_meeting()
+    measure = partial(walk.self_scores, graph, threshold=CALIBRATION_THRESHOLD, trips=trips)
+    with progress.step("Calibrating", CALIBRATION_ROUNDS * len(unknown)) as advance:
+        for _ in range(CALIBRATION_ROUNDS if len(unknown) else 0):
+            scores = []
+            for block in in_order(measure, blocks(unknown)):
+                scores.append(block)
+                advance(len(block))
+            diagonal[unknown] /= np.concatenate(scores)
+            update_meeting()

@@ -1,0 +1,240 @@
+"""The in-memory graph and top-k lists: keys plus SciPy sparse arrays.
+
+Nodes are numbered in key order. That is what sends ties to the smaller key and makes every
+result independent of the order in which edges arrived.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+from scipy import sparse
+
+from graphsim.errors import UsageError
+from graphsim.kinds import Direction, Kind
+
+Array = NDArray[Any]
+Matrix = sparse.csr_array
+
+SHARE_RULE = "share of the source's weight"
+_LEAST_RATE = 1e-12  # a clicked pair stays an edge even where its log says rate 0
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    kind: Kind
+    source_keys: pl.Series
+    target_keys: pl.Series
+    weights: Matrix
+    """Sources by targets: clicks, ratings or counts, all positive, with no self-links."""
+    logged_rates: Array | None = None
+    """One rate per stored weight, where the log gave them."""
+    rate_rule: str = SHARE_RULE
+
+    @classmethod
+    def from_edges(cls, kind: Kind, edges: pl.DataFrame, rate_rule: str = SHARE_RULE) -> Self:
+        """Build from the columns source, target, weight and, optionally, rate."""
+        ends = edges["source"], edges["target"]
+        if kind.two_sided:
+            source_keys, target_keys = (end.unique().sort() for end in ends)
+        else:
+            source_keys = target_keys = pl.concat(ends).unique().sort()
+        rate = [pl.col("rate").mean().clip(_LEAST_RATE, 1)] if "rate" in edges.columns else []
+        pairs = (
+            edges.with_columns(
+                source=positions(source_keys, ends[0]), target=positions(target_keys, ends[1])
+            )
+            .filter(pl.col("weight") > 0, kind.two_sided | (pl.col("source") != pl.col("target")))
+            .group_by("source", "target")
+            .agg(pl.col("weight").cast(pl.Float64).sum(), *rate)
+            .sort("source", "target")
+        )
+        coordinates = pairs["source"].to_numpy(), pairs["target"].to_numpy()
+        shape = len(source_keys), len(target_keys)
+        weights = Matrix((pairs["weight"].to_numpy(), coordinates), shape=shape)
+        rates = pairs["rate"].to_numpy() if rate else None
+        return cls(kind, source_keys, target_keys, weights, rates, rate_rule)
+
+    @classmethod
+    def from_matrix(cls, kind: Kind, matrix: Any) -> Self:
+        """Rows are sources and columns targets. Keys are their numbers, padded with zeros."""
+        weights = Matrix(matrix, dtype=np.float64, copy=True)
+        if weights.ndim != 2 or not (kind.two_sided or weights.shape[0] == weights.shape[1]):
+            raise UsageError(f"A {kind} graph cannot have the shape {weights.shape}.")
+        if not np.isfinite(weights.data).all() or (weights.data < 0).any():
+            raise UsageError("The matrix holds a negative, NaN or infinite weight. Remove it.")
+        weights.sum_duplicates()
+        if not kind.two_sided:
+            weights = Matrix(weights - sparse.diags_array(weights.diagonal()))
+        weights.eliminate_zeros()
+        source_keys, target_keys = (
+            pl.int_range(size, eager=True).cast(pl.String).str.zfill(10) for size in weights.shape
+        )
+        return cls(kind, source_keys, target_keys, weights)
+
+    @cached_property
+    def rates(self) -> Matrix:
+        """The weights in [0, 1] that SimRank++ and Pearson use."""
+        if self.logged_rates is None:
+            return row_shares(self.weights)
+        return with_values(self.weights, self.logged_rates)
+
+    def without(self, sources: Array, targets: Array) -> Self:
+        """The same nodes with the given edges removed."""
+        width = np.int64(self.weights.shape[1])
+        edges = self.weights.tocoo()
+        keep = ~np.isin(edges.row * width + edges.col, sources * width + targets)
+        weights = Matrix((edges.data[keep], (edges.row[keep], edges.col[keep])), shape=edges.shape)
+        rates = None if self.logged_rates is None else self.logged_rates[keep]
+        return replace(self, weights=weights, logged_rates=rates)
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """A graph as a measure sees it: the nodes to compare, each with its neighbours."""
+
+    graph: Graph
+    compares_targets: bool = False
+    direction: Direction = "both"
+
+    @property
+    def two_sided(self) -> bool:
+        return self.graph.kind.two_sided
+
+    @property
+    def keys(self) -> pl.Series:
+        return self.graph.target_keys if self.compares_targets else self.graph.source_keys
+
+    @property
+    def neighbor_keys(self) -> pl.Series:
+        return self.graph.source_keys if self.compares_targets else self.graph.target_keys
+
+    @property
+    def size(self) -> int:
+        return len(self.keys)
+
+    @cached_property
+    def weights(self) -> Matrix:
+        """Compared nodes by neighbours."""
+        return self._oriented(self.graph.weights)
+
+    @cached_property
+    def links(self) -> Matrix:
+        """Like `weights`, with 1 for every edge."""
+        return with_values(self.weights, np.ones(self.weights.nnz))
+
+    @cached_property
+    def rates(self) -> Matrix:
+        return self._oriented(self.graph.rates) if self.two_sided else row_shares(self.weights)
+
+    @cached_property
+    def opposite(self) -> "View":
+        """The view in which this one's neighbours are compared."""
+        return View(self.graph, not self.compares_targets) if self.two_sided else self
+
+    def along(self, direction: Direction) -> "View":
+        return View(self.graph, direction=direction)
+
+    def adjacency(self) -> Matrix:
+        """One square 0/1 matrix over all nodes, the compared ones first."""
+        if not self.two_sided:
+            return self.links
+        return Matrix(sparse.block_array([[None, self.links], [self.opposite.links, None]]))
+
+    def _oriented(self, matrix: Matrix) -> Matrix:
+        if self.two_sided:
+            return transposed(matrix) if self.compares_targets else matrix
+        if self.direction == "both":
+            return Matrix(matrix.maximum(matrix.T))
+        return transposed(matrix) if self.direction == "in" else matrix
+
+
+@dataclass(frozen=True, eq=False)
+class TopK:
+    """A list per source, best first. A score of 0 marks an empty slot."""
+
+    sources: Array
+    targets: Array
+    scores: Array
+
+    @classmethod
+    def empty(cls, sources: Array, k: int) -> Self:
+        shape = len(sources), k
+        return cls(sources, np.zeros(shape, np.int32), np.zeros(shape))
+
+    @classmethod
+    def joined(cls, parts: "list[TopK]") -> Self:
+        return cls(
+            np.concatenate([part.sources for part in parts]),
+            np.concatenate([part.targets for part in parts]),
+            np.concatenate([part.scores for part in parts]),
+        )
+
+    def keeping(self, wanted: Array, k: int | None = None) -> Self:
+        """Only the wanted slots, moved up to close the gaps, at most k of them."""
+        order = np.argsort(~wanted, axis=1, kind="stable")[:, :k]
+        scores = np.take_along_axis(np.where(wanted, self.scores, 0), order, axis=1)
+        return replace(self, targets=np.take_along_axis(self.targets, order, axis=1), scores=scores)
+
+    def edges(self, keys: pl.Series) -> pl.DataFrame:
+        rows, slots = np.nonzero(self.scores)
+        return pl.DataFrame(
+            {
+                "source": keys.gather(self.sources[rows]),
+                "target": keys.gather(self.targets[rows, slots]),
+                "score": self.scores[rows, slots],
+                "rank": slots + 1,
+            }
+        )
+
+    def matrix(self, size: int) -> Matrix:
+        rows, slots = np.nonzero(self.scores)
+        coordinates = self.sources[rows], self.targets[rows, slots]
+        return Matrix((self.scores[rows, slots], coordinates), shape=(size, size))
+
+
+def positions(keys: pl.Series, wanted: pl.Series) -> pl.Series:
+    """Each wanted key's node number, or null where it is not among `keys`."""
+    numbered = keys.to_frame("key").with_row_index("node")
+    found = wanted.to_frame("key").join(numbered, on="key", how="left", maintain_order="left")
+    return found["node"].cast(pl.Int32)
+
+
+def nodes_of(keys: pl.Series, wanted: Any) -> Array:
+    """The node numbers of those wanted keys that exist."""
+    return positions(keys, pl.Series(wanted, dtype=pl.String)).drop_nulls().to_numpy(writable=True)
+
+
+def with_values(matrix: Matrix, values: Array) -> Matrix:
+    return Matrix((values, matrix.indices, matrix.indptr), shape=matrix.shape)
+
+
+def transposed(matrix: Matrix) -> Matrix:
+    return matrix.T.tocsr()
+
+
+def degrees(matrix: Matrix) -> Array:
+    return np.diff(matrix.indptr)
+
+
+def per_entry(matrix: Matrix, row_values: Array) -> Array:
+    """A value per row, repeated for each of the row's entries."""
+    return np.repeat(row_values, degrees(matrix))
+
+
+def row_shares(matrix: Matrix) -> Matrix:
+    return with_values(matrix, matrix.data / per_entry(matrix, matrix.sum(axis=1)))
+
+
+def inverse(values: Array) -> Array:
+    """1 / x, and 0 where x is 0."""
+    result: Array = np.divide(1.0, values, out=np.zeros(len(values)), where=values != 0)
+    return result
+
+
+def scaled(matrix: Matrix, rows: Array | None = None, columns: Array | None = None) -> Matrix:
+    values = matrix.data if rows is None else matrix.data * per_entry(matrix, rows)
+    return with_values(matrix, values if columns is None else values * columns[matrix.indices])

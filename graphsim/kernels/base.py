@@ -1,0 +1,72 @@
+"""What every kernel shares: the compiler settings and the sparse row format."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, Self, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+TINY = 1e-300
+"""Added in place of 0 or an underflow, where a total of 0 means that a node is not listed yet."""
+
+_SETTINGS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy"}
+
+
+def kernel(function: Function) -> Function:
+    return cast(Function, numba.njit(**_SETTINGS)(function))
+
+
+def inner(function: Function) -> Function:
+    """A kernel that allocates nothing, and so needs no reference counting in hot loops."""
+    return cast(Function, numba.njit(**_SETTINGS, _nrt=False)(function))
+
+
+class Rows(NamedTuple):
+    """Compressed sparse rows in fixed types, so that each kernel is compiled once."""
+
+    start: Array
+    node: Array
+    value: Array
+
+    @classmethod
+    def of(cls, matrix: Any) -> Self:
+        return cls(
+            np.require(matrix.indptr, np.int64, "CW"),
+            np.require(matrix.indices, np.int32, "CW"),
+            np.require(matrix.data, np.float64, "CW"),
+        )
+
+
+NO_ROWS = Rows(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0))
+
+
+@kernel
+def sort_rows(rows: Rows, cost: Array, longer_than: int) -> None:
+    """Order the entries of each long enough row by rising cost, in place. Ties keep their order."""
+    for row in range(len(rows.start) - 1):
+        low, high = rows.start[row], rows.start[row + 1]
+        if high - low > longer_than:
+            order = np.argsort(cost[low:high], kind="mergesort")
+            nodes, values = rows.node[low:high].copy(), rows.value[low:high].copy()
+            for place in range(high - low):
+                rows.node[low + place] = nodes[order[place]]
+                rows.value[low + place] = values[order[place]]
+
+
+@inner
+def value_at(rows: Rows, row: int, node: int) -> float:
+    """One entry of a row that is in node order, or 0."""
+    low, high = rows.start[row], rows.start[row + 1]
+    while low < high:
+        middle = (low + high) // 2
+        if rows.node[middle] == node:
+            return float(rows.value[middle])
+        if rows.node[middle] < node:
+            low = middle + 1
+        else:
+            high = middle
+    return 0.0

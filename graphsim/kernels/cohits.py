@@ -1,0 +1,240 @@
+"""Co-HITS, Algorithm 1: seeds by text, a compact subgraph around them, then propagation.
+
+Queries and results share one numbering, queries first.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphsim.kernels.base import Array, Rows, inner, kernel, sort_rows, value_at
+from graphsim.kernels.heap import finish, offer
+from graphsim.kernels.overlap import HUB, Overlap, offer_overlaps
+
+SEEDS = 10
+NEIGHBORS = 10
+_TOLERANCE = 1e-11
+_MOST_ROUNDS = 10_000
+
+
+class Model(NamedTuple):
+    queries: int
+    clicks: Rows
+    """Each node's edges, most clicked first."""
+    query_text: Overlap
+    result_text: Overlap
+    """The asked texts against each side: their overlap is the log-likelihood, less a constant."""
+    max_nodes: int
+    regularized: bool
+    first: float
+    second: float
+    """λu and λv, or else μα and β."""
+
+
+@kernel
+def top_k(model: Model, asked: Array, own: Array, targets: Array, scores: Array) -> None:
+    """Rank queries for each asked text. `own` is the text's own node, or -1."""
+    size = len(model.clicks.start) - 1
+    place, nodes = np.zeros(size, np.int32), np.empty(model.max_nodes + 2 * SEEDS + 1, np.int32)
+    totals, touched = np.zeros(size), np.empty(size, np.int32)
+    for row in range(len(asked)):
+        text, source = np.int64(asked[row]), np.int64(own[row])
+        count = _seeds(model, text, source, totals, touched, place, nodes)
+        members = nodes[: _expand(model, count, place, nodes)]
+        if model.regularized:  # its nearest neighbours tie by key
+            members.sort()
+            for at in range(len(members)):
+                place[members[at]] = at + 1
+        initial = _initial_scores(model, text, members)
+        edges = _induced(model, members, place)
+        if model.regularized:
+            final = _regularize(edges, initial, model.first, model.second)
+        else:
+            final = _propagate(edges, initial, members < model.queries, model.first, model.second)
+        best, best_scores = targets[row], scores[row]
+        for at in range(len(members)):
+            place[members[at]] = 0
+            if members[at] < model.queries and members[at] != source:
+                offer(best, best_scores, np.int64(members[at]), final[at])
+        finish(best, best_scores)
+
+
+@kernel
+def _seeds(
+    model: Model, text: int, source: int, totals: Array, touched: Array, place: Array, nodes: Array
+) -> int:
+    count = 0
+    if source >= 0:
+        nodes[0], place[source], count = source, 1, 1
+    for side in range(2):
+        overlap = model.result_text if side else model.query_text
+        wanted = SEEDS if side else SEEDS - count
+        seeds, likelihoods = np.zeros(wanted, np.int32), np.zeros(wanted)
+        excluded = np.int64(-1) if side else source
+        offer_overlaps(
+            overlap, text, excluded, totals[: overlap.nodes], touched, seeds, likelihoods
+        )
+        finish(seeds, likelihoods)
+        for at in range(wanted):
+            if likelihoods[at]:
+                nodes[count] = seeds[at] + side * model.queries
+                place[nodes[count]] = count + 1
+                count += 1
+    return count
+
+
+@inner
+def _expand(model: Model, count: int, place: Array, nodes: Array) -> int:
+    """Add the results of the queries so far, then the queries of the results, until full."""
+    start, neighbor, _ = model.clicks
+    done_queries = done_results = 0
+    while min(done_queries, done_results) < count:
+        for side in range(2):
+            low, high = done_results if side else done_queries, count
+            for here in nodes[low:high]:
+                if (here >= model.queries) != side:
+                    continue
+                for entry in range(start[here], start[here + 1]):
+                    if count >= model.max_nodes:
+                        return count
+                    if not place[neighbor[entry]]:
+                        nodes[count], place[neighbor[entry]] = neighbor[entry], count + 1
+                        count += 1
+            done_queries, done_results = (done_queries, high) if side else (high, done_results)
+    return count
+
+
+@kernel
+def _initial_scores(model: Model, text: int, members: Array) -> Array:
+    asked = model.query_text.features
+    of_queries, of_results = model.query_text.held, model.result_text.held
+    scores, highest, sums = np.zeros(len(members)), np.zeros(2), np.zeros(2)
+    for at in range(len(members)):
+        node = members[at]
+        side = int(node >= model.queries)
+        for entry in range(asked.start[text], asked.start[text + 1]):
+            term, times = asked.node[entry], asked.value[entry]
+            if side:
+                scores[at] += times * value_at(of_results, np.int32(node - model.queries), term)
+            else:
+                scores[at] += times * value_at(of_queries, node, term)
+        highest[side] = max(highest[side], scores[at])
+    for at in range(len(members)):
+        side = int(members[at] >= model.queries)
+        scores[at] = np.exp(scores[at] - highest[side])
+        sums[side] += scores[at]
+    for at in range(len(members)):
+        scores[at] /= sums[int(members[at] >= model.queries)]
+    return scores
+
+
+@kernel
+def _induced(model: Model, members: Array, place: Array) -> tuple[Array, Array]:
+    """The edges among the members: their (query, result) ends, and the chance of each step."""
+    start, neighbor, clicks = model.clicks
+    most = 0
+    for node in members:
+        most += start[node + 1] - start[node] if node < model.queries else 0
+    ends, steps, totals = (
+        np.empty((most, 2), np.uint32),
+        np.empty((most, 2)),
+        np.zeros(len(members)),
+    )
+    count = 0
+    for here in range(len(members)):
+        if members[here] < model.queries:
+            for entry in range(start[members[here]], start[members[here] + 1]):
+                there = place[neighbor[entry]] - 1
+                if there >= 0:
+                    ends[count, 0], ends[count, 1], steps[count, 0] = here, there, clicks[entry]
+                    totals[here] += clicks[entry]
+                    totals[there] += clicks[entry]
+                    count += 1
+    for edge in range(count):
+        steps[edge, 1] = steps[edge, 0] / totals[ends[edge, 1]]
+        steps[edge, 0] /= totals[ends[edge, 0]]
+    return ends[:count], steps[:count]
+
+
+@kernel
+def _propagate(
+    edges: tuple[Array, Array], initial: Array, is_query: Array, lambda_u: float, lambda_v: float
+) -> Array:
+    """Equations 3 and 4."""
+    ends, steps = edges
+    kept, scores, later = np.empty_like(initial), initial.copy(), np.empty_like(initial)
+    for at in range(len(kept)):
+        kept[at] = initial[at] * (1 - (lambda_u if is_query[at] else lambda_v))
+    for _ in range(_MOST_ROUNDS):
+        for at in range(len(kept)):
+            later[at] = kept[at]
+        for edge in range(len(ends)):
+            later[ends[edge, 1]] += lambda_v * steps[edge, 0] * scores[ends[edge, 0]]
+        for edge in range(len(ends)):
+            later[ends[edge, 0]] += lambda_u * steps[edge, 1] * later[ends[edge, 1]]
+        scores, later = later, scores
+        if _has_settled(scores, later):
+            break
+    return scores
+
+
+@inner
+def _has_settled(scores: Array, before: Array) -> bool:
+    for at in range(len(scores)):
+        if abs(scores[at] - before[at]) > _TOLERANCE:
+            return False
+    return True
+
+
+@kernel
+def _grouped(ends: Array, steps: Array, size: int, incoming: int) -> Rows:
+    """Both directions of every edge as rows in node order, with the steps out or else in."""
+    start = np.zeros(size + 2, np.int64)
+    for edge in range(len(ends)):
+        start[ends[edge, 0] + 2] += 1
+        start[ends[edge, 1] + 2] += 1
+    start = np.cumsum(start)
+    rows = Rows(start[:-1], np.empty(2 * len(ends), np.int32), np.empty(2 * len(ends)))
+    # Edges come in query order, which sorts the results' rows; those then sort the queries' rows.
+    origin = np.empty(2 * len(ends), np.int64)
+    for edge in range(len(ends)):
+        at = start[ends[edge, 1] + 1]
+        rows.node[at], rows.value[at], origin[at] = ends[edge, 0], steps[edge, 1 - incoming], edge
+        start[ends[edge, 1] + 1] += 1
+    for edge in origin[len(ends) :]:
+        at = start[ends[edge, 0] + 1]
+        rows.node[at], rows.value[at] = ends[edge, 1], steps[edge, incoming]
+        start[ends[edge, 0] + 1] += 1
+    return rows
+
+
+@kernel
+def _regularize(edges: tuple[Array, Array], initial: Array, mu: float, beta: float) -> Array:
+    """Equations 12 and 16, on the graph of each node's nearest neighbours."""
+    size = len(initial)
+    steps = _grouped(edges[0], edges[1], size, np.int64(0))
+    holders = Rows(steps.start, steps.node.copy(), steps.value.copy())
+    sort_rows(holders, -holders.value, np.int64(HUB))
+    held = _grouped(edges[0], edges[1], size, np.int64(1))
+    two_steps = Overlap(steps, holders, held, initial, size, 0.0, 0.0, 0.0, 1.0, False, False)
+    nearest, weights = np.zeros((size, NEIGHBORS), np.int32), np.zeros((size, NEIGHBORS))
+    totals, touched, scale = np.zeros(size), np.empty(size, np.int32), np.zeros(size)
+    for here in range(size):
+        best, best_weights = nearest[here], weights[here]
+        for entry in range(steps.start[here], steps.start[here + 1]):
+            offer(best, best_weights, np.int64(steps.node[entry]), beta * steps.value[entry])
+        offer_overlaps(two_steps, here, here, totals, touched, best, best_weights)
+        row_sum = best_weights.sum()
+        scale[here] = 1 / np.sqrt(row_sum) if row_sum else 0.0
+    scores, later = initial.copy(), np.empty(size)
+    for _ in range(_MOST_ROUNDS):
+        for here in range(size):
+            total = 0.0
+            for slot in range(NEIGHBORS):
+                there = nearest[here, slot]
+                total += weights[here, slot] * scale[there] * scores[there]
+            later[here] = initial[here] + mu * scale[here] * total
+        scores, later = later, scores
+        if _has_settled(scores, later):
+            break
+    return scores

@@ -1,0 +1,115 @@
+"""Sparse times dense products for exact SimRank, a cache-sized panel of columns at a time."""
+
+import numpy as np
+
+from graphsim.kernels.base import Array, Rows, inner, kernel
+
+PANEL = 32
+
+
+@inner
+def _multiply(rows: Rows, panel: Array, product: Array) -> None:
+    start, node, value = rows
+    width = panel.shape[1]  # not the constant: a loop that is unrolled whole is not vectorised
+    for row in range(len(start) - 1):
+        total = product[row]
+        for column in range(width):
+            total[column] = 0.0
+        entry, end = start[row], start[row + 1]
+        while entry + 4 <= end:
+            a, b, c, d = value[entry], value[entry + 1], value[entry + 2], value[entry + 3]
+            w, x = panel[node[entry]], panel[node[entry + 1]]
+            y, z = panel[node[entry + 2]], panel[node[entry + 3]]
+            for column in range(width):
+                total[column] += a * w[column] + b * x[column] + c * y[column] + d * z[column]
+            entry += 4
+        for rest in range(entry, end):
+            a, w = value[rest], panel[node[rest]]
+            for column in range(width):
+                total[column] += a * w[column]
+
+
+@kernel
+def multiply_transposed(
+    first: Rows,
+    second: Rows,
+    dense: Array,
+    added: Rows,
+    result: Array,
+    low: int,
+    high: int,
+    width: int,
+    tolerance: float,
+) -> bool:
+    """Set result[j] = second @ (first @ dense[:, j] + added[j]) for low <= j < high.
+
+    `first` with no rows stands for the identity. Returns whether an entry off the diagonal moved
+    by more than `tolerance`.
+    """
+    panel = _aligned(len(dense), width)
+    has_first = len(first.start) > 1
+    middle = _aligned(len(first.start) - 1, width) if has_first else panel
+    product = _aligned(len(second.start) - 1, width)
+    moved = False
+    for corner in range(low, high, width):
+        used = min(width, high - corner)
+        _load(dense, corner, used, panel)
+        if has_first:
+            _multiply(first, panel, middle)
+        for row in range(corner, min(corner + used, len(added.start) - 1)):
+            for entry in range(added.start[row], added.start[row + 1]):
+                middle[added.node[entry], row - corner] += added.value[entry]
+        _multiply(second, middle, product)
+        moved = moved or _differs(product, used, result, corner, tolerance)
+        _store_transposed(product, used, result, corner)
+    return moved
+
+
+@kernel
+def _aligned(rows: int, width: int) -> Array:
+    """Zeros that start on a cache line."""
+    memory = np.zeros(rows * width + 8)
+    skip = (-np.int64(memory.ctypes.data) % 64) // 8
+    return memory[skip : skip + rows * width].reshape(rows, width)
+
+
+@inner
+def _load(dense: Array, corner: int, used: int, panel: Array) -> None:
+    for row in range(len(dense)):
+        source, copy = dense[row, corner : corner + used], panel[row]
+        for column in range(used):
+            copy[column] = source[column]
+
+
+@inner
+def _differs(product: Array, used: int, result: Array, corner: int, tolerance: float) -> bool:
+    for row in range(len(product)):
+        for column in range(used):
+            own = corner + column
+            if abs(product[row, column] - result[own, row]) > tolerance and row != own:
+                return True
+    return False
+
+
+@inner
+def _store_transposed(product: Array, used: int, result: Array, corner: int) -> None:
+    for tile in range(0, len(product), 64):
+        part = product[tile : tile + 64]
+        for column in range(used):
+            line = result[corner + column, tile : tile + 64]
+            for row in range(len(part)):
+                line[row] = part[row, column]
+
+
+@inner
+def quadratic_forms(rows: Rows, dense: Array, result: Array, low: int, high: int) -> None:
+    """The diagonal of rows @ dense @ rowsᵀ."""
+    start, node, value = rows
+    for row in range(low, high):
+        total = 0.0
+        for entry in range(start[row], start[row + 1]):
+            line, partial = dense[node[entry]], 0.0
+            for other in range(start[row], start[row + 1]):
+                partial += value[other] * line[node[other]]
+            total += value[entry] * partial
+        result[row] = total

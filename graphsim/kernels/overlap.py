@@ -1,0 +1,145 @@
+"""Scores that add up over shared features: the counting measures, PageSim, RP3beta, Pearson."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphsim.kernels.base import TINY, Array, Rows, inner, kernel, value_at
+from graphsim.kernels.heap import SLACK, finish, offer
+
+HUB = 64
+"""Lists of holders longer than this are kept best first, so that they can be cut short."""
+
+
+class Overlap(NamedTuple):
+    """score(a, b) = o / (own · size[a] + other · size[b] + shared · o + constant) for overlap o."""
+
+    features: Rows
+    holders: Rows
+    held: Rows
+    """`holders` by node instead of by feature. Without rows, no list is cut short."""
+    size: Array
+    nodes: int
+    """Holders numbered from here on are the same nodes again, in a second score that is added."""
+    own: float
+    other: float
+    shared: float
+    constant: float
+    by_minimum: bool
+    """A feature adds the smaller of the two values, not their product."""
+    over_smaller: bool
+    """Divide by the smaller size instead."""
+
+
+@inner
+def _score(overlap: Overlap, total: float, source: int, node: int) -> float:
+    if overlap.constant:
+        return total
+    own, other = overlap.size[source], overlap.size[node]
+    if overlap.over_smaller:
+        return float(total / min(own, other))
+    return float(total / (overlap.own * own + overlap.other * other + overlap.shared * total))
+
+
+@inner
+def _dominant_hub(overlap: Overlap, source: int) -> int:
+    """The entry of a feature with far more holders than all others together, or -1."""
+    start, feature, _ = overlap.features
+    hub, longest, total = -1, 0, 0
+    for entry in range(start[source], start[source + 1]):
+        length = overlap.holders.start[feature[entry] + 1] - overlap.holders.start[feature[entry]]
+        total += length
+        if length > longest:
+            hub, longest = entry, length
+    can_cut = len(overlap.held.start) > 1 and longest > HUB and longest > 8 * (total - longest)
+    return hub if can_cut else -1
+
+
+@inner
+def offer_overlaps(
+    overlap: Overlap,
+    source: int,
+    excluded: int,
+    totals: Array,
+    touched: Array,
+    targets: Array,
+    scores: Array,
+) -> None:
+    """Offer every node that could make the source's list. `totals` is zero before and after."""
+    start, holder, value = overlap.holders
+    features = overlap.features
+    hub = _dominant_hub(overlap, source)
+    count = 0
+    for entry in range(features.start[source], features.start[source + 1]):
+        if entry == hub:
+            continue
+        feature, own = features.node[entry], features.value[entry]
+        for at in range(np.uint64(start[feature]), np.uint64(start[feature + 1])):
+            node = np.uint32(holder[at])
+            before = totals[node]
+            if before == 0:
+                touched[count] = node
+                count += 1
+            term = min(own, value[at]) if overlap.by_minimum else own * value[at]
+            totals[node] = before + max(term, TINY)
+    if hub >= 0:
+        feature, own = features.node[hub], features.value[hub]
+        for node in touched[:count]:
+            totals[node] += own * value_at(overlap.held, node, feature)
+        for at in range(start[feature], start[feature + 1]):
+            node = np.int64(holder[at])
+            if totals[node] == 0 and node != excluded:
+                score = _score(overlap, own * value[at], source, node)
+                if not offer(targets, scores, node, score):
+                    break
+    twins = len(totals) > overlap.nodes
+    for place in range(count):
+        node = np.int64(touched[place])
+        if twins and node >= overlap.nodes:
+            node -= overlap.nodes
+        score = _score(overlap, totals[node], source, node) if totals[node] else 0.0
+        totals[node] = 0
+        if twins and totals[node + overlap.nodes]:
+            twin = node + overlap.nodes
+            score += _score(overlap, totals[twin], source + overlap.nodes, twin)
+            totals[twin] = 0
+        if score > scores[0] * SLACK and node != excluded:
+            offer(targets, scores, node, score)
+
+
+@kernel
+def top_k(overlap: Overlap, sources: Array, targets: Array, scores: Array) -> None:
+    totals, touched = np.zeros(len(overlap.size)), np.empty(len(overlap.size), np.int32)
+    for row in range(len(sources)):
+        source = np.int64(sources[row])
+        offer_overlaps(overlap, source, source, totals, touched, targets[row], scores[row])
+        finish(targets[row], scores[row])
+
+
+@kernel
+def correlations(
+    centred: Rows, holders: Rows, sources: Array, targets: Array, scores: Array
+) -> None:
+    """Pearson's correlation over shared features, from values with each row's mean removed."""
+    nodes = len(centred.start) - 1
+    sums, touched = np.zeros((nodes, 4)), np.empty(nodes, np.int32)
+    for row in range(len(sources)):
+        source, count = sources[row], 0
+        best, best_scores = targets[row], scores[row]
+        for entry in range(centred.start[source], centred.start[source + 1]):
+            feature, own = centred.node[entry], centred.value[entry]
+            for at in range(holders.start[feature], holders.start[feature + 1]):
+                node, other = holders.node[at], holders.value[at]
+                if sums[node, 3] == 0:
+                    sums[node, 3], touched[count] = 1, node
+                    count += 1
+                sums[node, 0] += own * other
+                sums[node, 1] += own * own
+                sums[node, 2] += other * other
+        for node in touched[:count]:
+            if sums[node, 0] > 0 and node != source:
+                correlation = sums[node, 0] / np.sqrt(sums[node, 1] * sums[node, 2])
+                if correlation > 1e-10:  # smaller ones are rounding noise around 0
+                    offer(best, best_scores, np.int64(node), correlation)
+            sums[node, 0] = sums[node, 1] = sums[node, 2] = sums[node, 3] = 0
+        finish(best, best_scores)

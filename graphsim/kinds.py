@@ -1,0 +1,35 @@
+"""The kinds of graph, and the names of their sides and directions."""
+
+from enum import StrEnum
+from typing import Literal
+
+Direction = Literal["in", "out", "both"]
+Engine = Literal["auto", "exact", "fast"]
+
+
+class Kind(StrEnum):
+    CLICKS = "clicks"
+    CITATIONS = "citations"
+    ITEMS = "items"
+    ITEM_LINKS = "item-links"
+
+    @property
+    def two_sided(self) -> bool:
+        return self in (Kind.CLICKS, Kind.ITEMS)
+
+    @property
+    def sides(self) -> tuple[str, str]:
+        """What an edge's source and its target are called."""
+        return _SIDES[self]
+
+    @property
+    def default_side(self) -> str:
+        return self.sides[self is Kind.ITEMS]
+
+
+_SIDES = {
+    Kind.CLICKS: ("queries", "results"),
+    Kind.CITATIONS: ("papers", "papers"),
+    Kind.ITEMS: ("users", "items"),
+    Kind.ITEM_LINKS: ("items", "items"),
+}

@@ -1,0 +1,115 @@
+"""What it takes to declare a measure: a frozen dataclass with parameters and plans."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+from graphsim import engines
+from graphsim.errors import UsageError
+from graphsim.kinds import Direction, Engine, Kind
+from graphsim.parameters import Parameters, Range, check
+
+if TYPE_CHECKING:
+    from graphsim.engines.plan import Plan
+    from graphsim.graph import Graph, Matrix, View
+
+REGISTRY: dict[str, type[Measure]] = {}
+DIRECTED = frozenset({Kind.CITATIONS})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measure(Parameters):
+    """A similarity. A subclass that sets `name` is registered under it."""
+
+    name: ClassVar[str]
+    source: ClassVar[str]
+    kinds: ClassVar[frozenset[Kind]] = frozenset(Kind)
+    directions: ClassVar[tuple[Direction, ...]] = ("both", "in", "out")
+    """The directions it can take on citations, the default first."""
+    either_side: ClassVar[bool] = True
+    uses_rates: ClassVar[bool] = False
+    local: ClassVar[bool] = False
+    """A node's list depends only on the edges of nodes at most two links away."""
+
+    def __init_subclass__(cls) -> None:
+        if "name" in vars(cls):
+            REGISTRY[cls.name] = cls
+
+    @classmethod
+    def summary(cls) -> str:
+        return (cls.__doc__ or "").splitlines()[0]
+
+    def plans(self, view: View) -> list[Plan]:
+        """The ways to compute it, the exact one first."""
+        raise NotImplementedError
+
+    def walk_steps(self, view: View) -> Matrix | None:
+        """The steps of its random walk, if its scores fade with distance along them."""
+        return None
+
+    def orientation(
+        self, kind: Kind, side: str | None = None, direction: Direction | None = None
+    ) -> tuple[str, Direction]:
+        """The side and direction in force on a kind of graph."""
+        if kind not in self.kinds:
+            usable = ", ".join(name for name, other in REGISTRY.items() if kind in other.kinds)
+            raise UsageError(
+                f"{self.name} has no meaning on {kind} graphs, only on "
+                f"{' and '.join(sorted(self.kinds))}. These do: {usable}."
+            )
+        sides = kind.sides if self.either_side else (kind.default_side,)
+        if side is not None and side not in sides:
+            raise UsageError(
+                f"--side {side!r} does not apply to {self.name} on {kind}. "
+                f"Choose from: {', '.join(dict.fromkeys(sides))}."
+            )
+        directions = self.directions if kind in DIRECTED else ("both",)
+        if direction is not None and direction not in directions:
+            cure = "Use --side." if kind.two_sided else f"Choose from: {', '.join(directions)}."
+            raise UsageError(
+                f"--direction {direction} does not apply to {self.name} on {kind}. {cure}"
+            )
+        return side or kind.default_side, direction or directions[0]
+
+    def view(
+        self, graph: Graph, side: str | None = None, direction: Direction | None = None
+    ) -> View:
+        from graphsim.graph import View
+
+        side, direction = self.orientation(graph.kind, side, direction)
+        return View(graph, side != graph.kind.sides[0], direction)
+
+    def plan(self, view: View, engine: Engine = "auto", share: float = 1.0) -> Plan:
+        """The plan to run for a share of the nodes, or a TooLargeError that says what would help."""
+        check("engine", engine, Engine)
+        if not view.links.nnz:
+            return engines.plan.NOTHING
+        return engines.plan.choose(self.plans(view), engine, self.name, share)
+
+    def top_k(
+        self,
+        matrix: Any,
+        k: int = 10,
+        *,
+        kind: str | None = None,
+        side: str | None = None,
+        direction: Direction | None = None,
+        engine: Engine = "auto",
+    ) -> Matrix:
+        """Run on a SciPy matrix, with no database; row i of the result holds node i's best k.
+
+        Rows are sources and columns targets: queries by results (the default kind, "clicks"),
+        users by items, or citing by cited papers.
+
+        >>> from graphsim.measures import SimRank
+        >>> SimRank(decay=0.8).top_k([[1, 0], [1, 0], [0, 1]]).toarray().tolist()
+        [[0.0, 0.8, 0.0], [0.8, 0.0, 0.0], [0.0, 0.0, 0.0]]
+        """
+        from graphsim.graph import Graph
+
+        check("top_k", k, int, Range(at_least=1))
+        usual = next(candidate for candidate in Kind if candidate in self.kinds)
+        chosen = check("kind", kind or usual, Literal["clicks", "citations", "items", "item-links"])
+        view = self.view(Graph.from_matrix(Kind(chosen), matrix), side, direction)
+        return engines.plan.all_lists(self.plan(view, engine), view.size, k).matrix(view.size)

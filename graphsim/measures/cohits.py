@@ -1,0 +1,70 @@
+"""The Co-HITS family, which joins the queries' words with the click graph."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from graphsim import engines
+from graphsim.kinds import Kind
+from graphsim.measures.base import Measure
+from graphsim.parameters import parameter
+from graphsim.text import Language
+
+if TYPE_CHECKING:
+    from graphsim.engines.cohits import Settings
+    from graphsim.engines.plan import Plan
+    from graphsim.graph import View
+
+PAPER = "Deng, Lyu and King, A Generalized Co-HITS Algorithm"
+
+
+@dataclass(frozen=True, kw_only=True)
+class TextAndClicks(Measure):
+    kinds = frozenset({Kind.CLICKS})
+    either_side = False
+
+    language: str = parameter("english", "Language of the stemmer and stop words, or none.")
+    max_nodes: int = parameter(5000, "Nodes in the subgraph around the seeds.", at_least=20)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        Language(self.language)
+
+    def settings(self) -> Settings:
+        raise NotImplementedError
+
+    def plans(self, view: View) -> list[Plan]:
+        return [engines.cohits.cohits_plan(view, self.settings())]
+
+
+@dataclass(frozen=True, kw_only=True)
+class CoHITS(TextAndClicks):
+    """Text relevance, passed back and forth between queries and results along the clicks."""
+
+    name = "cohits"
+    source = f"{PAPER}, Eq. 3 and 4"
+
+    lambda_u: float = parameter(0.7, "Weight of the graph for queries.", at_least=0, at_most=1)
+    lambda_v: float = parameter(0.4, "Weight of the graph for results.", at_least=0, at_most=1)
+
+    def settings(self) -> Settings:
+        weights = self.lambda_u, self.lambda_v
+        return engines.cohits.Settings(self.language, self.max_nodes, False, *weights)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CoRegu(TextAndClicks):
+    """Text relevance, smoothed over each node's ten nearest neighbours by clicks."""
+
+    name = "coregu"
+    source = f"{PAPER}, Eq. 12 and 16"
+
+    mu_alpha: float = parameter(0.1, "Weight of smoothness against text.", at_least=0, below=1)
+    lambda_r: float = parameter(
+        0.5, "Weight of links within a side against links across; 1 is SiRegu.", above=0, at_most=1
+    )
+
+    def settings(self) -> Settings:
+        weights = self.mu_alpha, (1 - self.lambda_r) / self.lambda_r
+        return engines.cohits.Settings(self.language, self.max_nodes, True, *weights)

@@ -1,0 +1,98 @@
+"""Declared parameters: one line gives a keyword, a flag, its help and its validation."""
+
+import math
+import numbers
+import os
+import typing
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any, Literal, Self, TypeVar
+
+from graphsim.errors import UsageError, did_you_mean
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Range:
+    at_least: float | None = None
+    above: float | None = None
+    at_most: float | None = None
+    below: float | None = None
+
+    def __contains__(self, value: float) -> bool:
+        return (
+            math.isfinite(value)
+            and (self.at_least is None or value >= self.at_least)
+            and (self.above is None or value > self.above)
+            and (self.at_most is None or value <= self.at_most)
+            and (self.below is None or value < self.below)
+        )
+
+    def __str__(self) -> str:
+        limits = asdict(self).items()
+        return " and ".join(f"{k.replace('_', ' ')} {v:g}" for k, v in limits if v is not None)
+
+
+def parameter(default: Value, help: str, **limits: float) -> Value:
+    """Declare a parameter. Its flag, help and validation follow from this."""
+    return field(default=default, metadata={"help": help, "range": Range(**limits)})
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def check(name: str, value: Any, annotation: Any, limits: Range | None = None) -> Any:
+    """Return the value as its declared type, or say what is wrong with it."""
+    options = typing.get_args(annotation)
+    if type(None) in options:
+        return None if value is None else check(name, value, options[0], limits)
+    if typing.get_origin(annotation) is Literal:
+        if value not in options:
+            raise UsageError(f"{flag(name)} is {value!r}. Choose from: {', '.join(options)}.")
+        return value
+    accepted, noun = _TYPES[annotation]
+    if annotation is str and isinstance(value, int | os.PathLike):  # a column number or a path
+        value = str(value)
+    if not isinstance(value, accepted) or isinstance(value, bool) != (annotation is bool):
+        raise UsageError(f"{flag(name)} is {value!r}. It must be {noun}.")
+    if annotation in (int, float) and value not in (limits or Range()):
+        raise UsageError(f"{flag(name)} is {value}. It must be {str(limits or '') or 'finite'}.")
+    return annotation(value)
+
+
+_TYPES: dict[type, tuple[type[Any], str]] = {
+    bool: (bool, "true or false"),
+    int: (numbers.Integral, "a whole number"),
+    float: (numbers.Real, "a number"),
+    str: (str, "text"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """Fields declared with `parameter`, checked when the object is made."""
+
+    def __post_init__(self) -> None:
+        annotations = self.annotations()
+        for declared in fields(self):
+            name, limits = declared.name, declared.metadata["range"]
+            object.__setattr__(
+                self, name, check(name, getattr(self, name), annotations[name], limits)
+            )
+
+    @classmethod
+    def annotations(cls) -> dict[str, Any]:
+        return typing.get_type_hints(cls)
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any], owner: str) -> Self:
+        known = [declared.name for declared in fields(cls)]
+        for name in values:
+            if name not in known:
+                raise UsageError(
+                    f"{owner} has no parameter {name!r}.{did_you_mean(name, known)} "
+                    f"It takes: {', '.join(known) or 'none'}."
+                )
+        return cls(**values)
