@@ -1,0 +1,2 @@
+MATCH (record:GraphsimGraph|GraphsimResult|GraphsimLoad {graph: $graph})
+DELETE record

@@ -1,0 +1,3 @@
+MATCH (load:GraphsimLoad {graph: $graph})
+WHERE load.id IS NOT NULL
+DELETE load

@@ -1,0 +1,2 @@
+MATCH (result:GraphsimResult {graph: $graph, name: $name, side: $side})
+DELETE result

@@ -1,0 +1,2 @@
+OPTIONAL MATCH (format:GraphsimFormat)
+RETURN max(format.version) AS version

@@ -1,0 +1,2 @@
+MERGE (graph:GraphsimGraph {graph: $record.graph})
+SET graph = $record

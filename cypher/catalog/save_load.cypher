@@ -1,0 +1,2 @@
+MERGE (load:GraphsimLoad {graph: $record.graph, id: $record.id})
+SET load = $record

@@ -1,0 +1,3 @@
+CREATE (:GraphsimBatch {
+  graph: $graph, owner: $owner, position: $position, step: $step, data: $data, rows: $rows, done: 0
+})

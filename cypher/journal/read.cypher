@@ -1,0 +1,2 @@
+MATCH (batch:GraphsimBatch {graph: $graph, owner: $owner, position: $position})
+RETURN batch.data AS data

@@ -1,0 +1,3 @@
+MATCH (lease:GraphsimLease {graph: $graph})
+WHERE lease.lane IS NOT NULL AND lease.token = $token
+DELETE lease

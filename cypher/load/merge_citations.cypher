@@ -1,0 +1,1 @@
+MERGE (a)-[:CITES]->(b)

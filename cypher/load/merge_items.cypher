@@ -1,0 +1,2 @@
+MERGE (a)-[r:CHOSE]->(b)
+SET r.weight = coalesce(r.weight, 0) + $weight[i]

@@ -1,0 +1,2 @@
+UNWIND $keys AS key
+MERGE (:<<Near>> {graph: $graph, key: key})

@@ -1,0 +1,91 @@
+"""Checks and indexes for graphs on the user's own labels."""
+
+from dataclasses import replace
+
+from graphsim import progress
+from graphsim.errors import InputError, NotFoundError, did_you_mean
+from graphsim.store import catalog
+from graphsim.store.database import Database
+from graphsim.store.layout import End, Layout, Side
+from graphsim.store.statements import escaped, statement
+
+
+def checked(database: Database, layout: Layout) -> tuple[Layout, str]:
+    """The layout with its key types and direction as found, and a fingerprint of its edges."""
+    names = database.read_one(statement("attach/names"))
+    wanted = [(side.end.label, "label", names["labels"]) for side in layout.sides]
+    for name, noun, known in [*wanted, (layout.relationship, "relationship type", names["types"])]:
+        if name not in known:
+            raise NotFoundError(f"The database has no {noun} {name!r}.{did_you_mean(name, known)}")
+    ends = [_checked_end(database, side) for side in layout.sides]
+    layout = replace(layout, source=ends[0], target=ends[-1])
+    for reverse in (layout.reverse, not layout.reverse)[: 1 + layout.kind.two_sided]:
+        candidate = replace(layout, reverse=reverse)
+        if mark := fingerprint(database, candidate):
+            return candidate, mark
+    raise NotFoundError(
+        f"No {layout.relationship!r} relationship joins {layout.source.label!r} and "
+        f"{layout.target.label!r} nodes. If it leads to other nodes, name them with --target-label."
+    )
+
+
+def fingerprint(database: Database, layout: Layout) -> str:
+    """Changes when the number or total weight of the edges does. Empty if there are none."""
+    rate = f"r.{escaped(layout.rate)}" if layout.rate else "1"
+    found = database.read_one(
+        Side(layout, False).statement("attach/check_edges", names={"rate": rate})
+    )
+    if found["unusable"]:
+        named = " or ".join(repr(name) for name in (layout.weight, layout.rate) if name)
+        raise InputError(
+            f"On {found['unusable']:,} of {found['edges']:,} {layout.relationship!r} relationships "
+            f"{named} is missing, negative or not a number. Set it, or attach without it."
+        )
+    return f"{found['edges']} {found['total']:.12g}" if found["edges"] else ""
+
+
+def has_changed(database: Database, record: catalog.GraphRecord) -> bool:
+    try:
+        return fingerprint(database, record.layout) != record.fingerprint
+    except InputError:
+        return True
+
+
+def _checked_end(database: Database, side: Side) -> End:
+    end, found = side.end, database.read_one(side.statement("attach/check_keys"))
+    nodes = f"{end.label!r} nodes"
+    if found["missing"]:
+        raise InputError(
+            f"The key {end.key!r} is missing on {found['missing']:,} of {found['nodes']:,} {nodes}. "
+            "Set it on all of them, or name another key property."
+        )
+    if duplicates := found["duplicates"]:
+        raise InputError(
+            f"The key {end.key!r} has duplicate values on {nodes} ({len(duplicates):,}, such as "
+            f"{', '.join(map(repr, duplicates[:3]))}). Merge them, or name a unique property."
+        )
+    if found["nodes"] not in (found["texts"], found["integers"]):
+        raise InputError(
+            f"The key {end.key!r} must be text on all {nodes}, or an integer on all. "
+            "Convert it, or name another key property."
+        )
+    return replace(end, integer_keys=found["integers"] > 0)
+
+
+def ensure_indexes(database: Database, layout: Layout) -> None:
+    """Where the user has an index on the key already, Neo4j creates none."""
+    with progress.step("Indexing keys"):
+        for side in layout.sides:
+            names = {"name": side.end.index_name("key")}
+            database.write(side.statement("attach/create_index", names=names))
+        database.read(statement("catalog/await_indexes"))
+
+
+def drop_indexes(database: Database, layout: Layout) -> None:
+    """Drop the indexes that graphsim made for this graph and no other needs."""
+    others = [record for record in catalog.graphs(database) if record.graph != layout.graph]
+    in_use = {side.end for record in others for side in record.layout.sides}
+    for side in layout.sides:
+        for purpose in ("key", "text") if side.end not in in_use else ():
+            names = {"name": side.end.index_name(purpose)}
+            database.write(side.statement("attach/drop_index", names=names))

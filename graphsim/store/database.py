@@ -1,0 +1,151 @@
+"""One connection to Neo4j, with the driver's failures turned into graphsim's errors."""
+
+import random
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import neo4j
+from neo4j import exceptions as failures
+
+from graphsim.errors import DatabaseError, UnavailableError, UsageError
+from graphsim.store.statements import Statement
+
+Outcome = TypeVar("Outcome")
+Row = dict[str, Any]
+Run = Callable[[Statement], list[Row]]
+
+CONNECT_SECONDS = 4
+RETRY_SECONDS = 10
+"""How long a job waits for a lost server. The worker then starts the job again by itself."""
+_CONFLICT_SECONDS = 120
+
+
+class BatchTooLargeError(DatabaseError):
+    """The server ran out of memory for a transaction; a smaller one may pass."""
+
+
+@dataclass(frozen=True)
+class Address:
+    uri: str
+    username: str = "neo4j"
+    password: str | None = field(default=None, repr=False)
+    database: str | None = None
+
+
+class Database:
+    def __init__(self, address: Address) -> None:
+        if "@" in address.uri:
+            raise UsageError(
+                "The Neo4j URI holds credentials. Remove them and set NEO4J_USERNAME and "
+                "NEO4J_PASSWORD instead."
+            )
+        self.address = address
+        try:
+            self._driver = neo4j.GraphDatabase.driver(
+                address.uri,
+                auth=None if address.password is None else (address.username, address.password),
+                connection_timeout=CONNECT_SECONDS,
+                connection_acquisition_timeout=CONNECT_SECONDS,
+                notifications_min_severity="OFF",
+                telemetry_disabled=True,
+            )
+        except (failures.ConfigurationError, ValueError) as error:
+            raise UsageError(
+                f"{address.uri!r} is not a Neo4j URI. Write it like bolt://localhost:7687 or "
+                "neo4j+s://host."
+            ) from error
+        # Shared by all sessions, so that a cluster shows each what the others wrote.
+        self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
+        self._has_answered = False
+
+    def close(self) -> None:
+        self._driver.close()
+
+    def read(self, query: Statement) -> list[Row]:
+        return self.transact(lambda run: run(query), write=False)
+
+    def read_one(self, query: Statement) -> Row:
+        return self.read(query)[0]
+
+    def write(self, query: Statement) -> list[Row]:
+        """For statements that are safe to send twice. All others go through a lease."""
+        return self.transact(lambda run: run(query))
+
+    def transact(self, work: Callable[[Run], Outcome], write: bool = True) -> Outcome:
+        """Run `work` in one transaction, again after a conflict, a lost link or an unknown commit."""
+        first_failure = None
+        while True:
+            try:
+                with self._transaction(write) as run:
+                    outcome = work(run)
+                self._has_answered = True
+                return outcome
+            except (failures.Neo4jError, failures.DriverError, OSError) as failure:
+                first_failure = first_failure or time.monotonic()
+                waited = time.monotonic() - first_failure
+                error, patience = self._explain(failure)
+                if waited >= patience:
+                    raise error from failure
+                time.sleep(random.uniform(0.01, 0.05) + min(waited / 4, 1))
+
+    @contextmanager
+    def _transaction(self, write: bool) -> Iterator[Run]:
+        session = self._driver.session(
+            database=self.address.database,
+            default_access_mode=neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS,
+            bookmark_manager=self._bookmarks,
+        )
+        with session, session.begin_transaction() as transaction:
+            yield lambda query: [dict(record.items()) for record in transaction.run(*query)]
+
+    def _explain(self, failure: Exception) -> tuple[DatabaseError, float]:
+        """The error to raise, and for how many seconds trying again is worth it."""
+        uri = self.address.uri
+        code = failure.code if isinstance(failure, failures.Neo4jError) else ""
+        said = failure.message if isinstance(failure, failures.Neo4jError) else str(failure)
+        if ".Security." in code:
+            return DatabaseError(
+                f"Neo4j at {uri} refused the user {self.address.username!r}: {said.rstrip('.')}. "
+                "Check NEO4J_USERNAME and NEO4J_PASSWORD."
+            ), 0
+        if code.endswith("DatabaseNotFound"):
+            return DatabaseError(
+                f"Neo4j at {uri} has no database {self.address.database!r}. Check NEO4J_DATABASE."
+            ), 0
+        if "Memory" in code:
+            return BatchTooLargeError(
+                f"Neo4j at {uri} has too little memory for even the smallest batch. Raise its "
+                "heap (GRAPHSIM_HEAP for the local server) or its transaction memory limit."
+            ), 0
+        if not code or code.endswith(("DatabaseUnavailable", "Terminated")):
+            return UnavailableError(
+                f"Cannot reach Neo4j at {uri}. Check that it runs and that the URI is right; with "
+                "no URI set, graphsim uses its own local server. Interrupted jobs are safe to rerun."
+            ), RETRY_SECONDS * self._has_answered
+        passing = isinstance(failure, failures.Neo4jError) and failure.is_retryable()
+        racing = code.endswith("EquivalentSchemaRuleAlreadyExists")
+        error = DatabaseError(
+            f"Neo4j at {uri} failed ({code}): {said} graphsim needs 5.26 or later."
+        )
+        return error, _CONFLICT_SECONDS * (passing or racing)
+
+
+def in_halves(work: Callable[[int, int], Outcome], low: int, high: int) -> list[Outcome]:
+    """Do rows low to high, in order, splitting whatever is too large for the server."""
+    try:
+        return [work(low, high)]
+    except BatchTooLargeError:
+        if high - low <= 1:
+            raise
+    middle = (low + high) // 2
+    return in_halves(work, low, middle) + in_halves(work, middle, high)
+
+
+def in_batches(
+    work: Callable[[int, int], Outcome], rows: int, size: int, start: int = 0
+) -> list[Outcome]:
+    spans = ((low, min(low + size, rows)) for low in range(start, rows, size))
+    return [outcome for span in spans for outcome in in_halves(work, *span)]

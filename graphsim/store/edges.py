@@ -1,0 +1,142 @@
+"""Write a journalled load into the graph, from wherever it last stopped."""
+
+from collections.abc import Callable
+from typing import Any
+
+import polars as pl
+
+from graphsim import progress
+from graphsim.kinds import Kind
+from graphsim.store import keys
+from graphsim.store.catalog import LoadRecord
+from graphsim.store.database import Database, in_batches
+from graphsim.store.journal import Batch, Journal
+from graphsim.store.layout import Layout, Side
+from graphsim.store.lease import LANES, Lease
+from graphsim.store.statements import Statement
+
+ROWS_PER_TRANSACTION = 10_000
+_CLICK_COLUMNS = ("impressions", "rate_clicks", "rate_views")
+
+
+def ensure_constraints(database: Database, layout: Layout) -> None:
+    for side in layout.sides:
+        name = f"graphsim_{side.end.label.lower()}_key"
+        database.write(side.statement("load/constraint", names={"name": name}))
+
+
+def ends(side: Side, far: Side, edges: pl.DataFrame) -> dict[str, Any]:
+    """The parameters of load/ends."""
+    parameters = {}
+    for column, end in (("source", side.end), ("target", far.end)):
+        parameters[f"{column}_keys"] = end.stored(edges[column].unique().sort().to_list())
+        parameters[column] = (edges[column].rank("dense") - 1).to_list()
+    return parameters
+
+
+def values(columns: list[str]) -> str:
+    return ", ".join(f"{column}: ${column}[i]" for column in columns)
+
+
+def apply_load(lease: Lease, layout: Layout, load: LoadRecord) -> None:
+    journal = Journal(lease.database, layout.graph, load.id)
+    sources, targets = Side(layout, False), Side(layout, True)
+
+    def write_nodes(step: str, rows: pl.DataFrame) -> list[Statement]:
+        file = "load/create_nodes" if load.mode == "create" else "load/merge_nodes"
+        side = sources if step == "sources" else targets
+        return [side.statement(file, keys=rows["key"].to_list())]
+
+    def write_edges(step: str, rows: pl.DataFrame) -> list[Statement]:
+        return _edge_statements(sources, load, rows)
+
+    nodes = journal.batches("sources", "targets")
+    _apply(lease, journal, _interleaved(nodes), write_nodes, "Writing nodes", LANES)
+    # Two lanes could both take a source for one that has not entered the new window yet.
+    lanes = 1 if load.mode == "replace" else LANES
+    _apply(lease, journal, journal.batches("edges"), write_edges, "Writing edges", lanes)
+    if load.mode == "replace":
+        keys.sweep(
+            lease, sources, "load/leave_old_window", "Removing old edges", window=load.revision
+        )
+
+
+def delete_bare_nodes(lease: Lease, layout: Layout) -> None:
+    for side in layout.sides:
+        keys.sweep(lease, side, "load/delete_bare_nodes", f"Removing unused {side.name}")
+
+
+def set_properties(lease: Lease, side: Side, table: pl.DataFrame) -> int:
+    """Set the other columns on the nodes in the column `key`; returns how many exist."""
+
+    def write(low: int, high: int) -> int:
+        rows = table[low:high]
+        properties = rows.drop("key").to_dicts()
+        query = side.statement(
+            "load/set_properties", keys=rows["key"].to_list(), properties=properties
+        )
+        written = lease.write(query)
+        return int(written[0]["changed"]) if written else 0
+
+    return sum(in_batches(write, len(table), ROWS_PER_TRANSACTION))
+
+
+def _interleaved(batches: list[Batch]) -> list[Batch]:
+    """Alternate between the two halves, so that the lanes work on different parts of an index."""
+    half = (len(batches) + 1) // 2
+    return [batches[at] for at in sorted(range(len(batches)), key=lambda at: at % half)]
+
+
+def _apply(
+    lease: Lease,
+    journal: Journal,
+    batches: list[Batch],
+    statements: Callable[[str, pl.DataFrame], list[Statement]],
+    description: str,
+    lanes: int,
+) -> None:
+    def apply_batch(batch: Batch, lane: int) -> int:
+        table = journal.read(batch)
+
+        def write(low: int, high: int) -> None:
+            work = statements(batch.step, table[low:high])
+            lease.write(*work, journal.advance(batch, high), lane=lane)
+
+        in_batches(write, batch.rows, ROWS_PER_TRANSACTION, batch.done)
+        return batch.rows - batch.done
+
+    open_batches = [batch for batch in batches if batch.done < batch.rows]
+    with progress.step(description, sum(b.rows - b.done for b in open_batches)) as advance:
+        lease.in_lanes(apply_batch, open_batches, advance, lanes)
+
+
+def _edge_statements(side: Side, load: LoadRecord, rows: pl.DataFrame) -> list[Statement]:
+    layout = side.layout
+    weight = rows.drop("source", "target")
+    weight = weight.rename({"weight": layout.weight}) if layout.weight else weight.drop("weight")
+    if "rate_views" in weight.columns:
+        rate = (pl.col("rate_clicks") / pl.col("rate_views")).fill_nan(0).clip(0, 1)
+        weight = weight.with_columns(rate=rate)
+    columns = {column.name: _plain(column) for column in weight}
+    located = ends(side, side.opposite, rows)
+    if load.mode == "merge":
+        absent = dict.fromkeys(_CLICK_COLUMNS, []) if layout.kind is Kind.CLICKS else {}  # noqa: RUF024
+        return [
+            side.statement("load/ends", f"load/merge_{layout.kind}", **located, **absent | columns)
+        ]
+    names = {"values": values(list(columns))}
+    create = side.statement("load/ends", "load/create_edges", names=names, **located, **columns)
+    if load.mode == "create":
+        return [create]
+    sources = located["source_keys"]
+    return [side.statement("load/enter_window", source_keys=sources, window=load.revision), create]
+
+
+def _plain(column: pl.Series) -> list[Any]:
+    """Counts are stored as integers where they are whole."""
+    if column.name.startswith("rate"):
+        return column.to_list()
+    whole = (column == column.floor()) & (column < 2**53)
+    if whole.all():
+        return column.cast(pl.Int64).to_list()
+    return [int(x) if is_whole else x for x, is_whole in zip(column, whole, strict=True)]

@@ -1,0 +1,126 @@
+"""Where a graph lives in Neo4j: its labels, relationship type and properties."""
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from graphsim.errors import UsageError
+from graphsim.kinds import Kind
+from graphsim.store.statements import Statement, cypher, escaped
+from graphsim.text import plain_key, query_key
+
+
+@dataclass(frozen=True)
+class End:
+    """The nodes at one end of the graph's relationships."""
+
+    label: str
+    key: str = "key"
+    integer_keys: bool = False
+
+    def stored(self, keys: Iterable[str]) -> list[Any]:
+        """Keys as Neo4j holds them. In Python they are always text."""
+        return [_integer(key) for key in keys] if self.integer_keys else list(keys)
+
+    def index_name(self, purpose: str) -> str:
+        digest = hashlib.sha256(repr((self.label, self.key)).encode()).hexdigest()
+        return f"graphsim_{purpose}_{digest[:12]}"
+
+
+def _integer(key: str) -> int | str:
+    digits = key.removeprefix("-")
+    canonical = digits.isdecimal() and len(digits) <= 19 and str(int(key)) == key
+    return int(key) if canonical and -(2**63) <= int(key) < 2**63 else key
+
+
+@dataclass(frozen=True)
+class Layout:
+    graph: str
+    kind: Kind
+    source: End
+    target: End
+    relationship: str
+    weight: str | None
+    rate: str | None = None
+    title: str = "title"
+    attached: bool = False
+    reverse: bool = False
+    """On an attached graph: the relationships point from `target` to `source`."""
+
+    @classmethod
+    def own(cls, graph: str, kind: Kind) -> "Layout":
+        source, relationship, weight, target = _OWN[kind]
+        return cls(graph, kind, End(source), End(target), relationship, weight)
+
+    def side(self, name: str) -> "Side":
+        if name not in self.kind.sides:
+            sides = ", ".join(dict.fromkeys(self.kind.sides))
+            raise UsageError(f"--side is {name!r}. Choose from: {sides}.")
+        return Side(self, from_targets=name != self.kind.sides[0])
+
+    @property
+    def sides(self) -> list["Side"]:
+        return [Side(self, False), Side(self, True)][: 1 + self.kind.two_sided]
+
+
+_OWN = {
+    Kind.CLICKS: ("Query", "CLICKED", "clicks", "Result"),
+    Kind.CITATIONS: ("Paper", "CITES", None, "Paper"),
+    Kind.ITEMS: ("User", "CHOSE", "weight", "Item"),
+    Kind.ITEM_LINKS: ("Item", "CO_OCCURS", "count", "Item"),
+}
+
+
+@dataclass(frozen=True)
+class Side:
+    """A layout seen from one end of its relationships."""
+
+    layout: Layout
+    from_targets: bool
+
+    @property
+    def name(self) -> str:
+        return self.layout.kind.sides[self.from_targets]
+
+    @property
+    def end(self) -> End:
+        return self.layout.target if self.from_targets else self.layout.source
+
+    @property
+    def opposite(self) -> "Side":
+        return replace(self, from_targets=not self.from_targets)
+
+    def key_of(self, text: str) -> str:
+        """The key that a typed text stands for."""
+        if self.layout.attached:
+            return text
+        return query_key(text) if self.name == "queries" else plain_key(text)
+
+    def statement(
+        self, *files: str, names: dict[str, str] | None = None, **parameters: Any
+    ) -> Statement:
+        text = cypher(*files, **(self._names() | (names or {})))
+        return Statement(text, {"graph": self.layout.graph, **parameters})
+
+    def _names(self) -> dict[str, str]:
+        layout, near, far = self.layout, self.end, self.opposite.end
+        link = f"-[r:{escaped(layout.relationship)}]-"
+        scoped, backward = not layout.attached, self.from_targets != layout.reverse
+        return {
+            "Near": escaped(near.label),
+            "Far": escaped(far.label),
+            "near_key": escaped(near.key),
+            "far_key": escaped(far.key),
+            "title": escaped(layout.title),
+            "Type": escaped(layout.relationship),
+            "link": f"<{link}" if backward else f"{link}>",
+            "any_link": (f"<{link}" if backward else f"{link}>").replace("[r:", "[:", 1),
+            "weight": f"r.{escaped(layout.weight)}" if layout.weight else "1",
+            "in_graph": "{graph: $graph}" * scoped,
+            "and_graph": ", graph: $graph" * scoped,
+            "key_order": "a.graph, " * scoped + f"a.{escaped(near.key)}",
+            "List": "SIMILAR_TO",
+            # Several attached graphs can share nodes, so their edges name their graph.
+            "list_tag": "{measure: $name}" if scoped else "{measure: $name, graph: $graph}",
+        }

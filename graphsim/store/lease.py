@@ -1,0 +1,182 @@
+"""One job at a time per graph, and every write of that job exactly once.
+
+Each transaction first locks a lane of the lease and checks its token, so a job that lost the
+lease cannot write. It also stores its step number there, so a batch that is sent again after a
+commit of unknown outcome is recognised and skipped.
+"""
+
+import logging
+import os
+import socket
+import threading
+import time
+import uuid
+from collections.abc import Callable, Iterable
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
+from typing import Self, TypeVar
+
+import psutil
+
+from graphsim.errors import DatabaseError, GraphsimError, LeaseLostError
+from graphsim.store import catalog
+from graphsim.store.database import BatchTooLargeError, Database, Row, Run
+from graphsim.store.statements import Statement, statement
+
+Item = TypeVar("Item")
+log = logging.getLogger(__name__)
+
+LEASE_SECONDS = 60.0
+LANES = 2
+"""Transactions in flight. Neo4j commits each on one core, and a second fills the gaps."""
+DELETE_LIMIT = 10_000
+_HOLDER = -1
+_held_here: set[str] = set()
+
+
+class BusyError(GraphsimError):
+    """Another job holds the lease."""
+
+
+class Lease:
+    def __init__(
+        self, database: Database, graph: str, patient: bool = True, seconds: float = LEASE_SECONDS
+    ) -> None:
+        self.database, self.graph = database, graph
+        self._patient, self._seconds = patient, seconds
+        self._token = uuid.uuid4().hex
+        self._steps = [0] * LANES
+        self._ended = threading.Event()
+        self._failed = threading.Event()
+
+    def __enter__(self) -> Self:
+        catalog.prepare(self.database)
+        _held_here.add(self._token)
+        announced = False
+        while holder := self.database.transact(self._take):
+            busy = f"The graph {self.graph!r} is busy with pid {holder['pid']} on {holder['host']}"
+            if not self._patient:
+                _held_here.discard(self._token)
+                raise BusyError(busy)
+            if not announced:
+                log.info("%s; waiting", busy)
+                announced = True
+            time.sleep(0.25)
+        threading.Thread(target=self._keep_alive, daemon=True).start()
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        self._ended.set()
+        _held_here.discard(self._token)
+        if not isinstance(error, DatabaseError):
+            with suppress(DatabaseError):
+                self._renew(0)
+
+    def forget(self) -> None:
+        """Remove the lease's own nodes, once its graph is gone."""
+        self.database.write(self._about_me("lease/forget"))
+
+    def write(self, *queries: Statement, lane: int = 0) -> list[Row] | None:
+        """Commit the queries together. Returns the last one's rows, or None if those were lost."""
+        if self._failed.is_set():
+            raise LeaseLostError("The job was interrupted.")
+        self._steps[lane] += 1
+
+        def work(run: Run) -> list[Row] | None:
+            run(self._about_me("lease/lock", lanes=[lane]))
+            fence = run(self._about_me("lease/fence", lane=lane, step=self._steps[lane]))
+            if not fence:
+                raise LeaseLostError(
+                    f"The lease on the graph {self.graph!r} expired or passed to another job, so "
+                    "this one stopped. Nothing is half written: run the command again."
+                )
+            return None if fence[0]["repeated"] else [run(query) for query in queries][-1]
+
+        return self.database.transact(work)
+
+    def repeat(self, query: Statement, limit: int = DELETE_LIMIT, lane: int = 0) -> int:
+        """Send a query that changes up to `$limit` things until it finds no more."""
+        total = 0
+        while True:
+            try:
+                rows = self.write(
+                    Statement(query.text, query.parameters | {"limit": limit}), lane=lane
+                )
+            except BatchTooLargeError:
+                if limit == 1:
+                    raise
+                limit //= 2
+                continue
+            if rows is not None:
+                total += rows[0]["changed"]
+                if rows[0]["changed"] < limit:
+                    return total
+
+    def in_lanes(
+        self,
+        work: Callable[[Item, int], int],
+        items: Iterable[Item],
+        advance: Callable[[int], None],
+        lanes: int = LANES,
+    ) -> None:
+        """Call work(item, lane) on a thread per lane, and `advance` with what each call returns."""
+        running: dict[Future[int], int] = {}
+
+        def free_lane() -> int:
+            finished = next(iter(wait(running, return_when=FIRST_COMPLETED).done))
+            advance(finished.result())
+            return running.pop(finished)
+
+        with ThreadPoolExecutor(lanes) as pool:
+            try:
+                for item in items:
+                    lane = len(running) if len(running) < lanes else free_lane()
+                    running[pool.submit(work, item, lane)] = lane
+                while running:
+                    free_lane()
+            except BaseException:
+                self._failed.set()  # the other lanes stop at their next transaction
+                wait(running)
+                self._failed.clear()
+                raise
+
+    def _about_me(self, file: str, **parameters: object) -> Statement:
+        return statement(file, graph=self.graph, token=self._token, **parameters)
+
+    def _take(self, run: Run) -> Row | None:
+        """Take the lease, or return who has it."""
+        run(self._about_me("lease/lock", lanes=[_HOLDER]))
+        for holder in run(self._about_me("lease/holder")):
+            if holder["token"] != self._token and not _has_died(holder):
+                return holder
+        run(self._about_me("lease/lock", lanes=list(range(LANES))))
+        me = psutil.Process()
+        holder = {"host": socket.gethostname(), "pid": me.pid, "started": me.create_time()}
+        run(self._about_me("lease/take", holder=holder, milliseconds=int(self._seconds * 1000)))
+        return None
+
+    def _renew(self, seconds: float) -> None:
+        def work(run: Run) -> None:
+            run(self._about_me("lease/touch"))
+            run(self._about_me("lease/renew", milliseconds=int(seconds * 1000)))
+
+        self.database.transact(work)
+
+    def _keep_alive(self) -> None:
+        while not self._ended.wait(self._seconds / 6):
+            with suppress(DatabaseError):  # if it stays down, the next write says so
+                self._renew(self._seconds)
+
+
+def _has_died(holder: Row) -> bool:
+    """Only a holder on this machine can be known dead; others must expire."""
+    if holder["host"] != socket.gethostname():
+        return False
+    if holder["pid"] == os.getpid():
+        return holder["token"] not in _held_here
+    try:
+        process = psutil.Process(holder["pid"])
+        reused = abs(process.create_time() - holder["started"]) > 2
+        return bool(reused or process.status() == psutil.STATUS_ZOMBIE)
+    except psutil.Error as error:
+        return isinstance(error, psutil.NoSuchProcess)

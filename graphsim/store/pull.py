@@ -1,0 +1,169 @@
+"""Read a graph, or a neighbourhood in it, into memory."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import polars as pl
+
+from graphsim import progress
+from graphsim.engines.plan import in_order
+from graphsim.graph import SHARE_RULE, Graph
+from graphsim.store import keys
+from graphsim.store.catalog import GraphRecord
+from graphsim.store.database import Database, in_batches
+from graphsim.store.layout import Side
+from graphsim.store.statements import escaped
+
+KEYS_PER_QUERY = 10_000
+
+
+def rate_rule(record: GraphRecord) -> tuple[str, str]:
+    """The rule that holds for the whole graph, and its expression in Cypher."""
+    if rate := record.layout.rate:
+        return f"the property {rate}", f"coalesce(toFloat(r.{escaped(rate)}), 0.0)"
+    if record.has_rates:
+        return "expected click rate", "coalesce(r.rate, 0.0)"
+    if record.has_impressions:
+        return "clicks / impressions", "toFloat(r.clicks) / coalesce(r.impressions, 0)"
+    return SHARE_RULE, "null"
+
+
+class Puller:
+    def __init__(self, database: Database, record: GraphRecord, with_rates: bool = False) -> None:
+        self._database, self._record, self._layout = database, record, record.layout
+        self._rule, self._rate = rate_rule(record) if with_rates else (SHARE_RULE, "null")
+
+    def whole(self) -> Graph:
+        # From the side that is not usually compared: SIMILAR_TO edges do not slow its expansion.
+        kind = self._layout.kind
+        side = self._layout.side(kind.default_side)
+        side = side.opposite if kind.two_sided else side
+        pages = keys.pages(self._database, side, KEYS_PER_QUERY)
+        tables = []
+        with progress.step("Pulling edges") as advance:
+            for table in in_order(lambda page: self._edges(side, page), pages):
+                tables.append(table)
+                advance(len(table))
+        return self.graph_of(tables)
+
+    def around(self, side: Side, start: Iterable[str], links: int, budget: int) -> Graph | None:
+        """All edges of the nodes up to `links` away from some keys; None if that is over budget."""
+        two_sided = self._layout.kind.two_sided
+        frontier = set(start)
+        seen: dict[str, set[str]] = {side.name: set(frontier)}
+        tables: list[pl.DataFrame] = []
+        for _ in range(links + 1):
+            ways = [side] if two_sided else [side, side.opposite]
+            budget -= sum(self._degree(way, frontier) for way in ways)
+            if budget < 0:
+                return None
+            reached: set[str] = set()
+            for way in ways:
+                tables.append(self.edges_of(way, frontier))
+                reached.update(tables[-1]["source" if way.from_targets else "target"])
+            side = side.opposite
+            frontier = reached - seen.setdefault(side.name, set())
+            seen[side.name] |= frontier
+        return self.graph_of([_once(tables)])
+
+    def edges_of(
+        self, side: Side, some: Iterable[str], heaviest: int | None = None
+    ) -> pl.DataFrame:
+        """The edges of some nodes: all, or each node's heaviest."""
+        return self._edges(side, side.end.stored(sorted(some)), heaviest)
+
+    def stored_edges(self, sources: pl.Series) -> pl.DataFrame:
+        """The sources' edges with all that a load would have stored on them."""
+        record, side = self._record, Side(self._layout, False)
+        numbers = ["weight", "impressions", "rate_clicks", "rate_views", "rate"]
+        schema = dict.fromkeys(["source", "target"], pl.String()) | dict.fromkeys(
+            numbers, pl.Float64()
+        )
+        edges = self._rows(
+            side, "pull/stored_edges", sources, schema, {"rate": rate_rule(record)[1]}
+        )
+        if self._layout.rate:
+            edges = edges.with_columns(
+                rate_clicks=pl.col("rate") * pl.col("weight"), rate_views="weight"
+            )
+        kept = ["impressions"] * record.has_impressions
+        kept += ["rate_clicks", "rate_views"] * bool(record.has_rates or self._layout.rate)
+        return edges.select("source", "target", "weight", *kept)
+
+    def labels(self, side: Side, some: pl.Series) -> pl.DataFrame:
+        """The key, title and class of those nodes that have a title or a class."""
+        return self._rows(
+            side, "pull/labels", some, dict.fromkeys(["key", "title", "class"], pl.String())
+        )
+
+    def _rows(
+        self,
+        side: Side,
+        file: str,
+        some: pl.Series,
+        schema: Mapping[str, Any],
+        names: dict[str, str] | None = None,
+    ) -> pl.DataFrame:
+        def read(low: int, high: int) -> pl.DataFrame:
+            query = side.statement(file, names=names, keys=side.end.stored(some[low:high]))
+            return pl.DataFrame(self._database.read(query), schema)
+
+        return pl.concat(
+            [pl.DataFrame(schema=schema), *in_batches(read, len(some), KEYS_PER_QUERY)]
+        )
+
+    def graph_of(self, tables: list[pl.DataFrame]) -> Graph:
+        edges = pl.concat([self._table(Side(self._layout, False), [], {}), *tables])
+        return Graph.from_edges(self._layout.kind, edges, self._rule)
+
+    def _degree(self, side: Side, some: set[str]) -> int:
+        stored = side.end.stored(some)
+
+        def count(low: int, high: int) -> int:
+            query = side.statement("pull/degrees", keys=stored[low:high])
+            return int(self._database.read_one(query)["edges"])
+
+        return sum(in_batches(count, len(stored), KEYS_PER_QUERY))
+
+    def _edges(self, side: Side, stored: list[Any], heaviest: int | None = None) -> pl.DataFrame:
+        cut = " ORDER BY weight DESC, far LIMIT $heaviest" if heaviest else ""
+        names = {"rate": self._rate, "heaviest": cut}
+
+        def read(low: int, high: int) -> pl.DataFrame:
+            query = side.statement(
+                "pull/edges", names=names, keys=stored[low:high], heaviest=heaviest
+            )
+            return self._table(side, stored[low:high], self._database.read_one(query))
+
+        return pl.concat(
+            [self._table(side, [], {}), *in_batches(read, len(stored), KEYS_PER_QUERY)]
+        )
+
+    def _table(self, side: Side, stored: list[Any], columns: dict[str, list[Any]]) -> pl.DataFrame:
+        rows = pl.Series(columns.get("near", []), dtype=pl.UInt32)
+        near = pl.Series(stored, dtype=pl.String, strict=False).gather(rows)
+        far = pl.Series(columns.get("far", []), dtype=pl.String, strict=False)
+        source, target = (far, near) if side.from_targets else (near, far)
+        numbers = ["weight"] if self._rate == "null" else ["weight", "rate"]
+        return pl.DataFrame(
+            {"source": source, "target": target}
+            | {name: pl.Series(columns.get(name, []), dtype=pl.Float64) for name in numbers}
+        )
+
+
+def absent_from(database: Database, side: Side, known: pl.Series) -> Iterator[pl.Series]:
+    """Pages of the side's keys that are not among the sorted `known` ones."""
+    for page in keys.pages(database, side):
+        stored = pl.Series(page, dtype=pl.String, strict=False)
+        if len(known):
+            nearest = known.gather(known.search_sorted(stored).clip(upper_bound=len(known) - 1))
+            stored = stored.filter(stored != nearest)
+        if len(stored):
+            yield stored
+
+
+def _once(tables: list[pl.DataFrame]) -> pl.DataFrame:
+    """Each pair from the first table that has it. Parallel edges within a table all stay."""
+    numbered = pl.concat(table.with_columns(table=at) for at, table in enumerate(tables))
+    first = pl.col("table") == pl.col("table").min().over("source", "target")
+    return numbered.filter(first).drop("table")

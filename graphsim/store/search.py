@@ -1,0 +1,49 @@
+"""Find queries by their words, through a full-text index that is built on first use."""
+
+import os
+from typing import NamedTuple
+
+from graphsim import progress
+from graphsim.store.database import Database
+from graphsim.store.layout import Side
+from graphsim.store.statements import statement
+
+MOST_COUNTED = 20_000
+
+
+class Matches(NamedTuple):
+    keys: list[str]
+    total: int
+
+
+class WordIndex:
+    def __init__(self, database: Database, side: Side) -> None:
+        self._database, self._side = database, side
+        query = statement("search/find_index", label=side.end.label, key=side.end.key)
+        found = database.read(query)
+        self._name = found[0]["name"] if found else side.end.index_name("text")
+        if not found or found[0]["state"] != "ONLINE":
+            with progress.step("Indexing the queries' words (once)"):
+                database.write(side.statement("search/create_index", names={"name": self._name}))
+                database.read(statement("catalog/await_indexes"))
+
+    def matches(
+        self, words: list[tuple[str, str]], limit: int, counted: int = MOST_COUNTED
+    ) -> Matches:
+        """The keys that best match any of some (word, stem) pairs."""
+        clauses = []
+        for word, stem in words:
+            clauses.append('"' + word.replace("\\", "\\\\").replace('"', '\\"') + '"')
+            root = os.path.commonprefix([word, stem])  # noqa: RUF071
+            if len(root) >= 3 and root.isalnum():
+                clauses.append(f"{root}*")
+        query = self._side.statement(
+            "search/matches",
+            index=self._name,
+            words=" ".join(clauses),
+            attached=self._side.layout.attached,
+            limit=limit,
+            counted=max(counted, limit),
+        )
+        found = self._database.read_one(query)
+        return Matches(found["keys"], found["matches"])
