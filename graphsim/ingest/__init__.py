@@ -1,0 +1,1 @@
+"""Users' files to edge tables. Knows nothing of Neo4j."""

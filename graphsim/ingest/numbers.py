@@ -1,0 +1,88 @@
+"""Numbers as people write them: 1,200 and 1 200 and 0,5 and 7.2%."""
+
+import polars as pl
+
+from graphsim.errors import InputError
+
+_BLANK = ["", "-", "--", "—"]
+_COUNTS = ("weight", "impressions")
+
+
+def _tidy(text: pl.Expr) -> pl.Expr:
+    grouped = text.str.strip_chars().str.replace_all(r"(\d)[ \u00a0\u202f'’](\d{3})", "$1$2")
+    return grouped.str.replace_all(r"(\d)[ \u00a0\u202f'’](\d{3})", "$1$2").str.replace(
+        r"\s*%$", ""
+    )
+
+
+def _either(mark: str) -> str:
+    """1,200 and 1.200 could be either a thousand and more, or one and a fifth."""
+    return rf"^[-+]?[1-9]\d{{0,2}}\{mark}\d{{3}}$"
+
+
+def _valid(decimal: str, group: str) -> str:
+    return rf"^[-+]?(\d*|[1-9]\d{{0,2}}(\{group}\d{{3}})+|[1-9]\d?(\{group}\d\d)+\{group}\d{{3}})(\{decimal}\d*)?([eE][-+]?\d+)?$"
+
+
+class NumberReader:
+    """Reads one file's numbers. The first value that shows the decimal mark settles it."""
+
+    def __init__(
+        self, name: str, decimal: str | None, delimiter: str | None, whole_counts: bool
+    ) -> None:
+        self._name, self._decimal, self._delimiter = name, decimal, delimiter
+        self._whole_counts = whole_counts
+
+    def read(self, block: pl.DataFrame, roles: list[str]) -> pl.DataFrame:
+        """Add `<role>_value`: null where blank, NaN where it is no number."""
+        marked = [role for role in roles if block[role].str.contains("[^0-9]").any()]
+        if marked and self._decimal is None:
+            self._decimal = self._shown_mark(block, marked)
+        values = {f"{role}_value": pl.col(role).cast(pl.Float64, strict=False) for role in roles}
+        for role in marked:
+            values[f"{role}_value"] = _parsed(
+                pl.col(role), self._decimal or self._assumed(block, role)
+            )
+        return block.with_columns(**values)
+
+    def _shown_mark(self, block: pl.DataFrame, roles: list[str]) -> str | None:
+        texts = pl.concat([block.select(text=_tidy(pl.col(role))) for role in roles])["text"]
+        texts = texts.filter(texts.str.contains("[.,]"))
+        as_point, as_comma = (texts.str.contains(_valid(*marks)) for marks in (".,", ",."))
+        points, commas = (as_point & ~as_comma).sum(), (as_comma & ~as_point).sum()
+        return None if not points and not commas else "," if commas > points else "."
+
+    def _assumed(self, block: pl.DataFrame, role: str) -> str:
+        """The mark for a column that only has values such as 1,200, if the context tells."""
+        texts = block.select("line", text=_tidy(pl.col(role)))
+        for mark in ",.":
+            open_to_doubt = texts.filter(pl.col("text").str.contains(_either(mark)))
+            if not len(open_to_doubt):
+                continue
+            is_count = self._whole_counts and role in _COUNTS
+            if mark == "," and (is_count or self._delimiter == ","):
+                continue
+            all_whole = (
+                len(open_to_doubt) == len(texts) and texts["text"].str.ends_with("000").all()
+            )
+            if mark == "." and (
+                self._delimiter is None or all_whole or (not is_count and self._delimiter != ";")
+            ):
+                continue
+            line, text = open_to_doubt.row(0)
+            raise InputError(
+                f"{self._name}, line {line}: in {text!r}, {mark!r} could mark decimals or "
+                "thousands. Name the decimal mark: --decimal . or --decimal ,"
+            )
+        return "."
+
+
+def _parsed(text: pl.Expr, decimal: str) -> pl.Expr:
+    group = "," if decimal == "." else "."
+    tidy = _tidy(text).str.replace("(?i)^true$", "1").str.replace("(?i)^false$", "0")
+    plain = tidy.str.replace_all(group, "", literal=True).str.replace(",", ".", literal=True)
+    number = pl.when(tidy.str.contains(_valid(decimal, group))).then(
+        plain.cast(pl.Float64, strict=False)
+    )
+    number = pl.when(text.str.contains("%")).then(number / 100).otherwise(number)
+    return pl.when(~tidy.is_in(_BLANK)).then(number.fill_null(float("nan")))

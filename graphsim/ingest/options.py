@@ -1,0 +1,92 @@
+"""The options of a load. Each is a keyword in Python and a flag on the command line."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from graphsim.errors import UsageError
+from graphsim.kinds import Kind
+from graphsim.parameters import Parameters, parameter
+
+LONGEST_LINE = 2**20
+LONGEST_KEY = 7_500
+"""In bytes of UTF-8. Neo4j's index takes about 8 kB, which the key shares with the graph's name."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions(Parameters):
+    encoding: str | None = parameter(None, "Such as cp1252 or gb18030. Default: detected.")
+    delimiter: str | None = parameter(None, "Such as ; or tab or space. Default: detected.")
+    header: bool | None = parameter(None, "Whether a row names the columns. Default: detected.")
+    sheet: str | None = parameter(None, "The sheet of an xlsx file, by name.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoadOptions(ReadOptions):
+    source: str | None = parameter(None, "Column of the query, citing paper or user.")
+    target: str | None = parameter(None, "Column of the result, cited paper or item.")
+    weight: str | None = parameter(None, "Column of the clicks or weight; none counts rows.")
+    decimal: Literal[".", ","] | None = parameter(None, "The decimal mark. Default: detected.")
+    titles: str | None = parameter(None, "A side file with titles or classes.")
+    skip_bad: bool = parameter(False, "Go on past bad rows, and save them to a file.")
+    bad_rows: str | None = parameter(None, "Where --skip-bad saves them.")
+    replace: bool = parameter(False, "Swap the graph's edges for these files' edges.")
+    force: bool = parameter(False, "Load content even if it was loaded before.")
+    dry_run: bool = parameter(False, "Show the mapping, rows and counts; write nothing.")
+
+    @property
+    def kind(self) -> Kind:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClickOptions(LoadOptions):
+    preset: Literal["aol", "orcas", "ubi", "ads", "search-console"] | None = parameter(
+        None, "A known layout."
+    )
+    impressions: str | None = parameter(None, "Column of the impressions, or none.")
+    position: str | None = parameter(None, "Column of the position, from 1, or none.")
+    rate: str | None = parameter(None, "Column of the expected click rate, or none.")
+    min_clicks: float = parameter(0.0, "Drop queries with fewer clicks in this load.", at_least=0)
+    merge_duplicates: bool = parameter(
+        False, "Merge queries that differ only in stop words, punctuation or word order."
+    )
+    language: str = parameter("english", "Language of those stop words.")
+
+    @property
+    def kind(self) -> Kind:
+        return Kind.CLICKS
+
+
+@dataclass(frozen=True, kw_only=True)
+class CitationOptions(LoadOptions):
+    preset: Literal["linqs", "snap"] | None = parameter(None, "A known layout.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.weight:
+            raise UsageError("Citations have no weights. Leave out --weight.")
+
+    @property
+    def kind(self) -> Kind:
+        return Kind.CITATIONS
+
+
+@dataclass(frozen=True, kw_only=True)
+class ItemOptions(LoadOptions):
+    preset: Literal["movielens", "snap"] | None = parameter(None, "A known layout.")
+    baskets: bool = parameter(False, "Each line is one basket of items.")
+    links: bool = parameter(False, "Each row links two items that were chosen together.")
+    co_occurs: bool = parameter(False, "Store the item graph as CO_OCCURS, now and from now on.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.baskets and (
+            self.links or self.preset or self.source or self.target or self.weight
+        ):
+            raise UsageError(
+                "--baskets reads every field as an item. Leave out the other layout flags."
+            )
+
+    @property
+    def kind(self) -> Kind:
+        return Kind.ITEM_LINKS if self.links else Kind.ITEMS

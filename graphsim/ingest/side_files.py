@@ -1,0 +1,130 @@
+"""Small files that go with a graph: titles, classes, bid terms, judgments and the like."""
+
+import os
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import polars as pl
+
+from graphsim.errors import InputError
+from graphsim.ingest.columns import Role, map_columns, simple
+from graphsim.ingest.decoding import UNDECODABLE, detect_encoding, numbered_lines
+from graphsim.ingest.files import find_files
+from graphsim.ingest.options import ReadOptions
+from graphsim.ingest.roles import ITEM
+from graphsim.ingest.rows import plain_keys, query_keys
+from graphsim.ingest.tables import open_table
+
+FilePath = str | os.PathLike[str]
+
+KEYS = ("key", "id", "paper", "paperid", "node", "query", "url", "doc", "ad", *ITEM.split())
+_TITLES = ("title", "name", "productname")
+_CLASSES = ("class", "label", "category", "genres", "genre", "topic")
+_BID_TERMS = ("bidterm", "bidterms", "keyword", "keywords", "term", "terms", "query", "phrase")
+
+
+def read_columns(
+    path: FilePath, roles: list[Role], hint: str, options: ReadOptions | None = None
+) -> pl.DataFrame:
+    """A trimmed text column per role that was found, and `line`."""
+    tables = []
+    with tempfile.TemporaryDirectory() as scratch:
+        for file in find_files([path], Path(scratch)):
+            table = open_table(file, roles, options or ReadOptions(), Path(scratch))
+            if not table.head:
+                raise InputError(f"{file.name} has no rows.")
+            columns = map_columns(file.name, roles, table.head, table.header, hint)
+            rows = pl.concat(table.blocks(columns))
+            undecodable = pl.when(pl.col("raw").str.contains(UNDECODABLE)).then(
+                pl.lit("broken encoding")
+            )
+            rows = rows.with_columns(problem=pl.coalesce("problem", undecodable))
+            for line, problem in rows.drop_nulls("problem").select("line", "problem")[:1].rows():
+                raise InputError(f"{file.name}, line {line}: {problem}. Fix that row.")
+            tables.append(rows.select("line", plain_keys(pl.col(list(columns.positions)))))
+    return pl.concat(tables, how="diagonal")
+
+
+def read_titles(
+    path: FilePath,
+    key: str | None = None,
+    title: str | None = None,
+    label: str | None = None,
+    options: ReadOptions | None = None,
+) -> pl.DataFrame:
+    """The columns `key`, and `title` or `class` or both."""
+    roles = [
+        Role("key", KEYS, required=True, chosen=key, ordered=True, default=1),
+        Role("title", _TITLES, chosen=title, ordered=True),
+        Role("class", _CLASSES, chosen=label, ordered=True),
+    ]
+    name = Path(path).name.lower()
+    if not title and not label:
+        if name.startswith(("movies.dat", "u.item")):
+            roles[1] = replace(roles[1], default=2)
+        if name.startswith(("movies.dat", "labels.", "classes.")):
+            roles[2] = replace(roles[2], default=3 if name.startswith("movies") else 2)
+    hint = "Use 'graphsim load titles' with --key and --title or --class."
+    table = read_columns(path, roles, hint, options).drop("line")
+    if table.width == 1:
+        raise InputError(f"{path}: cannot tell which column holds titles or classes. {hint}")
+    return table.filter(pl.col("key") != "").with_columns(pl.exclude("key").replace("", None))
+
+
+def read_bid_terms(
+    path: FilePath, column: str | None = None, encoding: str | None = None
+) -> pl.Series:
+    """One term a line, commas and all; or a table's column."""
+    with tempfile.TemporaryDirectory() as scratch:
+        file = find_files([path], Path(scratch))[0]
+        is_list = file.format == "text" and not column and not _is_table(file.name)
+        if is_list:
+            blocks = [b["raw"] for b in numbered_lines(file, detect_encoding(file, encoding))]
+            terms = pl.concat([pl.Series(dtype=pl.String), *blocks])
+            terms = terms[1:] if len(terms) and simple(terms[0]) in _BID_TERMS[:4] else terms
+    if not is_list:
+        roles = [Role("column", _BID_TERMS, required=True, chosen=column, ordered=True, default=1)]
+        hint = "Name it with 'graphsim load bids --column'."
+        terms = read_columns(path, roles, hint, ReadOptions(encoding=encoding))["column"]
+    terms = (
+        terms.to_frame("term")
+        .select(query_keys(pl.col("term")))
+        .filter(pl.col("term") != "")["term"]
+    )
+    if not len(terms):
+        raise InputError(f"{path} holds no bid terms. To remove them, use 'graphsim drop --bids'.")
+    return terms.unique().sort()
+
+
+def _is_table(name: str) -> bool:
+    return bool({".csv", ".tsv", ".jsonl", ".ndjson"} & set(Path(name.lower()).suffixes))
+
+
+_TRUTH_VALUES = {
+    "judgments": ("rewrite", "target", "suggestion"),
+    "categories": ("category", "categories", "path", "categorypath"),
+    "classes": _CLASSES,
+    "related": ("related", "relatedid", "target"),
+    "texts": ("text", "abstract", "content", "title"),
+}
+
+
+def read_truth(path: FilePath, kind: str) -> pl.DataFrame:
+    """Ground truth as the columns `key` and `value`, and for judgments `grade`."""
+    roles = [
+        Role("key", (*KEYS, "source"), required=True, ordered=True, default=1),
+        Role("value", _TRUTH_VALUES[kind], required=True, ordered=True, default=2),
+    ]
+    if kind == "judgments":
+        roles.append(
+            Role("grade", ("grade", "score", "judgment", "rating"), required=True, default=3)
+        )
+    header = ", ".join(role.usual[0] for role in roles)
+    table = read_columns(path, roles, f"Give it the header: {header}.")
+    table = table.filter(pl.col("key") != "", pl.col("value") != "")
+    if kind == "judgments":
+        table = table.with_columns(pl.col("grade").cast(pl.Float64, strict=False).fill_nan(None))
+        for line in table.filter(pl.col("grade").is_null())["line"]:
+            raise InputError(f"{path}, line {line}: the grade is not a number. Use 1 (best) to 4.")
+    return table.drop("line")

@@ -1,0 +1,60 @@
+"""Sum and sort more rows than fit in memory, through files."""
+
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+
+import polars as pl
+
+ROWS_IN_MEMORY = 1_000_000
+_SAMPLE_EVERY = 1000
+
+
+class Spill:
+    """Rows go in, in any order. They come out once per key, summed, in key order."""
+
+    def __init__(self, scratch: Path, keys: list[str]) -> None:
+        self._scratch, self._keys = scratch, keys
+        self._waiting: list[pl.DataFrame] = []
+        self._runs: list[Path] = []
+        self._samples: list[pl.Series] = []
+        self._columns: dict[str, pl.DataType] = {}
+
+    def add(self, rows: pl.DataFrame) -> None:
+        self._columns |= rows.schema
+        self._waiting.append(rows)
+        if sum(map(len, self._waiting)) >= ROWS_IN_MEMORY:
+            self._flush()
+
+    def __iter__(self) -> Iterator[pl.DataFrame]:
+        """Parts of bounded size. All rows with the same first key are in one part."""
+        self._flush()
+        if not self._runs:
+            return
+        step = max(ROWS_IN_MEMORY // _SAMPLE_EVERY, 1)
+        bounds = pl.concat(self._samples).sort().gather_every(step, step).unique().sort().to_list()
+        runs = pl.scan_parquet(
+            self._runs, glob=False, schema=self._columns, missing_columns="insert"
+        )
+        first = pl.col(self._keys[0])
+        for low, high in zip(["", *bounds], [*bounds, None], strict=True):
+            rows = (
+                runs.filter(first >= low)
+                if high is None
+                else runs.filter(first >= low, first < high)
+            )
+            yield self._summed(rows.collect())
+
+    def _summed(self, rows: pl.DataFrame) -> pl.DataFrame:
+        return rows.group_by(self._keys).sum().sort(self._keys)
+
+    def _flush(self) -> None:
+        if any(map(len, self._waiting)):
+            run = self._summed(pl.concat(self._waiting, how="diagonal"))
+            self._runs.append(self._scratch / f"{uuid.uuid4().hex}.parquet")
+            run.write_parquet(self._runs[-1], compression="lz4", row_group_size=20_000)
+            # Through a list, so that the sample does not keep the run's buffers alive.
+            self._samples.append(
+                pl.Series(run[self._keys[0]].gather_every(_SAMPLE_EVERY).to_list())
+            )
+        self._waiting = []
