@@ -22,6 +22,15 @@ def step(description: str, total: int | None = None) -> AbstractContextManager[A
     return reporter.get()(description, total)
 
 
+@contextmanager
+def silenced() -> Iterator[None]:
+    token = reporter.set(silent)
+    try:
+        yield
+    finally:
+        reporter.reset(token)
+
+
 class Stopwatch:
     """Adds up wall-clock seconds by phase."""
 

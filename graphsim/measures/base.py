@@ -29,6 +29,7 @@ class Measure(Parameters):
     """The directions it can take on citations, the default first."""
     either_side: ClassVar[bool] = True
     uses_rates: ClassVar[bool] = False
+    needs_shared_neighbor: ClassVar[bool] = False
     local: ClassVar[bool] = False
     """A node's list depends only on the edges of nodes at most two links away."""
 

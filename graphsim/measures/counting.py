@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, kw_only=True)
 class Counting(Measure):
     source = f"{THESIS}, Section 2.2"
-    local = True
+    local = needs_shared_neighbor = True
 
 
 def _tversky(view: View, alpha: float, beta: float) -> list[Plan]:

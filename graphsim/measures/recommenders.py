@@ -23,7 +23,7 @@ class RP3Beta(Measure):
 
     name = "rp3beta"
     source = "Paudel, Christoffel, Newell and Bernstein 2016"
-    local = True
+    local = needs_shared_neighbor = True
 
     alpha: float = parameter(1.0, "Power of each step's chance.", at_least=0, at_most=5)
     beta: float = parameter(

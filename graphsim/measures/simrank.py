@@ -166,7 +166,7 @@ class Pearson(Measure):
     name = "pearson"
     source = f"{SIMRANK_PLUS_PLUS}, Section 9.1"
     kinds = frozenset(Kind) - DIRECTED  # citations carry no weights to correlate
-    uses_rates = True
+    uses_rates = needs_shared_neighbor = True
 
     def plans(self, view: View) -> list[Plan]:
         return [engines.overlap.correlation_plan(view.rates)]

@@ -1,0 +1,58 @@
+"""The command line: it parses, calls one function, and prints."""
+
+import os
+import signal
+import sys
+from types import FrameType
+
+import typer
+
+from graphsim.cli import compute, db, load, manage, read
+from graphsim.cli.options import command
+from graphsim.cli.reporting import install_reporting
+from graphsim.errors import GraphsimError, UsageError
+
+app = typer.Typer(
+    help="Query rewrites, related papers and recommendations as SIMILAR_TO edges in Neo4j.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
+)
+app.command()(command(manage.demo))
+app.add_typer(db.app, name="db")
+app.add_typer(load.app, name="load")
+app.add_typer(compute.app, name="compute")
+for function in (
+    load.attach, read.similar, read.suggest, read.recommend, read.explain, read.export,
+    manage.worker, manage.status, manage.measures, manage.evaluate, manage.partition, manage.drop,
+):  # fmt: skip
+    app.command()(command(function))
+
+
+def _interrupt(number: int, frame: FrameType | None) -> None:
+    raise KeyboardInterrupt
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, _interrupt)  # so that leases and scratch files are released
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    install_reporting()
+    try:
+        app(prog_name="graphsim")
+    except Exception as error:
+        if os.environ.get("GRAPHSIM_DEBUG"):
+            raise
+        print(f"Error: {_message(error)}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, UsageError) else 1)
+
+
+def _message(error: Exception) -> str:
+    if isinstance(error, GraphsimError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "Out of memory. Set GRAPHSIM_MAX_MEMORY to what is free, or use --engine fast."
+    if isinstance(error, OSError):
+        return f"{error}. Check the path, its permissions and the free disk space."
+    return f"Unexpected {error!r}. Set GRAPHSIM_DEBUG=1 to see where it happened."

@@ -1,0 +1,100 @@
+"""graphsim compute: one subcommand per measure, built from its declaration when asked for."""
+
+import inspect
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperGroup
+
+from graphsim import machine, measures
+from graphsim.cli.options import Format, command, with_flags
+from graphsim.cli.printing import print_summary
+from graphsim.client import Client
+from graphsim.jobs.options import ComputeOptions
+from graphsim.measures import Measure
+from graphsim.measures.base import REGISTRY
+
+_DEFAULT = "default"
+_SWITCHES = ("--dry-run", "--rewrites", "--basic", "--weighted", "--no-weighted", "--help", "-h")
+
+
+def _subcommand(measure: type[Measure] | None) -> Any:
+    def run(
+        client: Client,
+        for_keys: Annotated[
+            list[str] | None, typer.Option("--for", help="Only this node's list; may be repeated.")
+        ] = None,
+        bid_terms: Annotated[
+            Path | None, typer.Option(help="Load these bid terms, and apply --rewrites.")
+        ] = None,
+        dry_run: Annotated[
+            bool, typer.Option("--dry-run", help="Estimate memory and edges; write nothing.")
+        ] = False,
+        scheduler: Annotated[
+            str | None, typer.Option(help="The address of a Dask scheduler to score on.")
+        ] = None,
+        format: Format = "table",
+        **options: Any,
+    ) -> None:
+        summary = client.compute(
+            measure.name if measure else None,
+            for_keys=for_keys or None,
+            bid_terms=bid_terms,
+            dry_run=dry_run,
+            scheduler=scheduler,
+            **options,
+        )
+        in_force = {
+            k: v
+            for k, v in summary.parameters.items()
+            if k not in ("name", "engine") and v is not False
+        }
+        memory = machine.format_size(summary.estimated_memory) if dry_run else None
+        hidden = ["name"] * (summary.name == summary.measure)
+        print_summary(summary, format, hidden, parameters=in_force, estimated_memory=memory)
+
+    help = (
+        f"{inspect.cleandoc(measure.__doc__ or '')}\n\nSource: {measure.source}."
+        if measure
+        else None
+    )
+    single = typer.Typer(add_completion=False, rich_markup_mode=None)
+    declarations = [ComputeOptions, *([measure] if measure else [])]
+    single.command(measure.name if measure else _DEFAULT, help=help)(
+        command(with_flags(*declarations)(run))
+    )
+    return typer.main.get_command(single)
+
+
+class MeasureGroup(TyperGroup):
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        return _subcommand(None if cmd_name == _DEFAULT else type(measures.create(cmd_name)))
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """The measure may stand anywhere among the flags, or be left out."""
+        takes_value = False
+        for at, word in enumerate(args):
+            if not takes_value and not word.startswith("-"):
+                return super().parse_args(ctx, [word, *args[:at], *args[at + 1 :]])
+            takes_value = not takes_value and word not in _SWITCHES and "=" not in word
+        return super().parse_args(ctx, args if {"--help", "-h"} & set(args) else [_DEFAULT, *args])
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        _subcommand(None).format_options(ctx, formatter)
+        with formatter.section("Measures"):
+            formatter.write_dl([(name, REGISTRY[name].summary()) for name in measures.names()])
+
+
+app = typer.Typer(
+    cls=MeasureGroup,
+    subcommand_metavar="[MEASURE]",
+    help="Compute a measure and store it as SIMILAR_TO edges.\n\n"
+    "With no measure, it takes the best default for the graph's kind. "
+    "'graphsim compute MEASURE --help' adds a measure's own flags.",
+)
+
+
+@app.callback()
+def _group() -> None:
+    """Typer makes a group only of an app that has a callback or commands."""

@@ -1,0 +1,130 @@
+"""graphsim load and graphsim attach."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from graphsim.cli.options import Format, SideName, command, with_flags
+from graphsim.cli.printing import print_rows, print_summary
+from graphsim.client import AttachKind, Client
+from graphsim.ingest.options import CitationOptions, ClickOptions, ItemOptions, ReadOptions
+from graphsim.summaries import LoadSummary
+
+app = typer.Typer(
+    help="Load click logs, citations, items, titles or bid terms.", no_args_is_help=True
+)
+
+Files = Annotated[list[str], typer.Argument(help="Files, folders, or - for standard input.")]
+Name = str | None
+
+
+def _print(summary: LoadSummary, format: str) -> None:
+    skipped = sum(file.skipped for file in summary.files)
+    files = (
+        f"{len(summary.files) - skipped} read"
+        + f", {skipped} skipped as already loaded" * bool(skipped)
+    )
+    hidden = [
+        "preview",
+        *(name for name in ("bad_rows", "titles", "nodes") if not getattr(summary, name)),
+    ]
+    if summary.preview and format == "table":
+        print_rows([dict.fromkeys(summary.preview[0]) | row for row in summary.preview], format)
+        print()
+    print_summary(summary, format, hidden, files=files)
+
+
+@app.command()
+@command
+@with_flags(ClickOptions)
+def clicks(client: Client, files: Files, format: Format = "table", **options: Any) -> None:
+    """Queries and what was clicked, summed or one row a click.
+
+    A column is given by its name or by its number from 1.
+    """
+    _print(client.load_clicks(*files, **options), format)
+
+
+@app.command()
+@command
+@with_flags(CitationOptions)
+def citations(client: Client, files: Files, format: Format = "table", **options: Any) -> None:
+    """Citations, or any directed links.
+
+    A column is given by its name or by its number from 1.
+    """
+    _print(client.load_citations(*files, **options), format)
+
+
+@app.command()
+@command
+@with_flags(ItemOptions)
+def items(client: Client, files: Files, format: Format = "table", **options: Any) -> None:
+    """User and item rows, baskets, or links between items.
+
+    A column is given by its name or by its number from 1.
+    """
+    _print(client.load_items(*files, **options), format)
+
+
+@app.command()
+@command
+@with_flags(ReadOptions)
+def titles(
+    client: Client,
+    file: Path,
+    key: Annotated[Name, typer.Option(help="Column of the keys.")] = None,
+    title: Annotated[Name, typer.Option(help="Column of the titles.")] = None,
+    class_: Annotated[Name, typer.Option("--class", help="Column of the classes.")] = None,
+    side: SideName = None,
+    format: Format = "table",
+    **options: Any,
+) -> None:
+    """Titles and classes for results, papers or items."""
+    found = client.load_titles(file, key=key, title=title, class_=class_, side=side, **options)
+    print_summary({"graph": client.graph, "titles": found}, format)
+
+
+@app.command()
+@command
+def bids(
+    client: Client,
+    file: Path,
+    column: Annotated[Name, typer.Option(help="Column of the terms, in a table.")] = None,
+    encoding: Annotated[Name, typer.Option(help="Default: detected.")] = None,
+    format: Format = "table",
+) -> None:
+    """Replace the bid terms that 'compute --rewrites' keeps; one a line."""
+    count = client.load_bids(file, column=column, encoding=encoding)
+    print_summary({"graph": client.graph, "bid_terms": count}, format)
+
+
+def attach(
+    client: Client,
+    label: Annotated[str, typer.Option(help="Your queries, papers or users.")],
+    relationship: Annotated[str, typer.Option(help="The type of their relationships.")],
+    key: Annotated[str, typer.Option(help="A unique text or integer property.")],
+    target_label: Annotated[Name, typer.Option(help="The other side, if there are two.")] = None,
+    target_key: Annotated[Name, typer.Option(help="Its key. Default: --key.")] = None,
+    weight: Annotated[Name, typer.Option(help="A relationship property: clicks or counts.")] = None,
+    rate: Annotated[Name, typer.Option(help="A relationship property from 0 to 1.")] = None,
+    title: Annotated[str, typer.Option(help="The node property that lists show.")] = "title",
+    kind: Annotated[
+        AttachKind | None, typer.Option(help="Default: citations, or clicks with two sides.")
+    ] = None,
+    format: Format = "table",
+) -> None:
+    """Use nodes and relationships that you already keep as a graph."""
+    status = client.attach(
+        label=label,
+        relationship=relationship,
+        key=key,
+        target_label=target_label,
+        target_key=target_key,
+        weight=weight,
+        rate=rate,
+        title=title,
+        kind=kind,
+    )
+    print_summary(status, format, ["age_seconds", "results", "state"])

@@ -1,0 +1,111 @@
+"""Commands that read: similar, suggest, recommend, explain, export."""
+
+import logging
+import sys
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from graphsim.cli.options import Format, Limit, MeasureName, SideName, with_flags
+from graphsim.cli.printing import print_rows, print_summary, readable
+from graphsim.client import Client, ExportFormat
+from graphsim.errors import UsageError
+from graphsim.measures import CoHITS, CoRegu
+from graphsim.summaries import Similar
+
+log = logging.getLogger(__name__)
+
+
+def _print_list(entries: list[Similar], format: str, if_empty: str) -> None:
+    if not entries:
+        log.info("%s", if_empty)
+    print_rows([asdict(entry) for entry in entries], format, ("rank", "key", "score", "title"))
+
+
+def similar(
+    client: Client,
+    key: str,
+    measure: MeasureName = None,
+    side: SideName = None,
+    limit: Annotated[int | None, typer.Option(help="How many to show. Default: all.")] = None,
+    format: Format = "table",
+) -> None:
+    """Show a node's stored list."""
+    entries = client.similar(key, measure, side=side, limit=limit)
+    _print_list(entries, format, "Its list is empty. 'graphsim explain' tells why a pair scores 0.")
+
+
+@with_flags(CoHITS, CoRegu)
+def suggest(
+    client: Client,
+    text: str,
+    measure: Annotated[Literal["cohits", "coregu"], typer.Option(help="How to rank.")] = "cohits",
+    limit: Limit = 10,
+    format: Format = "table",
+    **parameters: Any,
+) -> None:
+    """Suggest queries for any text, also one that the log never saw."""
+    defaults = {field.name: field.default for field in (*fields(CoHITS), *fields(CoRegu))}
+    given = {name: value for name, value in parameters.items() if value != defaults[name]}
+    entries = client.suggest(text, measure, limit=limit, **given)
+    _print_list(entries, format, "No clicked query shares a word with this text.")
+
+
+def recommend(
+    client: Client,
+    items: Annotated[list[str] | None, typer.Argument(help="The keys in the basket.")] = None,
+    user: Annotated[str | None, typer.Option(help="A stored user, in place of items.")] = None,
+    measure: Annotated[str | None, typer.Option(help="A stored result, or gcp.")] = None,
+    limit: Limit = 10,
+    depth: Annotated[int, typer.Option(help="gcp: the largest subset of the basket.")] = 2,
+    format: Format = "table",
+) -> None:
+    """Recommend items for a basket or a stored user."""
+    entries = client.recommend(items or None, user=user, measure=measure, limit=limit, depth=depth)
+    _print_list(entries, format, "Nothing outside the basket scores above 0.")
+
+
+def explain(
+    client: Client,
+    first: str,
+    second: str,
+    measure: MeasureName = None,
+    side: SideName = None,
+    format: Format = "table",
+) -> None:
+    """Show why two nodes score as they do."""
+    found = client.explain(first, second, measure, side=side)
+    print_summary(found, format, ["shared", "paths", "notes"])
+    if format != "table":
+        return
+    shared = [
+        {"shared neighbour": s.key, "weights": s.weights, "rates": s.rates} for s in found.shared
+    ]
+    paths = [{"strength": p.strength, "indirect path": " – ".join(p.keys)} for p in found.paths]
+    for rows in filter(None, (shared, paths)):
+        print()
+        print_rows(rows, format)
+    for note in found.notes:
+        print(f"\n{readable(note)}")
+
+
+def export(
+    client: Client,
+    measure: MeasureName = None,
+    format: Annotated[
+        ExportFormat, typer.Option(help="Open 'spreadsheet' in Excel, never 'csv'.")
+    ] = "csv",
+    output: Annotated[Path | None, typer.Option(help="Default: standard output.")] = None,
+    side: SideName = None,
+) -> None:
+    """Write a stored result as CSV, Parquet, Solr synonyms or Querqy rules."""
+    if output is None and format == "parquet" and sys.stdout.isatty():
+        raise UsageError("Parquet is binary. Name a file with --output.")
+    to_file = output and str(output) != "-"
+    count = client.export(
+        output if output and to_file else sys.stdout.buffer, measure, format=format, side=side
+    )
+    if to_file:
+        log.info("Wrote %s edges to %s", f"{count:,}", output)

@@ -1,0 +1,338 @@
+"""The Python API: one method per command. Jobs are imported on use, as most are heavy."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from dataclasses import fields, replace
+from typing import IO, TYPE_CHECKING, Any, Literal, Self
+
+from graphsim import measures
+from graphsim.errors import UsageError
+from graphsim.evaluate.options import EvaluateOptions
+from graphsim.ingest.options import (
+    CitationOptions,
+    ClickOptions,
+    ItemOptions,
+    LoadOptions,
+    ReadOptions,
+)
+from graphsim.jobs.options import ComputeOptions, check_name
+from graphsim.kinds import Kind
+from graphsim.measures import Measure
+from graphsim.measures.cohits import TextAndClicks
+from graphsim.parameters import Range, check
+
+if TYPE_CHECKING:
+    from graphsim.evaluate.results import Evaluation
+    from graphsim.store.database import Database
+    from graphsim.summaries import (
+        ComputeSummary,
+        Explanation,
+        GraphStatus,
+        JobReport,
+        LoadSummary,
+        PartitionSummary,
+        Similar,
+    )
+
+FilePath = str | os.PathLike[str]
+ExportFormat = Literal["csv", "spreadsheet", "parquet", "solr", "querqy"]
+AttachKind = Literal["clicks", "citations", "items", "item-links"]
+
+
+def connect(
+    uri: str | None = None,
+    *,
+    graph: str = "default",
+    username: str | None = None,
+    password: str | None = None,
+    database: str | None = None,
+    env_file: FilePath | None = None,
+) -> Client:
+    """A client for one graph. It connects on first use.
+
+    What is not given comes from `env_file`, then from NEO4J_URI, NEO4J_USERNAME, NEO4J_PASSWORD
+    and NEO4J_DATABASE. With none of them, graphsim starts or reuses its own local Neo4j.
+    """
+    return Client(
+        graph,
+        env_file,
+        {"uri": uri, "username": username, "password": password, "database": database},
+    )
+
+
+def _count(name: str, value: int) -> int:
+    return int(check(name, value, int, Range(at_least=1, below=2**31)))
+
+
+def _several(keys: str | Iterable[str]) -> list[str]:
+    return [keys] if isinstance(keys, str) else [str(key) for key in keys]
+
+
+class Client:
+    """Made by `connect`. Keywords are the commands' flags, with underscores for hyphens."""
+
+    def __init__(
+        self, graph: str, env_file: FilePath | None, settings: dict[str, str | None]
+    ) -> None:
+        self.graph = check_name("--graph", graph)
+        self._env_file, self._settings = env_file, settings
+        self._open: Database | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Close the connection. The local server keeps running."""
+        if self._open:
+            self._open.close()
+        self._open = None
+
+    def _database(self) -> Database:
+        from graphsim.jobs.connection import find_address, open_database
+
+        self._open = self._open or open_database(find_address(self._env_file, **self._settings))
+        return self._open
+
+    def _load(self, files: Iterable[FilePath], options: LoadOptions) -> LoadSummary:
+        from graphsim.jobs.load import load
+
+        return load(self._database, self.graph, files, options)
+
+    def load_clicks(self, *files: FilePath, **options: Any) -> LoadSummary:
+        """Add click logs: files, folders, or "-" for standard input."""
+        return self._load(files, ClickOptions.of(options, "load_clicks"))
+
+    def load_citations(self, *files: FilePath, **options: Any) -> LoadSummary:
+        """Add citations, or any directed links."""
+        return self._load(files, CitationOptions.of(options, "load_citations"))
+
+    def load_items(self, *files: FilePath, **options: Any) -> LoadSummary:
+        """Add user–item rows, baskets (`baskets=True`) or item–item links (`links=True`)."""
+        return self._load(files, ItemOptions.of(options, "load_items"))
+
+    def load_titles(
+        self,
+        file: FilePath,
+        *,
+        key: str | None = None,
+        title: str | None = None,
+        class_: str | None = None,
+        side: str | None = None,
+        **options: Any,
+    ) -> int:
+        """Set titles and classes from a side file; returns the number of nodes found."""
+        from graphsim.ingest.side_files import read_titles
+        from graphsim.jobs.side_data import load_titles
+
+        table = read_titles(file, key, title, class_, ReadOptions.of(options, "load_titles"))
+        return load_titles(self._database(), self.graph, table, side)
+
+    def load_bids(
+        self, file: FilePath, *, column: str | None = None, encoding: str | None = None
+    ) -> int:
+        """Replace the list of bid terms; returns their number."""
+        from graphsim.ingest.side_files import read_bid_terms
+        from graphsim.jobs.side_data import replace_bid_terms
+
+        terms = read_bid_terms(file, column, encoding)
+        replace_bid_terms(self._database(), self.graph, terms)
+        return len(terms)
+
+    def attach(
+        self,
+        *,
+        label: str,
+        relationship: str,
+        key: str,
+        target_label: str | None = None,
+        target_key: str | None = None,
+        weight: str | None = None,
+        rate: str | None = None,
+        title: str = "title",
+        kind: AttachKind | None = None,
+    ) -> GraphStatus:
+        """Register nodes and relationships of your own as this graph."""
+        from graphsim.jobs.manage import attach
+        from graphsim.store.layout import End, Layout
+
+        two_sided = target_label not in (None, label)
+        chosen = Kind(
+            check("kind", kind, AttachKind | None) or ("clicks" if two_sided else "citations")
+        )
+        if chosen.two_sided != two_sided:
+            needs = (
+                "a --target-label that differs from --label"
+                if chosen.two_sided
+                else "one label only"
+            )
+            raise UsageError(f"A {chosen} graph needs {needs}.")
+        if not all(
+            name != "" for name in (label, relationship, key, target_key, weight, rate, title)
+        ):
+            raise UsageError("A label, type or property name is empty. Give its name.")
+        ends = End(label, key), End(target_label or label, target_key or key)
+        layout = Layout(self.graph, chosen, *ends, relationship, weight, rate, title, attached=True)
+        return attach(self._database(), layout)
+
+    def compute(
+        self,
+        measure: str | Measure | None = None,
+        *,
+        for_keys: str | Iterable[str] | None = None,
+        bid_terms: FilePath | None = None,
+        dry_run: bool = False,
+        scheduler: str | None = None,
+        **options: Any,
+    ) -> ComputeSummary:
+        """Compute and store a measure, by default the best one for the graph's kind.
+
+        Keywords are the options of every measure (`top_k`, `side`, …) and the measure's own.
+        """
+        shared = {f.name: options.pop(f.name) for f in fields(ComputeOptions) if f.name in options}
+        chosen = ComputeOptions(**shared)
+        if isinstance(measure, str):
+            measure = measures.create(measure, **options)
+        elif options:
+            raise UsageError(f"{', '.join(options)} can only go with the name of a measure.")
+        if bid_terms:
+            chosen = replace(chosen, rewrites=True)
+        if bid_terms and not dry_run:
+            self.load_bids(bid_terms)
+        from graphsim.jobs.compute import compute
+
+        keys = None if for_keys is None else _several(for_keys)
+        return compute(self._database(), self.graph, measure, chosen, keys, dry_run, scheduler)
+
+    def refresh(self, *, all_graphs: bool = False) -> list[JobReport]:
+        """Bring stale results up to date, as `graphsim worker --once` does."""
+        from graphsim.jobs.worker import Worker
+
+        return Worker(None if all_graphs else self.graph, patient=True).run_once(self._database())
+
+    def work(self, *, interval: float = 5.0, all_graphs: bool = False) -> None:
+        """Keep results current until interrupted, as `graphsim worker` does."""
+        from graphsim.jobs.worker import Worker
+
+        check("interval", interval, float, Range(above=0))
+        worker = Worker(None if all_graphs else self.graph, patient=False)
+        worker.run_forever(self._database, self.close, interval)
+
+    def similar(
+        self,
+        key: str,
+        measure: str | None = None,
+        *,
+        side: str | None = None,
+        limit: int | None = None,
+    ) -> list[Similar]:
+        """A node's stored list, best first."""
+        from graphsim.jobs.read import similar
+
+        limit = None if limit is None else _count("limit", limit)
+        return similar(self._database(), self.graph, str(key), measure, side, limit)
+
+    def suggest(
+        self, text: str, measure: str | Measure = "cohits", *, limit: int = 10, **parameters: Any
+    ) -> list[Similar]:
+        """Queries for any text, computed now by cohits or coregu."""
+        chosen = measures.create(measure, **parameters) if isinstance(measure, str) else measure
+        if not isinstance(chosen, TextAndClicks):
+            raise UsageError(f"{chosen.name} cannot score new text. Use cohits or coregu.")
+        limit = _count("limit", limit)
+        from graphsim.jobs.live import suggest
+
+        return suggest(self._database(), self.graph, text, chosen, limit)
+
+    def recommend(
+        self,
+        basket: str | Iterable[str] | None = None,
+        *,
+        user: str | None = None,
+        measure: str | None = None,
+        limit: int = 10,
+        depth: int = 2,
+    ) -> list[Similar]:
+        """Items for a basket or a stored user, from a stored measure or by "gcp"."""
+        items, limit = None if basket is None else _several(basket), _count("limit", limit)
+        user, depth = None if user is None else str(user), _count("depth", depth)
+        if measure == "gcp":
+            from graphsim.jobs.live import recommend_by_gcp
+
+            return recommend_by_gcp(self._database(), self.graph, user, items, depth, limit)
+        from graphsim.jobs.read import recommend
+
+        return recommend(self._database(), self.graph, user, items, measure, limit)
+
+    def explain(
+        self, first: str, second: str, measure: str | None = None, *, side: str | None = None
+    ) -> Explanation:
+        """Why two nodes score as they do."""
+        from graphsim.jobs.explain import explain
+
+        return explain(self._database(), self.graph, str(first), str(second), measure, side)
+
+    def export(
+        self,
+        output: FilePath | IO[bytes],
+        measure: str | None = None,
+        *,
+        format: ExportFormat = "csv",
+        side: str | None = None,
+    ) -> int:
+        """Write a stored result to a path or a binary file; returns the number of edges."""
+        from graphsim.jobs.export import export
+
+        check("format", format, ExportFormat)
+        return export(self._database(), self.graph, output, format, measure, side)
+
+    def evaluate(
+        self, *measures: str, report: FilePath | None = None, **options: Any
+    ) -> Evaluation:
+        """Compare measures, such as "simrank" or "simrank:decay=0.6", without changing the graph."""
+        chosen = EvaluateOptions.of(options, "evaluate")
+        from graphsim.jobs.evaluate import evaluate
+
+        return evaluate(self._database(), self.graph, measures, chosen, report)
+
+    def partition(
+        self,
+        seeds: str | Iterable[str],
+        *,
+        into: str,
+        max_nodes: int = 10_000,
+        side: str | None = None,
+    ) -> PartitionSummary:
+        """Copy a low-conductance subgraph around the seeds into a new graph."""
+        from graphsim.jobs.partition import partition
+
+        into, max_nodes = check_name("--into", into), _count("max_nodes", max_nodes)
+        return partition(self._database(), self.graph, _several(seeds), into, max_nodes, side)
+
+    def status(self, *, all_graphs: bool = False) -> list[GraphStatus]:
+        """The size, age and state of this graph, or of all, and of their results."""
+        from graphsim.jobs.manage import status
+
+        return status(self._database(), None if all_graphs else self.graph)
+
+    def drop_result(self, measure: str, *, side: str | None = None) -> int:
+        """Remove a stored result; returns the number of edges removed."""
+        from graphsim.jobs.manage import drop_result
+
+        return drop_result(self._database(), self.graph, measure, side)
+
+    def drop_bids(self) -> None:
+        """Remove the list of bid terms."""
+        from graphsim.jobs.side_data import replace_bid_terms
+
+        replace_bid_terms(self._database(), self.graph, None)
+
+    def drop_graph(self) -> int:
+        """Remove all that graphsim wrote for this graph; returns the number of edges removed."""
+        from graphsim.jobs.manage import drop_graph
+
+        return drop_graph(self._database(), self.graph)

@@ -1,0 +1,1 @@
+"""The papers' protocols for comparing measures, and the report."""

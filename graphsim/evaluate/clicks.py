@@ -1,0 +1,222 @@
+"""Query rewriting, by SimRank++'s Section 9 and Co-HITS's Section 5.2."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+import polars as pl
+from scipy.sparse import csgraph
+
+from graphsim import progress
+from graphsim.engines.rewrites import CANDIDATES, RewriteFilter
+from graphsim.errors import InputError
+from graphsim.evaluate import metrics
+from graphsim.evaluate.entrants import Entrant, add_samples, sample, timed_lists
+from graphsim.evaluate.options import EvaluateOptions
+from graphsim.evaluate.results import Curve, Evaluation
+from graphsim.graph import Array, Graph, TopK, View, degrees, nodes_of
+
+DEPTH = 5
+_RANKS = 10
+_ATTEMPTS_PER_TRIAL = 50
+
+
+@dataclass(frozen=True)
+class Trial:
+    """Without the edges that tie the query to two others, can a measure still order them?"""
+
+    query: int
+    better: int
+    worse: int
+    graph: Graph
+
+
+def evaluate_clicks(
+    evaluation: Evaluation,
+    graph: Graph,
+    entrants: list[Entrant],
+    options: EvaluateOptions,
+    bid_terms: pl.Series | None = None,
+    judgments: pl.DataFrame | None = None,
+    categories: pl.DataFrame | None = None,
+) -> None:
+    """`judgments` has key, value and grade; `categories` has key and value."""
+    view, random = View(graph), np.random.default_rng(options.seed)
+    sampled = sample(np.flatnonzero(degrees(view.links)), options.sample, random)
+    judged, categorised = (
+        _known(view, table, options.sample, random) for table in (judgments, categories)
+    )
+    sources = np.unique(np.concatenate([sampled, judged, categorised]))
+    pipeline = RewriteFilter(view.keys, options.language, bid_terms)
+    candidates = timed_lists(entrants, graph, sources, CANDIDATES, evaluation)
+
+    def rewrites(nodes: Array, k: int) -> dict[str, TopK]:
+        rows = np.searchsorted(sources, nodes)
+        return {
+            label: pipeline(TopK(nodes, lists.targets[rows], lists.scores[rows]), k)
+            for label, lists in candidates.items()
+        }
+
+    shown = rewrites(sampled, DEPTH)
+    depths = {label: (lists.scores > 0).sum(axis=1) for label, lists in shown.items()}
+    evaluation.metrics += [
+        metrics.compare("coverage", {label: depth > 0 for label, depth in depths.items()}),
+        metrics.compare("depth", depths, most=DEPTH),
+    ]
+    at_least = list(range(1, DEPTH + 1))
+    shares = {
+        label: [float(np.mean(depth >= n)) for n in at_least] for label, depth in depths.items()
+    }
+    evaluation.curves.append(
+        Curve("Share of queries with at least n rewrites", "n", list(map(float, at_least)), shares)
+    )
+    evaluation.notes.append(
+        f"{len(sampled):,} queries; up to {DEPTH} rewrites each, without stem duplicates"
+        + (", bid terms only." if bid_terms is not None else ".")
+    )
+    _add_desirability(evaluation, graph, entrants, options.trials, random)
+    if judgments is not None:
+        relevant = judgments.filter(pl.col("grade") <= options.relevant_grade)
+        _add_judgments(
+            evaluation, view, rewrites(judged, DEPTH), set(relevant.select("key", "value").rows())
+        )
+    if categories is not None:
+        _add_categories(evaluation, view, rewrites(categorised, _RANKS), categories)
+    add_samples(evaluation, view, shown, random)
+
+
+def _known(view: View, table: pl.DataFrame | None, most: int, random: np.random.Generator) -> Array:
+    if table is None:
+        return np.zeros(0, np.int32)
+    nodes = np.unique(nodes_of(view.keys, table["key"]))
+    if not len(nodes):
+        raise InputError(
+            "No query of the judgments or categories is in the graph. Check the file's columns."
+        )
+    return sample(nodes, most, random)
+
+
+def desirability(view: View, query: int, rewrite: int) -> float:
+    """Section 9.3: the rewrite's rates on the shared results, over its number of results."""
+    rates = view.rates[[rewrite]]
+    return float(rates.multiply(view.links[[query]]).sum() / rates.nnz)
+
+
+def trials(graph: Graph, count: int, random: np.random.Generator) -> Iterator[Trial]:
+    view = View(graph)
+    # The query needs a shared result to lose, and another to stay connected by.
+    shared_results = view.links @ (degrees(view.opposite.links) > 1)
+    eligible = np.flatnonzero(shared_results >= 2)
+    for _ in range(count * _ATTEMPTS_PER_TRIAL if len(eligible) else 0):
+        query = int(random.choice(eligible))
+        results = view.links[[query]].indices
+        others = np.setdiff1d(view.opposite.links[results].indices, [query])
+        if len(others) < 2:
+            continue
+        pair = random.choice(others, 2, replace=False)
+        wanted = [desirability(view, query, other) for other in pair]
+        removed = np.intersect1d(results, view.links[pair].indices)
+        if np.isclose(*wanted, rtol=1e-9, atol=0) or len(removed) == shared_results[query]:
+            continue
+        rest = graph.without(np.full(len(removed), query), removed)
+        component = csgraph.connected_components(View(rest).adjacency(), directed=False)[1]
+        if (component[pair] == component[query]).all():
+            worse, better = pair[np.argsort(wanted)].tolist()
+            yield Trial(query, better, worse, rest)
+
+
+def _add_desirability(
+    evaluation: Evaluation,
+    graph: Graph,
+    entrants: list[Entrant],
+    count: int,
+    random: np.random.Generator,
+) -> None:
+    # With no shared result left, these score 0 by definition; the paper leaves them out too.
+    able = [e for e in entrants if e.measure and not e.measure.needs_shared_neighbor]
+    outcomes: dict[str, list[bool]] = {entrant.label: [] for entrant in able}
+    size, done = len(graph.source_keys), 0
+    with progress.step("Removing edges", count) as advance:
+        for trial in islice(trials(graph, count, random), count if able else 0):
+            for entrant in able:
+                row = entrant.lists(trial.graph, np.array([trial.query]), min(size, 10_000)).matrix(
+                    size
+                )
+                outcomes[entrant.label].append(
+                    row[trial.query, trial.better] > row[trial.query, trial.worse]
+                )
+            done += 1
+            advance(1)
+    if done:
+        evaluation.metrics.append(
+            metrics.compare("desirability", {k: np.array(v) for k, v in outcomes.items()})
+        )
+    evaluation.notes.append(
+        f"Desirability: {done} edge-removal trials; a tie is a miss, and chance is 0.5."
+    )
+
+
+def _pairwise(view: View, lists: TopK, gain: Callable[[str, str], float]) -> Array:
+    gains = np.zeros(lists.scores.shape)
+    for row, slot in zip(*np.nonzero(lists.scores), strict=True):
+        gains[row, slot] = gain(
+            view.keys[int(lists.sources[row])], view.keys[int(lists.targets[row, slot])]
+        )
+    return gains
+
+
+def _add_judgments(
+    evaluation: Evaluation, view: View, lists: dict[str, TopK], relevant: set[tuple[str, ...]]
+) -> None:
+    hits = {
+        label: _pairwise(view, found, lambda *pair: pair in relevant)
+        for label, found in lists.items()
+    }
+    for n in range(1, DEPTH + 1):
+        precision = {
+            label: metrics.precision_at(hits[label], lists[label].scores > 0, n, np.nan)
+            for label in lists
+        }
+        evaluation.metrics.append(metrics.compare(f"P@{n}", precision))
+    # Recall is against the relevant rewrites that any of the measures found.
+    pooled = np.hstack([np.where(hits[label] > 0, lists[label].targets, -1) for label in lists])
+    pool_size = np.array([len(set(row) - {-1}) for row in pooled.tolist()])
+    if pool_size.any():
+        some = pool_size > 0
+        curve = {
+            label: metrics.eleven_point(h[some], pool_size[some]).mean(axis=0).tolist()
+            for label, h in hits.items()
+        }
+        evaluation.curves.append(
+            Curve("Precision at 11 levels of recall", "recall", [n / 10 for n in range(11)], curve)
+        )
+    evaluation.notes.append(
+        "P@n is over the rewrites provided; one without a judgment is not relevant."
+    )
+
+
+def _add_categories(
+    evaluation: Evaluation, view: View, lists: dict[str, TopK], categories: pl.DataFrame
+) -> None:
+    paths = defaultdict(list)
+    for key, path in categories.select("key", "value").rows():
+        paths[key].append(re.split(r"\s*>\s*" if ">" in path else r"\s*/\s*", path.strip("/ ")))
+
+    def closest(query: str, rewrite: str) -> float:
+        return max(
+            (metrics.path_similarity(a, b) for a in paths[query] for b in paths[rewrite]), default=0
+        )
+
+    gains = {label: _pairwise(view, found, closest) for label, found in lists.items()}
+    for n in (1, 5, 10):
+        evaluation.metrics.append(
+            metrics.compare(f"category P@{n}", {k: metrics.mean_at(g, n) for k, g in gains.items()})
+        )
+    ranks = range(1, _RANKS + 1)
+    curve = {
+        label: [float(metrics.mean_at(g, n).mean()) for n in ranks] for label, g in gains.items()
+    }
+    evaluation.curves.append(Curve("Category precision at n", "n", list(map(float, ranks)), curve))

@@ -1,0 +1,106 @@
+"""The measures under comparison, written as NAME or NAME:parameter=value,parameter=value."""
+
+import json
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from graphsim import measures, progress
+from graphsim.engines.plan import all_lists
+from graphsim.errors import UsageError
+from graphsim.evaluate.results import Evaluation
+from graphsim.graph import Array, Graph, TopK, View
+from graphsim.kinds import Direction, Engine, Kind
+from graphsim.measures import Measure
+from graphsim.parameters import Range, check
+
+USUAL = {
+    Kind.CLICKS: ["pearson", "simrank", "evidence-simrank", "simrank++"],
+    Kind.CITATIONS: [
+        "cocitation", "coupling", "ecbc", "simrank:direction=in", "simrank", "extended-simrank",
+        "pagesim", "extended-pagesim", "diffusion",
+    ],
+    Kind.ITEMS: ["conditional-probability", "gcp", "cosine", "rp3beta", "ease"],
+    Kind.ITEM_LINKS: ["cosine", "jaccard", "simrank", "diffusion"],
+}  # fmt: skip
+_SAMPLES = 8
+
+
+@dataclass(frozen=True)
+class Entrant:
+    label: str
+    measure: Measure | None
+    """None for gcp, which scores baskets."""
+    direction: Direction | None = None
+    engine: Engine = "auto"
+    top_k: int = 20
+    depth: int = 2
+
+    @classmethod
+    def parse(cls, text: str, kind: Kind) -> "Entrant":
+        name, _, rest = text.partition(":")
+        values: dict[str, Any] = {}
+        for setting in filter(None, rest.split(",")):
+            key, equals, value = (part.strip() for part in setting.partition("="))
+            if not equals:
+                raise UsageError(
+                    f"Cannot read {text!r}. Write it like simrank:decay=0.6,direction=in."
+                )
+            values[key := key.replace("-", "_")] = value
+            with suppress(ValueError):
+                values[key] = json.loads(value)
+        if name == "gcp" and kind is Kind.ITEMS and set(values) <= {"depth"}:
+            return cls(
+                text, None, depth=check("depth", values.get("depth", 2), int, Range(at_least=1))
+            )
+        direction, engine = values.pop("direction", None), values.pop("engine", "auto")
+        top_k = check("top_k", values.pop("top_k", cls.top_k), int, Range(at_least=1))
+        measure = measures.create(name, **values)
+        measure.orientation(kind, None, direction)
+        return cls(text, measure, direction, check("engine", engine, Engine), top_k)
+
+    def lists(self, graph: Graph, sources: Array, k: int) -> TopK:
+        """Exactly k slots per source."""
+        assert self.measure is not None
+        view = self.measure.view(graph, direction=self.direction)
+        plan = self.measure.plan(view, self.engine, len(sources) / view.size)
+        with progress.silenced():
+            lists = all_lists(plan, view.size, k, sources)
+        padding = (0, 0), (0, k - lists.scores.shape[1])
+        return TopK(lists.sources, np.pad(lists.targets, padding), np.pad(lists.scores, padding))
+
+
+def timed_lists(
+    entrants: list[Entrant], graph: Graph, sources: Array, k: int, evaluation: Evaluation
+) -> dict[str, TopK]:
+    lists = {}
+    with progress.step("Computing", len(entrants)) as advance:
+        for entrant in entrants:
+            start = time.perf_counter()
+            lists[entrant.label] = entrant.lists(graph, sources, k)
+            evaluation.seconds[entrant.label] = round(time.perf_counter() - start, 3)
+            advance(1)
+    return lists
+
+
+def sample(nodes: Array, most: int, random: np.random.Generator) -> Array:
+    return np.sort(random.choice(nodes, most, replace=False)) if len(nodes) > most else nodes
+
+
+def add_samples(
+    evaluation: Evaluation,
+    view: View,
+    lists: dict[str, TopK],
+    random: np.random.Generator,
+    of_users: bool = False,
+) -> None:
+    sources = next(iter(lists.values())).sources
+    names = view.neighbor_keys if of_users else view.keys
+    for row in sample(np.arange(len(sources)), _SAMPLES, random):
+        evaluation.samples["user " * of_users + names[int(sources[row])]] = {
+            label: view.keys.gather(found.targets[row][found.scores[row] > 0][:5]).to_list()
+            for label, found in lists.items()
+        }

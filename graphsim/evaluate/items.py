@@ -1,0 +1,105 @@
+"""Top-N recommendation, by the leave-one-out protocol in Lin's thesis (Section 6.7)."""
+
+from collections import defaultdict
+from collections.abc import Callable
+
+import numpy as np
+
+from graphsim import progress
+from graphsim.engines.basket import best_items, gcp_scores, item_graph_rows
+from graphsim.engines.plan import in_order
+from graphsim.errors import InputError
+from graphsim.evaluate import metrics
+from graphsim.evaluate.entrants import Entrant, add_samples, sample
+from graphsim.evaluate.options import EvaluateOptions
+from graphsim.evaluate.results import Curve, Evaluation
+from graphsim.graph import Array, Graph, TopK, View, degrees
+
+N = 10
+POPULAR = "most popular"
+_DENSE_ITEMS = 16_000  # an item graph of 1 GB
+
+BasketScores = Callable[[Array], Array]
+
+
+def split(graph: Graph, users: Array, random: np.random.Generator) -> tuple[Graph, Array]:
+    """The graph without one random item of each user, and those items."""
+    weights = graph.weights
+    held_out = weights.indices[weights.indptr[users] + random.integers(degrees(weights)[users])]
+    return graph.without(users, held_out), held_out
+
+
+def evaluate_items(
+    evaluation: Evaluation, graph: Graph, entrants: list[Entrant], options: EvaluateOptions
+) -> None:
+    random = np.random.default_rng(options.seed)
+    users = sample(np.flatnonzero(degrees(graph.weights) >= 2), options.sample, random)
+    if not len(users):
+        raise InputError("No user has two items, so none can be held out. Load more data.")
+    hits: defaultdict[str, Array] = defaultdict(lambda: np.zeros((len(users), N)))
+    lists: dict[str, TopK] = {}
+    watch = progress.Stopwatch()
+    with progress.step("Recommending", options.splits * (len(entrants) + 1)) as advance:
+        for _ in range(options.splits):
+            training, held_out = split(graph, users, random)
+            for entrant in (None, *entrants):
+                label = entrant.label if entrant else POPULAR
+                with watch(label):
+                    lists[label] = found = _recommendations(
+                        training, users, _model(training, entrant)
+                    )
+                hits[label] += (
+                    (found.targets == held_out[:, None]) & (found.scores > 0)
+                ) / options.splits
+                advance(1)
+    evaluation.seconds = {
+        label: round(total / options.splits, 3) for label, total in watch.seconds.items()
+    }
+    # Splits share their users, so each user counts once, with their mean over the splits.
+    evaluation.metrics += [
+        metrics.compare(f"HR@{N}", {label: found.sum(axis=1) for label, found in hits.items()}),
+        metrics.compare(
+            f"ARHR@{N}", {label: metrics.reciprocal_rank(found) for label, found in hits.items()}
+        ),
+    ]
+    curve = {label: found.mean(axis=0).cumsum().tolist() for label, found in hits.items()}
+    evaluation.curves.append(
+        Curve("Hit rate within n", "n", [float(n) for n in range(1, N + 1)], curve)
+    )
+    evaluation.notes.append(
+        f"{len(users):,} users, one item held out from each, {options.splits} splits."
+    )
+    add_samples(evaluation, View(graph, compares_targets=True), lists, random, of_users=True)
+
+
+def _model(training: Graph, entrant: Entrant | None) -> BasketScores:
+    view = View(training, compares_targets=True)
+    counts = degrees(view.links).astype(float)
+    if entrant is None:
+        return lambda basket: counts.copy()
+    if entrant.measure:
+        stored = entrant.lists(
+            training, np.arange(view.size), min(entrant.top_k, view.size)
+        ).matrix(view.size)
+        return lambda basket: np.asarray(stored[basket].sum(axis=0))
+
+    def rows(items: Array) -> Array:
+        return np.asarray(item_graph_rows(view, items)[0].astype(np.float32).toarray())
+
+    together = rows(np.arange(view.size)).__getitem__ if view.size <= _DENSE_ITEMS else rows
+    return lambda basket: gcp_scores(together(basket), counts[basket], basket, entrant.depth)
+
+
+def _recommendations(training: Graph, users: Array, model: BasketScores) -> TopK:
+    lists, weights = TopK.empty(users, N), training.weights
+
+    def recommend(user: int) -> tuple[Array, Array]:
+        basket = weights.indices[weights.indptr[user] : weights.indptr[user + 1]]
+        scores = model(basket)
+        scores[basket] = 0
+        best = best_items(scores, N)
+        return best, scores[best]
+
+    for row, (best, scores) in enumerate(in_order(recommend, users)):
+        lists.targets[row, : len(best)], lists.scores[row, : len(best)] = best, scores
+    return lists

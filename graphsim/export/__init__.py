@@ -1,0 +1,1 @@
+"""Stored lists as files: CSV, Parquet, Solr synonyms and Querqy rules."""

@@ -1,0 +1,1 @@
+"""Jobs join the parts: files, the store, the measures."""

@@ -1,0 +1,267 @@
+"""Pull, score and write one result."""
+
+import json
+import logging
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import asdict, replace
+from itertools import chain
+
+import numpy as np
+import polars as pl
+
+from graphsim import measures, progress
+from graphsim.engines.plan import Plan, Scorer, list_length, score_blocks
+from graphsim.engines.rewrites import CANDIDATES, RewriteFilter
+from graphsim.errors import DatabaseError, GraphsimError, UsageError
+from graphsim.graph import Array, TopK, View
+from graphsim.jobs.options import ComputeOptions, from_json, to_json
+from graphsim.jobs.scope import MOST_DRIFT, Scope
+from graphsim.jobs.settle import settle
+from graphsim.jobs.side_data import bid_terms
+from graphsim.kinds import Kind
+from graphsim.measures import Measure
+from graphsim.store import attached, catalog, journal, keys
+from graphsim.store.catalog import UNFINISHED, GraphRecord, ResultRecord
+from graphsim.store.database import Database
+from graphsim.store.lease import Lease
+from graphsim.store.lists import Lists, ListWriter
+from graphsim.store.pull import Puller, absent_from, rate_rule
+from graphsim.summaries import ComputeSummary
+
+log = logging.getLogger(__name__)
+
+
+def compute(
+    database: Database,
+    graph: str,
+    measure: Measure | None,
+    options: ComputeOptions,
+    texts: Iterable[str] | None = None,
+    dry_run: bool = False,
+    scheduler: str | None = None,
+) -> ComputeSummary:
+    """All lists, or those of the nodes named by `texts`."""
+    record = catalog.graph(database, graph)
+    kind = Kind(record.kind)
+    if measure is None:
+        measure = measures.create(measures.DEFAULTS[kind])
+        log.info("Computing %s, the default for %s", measure.name, kind)
+    side, direction = measure.orientation(kind, options.side, options.direction)
+    if options.rewrites and side != "queries":
+        raise UsageError(f"--rewrites filters queries, not {side}. Leave it out.")
+    directed = direction if kind is Kind.CITATIONS else None
+    options = replace(options, side=side, direction=directed, name=options.name or measure.name)
+    if dry_run:
+        return Computation(database, record, measure, options, texts).estimate()
+    with Lease(database, graph) as lease:
+        record = current(lease)
+        return Computation(database, record, measure, options, texts, scheduler).run(lease)
+
+
+def current(lease: Lease) -> GraphRecord:
+    """The graph at rest. An attached one gets a new revision if its edges have changed."""
+    record = catalog.graph(lease.database, lease.graph)
+    if record.attachment:
+        mark = attached.fingerprint(lease.database, record.layout)
+        if mark != record.fingerprint:
+            revision = record.revision + 1
+            record = replace(record, fingerprint=mark, revision=revision, changed_at=time.time())
+            lease.write(record.save())
+    return settle(lease, record)
+
+
+def refresh(lease: Lease, record: GraphRecord, result: ResultRecord) -> ComputeSummary:
+    """Bring a stored result up to date, doing no more than the changes call for."""
+    measure, options = from_json(result.measure, result.parameters, result.options)
+    computation = Computation(lease.database, record, measure, options)
+    changes = journal.changes(lease.database, record, result.revision)
+    same_rules = result.rate_rule == computation.result.rate_rule
+    same_bids = not options.rewrites or result.bid_terms == record.bid_terms
+    if result.only is not None:
+        computation.scope = Scope(keys=result.only)
+    elif changes is not None and same_rules and same_bids:
+        drift = 0.0 if measure.local else result.drift + len(changes) / max(result.graph_edges, 1)
+        if drift <= MOST_DRIFT:
+            computation.scope = Scope(changes=changes, graph_edges=result.graph_edges)
+            computation.result = replace(computation.result, drift=drift)
+    computation.result = replace(computation.result, only=result.only)
+    return computation.run(lease)
+
+
+class Computation:
+    def __init__(
+        self,
+        database: Database,
+        record: GraphRecord,
+        measure: Measure,
+        options: ComputeOptions,
+        texts: Iterable[str] | None = None,
+        scheduler: str | None = None,
+    ) -> None:
+        self.database, self.record, self.measure, self.options = database, record, measure, options
+        self.scheduler = scheduler
+        self.side = record.layout.side(str(options.side))
+        self.lists = Lists(database, self.side, options.name)
+        self.watch = progress.Stopwatch()
+        self.result = ResultRecord(
+            record.graph,
+            str(options.name),
+            self.side.name,
+            measure.name,
+            to_json(measure),
+            to_json(options),
+            revision=record.revision,
+            rate_rule=rate_rule(record)[0] if measure.uses_rates else "",
+            bid_terms=record.bid_terms,
+        )
+        stored = catalog.results(database, record.graph)
+        identity = self.result.name, self.result.side
+        self.before = next((r for r in stored if (r.name, r.side) == identity), None)
+        self.scope, self._is_neighborhood = Scope(), False
+        if texts is not None:
+            self._restrict(keys.existing(database, self.side, texts))
+
+    def _restrict(self, chosen: list[str]) -> None:
+        """Other lists stay, and stay as stale as they were."""
+        before = self.before
+        self.scope = Scope(keys=chosen, graph_edges=before.graph_edges if before else 0)
+        if before is None:
+            self.result = replace(self.result, only=chosen)
+            return
+        stored = from_json(before.measure, before.parameters, before.options)
+        if (self.measure, replace(self.options, engine=stored[1].engine)) != stored:
+            raise UsageError(
+                f"{before.name!r} is stored with other parameters, and --for would mix the two. "
+                "Repeat them ('graphsim status --format json' shows them), or pass a new --name."
+            )
+        only = None if before.only is None else sorted({*before.only, *chosen})
+        self.result = replace(before, only=only, error=None)
+
+    def estimate(self) -> ComputeSummary:
+        view, plan, sources = self._pull_and_plan()
+        lists = view.size if sources is None else len(sources)
+        most = lists * list_length(self.options.top_k, view.size)
+        stored = self.before.edges if self.before else 0
+        return replace(self._summary(view, plan, lists, lists, most, stored), dry_run=True)
+
+    def run(self, lease: Lease) -> ComputeSummary:
+        try:
+            return self._run(lease)
+        except (GraphsimError, MemoryError) as error:
+            with suppress(DatabaseError):
+                self._note_error(lease, str(error) or "Out of memory")
+            raise
+
+    def _note_error(self, lease: Lease, message: str) -> None:
+        for stored in catalog.results(self.database, self.record.graph):
+            if (stored.name, stored.side) == (self.result.name, self.result.side):
+                lease.write(replace(stored, error=message).save())
+
+    def _run(self, lease: Lease) -> ComputeSummary:
+        view, plan, sources = self._pull_and_plan()
+        options, before = self.options, self.before
+        k = list_length(max(options.top_k, CANDIDATES * options.rewrites), view.size)
+        with self.watch("compute"):
+            scorer = plan.prepare()
+            if sources is None and before and plan.engine == before.engine == "fast":
+                sources = self.scope.likely_sources(self.measure, view, scorer, k, self.lists)
+        is_whole = sources is None
+        result = replace(self.result, engine=plan.engine)
+        if sources is None:
+            sources, result = np.arange(view.size), replace(result, drift=0.0)
+        writer = ListWriter(lease, self.lists, none_stored=before is None)
+        with (
+            self.watch("all"),
+            progress.step(f"Computing and writing {result.name}", len(sources)) as advance,
+        ):
+            blocks = self._blocks(view, scorer, sources, k)
+            first = next(blocks, None)  # whatever fails to start leaves the stored result as it is
+            # If this run dies, the record tells the next one how much is left to do.
+            unfinished = (
+                replace(result, revision=UNFINISHED)
+                if is_whole or not before
+                else replace(before, only=result.only)
+            )
+            lease.write(replace(unfinished, writing=True).save())
+
+            def write(block: TopK, lane: int) -> int:
+                writer.write(view.keys.gather(block.sources), block.edges(view.keys), lane)
+                return len(block.sources)
+
+            lease.in_lanes(write, chain([first] if first else [], blocks), advance)
+            if before and is_whole:
+                for unconnected in absent_from(self.database, self.side, view.keys):
+                    writer.clear(unconnected)
+            elif before and self.scope.keys:
+                chosen = pl.Series(self.scope.keys)
+                writer.clear(chosen.filter(~chosen.is_in(view.keys.implode())))
+        stored = (
+            self.lists.count()
+            if before and before.writing
+            else writer.edges_gained + (before.edges if before else 0)
+        )
+        graph_edges = self.scope.graph_edges if self._is_neighborhood else view.graph.weights.nnz
+        lease.write(
+            replace(result, edges=stored, graph_edges=graph_edges, computed_at=time.time()).save()
+        )
+        settle(lease, self.record)
+        return self._summary(
+            view, plan, len(sources), writer.lists_written, writer.edges_written, stored
+        )
+
+    def _pull_and_plan(self) -> tuple[View, Plan, Array | None]:
+        puller = Puller(self.database, self.record, self.measure.uses_rates)
+        with self.watch("pull"):
+            graph, self._is_neighborhood = self.scope.pull(puller, self.measure, self.side)
+        with self.watch("compute"):
+            view = self.measure.view(graph, self.options.side, self.options.direction)
+            sources = self.scope.exact_sources(self.measure, view)
+            share = 1.0 if sources is None else len(sources) / max(view.size, 1)
+            return view, self.measure.plan(view, self.options.engine, share), sources
+
+    def _blocks(self, view: View, scorer: Scorer, sources: Array, k: int) -> Iterator[TopK]:
+        options = self.options
+        if options.rewrites:
+            terms = bid_terms(self.database, self.record)
+            rewrites = RewriteFilter(view.keys, options.stem_language, terms)
+        if self.scheduler:
+            from graphsim.engines.cluster import score_on_cluster
+
+            blocks = score_on_cluster(self.scheduler, scorer, sources, k)
+        else:
+            blocks = score_blocks(scorer, sources, k)
+        while True:
+            with self.watch("waiting"):
+                block = next(blocks, None)
+            if block is None:
+                return
+            if options.rewrites:
+                block = rewrites(block, options.top_k)
+            yield block.keeping(block.scores >= options.min_score) if options.min_score else block
+
+    def _summary(
+        self, view: View, plan: Plan, computed: int, lists: int, edges: int, stored: int
+    ) -> ComputeSummary:
+        seconds = self.watch.seconds
+        seconds["compute"] += seconds["waiting"]
+        seconds["write"] = seconds["all"] - seconds["waiting"]
+        graph_memory = 150 * view.graph.weights.nnz
+        return ComputeSummary(
+            graph=self.record.graph,
+            name=self.result.name,
+            measure=self.measure.name,
+            engine=plan.engine,
+            parameters=json.loads(self.result.parameters) | asdict(self.options),
+            weights=self.result.rate_rule or None,
+            pulled="neighborhood" if self._is_neighborhood else "graph",
+            nodes=view.size,
+            edges=view.graph.weights.nnz,
+            lists_computed=computed,
+            lists_written=lists,
+            edges_written=edges,
+            edges_stored=stored,
+            estimated_memory=int(plan.memory + graph_memory),
+            seconds=self.watch.rounded("pull", "compute", "write"),
+        )

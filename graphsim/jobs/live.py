@@ -1,0 +1,126 @@
+"""Answers computed on the spot from a neighbourhood: query suggestions and gcp."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import polars as pl
+
+from graphsim import engines
+from graphsim.errors import UsageError
+from graphsim.graph import Array, Graph, View, nodes_of
+from graphsim.jobs.read import basket_of, item_side, ranked
+from graphsim.kinds import Kind
+from graphsim.measures.cohits import TextAndClicks
+from graphsim.store import catalog, keys
+from graphsim.store.database import Database
+from graphsim.store.layout import Side
+from graphsim.store.pull import Puller
+from graphsim.store.search import WordIndex
+from graphsim.summaries import Similar
+from graphsim.text import Language
+
+_MATCHES = 200  # per word, and for all words together
+_MOST_WORDS = 32
+_EDGES_PER_NODE = 500
+_NODES_PER_QUERY = 50
+
+
+def suggest(
+    database: Database, graph: str, text: str, measure: TextAndClicks, limit: int
+) -> list[Similar]:
+    record = catalog.graph(database, graph)
+    measure.orientation(Kind(record.kind))
+    side, language = record.layout.side("queries"), Language(measure.language)
+    text = side.key_of(text)
+    if not text:
+        raise UsageError("The text is empty. Give some words to find queries for.")
+    words = list(dict.fromkeys(language.content_words(text)))[:_MOST_WORDS]
+    pairs = list(zip(words, language.stems(words), strict=True))
+    index = WordIndex(database, side)
+    by_stem = {stem: index.matches([(word, stem)], _MATCHES) for word, stem in pairs}
+    best = index.matches(pairs, _MATCHES, _MATCHES).keys if len(pairs) > 1 else []
+    found = [
+        *keys.titles(database, side, [text]),
+        *best,
+        *(k for m in by_stem.values() for k in m.keys),
+    ]
+    terms = {key: language.terms(key) for key in found}
+    # The index is only a sieve: stems decide what matches, as in a stored result.
+    holding = {stem: sum(stem in terms[key] for key in m.keys) for stem, m in by_stem.items()}
+    counts = {s: m.total * holding[s] / max(len(m.keys), 1) for s, m in by_stem.items()}
+    all_terms = record.source_count * np.mean([len(t) for t in terms.values()] or [1])
+    shares = {stem: float(count / max(all_terms, 1)) for stem, count in counts.items()}
+
+    def likelihood(key: str) -> float:
+        own = terms[key]
+        return sum(
+            np.log1p(own.count(s) / len(own) / p) for s, p in shares.items() if p and s in own
+        )
+
+    seeds = sorted(
+        (key for key in terms if likelihood(key)),
+        key=lambda key: (key != text, -likelihood(key), key),
+    )
+    view = View(_compact_graph(Puller(database, record), side, seeds[:_MATCHES], measure.max_nodes))
+    if not view.links.nnz:
+        return []
+    is_whole = view.size >= record.source_count
+    k = min(limit, view.size)
+    lists = engines.cohits.rank_for_text(
+        view, measure.settings(), text, k, {} if is_whole else shares
+    )
+    listed = lists.scores[0] > 0
+    return _titled(database, side, view, lists.targets[0][listed], lists.scores[0][listed])
+
+
+def _compact_graph(puller: Puller, side: Side, seeds: list[str], most: int) -> Graph:
+    """Grow outwards from the best seeds and along the most clicked edges, until there are enough nodes."""
+    seen = {side.name: set(seeds), side.opposite.name: set()}
+    tables, frontier = [], seeds
+    while frontier:
+        near, far = ("target", "source") if side.from_targets else ("source", "target")
+        reached: list[str] = []
+        for low in range(0, len(frontier), _NODES_PER_QUERY):
+            if (
+                sum(map(len, seen.values())) >= most
+                and len(tables) > len(seeds) / _NODES_PER_QUERY + 1
+            ):
+                return puller.graph_of([pl.concat(tables).unique(["source", "target"])])
+            part = frontier[low : low + _NODES_PER_QUERY]
+            tables.append(puller.edges_of(side, part, _EDGES_PER_NODE))
+            order = pl.col(near).replace_strict(part, range(len(part)), default=0)
+            ends = tables[-1].sort(order, -pl.col("weight"), far)[far].unique(maintain_order=True)
+            reached += (new := [key for key in ends if key not in seen[side.opposite.name]])
+            seen[side.opposite.name].update(new)
+        side, frontier = side.opposite, reached
+    return puller.graph_of([pl.concat(tables).unique(["source", "target"])] if tables else [])
+
+
+def recommend_by_gcp(
+    database: Database,
+    graph: str,
+    user: str | None,
+    texts: Iterable[str] | None,
+    depth: int,
+    limit: int,
+) -> list[Similar]:
+    record = catalog.graph(database, graph)
+    side, kind = item_side(record), Kind(record.kind)
+    basket = basket_of(database, side, user, texts)
+    puller = Puller(database, record)
+    near = puller.around(side, basket, int(kind.two_sided), budget=2**62)
+    view = View(near or puller.whole(), compares_targets=kind.two_sided)
+    items = nodes_of(view.keys, basket)
+    together, counts = engines.basket.item_graph_rows(view, items)
+    scores = engines.basket.gcp_scores(together.astype(np.float32).toarray(), counts, items, depth)
+    best = engines.basket.best_items(scores, limit)
+    return _titled(database, side, view, best, scores[best])
+
+
+def _titled(
+    database: Database, side: Side, view: View, nodes: Array, scores: Array
+) -> list[Similar]:
+    found = view.keys.gather(nodes).to_list()
+    titles = keys.titles(database, side, found)
+    pairs = zip(found, scores.tolist(), strict=True)
+    return ranked({"key": key, "score": score, "title": titles.get(key)} for key, score in pairs)

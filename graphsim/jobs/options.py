@@ -1,0 +1,49 @@
+"""The options that every measure's computation shares. A result stores them for the worker."""
+
+import json
+from dataclasses import asdict, dataclass
+
+from graphsim import measures
+from graphsim.errors import UsageError
+from graphsim.kinds import Direction, Engine
+from graphsim.measures import Measure
+from graphsim.parameters import Parameters, parameter
+from graphsim.text import Language
+
+LONGEST_NAME = 100
+
+
+def check_name(flag: str, name: str) -> str:
+    if not name.strip() or len(name) > LONGEST_NAME or not name.isprintable():
+        raise UsageError(f"{flag} must have 1 to {LONGEST_NAME} printable characters.")
+    return name
+
+
+@dataclass(frozen=True, kw_only=True)
+class ComputeOptions(Parameters):
+    top_k: int = parameter(10, "Length of each node's list.", at_least=1)
+    min_score: float = parameter(0.0, "Leave out lower scores.", at_least=0)
+    side: str | None = parameter(None, "What to compare: queries or results; items or users.")
+    direction: Direction | None = parameter(None, "On citations: whose neighbours count.")
+    name: str | None = parameter(None, "Store under this name, beside other variants.")
+    engine: Engine = parameter("auto", "auto is exact while that is quick and fits in memory.")
+    rewrites: bool = parameter(
+        False, "From the best 100, drop stem duplicates and keep only bid terms, if any are loaded."
+    )
+    stem_language: str = parameter("english", "Language of the stemmer behind --rewrites.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.name is not None:
+            check_name("--name", self.name)
+        if self.rewrites:
+            Language(self.stem_language)
+
+
+def to_json(parameters: Parameters) -> str:
+    return json.dumps(asdict(parameters), sort_keys=True)
+
+
+def from_json(measure: str, parameters: str, options: str) -> tuple[Measure, ComputeOptions]:
+    chosen = ComputeOptions.of(json.loads(options), "compute")
+    return measures.create(measure, **json.loads(parameters)), chosen

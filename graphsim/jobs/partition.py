@@ -1,0 +1,68 @@
+"""Copy a well-separated part of a graph, around some seeds, into a new graph."""
+
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+
+import polars as pl
+
+from graphsim.engines.paths import low_conductance_set
+from graphsim.errors import UsageError
+from graphsim.graph import View, nodes_of
+from graphsim.ingest.log import Log
+from graphsim.ingest.rows import BadRows
+from graphsim.ingest.spill import Spill
+from graphsim.jobs.load import commit
+from graphsim.jobs.settle import settle
+from graphsim.kinds import Kind
+from graphsim.store import catalog, edges, keys
+from graphsim.store.database import Database
+from graphsim.store.lease import Lease
+from graphsim.store.pull import Puller
+from graphsim.summaries import PartitionSummary
+
+
+def partition(
+    database: Database,
+    graph: str,
+    texts: Iterable[str],
+    into: str,
+    max_nodes: int,
+    side: str | None,
+) -> PartitionSummary:
+    record = catalog.graph(database, graph)
+    kind = Kind(record.kind)
+    end = record.layout.side(side or kind.default_side)
+    seeds = keys.existing(database, end, texts)
+    _check_new(database, into)
+    puller = Puller(database, record)
+    view = View(puller.whole(), end.from_targets)
+    nodes = nodes_of(view.keys, seeds)
+    if not len(nodes):
+        raise UsageError("No seed has an edge. Give the keys of connected nodes.")
+    members, conductance = low_conductance_set(view.adjacency(), nodes, max_nodes)
+    own = view.keys.gather(members[members < view.size])
+    other = (
+        view.neighbor_keys.gather(members[members >= view.size] - view.size)
+        if kind.two_sided
+        else own
+    )
+    sources, targets = (other, own) if end.from_targets else (own, other)
+    pairs = puller.stored_edges(sources).filter(pl.col("target").is_in(targets.implode()))
+    if not len(pairs):
+        raise UsageError("The seeds alone fill the partition. Raise --max-nodes.")
+    with tempfile.TemporaryDirectory() as folder, Lease(database, into) as lease:
+        _check_new(database, into)
+        rows = Log(kind, Path(folder), Spill(Path(folder), ["source", "target"]), BadRows(None))
+        rows.add(pairs)
+        copy = settle(lease, commit(lease, None, rows, [], replacing=False))
+        for old, new, chosen in zip(
+            record.layout.sides, copy.layout.sides, (sources, targets), strict=False
+        ):
+            edges.set_properties(lease, new, puller.labels(old, chosen))
+    return PartitionSummary(into, dict(rows.nodes), rows.pairs, conductance)
+
+
+def _check_new(database: Database, name: str) -> None:
+    if catalog.graphs(database, name):
+        raise UsageError(f"The graph {name!r} already exists. Choose another --into, or drop it.")

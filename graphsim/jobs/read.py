@@ -1,0 +1,100 @@
+"""Answers from stored lists. Nothing heavy is imported, so these start at once."""
+
+import logging
+from collections.abc import Iterable
+
+from graphsim import measures
+from graphsim.errors import NotFoundError, UsageError
+from graphsim.kinds import Kind
+from graphsim.store import catalog, keys
+from graphsim.store.catalog import GraphRecord, ResultRecord
+from graphsim.store.database import Database, Row
+from graphsim.store.layout import Side
+from graphsim.summaries import Similar
+
+log = logging.getLogger(__name__)
+
+ALL = 2**31 - 1
+
+
+def stored_results(
+    database: Database, record: GraphRecord, name: str | None, side: str | None
+) -> list[ResultRecord]:
+    return catalog.matching_results(
+        database, record, name, side, measures.DEFAULTS[Kind(record.kind)]
+    )
+
+
+def ranked(rows: Iterable[Row]) -> list[Similar]:
+    return [Similar(rank=rank, **row) for rank, row in enumerate(rows, start=1)]
+
+
+def similar(
+    database: Database, graph: str, text: str, name: str | None, side: str | None, limit: int | None
+) -> list[Similar]:
+    record = catalog.graph(database, graph)
+    results = stored_results(database, record, name, side)
+    for result in results:
+        end = record.layout.side(result.side)
+        key = end.key_of(text)
+        if keys.titles(database, end, [key]):
+            warn_if_stale(record, result)
+            stored = end.end.stored([key])[0]
+            query = end.statement("lists/similar", key=stored, name=result.name, limit=limit or ALL)
+            return ranked(database.read(query))
+    end = record.layout.side(results[0].side)
+    raise keys.unknown_key(database, end, end.key_of(text))
+
+
+def warn_if_stale(record: GraphRecord, result: ResultRecord) -> None:
+    if result.is_stale(record):
+        log.info("%s is older than the graph; 'graphsim worker --once' refreshes it", result.name)
+
+
+def item_side(record: GraphRecord) -> Side:
+    """The side that is recommended: items, results or papers."""
+    return record.layout.side(Kind(record.kind).sides[1])
+
+
+def basket_of(
+    database: Database, side: Side, user: str | None, texts: Iterable[str] | None
+) -> list[str]:
+    """A stored user's items, or those of the typed ones that exist."""
+    if (user is None) == (texts is None):
+        raise UsageError("Give either some items or --user.")
+    if user is not None:
+        if not side.layout.kind.two_sided:
+            raise UsageError(
+                f"The graph {side.layout.graph!r} has no users. Give some items instead."
+            )
+        users = side.opposite
+        stored = users.end.stored(keys.existing(database, users, [user]))
+        query = users.statement("pull/edges", names={"rate": "null", "heaviest": ""}, keys=stored)
+        return sorted(set(map(str, database.read_one(query)["far"])))
+    wanted = sorted({side.key_of(text) for text in texts or ()})
+    known = keys.titles(database, side, wanted)
+    unknown = [keys.unknown_key(database, side, key) for key in wanted if key not in known]
+    if not known:
+        raise (
+            unknown[0] if unknown else NotFoundError("The basket is empty. Give at least one item.")
+        )
+    for error in unknown:
+        log.warning("Left out of the basket: %s", error)
+    return list(known)
+
+
+def recommend(
+    database: Database,
+    graph: str,
+    user: str | None,
+    texts: Iterable[str] | None,
+    name: str | None,
+    limit: int,
+) -> list[Similar]:
+    record = catalog.graph(database, graph)
+    side = item_side(record)
+    result = stored_results(database, record, name, side.name)[0]
+    basket = side.end.stored(basket_of(database, side, user, texts))
+    warn_if_stale(record, result)
+    query = side.statement("lists/recommend", basket=basket, name=result.name, limit=limit)
+    return ranked(database.read(query))

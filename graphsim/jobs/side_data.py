@@ -1,0 +1,66 @@
+"""Titles, classes and bid terms."""
+
+import uuid
+from dataclasses import replace
+
+import polars as pl
+
+from graphsim.errors import InputError, UsageError
+from graphsim.ingest.rows import query_keys
+from graphsim.jobs.settle import settle
+from graphsim.kinds import Kind
+from graphsim.store import catalog, edges, journal
+from graphsim.store.catalog import GraphRecord
+from graphsim.store.database import Database
+from graphsim.store.lease import Lease
+
+
+def write_titles(
+    lease: Lease, record: GraphRecord, table: pl.DataFrame, side: str | None = None
+) -> int:
+    """By default on the results, papers or items. Returns how many nodes were found."""
+    if record.attachment:
+        raise UsageError("graphsim does not change your nodes. Pass --title to 'graphsim attach'.")
+    chosen = record.layout.side(side or Kind(record.kind).sides[1])
+    if chosen.name == "queries":
+        table = table.with_columns(query_keys(pl.col("key")))
+    found = edges.set_properties(
+        lease, chosen, table.unique("key", keep="last", maintain_order=True)
+    )
+    if not found:
+        raise InputError(
+            f"No key in the side file is among the {chosen.name}. "
+            "Use 'graphsim load titles' with --key or --side."
+        )
+    return found
+
+
+def load_titles(database: Database, graph: str, table: pl.DataFrame, side: str | None) -> int:
+    catalog.graph(database, graph)
+    with Lease(database, graph) as lease:
+        return write_titles(lease, settle(lease, catalog.graph(database, graph)), table, side)
+
+
+def replace_bid_terms(database: Database, graph: str, terms: pl.Series | None) -> None:
+    """The new list takes effect in one step. None removes the list."""
+    if catalog.graph(database, graph).kind != Kind.CLICKS:
+        raise UsageError(f"Bid terms go with a click graph, and {graph!r} is none. Check --graph.")
+    with Lease(database, graph) as lease:
+        record = settle(lease, catalog.graph(database, graph))
+        stored = bid_terms(database, record)
+        if terms is not None and stored is not None and stored.equals(terms):
+            return
+        owner = None if terms is None else uuid.uuid4().hex
+        if owner and terms is not None:
+            journal.Journal(database, graph, owner).add(lease, "bids", terms.to_frame("term"))
+        record = replace(record, bid_terms=owner)
+        lease.write(record.save())
+        journal.trim(lease, record)
+
+
+def bid_terms(database: Database, record: GraphRecord) -> pl.Series | None:
+    if record.bid_terms is None:
+        return None
+    return pl.concat(journal.Journal(database, record.graph, record.bid_terms).tables("bids"))[
+        "term"
+    ]

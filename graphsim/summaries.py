@@ -1,0 +1,139 @@
+"""What the jobs return. `--format json` prints the same fields."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Similar:
+    key: str
+    score: float
+    rank: int
+    title: str | None = None
+
+
+@dataclass(frozen=True)
+class FileSummary:
+    name: str
+    format: str
+    columns: dict[str, str]
+    skipped: bool
+    """Its content had been loaded before."""
+
+
+@dataclass(frozen=True)
+class LoadSummary:
+    """The counts are those of the files read, not of the whole graph."""
+
+    graph: str
+    kind: str
+    files: list[FileSummary]
+    rows: int = 0
+    edges: int = 0
+    nodes: dict[str, int] = field(default_factory=dict)
+    total_weight: float = 0.0
+    bad_rows: int = 0
+    bad_rows_file: str | None = None
+    titles: int = 0
+    preview: list[dict[str, Any]] = field(default_factory=list)
+    dry_run: bool = False
+    seconds: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class ComputeSummary:
+    graph: str
+    name: str
+    measure: str
+    engine: str
+    parameters: dict[str, Any]
+    weights: str | None
+    """The rule behind the rates, for measures that use them."""
+    pulled: str
+    """ "graph" or "neighborhood"."""
+    nodes: int
+    edges: int
+    """Compared nodes, and edges, that were pulled."""
+    lists_computed: int
+    lists_written: int
+    edges_written: int
+    edges_stored: int
+    estimated_memory: int
+    seconds: dict[str, float]
+    """Scoring overlaps writing; `compute` is the time that the writer waited for scores."""
+    dry_run: bool = False
+    """If so, the two counts of what was written are upper bounds."""
+
+
+@dataclass(frozen=True)
+class ResultStatus:
+    name: str
+    measure: str
+    side: str
+    edges: int
+    age_seconds: float | None
+    stale: bool
+    error: str | None
+    parameters: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class GraphStatus:
+    graph: str
+    kind: str
+    attached: bool
+    nodes: dict[str, int]
+    edges: int
+    age_seconds: float
+    state: str
+    """ "ready", "loading" or "dropping"."""
+    results: list[ResultStatus]
+
+
+@dataclass(frozen=True)
+class SharedNeighbor:
+    key: str
+    weights: tuple[float, float]
+    rates: tuple[float, float] | None
+
+
+@dataclass(frozen=True)
+class IndirectPath:
+    keys: list[str]
+    strength: float
+    """The chance that walkers from both ends take it and meet in its middle, with decay."""
+
+
+@dataclass(frozen=True)
+class Explanation:
+    source: str
+    target: str
+    measure: str
+    score: float
+    """Computed now, on the graph as it is."""
+    stored_rank: int | None
+    degrees: tuple[int, int]
+    shared_count: int
+    shared: list[SharedNeighbor]
+    evidence: float | None
+    paths: list[IndirectPath]
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class PartitionSummary:
+    graph: str
+    nodes: dict[str, int]
+    edges: int
+    conductance: float
+
+
+@dataclass(frozen=True)
+class JobReport:
+    """One line of the worker's log."""
+
+    graph: str
+    job: str
+    seconds: float
+    result: ComputeSummary | None = None
+    error: str | None = None
