@@ -19,6 +19,8 @@ class FileSummary:
     columns: dict[str, str]
     skipped: bool
     """Its content had been loaded before."""
+    left_out: dict[str, int]
+    """Rows that are no edges, such as searches without a click."""
 
 
 @dataclass(frozen=True)

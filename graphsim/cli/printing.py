@@ -66,7 +66,10 @@ def _print_table(rows: Sequence[Row], columns: list[str]) -> None:
         table.add_column(Text(name), justify="right" if numeric else "left", overflow="fold")
     for row in rows:
         table.add_row(*(Text(readable(row[name])) for name in columns))
-    Console(width=None if sys.stdout.isatty() else 10_000).print(table)
+    console = Console(width=None if sys.stdout.isatty() else 10_000)
+    with console.capture() as captured:
+        console.print(table)
+    print(*(line.rstrip() for line in captured.get().splitlines()), sep="\n")
 
 
 def print_summary(summary: Any, format: str, hidden: Sequence[str] = (), **shown: Any) -> None:

@@ -91,6 +91,8 @@ def read_log(sources: list[tuple[Source, int]], options: LoadOptions, scratch: P
                 for block in source.blocks(repeat):
                     result.add(checked_edges(source.name, block, kind, numbers, result.bad))
                     advance(len(block))
+            for reason, count in source.left_out.items():
+                log.warning("%s: left out %s %s", source.name, f"{count:,}", reason)
     if isinstance(options, ClickOptions) and (options.merge_duplicates or options.min_clicks):
         result.edges = cleaned(result.edges, options, scratch)
     return result

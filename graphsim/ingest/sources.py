@@ -1,8 +1,9 @@
 """One file as a source of rows: a table with mapped columns, baskets, or UBI events."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import polars as pl
@@ -16,6 +17,7 @@ from graphsim.ingest.rows import plain_keys
 from graphsim.ingest.tables import Grid, JsonLines, Table, open_table
 from graphsim.kinds import Kind
 
+_UBI_ACTIONS = ["click", "impression"]
 _UBI_EVENT = {
     "action": ("action_name",),
     "id": ("query_id",),
@@ -36,6 +38,8 @@ class Source:
     blocks: Callable[[int], Iterator[pl.DataFrame]]
     """Takes how often the content was loaded before."""
     delimiter: str | None = None
+    left_out: Counter[str] = field(default_factory=Counter)
+    """Rows that are sound but are no edges, by reason. Counted as the blocks are read."""
 
 
 def open_sources(files: list[InputFile], options: LoadOptions, scratch: Path) -> list[Source]:
@@ -77,21 +81,34 @@ def _needed(name: str, columns: Columns) -> Columns:
     return replace(columns, positions={r: at for r, at in columns.positions.items() if r in roles})
 
 
+def _is_empty(column: str) -> pl.Expr:
+    return pl.col(column).fill_null("").str.strip_chars() == ""
+
+
+def _without(
+    block: pl.DataFrame, unwanted: pl.Expr, reason: str, counts: Counter[str]
+) -> pl.DataFrame:
+    kept = block.remove(unwanted & pl.col("problem").is_null())
+    counts += Counter({reason: len(block) - len(kept)})
+    return kept
+
+
 def _mapped(file: InputFile, table: Table, columns: Columns, preset: str | None) -> Source:
     is_aol = preset == "aol" or {"anonid", "clickurl"} <= set(map(simple, columns.names))
 
+    left_out: Counter[str] = Counter()
+
     def blocks(repeat: int) -> Iterator[pl.DataFrame]:
-        # AOL also logs searches without a click, and writes an empty query as "-".
-        clicked = (pl.col("target").fill_null("").str.strip_chars() != "") & (
-            pl.col("source") != "-"
-        )
-        wanted = clicked | pl.col("problem").is_not_null() if is_aol else pl.lit(True)
-        return (block.filter(wanted) for block in table.blocks(columns))
+        for block in table.blocks(columns):
+            if is_aol:  # it also logs searches without a click, and writes an empty query as "-"
+                block = _without(block, _is_empty("target"), "searches without a click", left_out)
+                block = _without(block, pl.col("source") == "-", "clicks without a query", left_out)
+            yield block
 
     mapping = {role: columns.describe(role) for role in columns.positions}
     ends = columns.positions["source"], columns.positions["target"]
     digest = _digest(file, (table.description if file.format == "xlsx" else "", ends))
-    return Source(file.name, table.description, mapping, digest, blocks, table.delimiter)
+    return Source(file.name, table.description, mapping, digest, blocks, table.delimiter, left_out)
 
 
 def _baskets(file: InputFile, table: Table, has_header: bool) -> Source:
@@ -143,9 +160,14 @@ class _UbiJoin:
             "impressions": "impression events",
             "position": "event_attributes.position.ordinal",
         }
-        digest = _digest(file, "ubi")
+        left_out: Counter[str] = Counter()
         return Source(
-            file.name, f"{table.description}, UBI", mapping, digest, lambda _: self._events(table)
+            file.name,
+            f"{table.description}, UBI",
+            mapping,
+            _digest(file, "ubi"),
+            lambda repeat: self._events(table, left_out),
+            left_out=left_out,
         )
 
     def _query_texts(self) -> pl.DataFrame:
@@ -156,26 +178,19 @@ class _UbiJoin:
             self._queries = queries.group_by("id").agg(pl.col("source").min())
         return self._queries
 
-    def _events(self, table: JsonLines) -> Iterator[pl.DataFrame]:
-        action, source = pl.col("action").str.to_lowercase(), pl.coalesce("source", "own_query")
-        orphan = pl.when(source.is_null()).then(
-            pl.lit("no query has this event's query_id; load its file too")
-        )
+    def _events(self, table: JsonLines, left_out: Counter[str]) -> Iterator[pl.DataFrame]:
+        action = pl.col("action").str.to_lowercase()
         for block in table.values(_UBI_EVENT):
-            events = block.filter(
-                action.is_in(["click", "impression"]) | pl.col("problem").is_not_null()
-            )
+            events = block.filter(action.is_in(_UBI_ACTIONS) | pl.col("problem").is_not_null())
             queries = self._query_texts().join(events, on="id", how="semi")
-            yield events.join(queries, on="id", how="left", maintain_order="left").select(
-                "line",
-                "raw",
-                "target",
-                source=source,
-                problem=pl.coalesce("problem", orphan),
+            events = events.join(queries, on="id", how="left", maintain_order="left")
+            events = events.with_columns(source=pl.coalesce("source", "own_query"))
+            for name in _UBI_ACTIONS:  # people also browse without searching
+                unsearched = _is_empty("source") & (action == name)
+                events = _without(events, unsearched, f"{name}s without a query", left_out)
+            yield events.select(
+                *("line", "raw", "problem", "source", "target"),
                 weight=(action == "click").cast(pl.Int8).cast(pl.String),
                 impressions=(action == "impression").cast(pl.Int8).cast(pl.String),
-                position=pl.when(action == "click")
-                .then(pl.lit("1"))
-                .otherwise("position")
-                .fill_null("1"),
+                position=pl.col("position").fill_null("1"),
             )

@@ -17,6 +17,7 @@ from graphsim.ingest.files import InputFile
 from graphsim.ingest.options import ReadOptions
 
 HEAD = 200
+_JSON_HEAD = 2000  # objects differ in their fields, so more of them are looked at
 _ROWS = 200_000
 _DELIMITERS = ("\t", "::", ";", ",", "|")
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": WHITE_SPACE, "comma": ",", "semicolon": ";"}
@@ -120,12 +121,14 @@ def _head_by(delimiter: str, lines: pl.DataFrame) -> list[Record]:
 
 
 def _likeliest(heads: dict[str, list[Record]], roles: list[Role]) -> str:
+    def rows_of(mark: str) -> list[list[str]]:
+        return [record.cells for record in heads[mark] if not record.cells[0].startswith("#")]
+
     def names_found(mark: str) -> int:
-        return max((recognised(roles, r.cells) for r in heads[mark] if len(r.cells) > 1), default=0)
+        return max((recognised(roles, row) for row in rows_of(mark) if len(row) > 1), default=0)
 
     def regularity(mark: str) -> float:
-        rows = [r.cells for r in heads[mark] if not r.cells[0].startswith("#")]
-        width = usual_width(heads[mark])
+        rows, width = rows_of(mark), usual_width(heads[mark])
         # Baskets have no roles and no usual width.
         fitting = (len(cells) == width > 1 if roles else len(cells) > 1 for cells in rows)
         return sum(fitting) / max(len(rows), 1)
@@ -133,7 +136,7 @@ def _likeliest(heads: dict[str, list[Record]], roles: list[Role]) -> str:
     if names_found(best := max(_DELIMITERS, key=names_found)) >= 2:
         return best
     best = max(_DELIMITERS, key=regularity)
-    words = [cell for r in heads[WHITE_SPACE] for cell in r.cells if not r.cells[0].startswith("#")]
+    words = chain.from_iterable(rows_of(WHITE_SPACE))
     spaced = regularity(WHITE_SPACE) == 1 if roles else all(map(str.isdecimal, words))
     if (
         len(roles) != 1
@@ -281,19 +284,11 @@ def open_table(file: InputFile, roles: list[Role], options: ReadOptions, scratch
     if file.format == "xlsx":
         return Workbook(file.name, file.uncompressed(scratch), roles, options)
     encoding = detect_encoding(file, options.encoding)
-    filled = (
-        block.filter(pl.col("raw").str.strip_chars() != "")
-        for block in numbered_lines(file, encoding)
-    )
-    first = next((block for block in filled if len(block)), None)
-    if first is None:
-        return Text(
-            file,
-            encoding,
-            pl.DataFrame(schema={"line": pl.Int64, "raw": pl.String}),
-            roles,
-            options,
-        )
-    if re.match(r'\s*(\{\s*("|$)|\[\s*(\{|$))', first["raw"][0]):
-        return JsonLines(file, encoding, first[: 10 * HEAD])
+    first = pl.DataFrame(schema={"line": pl.Int64, "raw": pl.String})
+    for block in numbered_lines(file, encoding):
+        first = pl.concat([first, block.filter(pl.col("raw").str.strip_chars() != "")])
+        if len(first) >= _JSON_HEAD:
+            break
+    if len(first) and re.match(r'\s*(\{\s*("|$)|\[\s*(\{|$))', first["raw"][0]):
+        return JsonLines(file, encoding, first[:_JSON_HEAD])
     return Text(file, encoding, first[:HEAD], roles, options)

@@ -179,7 +179,10 @@ def _summary(
     watch: progress.Stopwatch,
 ) -> LoadSummary:
     read = {id(source) for source, _ in wanted}
-    files = [FileSummary(s.name, s.format, s.mapping, id(s) not in read) for s in sources]
+    files = [
+        FileSummary(s.name, s.format, s.mapping, id(s) not in read, dict(s.left_out))
+        for s in sources
+    ]
     seconds = watch.rounded("read", "write")
     summary = LoadSummary(
         graph, options.kind.value, files, titles=titles, dry_run=options.dry_run, seconds=seconds

@@ -24,7 +24,10 @@ def neo4j_conf(release: Release, port: int) -> str:
         **release.settings,
     }
     lines = (f"{name}={value}\n" for name, value in settings.items())
-    return "# graphsim writes this file anew at every start.\n" + "".join(lines)
+    return (
+        "# graphsim writes this file anew at every start. Add settings in extra.conf.\n"
+        + "".join(lines)
+    )
 
 
 def jvm_flags() -> list[str]:

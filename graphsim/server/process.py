@@ -124,7 +124,9 @@ class LocalServer:
         class_path.write_text(_java_arguments("-cp", os.pathsep.join(map(str, fetch(release)))))
         command = [java, *config.jvm_flags(), f"@{class_path}"]
         self._conf.parent.mkdir(exist_ok=True)
-        self._conf.write_text(config.neo4j_conf(release, _free_port(self._last_port())))
+        extra = self.home / "extra.conf"
+        settings = config.neo4j_conf(release, _free_port(self._last_port()))
+        self._conf.write_text(settings + (extra.read_text() if extra.exists() else ""))
         if not (self.folder / "data" / "databases" / "system").exists():
             self._set_first_password(command)
         self._read_password()

@@ -1,0 +1,82 @@
+"""Small synthetic graphs and files, and ways to look at what was stored."""
+
+import csv
+import io
+import random
+import uuid
+from pathlib import Path
+
+import polars as pl
+
+from graphsim.engines.plan import all_lists
+from graphsim.graph import Graph
+from graphsim.kinds import Kind
+
+FIGURE_3 = [
+    ("pc", "hp"), ("camera", "hp"), ("camera", "bestbuy"), ("digital camera", "hp"),
+    ("digital camera", "bestbuy"), ("tv", "bestbuy"), ("flower", "teleflora"), ("flower", "orchids"),
+]  # fmt: skip
+WORDS = ["red", "shoe", "shoes", "the", "run", "running", "cheap", "camera", "lens", "blue"]
+
+
+def random_edges(kind, seed, sources=11, targets=8, count=26):
+    """(source, target, weight) with distinct pairs. Queries are made of words."""
+    chance = random.Random(seed)
+    names = [f"n{at:03}" for at in range(sources)]
+    if kind == "clicks":
+        names = [
+            f"{' '.join(chance.choices(WORDS, k=chance.randint(1, 3)))} {name}" for name in names
+        ]
+    others = [f"t{at:03}" for at in range(targets)] if Kind(kind).two_sided else names
+    pairs = {(chance.choice(names), chance.choice(others)) for _ in range(count)}
+    if kind == "item-links":
+        pairs = {tuple(sorted(pair)) for pair in pairs}
+    return [(a, b, 1 if kind == "citations" else chance.randint(1, 9)) for a, b in sorted(pairs)]
+
+
+def topic_edges(seed, topics=30, per_topic=60, crossing=0.05):
+    """A click graph of loosely joined topics, with hubs and many leaves."""
+    chance, weights = random.Random(seed), {}
+    for _ in range(topics * per_topic * 2):
+        topic = chance.randrange(topics)
+        other = chance.randrange(topics) if chance.random() < crossing else topic
+        query, ad = (int(per_topic * chance.random() ** power) for power in (1.5, 3))
+        weights[f"t{topic} q{query}", f"t{other}-ad{ad}"] = chance.randint(1, 9)
+    return [(*pair, weight) for pair, weight in weights.items()]
+
+
+def graph_of(kind, edges):
+    rows = [(*edge, 1)[:3] for edge in edges]
+    schema = {"source": pl.String, "target": pl.String, "weight": pl.Float64}
+    return Graph.from_edges(Kind(kind), pl.DataFrame(rows, schema, orient="row"))
+
+
+def lists_of(measure, graph, k=1000, side=None, direction=None, engine="auto"):
+    """[(source, target, score, rank)], computed with no database."""
+    view = measure.view(graph, side, direction)
+    return all_lists(measure.plan(view, engine), view.size, k).edges(view.keys).rows()
+
+
+def scores_of(measure, graph, **options):
+    return {(a, b): score for a, b, score, _ in lists_of(measure, graph, **options)}
+
+
+def write_csv(rows, header=("query", "ad", "clicks"), name=None):
+    path = Path(name or f"{uuid.uuid4().hex[:8]}.csv")
+    rows = list(rows)
+    with path.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([header[: len(rows[0])], *rows] if header else rows)
+    return path
+
+
+def exported(client, measure=None, **options):
+    client.export(file := io.BytesIO(), measure, **options)
+    rows = list(csv.reader(io.StringIO(file.getvalue().decode(), newline="")))
+    assert rows[0] == ["source", "target", "score", "rank"]
+    return [(a, b, float(score), int(rank)) for a, b, score, rank in rows[1:]]
+
+
+def stored_edges(cypher, graph, label="Query", type="CLICKED"):
+    text = f"""MATCH (a:{label} {{graph: $graph}})-[r:{type}]->(b) WHERE a.key IS NOT NULL
+        RETURN a.key, b.key, properties(r) ORDER BY a.key, b.key"""
+    return cypher(text, graph=graph)

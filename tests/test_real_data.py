@@ -1,0 +1,119 @@
+"""The public data sets, from file to SIMILAR_TO edges."""
+
+import subprocess
+import sys
+
+import numpy as np
+import polars as pl
+import pytest
+from pytest import approx
+from samples import graph_of, lists_of
+
+from graphsim import measures
+from graphsim.engines.plan import all_lists
+from graphsim.graph import Graph, View
+from graphsim.kinds import Kind
+
+
+@pytest.mark.parametrize(
+    ("kind", "file", "options", "nodes", "edges", "weight"),
+    [
+        ("clicks", "zzquerylog/clicks.tsv", {}, {"queries": 461, "results": 4559}, 6000, 1_893_821),
+        ("citations", "cora/cora.cites", {}, {"papers": 2708}, 5429, 5429),
+        (
+            "citations",
+            "wiki-vote/Wiki-Vote.txt",
+            {"preset": "snap"},
+            {"papers": 7115},
+            103_689,
+            103_689,
+        ),
+        (
+            "items",
+            "ml-latest-small/ratings.csv",
+            {},
+            {"users": 610, "items": 9724},
+            100_836,
+            353_083,
+        ),
+        (
+            "items",
+            "groceries/groceries.csv",
+            {"baskets": True},
+            {"users": 9835, "items": 169},
+            43_367,
+            43_367,
+        ),
+    ],
+)
+def test_each_set_loads_with_its_counts(shared, client, kind, file, options, nodes, edges, weight):
+    summary = getattr(client, f"load_{kind}")(shared / "data" / file, **options)
+    status = client.status()[0]
+    assert (status.nodes, status.edges, summary.total_weight) == (nodes, edges, weight)
+
+
+def test_the_ubi_sample_accounts_for_all_its_clicks(shared, client):
+    summary = client.load_clicks(shared / "data/ubi-sample/ubi_queries_events.ndjson")
+    assert summary.total_weight + summary.files[0].left_out["clicks without a query"] == 287
+    assert client.compute().weights == "expected click rate"
+
+
+def test_zzquerylog_end_to_end(shared, client):
+    client.load_clicks(shared / "data/zzquerylog/clicks.tsv")
+    assert client.compute("simrank++").engine == "exact"
+    best = {entry.key: entry.score for entry in client.similar("Ronaldo", limit=3)}
+    assert best == approx(
+        {"cristiano": 0.390, "cristiano ronaldo": 0.388, "al nassr": 0.131}, abs=5e-4
+    )
+    assert {e.key: e.score for e in client.similar("porto", limit=1)} == approx(
+        {"fc porto": 0.517}, abs=5e-4
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "direction", "parameters", "wanted"),
+    [
+        ("cocitation", None, {}, 0.184),
+        ("coupling", None, {}, 0.462),
+        ("ecbc", None, {}, 0.551),
+        ("simrank", "in", {}, 0.270),
+        ("simrank", "out", {}, 0.529),
+        ("simrank", None, {}, 0.705),
+        ("extended-simrank", None, {}, 0.691),
+        ("matchsim", "out", {"iterations": 6}, 0.534),
+        ("pagesim", None, {}, 0.594),
+        ("extended-pagesim", None, {}, 0.701),
+        ("diffusion", None, {}, 0.733),
+    ],
+)
+def test_cora_same_class_share(shared, name, direction, parameters, wanted):
+    cited_first, labels = (
+        [line.split() for line in (shared / "data/cora" / f).read_text().splitlines()]
+        for f in ("cora.cites", "labels.tsv")
+    )
+    graph, label = graph_of("citations", [(b, a) for a, b in cited_first]), dict(labels)
+    measure = measures.create(name, **parameters)
+    assert measure.plan(measure.view(graph, direction=direction)).engine == "exact"
+    same = sum(
+        label[a] == label[b] for a, b, _, _ in lists_of(measure, graph, 10, direction=direction)
+    )
+    assert same / 27_080 == approx(wanted, abs=0.002)
+
+
+def test_the_fast_engine_on_the_small_synthetic_log(shared):
+    subprocess.run(
+        [sys.executable, shared / "tools/make_clicks.py", "small", "small.tsv"], check=True
+    )
+    log = pl.read_csv("small.tsv", separator="\t")
+    edges = log.select(
+        source="query", target="ad", weight="clicks", rate=pl.col("clicks") / pl.col("impressions")
+    )
+    view, measure = View(Graph.from_edges(Kind.CLICKS, edges)), measures.SimRankPlusPlus()
+    sources = np.arange(0, view.size, 9)
+    exact = all_lists(measure.plan(view, "exact"), view.size, view.size, sources)
+    fast = all_lists(measure.plan(view, "fast"), view.size, 10, sources)
+    true = np.take_along_axis(exact.matrix(view.size)[sources].toarray(), fast.targets, axis=1)
+    listed = fast.scores > 0
+    right = listed & (true > 1e-3) & (true >= exact.scores[:, 9:10] - 1e-6)
+    assert right.sum() / (exact.scores[:, :10] > 1e-3).sum() >= 0.98
+    assert np.abs(fast.scores - true)[listed].mean() <= 0.01
