@@ -293,7 +293,7 @@ class Client:
     def evaluate(
         self, *measures: str, report: FilePath | None = None, **options: Any
     ) -> Evaluation:
-        """Compare measures, such as "simrank" or "simrank:decay=0.6", without changing the graph."""
+        """Compare measures, such as "simrank" or "simrank:decay=0.6". It only reads."""
         chosen = EvaluateOptions.of(options, "evaluate")
         from graphsim.jobs.evaluate import evaluate
 

@@ -6,7 +6,7 @@ result independent of the order in which edges arrived.
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 import polars as pl
@@ -17,7 +17,7 @@ from graphsim.errors import UsageError
 from graphsim.kinds import Direction, Kind
 
 Array = NDArray[Any]
-Matrix = sparse.csr_array
+Matrix: TypeAlias = sparse.csr_array
 
 SHARE_RULE = "share of the source's weight"
 _LEAST_RATE = 1e-12  # a clicked pair stays an edge even where its log says rate 0
@@ -217,7 +217,7 @@ def transposed(matrix: Matrix) -> Matrix:
 
 
 def degrees(matrix: Matrix) -> Array:
-    return np.diff(matrix.indptr)
+    return np.asarray(np.diff(matrix.indptr))
 
 
 def per_entry(matrix: Matrix, row_values: Array) -> Array:

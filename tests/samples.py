@@ -14,7 +14,8 @@ from graphsim.kinds import Kind
 
 FIGURE_3 = [
     ("pc", "hp"), ("camera", "hp"), ("camera", "bestbuy"), ("digital camera", "hp"),
-    ("digital camera", "bestbuy"), ("tv", "bestbuy"), ("flower", "teleflora"), ("flower", "orchids"),
+    ("digital camera", "bestbuy"), ("tv", "bestbuy"),
+    ("flower", "teleflora"), ("flower", "orchids"),
 ]  # fmt: skip
 WORDS = ["red", "shoe", "shoes", "the", "run", "running", "cheap", "camera", "lens", "blue"]
 

@@ -17,19 +17,19 @@ def label():
 
 def link(cypher, pairs, source, target, type="LINK", key="name"):
     source, target, type, key = map(escaped, (source, target, type, key))
-    text = f"""UNWIND $pairs AS pair MERGE (a:{source} {{{key}: pair[0]}}) MERGE (b:{target} {{{key}: pair[1]}})
+    text = f"""UNWIND $pairs AS pair
+        MERGE (a:{source} {{{key}: pair[0]}}) MERGE (b:{target} {{{key}: pair[1]}})
         CREATE (a)-[:{type} {{n: pair[2]}}]->(b)"""
     cypher(text, pairs=[list(pair) for pair in pairs])
 
 
 def everything(cypher):
     return (
-        cypher(
-            "MATCH (n) WHERE none(l IN labels(n) WHERE l = 'GraphsimFormat') RETURN elementId(n), properties(n) ORDER BY elementId(n)"
-        ),
+        cypher("MATCH (n:!GraphsimFormat) RETURN elementId(n) AS id, properties(n) ORDER BY id"),
         cypher("MATCH ()-[r]->() RETURN count(r)"),
         cypher(
-            "SHOW INDEXES YIELD name, owningConstraint WHERE owningConstraint IS NULL RETURN name ORDER BY name"
+            "SHOW INDEXES YIELD name, owningConstraint AS c WHERE c IS NULL "
+            "RETURN name ORDER BY name"
         ),
     )
 

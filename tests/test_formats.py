@@ -202,7 +202,8 @@ class TestPresets:
         assert read(["events.ndjson", "queries.ndjson"]) == wanted
 
     def test_an_ad_report_prefers_the_search_term(self):
-        text = 'Report\nSearch term,Keyword,Final URL,Clicks,Impr.,CTR\nred shoe,shoes,/a,72,"1,000",7.2%\n'
+        text = "Report\nSearch term,Keyword,Final URL,Clicks,Impr.,CTR\n"
+        text += 'red shoe,shoes,/a,72,"1,000",7.2%\n'
         with pytest.raises(InputError, match="could be 'Search term'.* or 'Keyword'.*--source"):
             read(text)
         assert read(text, preset="ads") == [("red shoe", "/a", 72, 1000)]

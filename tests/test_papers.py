@@ -33,7 +33,8 @@ def test_simrank_plus_plus_table_2_through_neo4j(client, cypher):
     client.load_clicks(write_csv(FIGURE_3))
     client.compute("simrank")
     rows = cypher(
-        "MATCH (a:Query {graph: $graph})-[s:SIMILAR_TO {measure: 'simrank'}]->(b) RETURN a.key, b.key, s.score",
+        "MATCH (a:Query {graph: $graph})-[s:SIMILAR_TO {measure: 'simrank'}]->(b) "
+        "RETURN a.key, b.key, s.score",
         graph=client.graph,
     )
     close = [(q, c) for q in ("pc", "tv") for c in ("camera", "digital camera")]

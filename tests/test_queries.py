@@ -71,7 +71,10 @@ def test_a_query_answers_from_an_index_seek(cypher, file):
     parameters, wanted = CASES[file.stem]
     assert cypher(file.read_text(), **parameters) == wanted
     plan = cypher.driver.execute_query("EXPLAIN " + file.read_text(), parameters).summary.plan
-    leaves = {name for name, has_children in operators(plan) if not has_children} - {"Argument", "Unwind"}
+    leaves = {name for name, has_children in operators(plan) if not has_children} - {
+        "Argument",
+        "Unwind",
+    }
     assert leaves and all(name.startswith("NodeUniqueIndexSeek") for name in leaves)
 
 

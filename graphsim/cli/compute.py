@@ -60,7 +60,7 @@ def _subcommand(measure: type[Measure] | None) -> Any:
         else None
     )
     single = typer.Typer(add_completion=False, rich_markup_mode=None)
-    declarations = [ComputeOptions, *([measure] if measure else [])]
+    declarations = (ComputeOptions, measure or Measure)
     single.command(measure.name if measure else _DEFAULT, help=help)(
         command(with_flags(*declarations)(run))
     )

@@ -1,5 +1,6 @@
 """The remaining commands: demo, worker, status, measures, evaluate, partition, drop."""
 
+import logging
 import sys
 from dataclasses import asdict, fields
 from pathlib import Path
@@ -24,7 +25,8 @@ def demo(client: Client, graph: str | None = "demo") -> None:
 
     reads = demo(client._database(), client.graph)
     print(
-        f"Loaded a synthetic click log and computed simrank++. This Cypher reads it:\n\n{reads[0][0].text}"
+        "Loaded a synthetic click log and computed simrank++. This Cypher reads it:\n\n"
+        + reads[0][0].text
     )
     for query, rows in reads:
         print(", ".join(f"${name} = {value!r}" for name, value in query.parameters.items()))
@@ -44,6 +46,8 @@ def worker(
 
     if not sys.stderr.isatty():
         progress.reporter.set(progress.silent)  # its log is one JSON line per job
+        logging.getLogger("graphsim").setLevel(logging.ERROR)
+        logging.getLogger("graphsim.events").setLevel(logging.INFO)
     try:
         if not once:
             log_event("started")
@@ -69,12 +73,10 @@ def _status_rows(graph: GraphStatus, format: str) -> list[Row]:
     def age(seconds: float | None) -> object:
         if seconds is None or format == "csv":
             return seconds
-        unit, length = next(
-            u
-            for u in (("d", 86400), ("h", 3600), ("min", 60), ("s", 1))
-            if seconds >= u[1] or u[1] == 1
-        )
-        return f"{seconds / length:.0f} {unit}"
+        for unit, length in (("d", 86400), ("h", 3600), ("min", 60)):
+            if seconds >= length:
+                return f"{seconds / length:.0f} {unit}"
+        return f"{seconds:.0f} s"
 
     kind = graph.kind + " (attached)" * graph.attached
     rows: list[Row] = [

@@ -22,7 +22,7 @@ Limit = Annotated[int, typer.Option(help="How many to show.")]
 
 
 def _keyword(name: str, annotation: Any, default: Any, *names: str, help: str) -> inspect.Parameter:
-    annotated = Annotated[annotation, typer.Option(*names, help=help)]  # type: ignore[valid-type]
+    annotated = Annotated[annotation, typer.Option(*names, help=help)]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotated
     )

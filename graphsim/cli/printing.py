@@ -73,7 +73,7 @@ def _print_table(rows: Sequence[Row], columns: list[str]) -> None:
 
 
 def print_summary(summary: Any, format: str, hidden: Sequence[str] = (), **shown: Any) -> None:
-    """One record. As a table it leaves out `hidden` and empty fields, and shows `shown` as given."""
+    """One record. A table leaves out `hidden` and empty fields, and shows `shown` as given."""
     row = summary if isinstance(summary, dict) else asdict(summary)
     if format == "json":
         print_json(row)

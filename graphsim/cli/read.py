@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from graphsim.cli.options import Format, Limit, MeasureName, SideName, with_flags
-from graphsim.cli.printing import print_rows, print_summary, readable
+from graphsim.cli.printing import Row, print_rows, print_summary, readable
 from graphsim.client import Client, ExportFormat
 from graphsim.errors import UsageError
 from graphsim.measures import CoHITS, CoRegu
@@ -80,10 +80,12 @@ def explain(
     print_summary(found, format, ["shared", "paths", "notes"])
     if format != "table":
         return
-    shared = [
+    shared: list[Row] = [
         {"shared neighbour": s.key, "weights": s.weights, "rates": s.rates} for s in found.shared
     ]
-    paths = [{"strength": p.strength, "indirect path": " – ".join(p.keys)} for p in found.paths]
+    paths: list[Row] = [
+        {"strength": p.strength, "indirect path": " – ".join(p.keys)} for p in found.paths
+    ]
     for rows in filter(None, (shared, paths)):
         print()
         print_rows(rows, format)

@@ -39,7 +39,7 @@ def cohits_plan(view: View, settings: Settings) -> Plan:
 def rank_for_text(
     view: View, settings: Settings, text: str, k: int, term_shares: Mapping[str, float]
 ) -> TopK:
-    """One list for any text. `term_shares` corrects p(term) where `view` is part of a larger log."""
+    """One list for any text. `term_shares` corrects p(term) where `view` is part of a log."""
     counts, vocabulary = term_counts([*view.keys, text], settings.language)
     documents = counts[:-1]
     correction = np.ones(len(vocabulary))

@@ -19,7 +19,8 @@ def strongest_paths(
     own: Matrix, other: Matrix, a: int, b: int, two_sided: bool, count: int = 5
 ) -> list[Walk]:
     """The likeliest paths of four, six or eight links from a to b that repeat no node."""
-    from_a, from_b = [(1.0, (a,))], [(1.0, (b,))]
+    from_a: list[Walk] = [(1.0, (a,))]
+    from_b: list[Walk] = [(1.0, (b,))]
     found: list[Walk] = []
     for depth, steps in enumerate((own, other, own, other)):
         from_a, from_b = (_extended(walks, steps, two_sided) for walks in (from_a, from_b))

@@ -99,9 +99,9 @@ def spans(size: int, multiple_of: int = 1) -> list[tuple[int, int]]:
 
 def blocks(sources: Array, k: int = 1) -> list[Array]:
     """Cut sources into blocks: enough to share among threads, each with a bounded result."""
-    length = int(np.clip(len(sources) // 32, 64, 32_768))
+    length = int(np.clip(len(sources) // 32, 200, 32_768))
     length = max(1, min(length, 1_000_000 // k))
-    sources = np.require(sources, np.int32, "CW")
+    sources = np.require(sources, np.int32, ["C", "W"])
     return [sources[low : low + length] for low in range(0, len(sources), length)]
 
 

@@ -22,10 +22,10 @@ def walk_plan(own: Matrix, other: Matrix, evidence: Array, threshold: float) -> 
     """`own` steps from the compared nodes, `other` back; each holds the root of its decay."""
 
     def prepare() -> Scorer:
-        graph = _walk_graph(own, other)
+        graph = walk_graph(own, other)
         decay = math.prod(float(steps.sum(axis=1).max(initial=0.1)) for steps in (own, other)) ** 2
         trips = min(max(math.ceil(math.log(TAIL) / math.log(decay)), 2), 50)
-        _calibrate(graph, own, other, trips)
+        calibrate(graph, own, other, trips)
         return partial(_score, graph, threshold, trips, evidence)
 
     nodes, edges = sum(own.shape), own.nnz + other.nnz
@@ -40,7 +40,7 @@ def _score(graph: WalkGraph, threshold: float, trips: int, evidence: Array, list
     walk.top_k(graph, lists.sources, thresholds, trips, evidence, lists.targets, lists.scores)
 
 
-def _walk_graph(own: Matrix, other: Matrix) -> WalkGraph:
+def walk_graph(own: Matrix, other: Matrix) -> WalkGraph:
     # One complex number per link holds both its steps, so that they share a pattern.
     left_links = Matrix(own + 1j * transposed(other))
     right_links = transposed(left_links)
@@ -108,7 +108,14 @@ def _holders(own: Matrix) -> tuple[Rows, Array]:
     return holders, sole_holders
 
 
-def _calibrate(graph: WalkGraph, own: Matrix, other: Matrix, trips: int) -> None:
+def calibrate(
+    graph: WalkGraph,
+    own: Matrix,
+    other: Matrix,
+    trips: int,
+    rounds: int = CALIBRATION_ROUNDS,
+    threshold: float = CALIBRATION_THRESHOLD,
+) -> None:
     """Scale D until every node scores 1 against itself. With one neighbour, D is known exactly."""
     left, diagonal = graph.left, graph.diagonal
     unknown = np.flatnonzero(np.concatenate([degrees(own), degrees(other)]) > 1)
@@ -118,9 +125,9 @@ def _calibrate(graph: WalkGraph, own: Matrix, other: Matrix, trips: int) -> None
         graph.meeting[left:] = diagonal[left:] + other.power(2) @ diagonal[:left]
 
     update_meeting()
-    measure = partial(walk.self_scores, graph, threshold=CALIBRATION_THRESHOLD, trips=trips)
-    with progress.step("Calibrating", CALIBRATION_ROUNDS * len(unknown)) as advance:
-        for _ in range(CALIBRATION_ROUNDS if len(unknown) else 0):
+    measure = partial(walk.self_scores, graph, threshold=threshold, trips=trips)
+    with progress.step("Calibrating", rounds * len(unknown)) as advance:
+        for _ in range(rounds if len(unknown) else 0):
             scores = []
             for block in in_order(measure, blocks(unknown)):
                 scores.append(block)

@@ -1,5 +1,6 @@
 """Query rewriting, by SimRank++'s Section 9 and Co-HITS's Section 5.2."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -119,7 +120,7 @@ def trials(graph: Graph, count: int, random: np.random.Generator) -> Iterator[Tr
         pair = random.choice(others, 2, replace=False)
         wanted = [desirability(view, query, other) for other in pair]
         removed = np.intersect1d(results, view.links[pair].indices)
-        if np.isclose(*wanted, rtol=1e-9, atol=0) or len(removed) == shared_results[query]:
+        if math.isclose(*wanted) or len(removed) == shared_results[query]:
             continue
         rest = graph.without(np.full(len(removed), query), removed)
         component = csgraph.connected_components(View(rest).adjacency(), directed=False)[1]

@@ -27,7 +27,7 @@ def evaluate_papers(
     related: pl.DataFrame | None = None,
     texts: pl.DataFrame | None = None,
 ) -> None:
-    """Each table has the columns key and value. Two papers agree by the dot product of their rows."""
+    """Tables have the columns key and value. Two papers agree by the dot product of their rows."""
     view, random = View(graph), np.random.default_rng(options.seed)
     truths: dict[str, tuple[Matrix, Matrix]] = {}
     if classes is not None:

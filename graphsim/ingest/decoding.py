@@ -13,7 +13,7 @@ from graphsim.ingest.options import LONGEST_LINE
 
 UNDECODABLE = "\ufdd0"
 """Stands for bytes that the encoding does not allow. It is a code point that no text may hold."""
-codecs.register_error("graphsim", lambda error: (UNDECODABLE, error.end))  # type: ignore[attr-defined]
+codecs.register_error("graphsim", lambda error: (UNDECODABLE, error.end))
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -111,7 +111,7 @@ def _zstd_blocks(pieces: Iterator[bytes]) -> Iterator[bytes]:
 def find_files(arguments: Iterable[str | os.PathLike[str]], scratch: Path) -> list[InputFile]:
     """Files, the files in folders, and "-" for standard input."""
     found: list[InputFile] = []
-    for argument in map(os.fspath, arguments):
+    for argument in map(str, arguments):
         path = Path(argument).expanduser()
         if argument != "-" and not path.exists():
             raise InputError(f"There is no file or folder {argument}. Check the path.")

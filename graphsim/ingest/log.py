@@ -46,7 +46,7 @@ class Log:
         targets = Spill(self.scratch, ["key"]) if self.kind.two_sided else sources
         for part in self.edges:
             self.pairs += len(part)
-            self.total_weight += part["weight"].sum()  # type: ignore[assignment]
+            self.total_weight += float(part["weight"].sum())
             sources.add(part.select(key=pl.col("source").unique()))
             targets.add(part.select(key=pl.col("target").unique()))
             yield "edges", part

@@ -21,7 +21,9 @@ def _either(mark: str) -> str:
 
 
 def _valid(decimal: str, group: str) -> str:
-    return rf"^[-+]?(\d*|[1-9]\d{{0,2}}(\{group}\d{{3}})+|[1-9]\d?(\{group}\d\d)+\{group}\d{{3}})(\{decimal}\d*)?([eE][-+]?\d+)?$"
+    thousands = rf"[1-9]\d{{0,2}}(\{group}\d{{3}})+"
+    lakhs = rf"[1-9]\d?(\{group}\d\d)+\{group}\d{{3}}"
+    return rf"^[-+]?(\d*|{thousands}|{lakhs})(\{decimal}\d*)?([eE][-+]?\d+)?$"
 
 
 class NumberReader:
@@ -84,5 +86,5 @@ def _parsed(text: pl.Expr, decimal: str) -> pl.Expr:
     number = pl.when(tidy.str.contains(_valid(decimal, group))).then(
         plain.cast(pl.Float64, strict=False)
     )
-    number = pl.when(text.str.contains("%")).then(number / 100).otherwise(number)
-    return pl.when(~tidy.is_in(_BLANK)).then(number.fill_null(float("nan")))
+    scaled = pl.when(text.str.contains("%")).then(number / 100).otherwise(number)
+    return pl.when(~tidy.is_in(_BLANK)).then(scaled.fill_null(float("nan")))

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -49,7 +49,7 @@ class Grid(Table):
         }
         beyond = fields.list.slice(columns.width).list.join("").str.strip_chars() != ""
         too_wide = pl.format(
-            f"{{}} fields where {columns.width} are expected; quote any field that holds the separator",
+            f"{{}} fields where {columns.width} are expected; quote any that holds the separator",
             fields.list.len(),
         )
         is_comment = pl.col("raw").str.starts_with("#") & (
@@ -168,7 +168,7 @@ class Workbook(Grid):
             }
         except fastexcel.FastExcelError as error:
             raise InputError(
-                f"{name} is a zip file but no readable workbook. Unzip it, or save it again as xlsx."
+                f"{name} is a zip file but no readable workbook. Unzip it, or save it as xlsx."
             ) from error
         sheets = {sheet: _cells(grid) for sheet, grid in grids.items() if len(grid)}
         named = [s for s, cells in sheets.items() if find_header(roles, _head(cells[:HEAD]), None)]
@@ -242,7 +242,7 @@ class JsonLines(Table):
         self.head = [self.header]
         self.description = f"{encoding}, JSON Lines"
 
-    def values(self, paths: dict[str, tuple[str, ...]]) -> Iterator[pl.DataFrame]:
+    def values(self, paths: Mapping[str, tuple[str, ...]]) -> Iterator[pl.DataFrame]:
         raw = pl.col("raw")
         selectors = {
             role: "$" + "".join(f"[{json.dumps(key, ensure_ascii=False)}]" for key in path)

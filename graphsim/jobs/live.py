@@ -74,9 +74,10 @@ def suggest(
 
 
 def _compact_graph(puller: Puller, side: Side, seeds: list[str], most: int) -> Graph:
-    """Grow outwards from the best seeds and along the most clicked edges, until there are enough nodes."""
+    """Grow from the best seeds, along the most clicked edges, until there are enough nodes."""
     seen = {side.name: set(seeds), side.opposite.name: set()}
-    tables, frontier = [], seeds
+    tables: list[pl.DataFrame] = []
+    frontier = seeds
     while frontier:
         near, far = ("target", "source") if side.from_targets else ("source", "target")
         reached: list[str] = []

@@ -53,7 +53,7 @@ class Scope:
     def likely_sources(
         self, measure: Measure, view: View, scorer: Scorer, k: int, stored: Lists
     ) -> Array | None:
-        """The nodes whose lists the changes move noticeably, for a measure that fades with distance."""
+        """The nodes whose lists move noticeably, for a measure that fades with distance."""
         own, other = measure.walk_steps(view), measure.walk_steps(view.opposite)
         if self.changes is None or own is None or other is None:
             return None

@@ -1,13 +1,18 @@
 """What every kernel shares: the compiler settings and the sparse row format."""
 
+import logging
 from collections.abc import Callable
 from typing import Any, NamedTuple, Self, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+# Callers cast to np.int64 and np.bool_: Numba compiles a callee anew for each width and literal.
+Int = int | np.integer[Any]
+Flag = bool | np.bool_
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 TINY = 1e-300
@@ -16,13 +21,30 @@ TINY = 1e-300
 _SETTINGS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy"}
 
 
+class _CompilerNotice(event.Listener):
+    """Says once why a first run takes longer."""
+
+    said = False
+
+    def on_start(self, started: object) -> None:
+        if not self.said:
+            self.said = True
+            logging.getLogger(__name__).info("Compiling kernels; later runs use the cached code")
+
+    def on_end(self, ended: object) -> None:
+        pass
+
+
+event.register("numba:compile", _CompilerNotice())
+
+
 def kernel(function: Function) -> Function:
     return cast(Function, numba.njit(**_SETTINGS)(function))
 
 
 def inner(function: Function) -> Function:
     """A kernel that allocates nothing, and so needs no reference counting in hot loops."""
-    return cast(Function, numba.njit(**_SETTINGS, _nrt=False)(function))
+    return cast(Function, numba.njit(**_SETTINGS | {"_nrt": False})(function))
 
 
 class Rows(NamedTuple):
@@ -35,9 +57,9 @@ class Rows(NamedTuple):
     @classmethod
     def of(cls, matrix: Any) -> Self:
         return cls(
-            np.require(matrix.indptr, np.int64, "CW"),
-            np.require(matrix.indices, np.int32, "CW"),
-            np.require(matrix.data, np.float64, "CW"),
+            np.require(matrix.indptr, np.int64, ["C", "W"]),
+            np.require(matrix.indices, np.int32, ["C", "W"]),
+            np.require(matrix.data, np.float64, ["C", "W"]),
         )
 
 
@@ -45,7 +67,7 @@ NO_ROWS = Rows(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0))
 
 
 @kernel
-def sort_rows(rows: Rows, cost: Array, longer_than: int) -> None:
+def sort_rows(rows: Rows, cost: Array, longer_than: Int) -> None:
     """Order the entries of each long enough row by rising cost, in place. Ties keep their order."""
     for row in range(len(rows.start) - 1):
         low, high = rows.start[row], rows.start[row + 1]
@@ -58,7 +80,7 @@ def sort_rows(rows: Rows, cost: Array, longer_than: int) -> None:
 
 
 @inner
-def value_at(rows: Rows, row: int, node: int) -> float:
+def value_at(rows: Rows, row: Int, node: Int) -> float:
     """One entry of a row that is in node order, or 0."""
     low, high = rows.start[row], rows.start[row + 1]
     while low < high:

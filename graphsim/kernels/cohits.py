@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphsim.kernels.base import Array, Rows, inner, kernel, sort_rows, value_at
+from graphsim.kernels.base import Array, Int, Rows, inner, kernel, sort_rows, value_at
 from graphsim.kernels.heap import finish, offer
 from graphsim.kernels.overlap import HUB, Overlap, offer_overlaps
 
@@ -61,7 +61,7 @@ def top_k(model: Model, asked: Array, own: Array, targets: Array, scores: Array)
 
 @kernel
 def _seeds(
-    model: Model, text: int, source: int, totals: Array, touched: Array, place: Array, nodes: Array
+    model: Model, text: Int, source: Int, totals: Array, touched: Array, place: Array, nodes: Array
 ) -> int:
     count = 0
     if source >= 0:
@@ -105,7 +105,7 @@ def _expand(model: Model, count: int, place: Array, nodes: Array) -> int:
 
 
 @kernel
-def _initial_scores(model: Model, text: int, members: Array) -> Array:
+def _initial_scores(model: Model, text: Int, members: Array) -> Array:
     asked = model.query_text.features
     of_queries, of_results = model.query_text.held, model.result_text.held
     scores, highest, sums = np.zeros(len(members)), np.zeros(2), np.zeros(2)
@@ -187,7 +187,7 @@ def _has_settled(scores: Array, before: Array) -> bool:
 
 
 @kernel
-def _grouped(ends: Array, steps: Array, size: int, incoming: int) -> Rows:
+def _grouped(ends: Array, steps: Array, size: int, incoming: Int) -> Rows:
     """Both directions of every edge as rows in node order, with the steps out or else in."""
     start = np.zeros(size + 2, np.int64)
     for edge in range(len(ends)):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from graphsim.kernels.base import Array, inner
+from graphsim.kernels.base import Array, Int, inner
 
 SLACK = 1 - 1e-9
 """A score under `worst * SLACK` cannot enter a list, however it is rounded."""
@@ -22,7 +22,7 @@ def rounded(score: float) -> float:
 
 
 @inner
-def offer(targets: Array, scores: Array, node: int, score: float) -> bool:
+def offer(targets: Array, scores: Array, node: Int, score: float) -> bool:
     """Put a node on the list if it beats the worst one there. Ties go to the smaller node."""
     if score < scores[0] * SLACK or not score > _LEAST_SCORE:
         return False
@@ -43,7 +43,7 @@ def finish(targets: Array, scores: Array) -> None:
 
 
 @inner
-def _replace_worst(targets: Array, scores: Array, size: int, node: int, score: float) -> None:
+def _replace_worst(targets: Array, scores: Array, size: int, node: Int, score: float) -> None:
     place = 0
     while 2 * place + 1 < size:
         child = 2 * place + 1

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphsim.kernels.base import TINY, Array, Rows, inner, kernel, value_at
+from graphsim.kernels.base import TINY, Array, Int, Rows, inner, kernel, value_at
 from graphsim.kernels.heap import SLACK, finish, offer
 
 HUB = 64
@@ -32,7 +32,7 @@ class Overlap(NamedTuple):
 
 
 @inner
-def _score(overlap: Overlap, total: float, source: int, node: int) -> float:
+def _score(overlap: Overlap, total: float, source: Int, node: Int) -> float:
     if overlap.constant:
         return total
     own, other = overlap.size[source], overlap.size[node]
@@ -42,7 +42,7 @@ def _score(overlap: Overlap, total: float, source: int, node: int) -> float:
 
 
 @inner
-def _dominant_hub(overlap: Overlap, source: int) -> int:
+def _dominant_hub(overlap: Overlap, source: Int) -> int:
     """The entry of a feature with far more holders than all others together, or -1."""
     start, feature, _ = overlap.features
     hub, longest, total = -1, 0, 0
@@ -58,8 +58,8 @@ def _dominant_hub(overlap: Overlap, source: int) -> int:
 @inner
 def offer_overlaps(
     overlap: Overlap,
-    source: int,
-    excluded: int,
+    source: Int,
+    excluded: Int,
     totals: Array,
     touched: Array,
     targets: Array,
@@ -75,13 +75,13 @@ def offer_overlaps(
             continue
         feature, own = features.node[entry], features.value[entry]
         for at in range(np.uint64(start[feature]), np.uint64(start[feature + 1])):
-            node = np.uint32(holder[at])
-            before = totals[node]
+            unsigned = np.uint32(holder[at])  # spares the check for a negative index
+            before = totals[unsigned]
             if before == 0:
-                touched[count] = node
+                touched[count] = unsigned
                 count += 1
             term = min(own, value[at]) if overlap.by_minimum else own * value[at]
-            totals[node] = before + max(term, TINY)
+            totals[unsigned] = before + max(term, TINY)
     if hub >= 0:
         feature, own = features.node[hub], features.value[hub]
         for node in touched[:count]:

@@ -124,10 +124,10 @@ def push(
             waiting[there] += passed
             needed = threshold * (start[there + 1] - start[there])
             # The seed's neighbours always pass on once, or a hub would leave its leaves no list.
-            if (head == 0 and len(seeds) == 1) or before < needed <= waiting[there]:
-                if tail - head < len(queue):
-                    queue[tail % len(queue)] = there
-                    tail += 1
+            is_due = (head == 0 and len(seeds) == 1) or before < needed <= waiting[there]
+            if is_due and tail - head < len(queue):
+                queue[tail % len(queue)] = there
+                tail += 1
         head += 1
     for here in touched[:count]:
         waiting[here] = 0.0

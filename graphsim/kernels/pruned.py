@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphsim.kernels.base import TINY, Array, Rows, inner, kernel
+from graphsim.kernels.base import TINY, Array, Flag, Int, Rows, inner, kernel
 from graphsim.kernels.heap import SLACK, finish, offer
 from graphsim.kernels.matching import match, workspace
 
@@ -22,7 +22,7 @@ class Round(NamedTuple):
 
 
 @inner
-def _reach(pruned: Round, source: int, summed: bool, reach: Array, reached: Array) -> int:
+def _reach(pruned: Round, source: Int, summed: Flag, reach: Array, reached: Array) -> int:
     """Combine the lists of the source's neighbours, by weighted sum or else by maximum."""
     start, neighbor, weight = pruned.steps
     known, known_scores, count = pruned.known, pruned.known_scores, 0
@@ -45,7 +45,7 @@ def _reach(pruned: Round, source: int, summed: bool, reach: Array, reached: Arra
 
 @inner
 def _spread(
-    holders: Rows, summed: bool, reach: Array, reached: Array, totals: Array, touched: Array
+    holders: Rows, summed: Flag, reach: Array, reached: Array, totals: Array, touched: Array
 ) -> int:
     start, holder, weight = holders
     count = 0

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphsim.kernels.base import Array, Rows, inner, kernel
+from graphsim.kernels.base import Array, Flag, Int, Rows, inner, kernel
 from graphsim.kernels.heap import SLACK, finish, offer
 
 PATCH_GROWTH = 2000
@@ -77,7 +77,7 @@ def _new_patch(graph: WalkGraph, sources: Array, trips: int) -> Patch:
 
 
 @inner
-def _grow(graph: WalkGraph, patch: Patch, source: int, threshold: float, whole_row: bool) -> int:
+def _grow(graph: WalkGraph, patch: Patch, source: Int, threshold: float, whole_row: Flag) -> int:
     """Choose the patch, breadth first while a node's share of the source stays over a threshold."""
     place, nodes, mass = patch.place, patch.nodes, patch.mass
     start, node, closeness = graph.closeness
@@ -132,7 +132,7 @@ def _connect(graph: WalkGraph, patch: Patch, size: int) -> int:
 
 @inner
 def _walk_forward(patch: Patch, size: int, links: int) -> tuple[int, float, float]:
-    """Return the last round trip, the factor that stands for all later ones, and S(source, source)."""
+    """Return the last round trip, a factor that stands for all later ones, and S(s, s)."""
     ends, steps, returning, meeting = patch.ends, patch.steps, patch.returning, patch.meeting
     now = patch.walk[0]
     for here in range(size):
@@ -199,7 +199,7 @@ def self_scores(graph: WalkGraph, sources: Array, threshold: float, trips: int) 
 
 
 @inner
-def _score_outside(graph: WalkGraph, patch: Patch, node: int, evidence: Array) -> float:
+def _score_outside(graph: WalkGraph, patch: Patch, node: Int, evidence: Array) -> float:
     """Score a node that lies outside the patch, by its neighbours within."""
     start, neighbor, weight = graph.forward
     now = later = 0.0

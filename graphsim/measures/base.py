@@ -82,7 +82,7 @@ class Measure(Parameters):
         return View(graph, side != graph.kind.sides[0], direction)
 
     def plan(self, view: View, engine: Engine = "auto", share: float = 1.0) -> Plan:
-        """The plan to run for a share of the nodes, or a TooLargeError that says what would help."""
+        """The plan to run for a share of the nodes, or a TooLargeError with a cure."""
         check("engine", engine, Engine)
         if not view.links.nnz:
             return engines.plan.NOTHING

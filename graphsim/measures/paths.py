@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 from graphsim import engines
+from graphsim.kinds import Direction
 from graphsim.measures.base import DIRECTED, Measure
 from graphsim.measures.simrank import THESIS
 from graphsim.parameters import parameter
@@ -36,7 +37,7 @@ class PageSim(Measure):
     name = "pagesim"
     source = f"{THESIS}, Chapter 4"
     kinds = DIRECTED
-    directions = ("in", "out", "both")
+    directions: ClassVar[tuple[Direction, ...]] = ("in", "out", "both")
 
     decay: float = parameter(0.5, "Share of a feature that survives a hop.", above=0, at_most=1)
     radius: int = parameter(3, "Hops that a feature travels.", at_least=1, at_most=20)

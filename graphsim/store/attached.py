@@ -56,8 +56,8 @@ def _checked_end(database: Database, side: Side) -> End:
     nodes = f"{end.label!r} nodes"
     if found["missing"]:
         raise InputError(
-            f"The key {end.key!r} is missing on {found['missing']:,} of {found['nodes']:,} {nodes}. "
-            "Set it on all of them, or name another key property."
+            f"The key {end.key!r} is missing on {found['missing']:,} of {found['nodes']:,} "
+            f"{nodes}. Set it on all of them, or name another key property."
         )
     if duplicates := found["duplicates"]:
         raise InputError(

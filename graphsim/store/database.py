@@ -75,7 +75,7 @@ class Database:
         return self.transact(lambda run: run(query))
 
     def transact(self, work: Callable[[Run], Outcome], write: bool = True) -> Outcome:
-        """Run `work` in one transaction, again after a conflict, a lost link or an unknown commit."""
+        """Run `work` in one transaction, again after a conflict or a lost connection."""
         first_failure = None
         while True:
             try:
@@ -99,7 +99,7 @@ class Database:
             bookmark_manager=self._bookmarks,
         )
         with session, session.begin_transaction() as transaction:
-            yield lambda query: [dict(record.items()) for record in transaction.run(*query)]
+            yield lambda query: [dict(record) for record in transaction.run(*query)]
 
     def _explain(self, failure: Exception) -> tuple[DatabaseError, float]:
         """The error to raise, and for how many seconds trying again is worth it."""
@@ -123,7 +123,7 @@ class Database:
         if not code or code.endswith(("DatabaseUnavailable", "Terminated")):
             return UnavailableError(
                 f"Cannot reach Neo4j at {uri}. Check that it runs and that the URI is right; with "
-                "no URI set, graphsim uses its own local server. Interrupted jobs are safe to rerun."
+                "no URI set, graphsim uses its own local server. A job is safe to rerun."
             ), RETRY_SECONDS * self._has_answered
         passing = isinstance(failure, failures.Neo4jError) and failure.is_retryable()
         racing = code.endswith("EquivalentSchemaRuleAlreadyExists")

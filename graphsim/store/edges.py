@@ -117,13 +117,12 @@ def _edge_statements(side: Side, load: LoadRecord, rows: pl.DataFrame) -> list[S
     if "rate_views" in weight.columns:
         rate = (pl.col("rate_clicks") / pl.col("rate_views")).fill_nan(0).clip(0, 1)
         weight = weight.with_columns(rate=rate)
-    columns = {column.name: _plain(column) for column in weight}
+    columns: dict[str, Any] = {column.name: _plain(column) for column in weight}
     located = ends(side, side.opposite, rows)
     if load.mode == "merge":
-        absent = dict.fromkeys(_CLICK_COLUMNS, []) if layout.kind is Kind.CLICKS else {}  # noqa: RUF024
-        return [
-            side.statement("load/ends", f"load/merge_{layout.kind}", **located, **absent | columns)
-        ]
+        if layout.kind is Kind.CLICKS:  # an empty list gives null for every edge
+            columns = {name: [] for name in _CLICK_COLUMNS} | columns
+        return [side.statement("load/ends", f"load/merge_{layout.kind}", **located, **columns)]
     names = {"values": values(list(columns))}
     create = side.statement("load/ends", "load/create_edges", names=names, **located, **columns)
     if load.mode == "create":

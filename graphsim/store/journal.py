@@ -81,7 +81,7 @@ def changes(database: Database, graph: catalog.GraphRecord, since: int) -> pl.Da
 
 
 def trim(lease: Lease, graph: catalog.GraphRecord | None) -> None:
-    """Delete the batches that nothing needs, such as those of a load that died before its commit."""
+    """Delete the batches that nothing needs, such as those of a load that died uncommitted."""
     keep: Sequence[str | None] = []
     if graph:
         revisions = [result.revision for result in catalog.results(lease.database, graph.graph)]

@@ -108,7 +108,7 @@ class Lease:
                 limit //= 2
                 continue
             if rows is not None:
-                total += rows[0]["changed"]
+                total += int(rows[0]["changed"])
                 if rows[0]["changed"] < limit:
                     return total
 

@@ -154,5 +154,5 @@ class ListWriter:
         in_batches(write, len(changed), max(int(EDGES_PER_TRANSACTION / max(per_list, 1)), 1))
         with self._counting:
             self.lists_written += len(changed)
-            self.edges_written += edges["differs"].sum()  # type: ignore[assignment]
+            self.edges_written += int(edges["differs"].sum())
             self.edges_gained += len(edges.filter(~pl.col("exists"))) - len(gone)

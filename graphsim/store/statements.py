@@ -16,7 +16,7 @@ class Statement(NamedTuple):
 
 @cache
 def cypher(*files: str, **names: str) -> str:
-    """The files' text, joined. It is filled in one pass, so a name is never read as a placeholder."""
+    """The files' text, joined and filled in one pass, so no name is read as a placeholder."""
     text = "".join((FOLDER / f"{file}.cypher").read_text() for file in files)
     return re.sub(r"<<(\w+)>>", lambda placeholder: names[placeholder[1]], text)
 
@@ -26,5 +26,5 @@ def statement(file: str, /, **parameters: Any) -> Statement:
 
 
 def escaped(name: str) -> str:
-    """A label, type or property as Cypher. Cypher reads \\u0060 as a backtick, even in backticks."""
+    """A name as Cypher, which reads \\u0060 as a backtick even between backticks."""
     return "`" + name.replace("\\", "\\u005C").replace("`", "``") + "`"

@@ -1,0 +1,55 @@
+import argparse
+import os
+import platform
+import subprocess
+import sys
+from pathlib import Path
+
+from benchmarks import database, kernels, reading
+from benchmarks.common import Inputs
+from graphsim import machine
+
+BENCHMARKS = {
+    function.__name__.replace("_", "-"): function
+    for module in (kernels, reading, database)
+    for function in module.BENCHMARKS
+}
+ON_REQUEST = ("scale-full", "end-to-end-five", "end-to-end-full", "read-50m")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks", description=sys.modules[__package__].__doc__
+    )
+    usual = [name for name in BENCHMARKS if name not in ON_REQUEST]
+    parser.add_argument("names", nargs="*", default=usual, help=f"of: {', '.join(BENCHMARKS)}")
+    parser.add_argument(
+        "--shared", type=Path, default=Path("../shared"), help="holds data/ and tools/"
+    )
+    parser.add_argument(
+        "--cache", type=Path, default=Path("benchmarks/data"), help="for synthetic logs"
+    )
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(BENCHMARKS):
+        parser.error(f"unknown benchmark: {', '.join(unknown)}")
+    if not (arguments.shared / "data").is_dir():
+        parser.error(f"{arguments.shared} has no data/ folder; see docs/performance.md")
+    for name in [name for name in os.environ if name.startswith("NEO4J_")]:
+        del os.environ[name]  # only a throw-away local server is ever used
+    if len(arguments.names) == 1:
+        print(f"\n## {arguments.names[0]}", flush=True)
+        BENCHMARKS[arguments.names[0]](Inputs(arguments.shared, arguments.cache))
+        return
+    memory = machine.format_size(machine.total_memory())
+    print(f"{machine.threads()} cores, {memory}, Python {platform.python_version()}", flush=True)
+    paths = "--shared", arguments.shared, "--cache", arguments.cache
+    # A process each, so that peak memory is that benchmark's own.
+    runs = [
+        subprocess.run([sys.executable, "-m", "benchmarks", name, *paths])
+        for name in arguments.names
+    ]
+    sys.exit(any(run.returncode for run in runs))
+
+
+if __name__ == "__main__":
+    main()

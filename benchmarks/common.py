@@ -1,0 +1,119 @@
+"""Inputs, timing and the accuracy measure that the benchmarks share."""
+
+import json
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from graphsim.graph import Array, Graph
+from graphsim.kinds import Kind
+from graphsim.server import LocalServer, RunningServer
+
+
+@dataclass(frozen=True)
+class Inputs:
+    shared: Path
+    cache: Path
+
+    def data(self, name: str) -> Path:
+        return self.shared / "data" / name
+
+    def log(self, size: str) -> Path:
+        """A synthetic click log."""
+        path = self.cache / f"{size}.tsv"
+        if not path.exists():
+            self.cache.mkdir(parents=True, exist_ok=True)
+            partial = path.with_suffix(".part")
+            subprocess.run(
+                [sys.executable, self.shared / "tools/make_clicks.py", size, partial], check=True
+            )
+            partial.rename(path)
+        return path
+
+    def clicks(self, size: str) -> Graph:
+        rate = pl.col("clicks") / pl.col("impressions")
+        log = pl.scan_csv(self.log(size), separator="\t")
+        return Graph.from_edges(
+            Kind.CLICKS,
+            log.select(source="query", target="ad", weight="clicks", rate=rate).collect(),
+        )
+
+    def citations(self, name: str, cited_first: bool = False) -> Graph:
+        ends = np.loadtxt(self.data(name), str).T
+        edges = pl.DataFrame({"source": ends[int(cited_first)], "target": ends[1 - cited_first]})
+        return Graph.from_edges(Kind.CITATIONS, edges.with_columns(weight=1))
+
+    def cora(self) -> Graph:
+        return self.citations("cora/cora.cites", cited_first=True)
+
+
+def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
+    """The best time of some runs, and the last outcome."""
+    best = np.inf
+    for _ in range(repeats):
+        start = time.perf_counter()
+        outcome = work()
+        best = min(best, time.perf_counter() - start)
+    return best, outcome
+
+
+def report(what: str, seconds: float, *notes: str) -> None:
+    print(f"{what:<52}{seconds:>9.2f} s  {'; '.join(notes)}", flush=True)
+
+
+def peak_memory(kilobytes: int | None = None) -> str:
+    return (
+        f"peak {(kilobytes or resource.getrusage(resource.RUSAGE_SELF).ru_maxrss) / 2**20:.2f} GB"
+    )
+
+
+def accuracy(exact: Array, sources: Array, found: Any) -> str:
+    """Of a sparse matrix of lists, against the sources' dense exact rows.
+
+    A returned node is right when its exact score is at least the tenth best (less 1e-6), over
+    the true entries above 1e-3.
+    """
+    right, wanted, errors = 0, 0, []
+    for row, source in zip(exact, sources, strict=True):
+        row[source] = 0
+        best, listed = np.sort(row)[-10:], found[[source]]
+        true = row[listed.indices]
+        right += np.count_nonzero((true >= best[0] - 1e-6) & (true > 1e-3))
+        wanted += np.count_nonzero(best > 1e-3)
+        errors.extend(np.abs(listed.data - true))
+    return f"precision@10 {right / wanted:.3f}, mean error {np.mean(errors):.4f}"
+
+
+@contextmanager
+def throw_away_server() -> Iterator[RunningServer]:
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["GRAPHSIM_HOME"] = home
+        try:
+            yield LocalServer().start()
+        finally:
+            LocalServer().stop()
+
+
+def command(*arguments: object) -> tuple[float, Any, str]:
+    """Run graphsim; returns its wall time, its JSON output and its peak memory."""
+    words = [sys.executable, "-m", "graphsim", *map(str, arguments), "--format", "json"]
+    with tempfile.TemporaryFile() as errors:
+        start = time.perf_counter()
+        process = subprocess.Popen(words, stdout=subprocess.PIPE, stderr=errors)
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+        errors.seek(0)
+        if status:
+            raise RuntimeError(errors.read().decode()[-1000:])
+    return time.perf_counter() - start, json.loads(output), peak_memory(usage.ru_maxrss)
