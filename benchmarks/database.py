@@ -20,8 +20,8 @@ from graphsim import measures
 from graphsim.engines.plan import all_lists
 from graphsim.graph import View
 from graphsim.server import RunningServer
-from graphsim.store.pull import Puller
 from graphsim.store import catalog
+from graphsim.store.pull import Puller
 from graphsim.store.statements import cypher
 
 BATCH = 10_000
@@ -45,7 +45,7 @@ def _end_to_end(inputs: Inputs, size: str) -> tuple[float, float]:
 def _warm_up(inputs: Inputs) -> None:
     """Creates the constraints, and gives the JVM something to compile."""
     with graphsim.connect(graph="warm-up") as client:
-        client.load_clicks(inputs.log("small"))
+        client.load_clicks(inputs.log("sub5"))
         client.compute("simrank++", engine="fast")
 
 
@@ -111,11 +111,9 @@ def _refresh(client: graphsim.Client, log: pl.DataFrame, first_run: float) -> No
         report(f"load of {len(new):,} new edges", timed(lambda: client.load_clicks(path))[0])
     seconds, (job,) = timed(client.refresh)
     fresh = _afresh(client, "simrank++", 10).filter(pl.col("score") > 1e-3)
-    stored = _stored(client, "simrank++").join(
-        _afresh(client, "simrank++", 10), on=["source", "target"], how="left"
-    )
     # Only the ten best are known afresh, so another node that ties with the tenth counts as wrong.
-    precision = stored.filter(pl.col("score_right") > 1e-3).height / fresh.height
+    kept = fresh.join(_stored(client, "simrank++"), on=["source", "target"], how="semi")
+    precision = len(kept) / len(fresh)
     counts = f"{job.result.lists_computed:,} lists computed, {job.result.lists_written:,} written"
     share = f"{seconds / first_run:.2f} of the first run"
     report(

@@ -201,7 +201,7 @@ def first_run(inputs: Inputs) -> None:
             cold, warm = (
                 timed(lambda: subprocess.run([sys.executable, "-c", code], **settings))[0]
                 for _ in range(2)
-            )  # noqa: B023
+            )
         report(f"{name}, {engine}, first run", cold, f"then {warm:.2f} s")
 
 

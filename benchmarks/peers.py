@@ -29,22 +29,28 @@ def pruned_simrank(view: View, rounds: int = 6, keep: int = 100) -> Matrix:
     return best_off_diagonal(scores, 10)
 
 
-def near_exact_simrank(own: Matrix, other: Matrix, sources: Array, length: int = 40) -> Array:
-    """Whole rows of Σ Pᵗ D (Pᵗ)ᵀ with nothing pruned. They would be exact if s(v, v) came out 1."""
+def near_exact_simrank(own: Matrix, other: Matrix, sources: Array, length: int = 32) -> Array:
+    """Whole rows of Σ Pᵗ D (Pᵗ)ᵀ, unpruned. They would be exact if s(v, v) came out as 1."""
     graph = walk.walk_graph(own, other)
     walk.calibrate(graph, own, other, trips=14, rounds=8, threshold=5e-4)
-    steps, diagonals = (own, other), np.split(graph.diagonal, [own.shape[0]])
-    rows = []
-    for some in np.array_split(sources, 20):
-        walks = [np.zeros((own.shape[0], len(some)))]
-        walks[0][some, np.arange(len(some))] = 1
+    steps, diagonals = (other, own), np.split(graph.diagonal, [own.shape[0]])[::-1]
+    neighbors, rows = np.unique(own[sources].indices), np.zeros((len(sources), own.shape[1]))
+    # By way of the sources' neighbours, whose own scores are known to be 1: otherwise the small
+    # error in D would break ties that hold exactly.
+    for some in np.array_split(neighbors, len(neighbors) // 10):
+        itself = some, np.arange(len(some))
+        walks = [np.zeros((own.shape[1], len(some)))]
+        walks[0][itself] = 1
         for t in range(length):
             walks.append(steps[t % 2].T @ walks[-1])
         scores = diagonals[length % 2][:, None] * walks[length]
         for t in reversed(range(length)):
             scores = diagonals[t % 2][:, None] * walks[t] + steps[t % 2] @ scores
-        rows.append(scores.T)
-    return np.vstack(rows)
+        scores[itself] = 1
+        rows += own[sources][:, some] @ scores.T
+    result = (own @ rows.T).T
+    result[np.arange(len(sources)), sources] += diagonals[1][sources]
+    return result
 
 
 def matchsim_by_scipy(links: Matrix, rounds: int) -> Array:

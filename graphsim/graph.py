@@ -173,6 +173,9 @@ class TopK:
             np.concatenate([part.scores for part in parts]),
         )
 
+    def __getitem__(self, rows: slice | Array) -> Self:
+        return type(self)(self.sources[rows], self.targets[rows], self.scores[rows])
+
     def keeping(self, wanted: Array, k: int | None = None) -> Self:
         """Only the wanted slots, moved up to close the gaps, at most k of them."""
         order = np.argsort(~wanted, axis=1, kind="stable")[:, :k]

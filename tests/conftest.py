@@ -18,6 +18,13 @@ def pytest_addoption(parser):
     parser.addoption("--kills", type=int, default=6, help="kills in the seeded fault run")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"server", "own_server"} & set(getattr(item, "fixturenames", ())):
+            item.add_marker("database")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def isolated_environment(tmp_path_factory):
     """No test may reach a database that the developer has configured."""

@@ -29,7 +29,8 @@ def test_solr():
 
 def test_querqy():
     wanted = '"27\\" c\\#" =>\n  SYNONYM(0.500000): a\\*\\\\b\n\n'
-    assert written("querqy", '27" c#', "a*\\b", "x =>") == wanted
+    assert written("querqy", '27" c#', "a*\\b", "x =>", "16:9") == wanted
+    assert written("querqy", "16:9", "a") == written("querqy", "a\\", "b") == ""
 
 
 def test_csv_is_exact_and_the_spreadsheet_form_is_safe():

@@ -1,5 +1,6 @@
 """Plans for measures that add up over shared features."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -7,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from graphsim.engines.plan import Plan, Scorer, kernel_scorer
-from graphsim.engines.steps import centred
-from graphsim.graph import Array, Matrix, degrees, transposed
+from graphsim.engines.steps import centred, inverse_norms
+from graphsim.graph import Array, Matrix, View, degrees, scaled, transposed, with_values
 from graphsim.kernels import overlap
 from graphsim.kernels.base import NO_ROWS, Rows, sort_rows
 from graphsim.kernels.overlap import HUB, Overlap
@@ -24,16 +25,23 @@ class Ratio:
     over_smaller: bool = False
 
 
-def build_overlap(left: Matrix, right: Matrix, ratio: Ratio | None = None) -> Overlap:
-    """Rank the rows of `right` by their dot product with each row of `left`."""
-    holders = Rows.of(transposed(right))
+def build_overlap(
+    left: Matrix, right: Matrix, ratio: Ratio | None = None, by_feature: Matrix | None = None
+) -> Overlap:
+    """Rank the rows of `right` by their dot product with each row of `left`.
+
+    `by_feature` is the transpose of `right`, where the caller has it. It gets reordered.
+    """
+    holders = Rows.of(transposed(right) if by_feature is None else by_feature)
     size = degrees(right).astype(np.float64)
-    # The order in which a hub's holders score through it alone: by size for a ratio, else by value.
+    # A hub's holders go in the order in which they score through it alone.
+    hub_entries = np.flatnonzero(np.repeat(np.diff(holders.start) > HUB, np.diff(holders.start)))
+    cost = np.zeros(len(holders.node))
     if ratio is None:
-        without_noise = (holders.value.view(np.int64) + 512) >> 10  # the last ten bits
-        sort_rows(holders, -without_noise.astype(np.float64), HUB)
+        cost[hub_entries] = -((holders.value[hub_entries].view(np.int64) + 512) >> 10)  # less noise
     elif ratio.other:
-        sort_rows(holders, size[holders.node], HUB)
+        cost[hub_entries] = size[holders.node[hub_entries]]
+    sort_rows(holders, cost, HUB)
     weights = ratio or Ratio()
     return Overlap(
         Rows.of(left),
@@ -57,9 +65,28 @@ def product_plan(left: Matrix, right: Matrix | None = None, ratio: Ratio | None 
     def prepare() -> Scorer:
         return kernel_scorer(overlap.top_k, build_overlap(left, held, ratio))
 
+    return _priced(left, np.bincount(held.indices, minlength=1), prepare)
+
+
+def cosine_plan(view: View, weighted: bool) -> Plan:
+    rows = view.weights if weighted else view.links
+    # Graphs are stored by source, so for targets the transpose is there already.
+    by_feature = view.graph.weights if view.compares_targets else transposed(rows)
+
+    def prepare() -> Scorer:
+        scale = inverse_norms(rows)
+        unit = scaled(rows, scale)
+        values = scale[by_feature.indices] * (by_feature.data if weighted else 1)
+        holders = with_values(by_feature, values)
+        holders.indices = holders.indices.copy()
+        return kernel_scorer(overlap.top_k, build_overlap(unit, unit, by_feature=holders))
+
+    return _priced(rows, degrees(by_feature), prepare)
+
+
+def _priced(left: Matrix, holders: Array, prepare: Callable[[], Scorer]) -> Plan:
     # Hubs are mostly cut short, so they count for less than their square.
-    holders = np.bincount(held.indices, minlength=1)
-    seconds = 2e-9 * float(holders @ np.minimum(holders, 1e4)) + 2e-7 * left.nnz
+    seconds = 2e-9 * float((holders * np.minimum(holders, 1e4)).sum()) + 2e-7 * left.nnz
     return Plan("exact", 48 * left.nnz + 24 * sum(left.shape), seconds, prepare)
 
 

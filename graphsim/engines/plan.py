@@ -121,9 +121,10 @@ def list_length(k: int, nodes: int) -> int:
 
 def all_lists(plan: Plan, nodes: int, k: int, sources: Array | None = None) -> TopK:
     """Run a plan and keep its lists in memory."""
-    k = list_length(k, nodes)
-    sources = np.arange(nodes) if sources is None else sources
-    return TopK.joined([TopK.empty(sources[:0], k), *score_blocks(plan.prepare(), sources, k)])
+    chosen = np.arange(nodes) if sources is None else sources
+    lists, scorer = TopK.empty(chosen.astype(np.int32), list_length(k, nodes)), plan.prepare()
+    for_each(lambda span: scorer(lists[slice(*span)]), spans(len(chosen)))
+    return lists
 
 
 def _leave_empty(lists: TopK) -> None:

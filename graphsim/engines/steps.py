@@ -47,8 +47,12 @@ def evidence_table(base: float, floor: float) -> Array:
     return table
 
 
+def inverse_norms(matrix: Matrix) -> Array:
+    return inverse(np.sqrt(with_values(matrix, matrix.data**2) @ np.ones(matrix.shape[1])))
+
+
 def unit_rows(matrix: Matrix) -> Matrix:
-    return scaled(matrix, rows=inverse(np.sqrt(matrix.power(2).sum(axis=1))))
+    return scaled(matrix, inverse_norms(matrix))
 
 
 def by_degree(view: View, own: float = 0, neighbor: float = 0) -> Matrix:

@@ -56,10 +56,7 @@ def evaluate_clicks(
 
     def rewrites(nodes: Array, k: int) -> dict[str, TopK]:
         rows = np.searchsorted(sources, nodes)
-        return {
-            label: pipeline(TopK(nodes, lists.targets[rows], lists.scores[rows]), k)
-            for label, lists in candidates.items()
-        }
+        return {label: pipeline(lists[rows], k) for label, lists in candidates.items()}
 
     shown = rewrites(sampled, DEPTH)
     depths = {label: (lists.scores > 0).sum(axis=1) for label, lists in shown.items()}

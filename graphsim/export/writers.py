@@ -76,19 +76,22 @@ def _querqy(text: str) -> str:
 
 
 def write_querqy(tables: Tables, file: IO[bytes]) -> None:
+    """Querqy takes a colon for a field name, a last => for a new rule, and misreads \\\\" too."""
     left_out = 0
     for source, targets, scores in _lists(tables):
-        # A line that ends in => starts a new rule, and there is no escape for it.
+        is_expressible = ":" not in source and not source.endswith("\\")
         rules = [
             f"  SYNONYM({max(score, 1e-6):.6f}): {_querqy(target)}\n"
             for target, score in zip(targets, scores, strict=True)
-            if not target.endswith("=>")
+            if is_expressible and ":" not in target and not target.endswith("=>")
         ]
         left_out += len(targets) - len(rules)
         if rules:
             file.write(f'"{_querqy(source)}" =>\n{"".join(rules)}\n'.encode())
     if left_out:
-        log.warning("Left out %d rewrites that end in '=>', which Querqy cannot express", left_out)
+        log.warning(
+            "Left out %d pairs that Querqy cannot express, such as keys with a colon", left_out
+        )
 
 
 WRITERS: dict[str, Callable[[Tables, IO[bytes]], None]] = {

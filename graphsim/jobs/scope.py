@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from graphsim.engines.influence import influence, touched_keys, within_two_links
-from graphsim.engines.plan import Scorer, list_length, score_blocks
+from graphsim.engines.plan import Scorer, score_blocks
 from graphsim.graph import Array, Graph, View, nodes_of
 from graphsim.measures import Measure
 from graphsim.store.layout import Side
@@ -15,7 +15,7 @@ from graphsim.store.pull import Puller
 
 MOST_DRIFT = 0.01
 """Once this share of the edges has changed, an approximate refresh gives way to a full run."""
-NOTICEABLE, STRONG = 0.01, 0.05
+NOTICEABLE, STRONG = 0.05, 0.3
 """Influence that gets a node a new list, and that makes it move in other nodes' lists too."""
 _DEFAULT_BUDGET = 100_000
 
@@ -61,8 +61,8 @@ class Scope:
         strong = np.flatnonzero(moved >= STRONG)
         listing_them = nodes_of(view.keys, stored.pointing_at(view.keys.gather(strong)))
         # Scores are symmetric, so the lists that a node may enter are those of its own best.
-        blocks = score_blocks(scorer, strong, list_length(2 * k, view.size))
+        blocks = score_blocks(scorer, strong, k)
         their_best = [block.targets[block.scores > 0] for block in blocks]
-        return np.unique(
-            np.concatenate([np.flatnonzero(moved >= NOTICEABLE), listing_them, *their_best])
-        )
+        touched = touched_keys(self.changes, view.two_sided, view.compares_targets)
+        near = [nodes_of(view.keys, touched), np.flatnonzero(moved >= NOTICEABLE)]
+        return np.unique(np.concatenate([*near, listing_them, *their_best]))

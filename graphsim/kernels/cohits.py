@@ -36,7 +36,7 @@ def top_k(model: Model, asked: Array, own: Array, targets: Array, scores: Array)
     """Rank queries for each asked text. `own` is the text's own node, or -1."""
     size = len(model.clicks.start) - 1
     place, nodes = np.zeros(size, np.int32), np.empty(model.max_nodes + 2 * SEEDS + 1, np.int32)
-    totals, touched = np.zeros(size), np.empty(size, np.int32)
+    totals, touched = np.zeros(size), np.empty(size + 1, np.int32)
     for row in range(len(asked)):
         text, source = np.int64(asked[row]), np.int64(own[row])
         count = _seeds(model, text, source, totals, touched, place, nodes)
@@ -218,7 +218,7 @@ def _regularize(edges: tuple[Array, Array], initial: Array, mu: float, beta: flo
     held = _grouped(edges[0], edges[1], size, np.int64(1))
     two_steps = Overlap(steps, holders, held, initial, size, 0.0, 0.0, 0.0, 1.0, False, False)
     nearest, weights = np.zeros((size, NEIGHBORS), np.int32), np.zeros((size, NEIGHBORS))
-    totals, touched, scale = np.zeros(size), np.empty(size, np.int32), np.zeros(size)
+    totals, touched, scale = np.zeros(size), np.empty(size + 1, np.int32), np.zeros(size)
     for here in range(size):
         best, best_weights = nearest[here], weights[here]
         for entry in range(steps.start[here], steps.start[here + 1]):

@@ -9,6 +9,7 @@ from graphsim.kernels.base import Array, Int, inner
 SLACK = 1 - 1e-9
 """A score under `worst * SLACK` cannot enter a list, however it is rounded."""
 
+_SHORT = 16
 _LEAST_SCORE = 1e-200
 _EXPONENTS = np.arange(-700, 1025)
 _SCALES = 10.0 ** (11 - np.floor(_EXPONENTS * math.log10(2)))
@@ -36,10 +37,28 @@ def offer(targets: Array, scores: Array, node: Int, score: float) -> bool:
 @inner
 def finish(targets: Array, scores: Array) -> None:
     """Turn the heap into a list, best first."""
+    if len(scores) <= _SHORT:
+        _sort_by_insertion(targets, scores)
+        return
     for last in range(len(scores) - 1, 0, -1):
         node, score = targets[last], scores[last]
         targets[last], scores[last] = targets[0], scores[0]
         _replace_worst(targets, scores, last, np.int64(node), score)
+
+
+@inner
+def _sort_by_insertion(targets: Array, scores: Array) -> None:
+    filled = 0
+    for at in range(len(scores)):
+        node, score, scores[at] = targets[at], scores[at], 0.0
+        if score == 0:
+            continue
+        place = filled
+        while place and (scores[place - 1], node) < (score, targets[place - 1]):
+            targets[place], scores[place] = targets[place - 1], scores[place - 1]
+            place -= 1
+        targets[place], scores[place] = node, score
+        filled += 1
 
 
 @inner

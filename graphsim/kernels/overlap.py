@@ -42,8 +42,8 @@ def _score(overlap: Overlap, total: float, source: Int, node: Int) -> float:
 
 
 @inner
-def _dominant_hub(overlap: Overlap, source: Int) -> int:
-    """The entry of a feature with far more holders than all others together, or -1."""
+def _workload(overlap: Overlap, source: Int) -> tuple[int, int]:
+    """How many holders the source's features have, and the entry of a hub to cut short, or -1."""
     start, feature, _ = overlap.features
     hub, longest, total = -1, 0, 0
     for entry in range(start[source], start[source + 1]):
@@ -52,7 +52,45 @@ def _dominant_hub(overlap: Overlap, source: Int) -> int:
         if length > longest:
             hub, longest = entry, length
     can_cut = len(overlap.held.start) > 1 and longest > HUB and longest > 8 * (total - longest)
-    return hub if can_cut else -1
+    return total, hub if can_cut else -1
+
+
+@inner
+def _add_sparsely(overlap: Overlap, source: Int, hub: int, totals: Array, touched: Array) -> int:
+    start, holder, value = overlap.holders
+    features, count = overlap.features, 0
+    for entry in range(features.start[source], features.start[source + 1]):
+        if entry == hub:
+            continue
+        feature, own = features.node[entry], features.value[entry]
+        # Unsigned indices spare the check for negative ones.
+        for at in range(np.uint64(start[feature]), np.uint64(start[feature + 1])):
+            node = np.uint32(holder[at])
+            before, touched[count] = totals[node], node
+            count += before == 0
+            term = min(own, value[at]) if overlap.by_minimum else own * value[at]
+            totals[node] = before + max(term, TINY)
+    return count
+
+
+@inner
+def _add_densely(overlap: Overlap, source: Int, totals: Array, touched: Array) -> int:
+    """The same sums, for a source that meets most nodes many times over."""
+    start, holder, value = overlap.holders
+    features, count = overlap.features, 0
+    for entry in range(features.start[source], features.start[source + 1]):
+        feature, own = features.node[entry], features.value[entry]
+        low, high = np.uint64(start[feature]), np.uint64(start[feature + 1])
+        if overlap.by_minimum:
+            for at in range(low, high):
+                totals[np.uint32(holder[at])] += value[at] if value[at] < own else own
+        else:
+            for at in range(low, high):
+                totals[np.uint32(holder[at])] += own * value[at]
+    for node in range(len(totals)):
+        touched[count] = node
+        count += totals[node] != 0
+    return count
 
 
 @inner
@@ -65,25 +103,18 @@ def offer_overlaps(
     targets: Array,
     scores: Array,
 ) -> None:
-    """Offer every node that could make the source's list. `totals` is zero before and after."""
-    start, holder, value = overlap.holders
-    features = overlap.features
-    hub = _dominant_hub(overlap, source)
-    count = 0
-    for entry in range(features.start[source], features.start[source + 1]):
-        if entry == hub:
-            continue
-        feature, own = features.node[entry], features.value[entry]
-        for at in range(np.uint64(start[feature]), np.uint64(start[feature + 1])):
-            unsigned = np.uint32(holder[at])  # spares the check for a negative index
-            before = totals[unsigned]
-            if before == 0:
-                touched[count] = unsigned
-                count += 1
-            term = min(own, value[at]) if overlap.by_minimum else own * value[at]
-            totals[unsigned] = before + max(term, TINY)
+    """Offer every node that could make the source's list.
+
+    `totals` is zero before and after. `touched` has one more place than `totals`.
+    """
+    work, hub = _workload(overlap, source)
+    if hub < 0 and work > 4 * len(totals):
+        count = _add_densely(overlap, source, totals, touched)
+    else:
+        count = _add_sparsely(overlap, source, hub, totals, touched)
     if hub >= 0:
-        feature, own = features.node[hub], features.value[hub]
+        start, holder, value = overlap.holders
+        feature, own = overlap.features.node[hub], overlap.features.value[hub]
         for node in touched[:count]:
             totals[node] += own * value_at(overlap.held, node, feature)
         for at in range(start[feature], start[feature + 1]):
@@ -109,7 +140,14 @@ def offer_overlaps(
 
 @kernel
 def top_k(overlap: Overlap, sources: Array, targets: Array, scores: Array) -> None:
-    totals, touched = np.zeros(len(overlap.size)), np.empty(len(overlap.size), np.int32)
+    totals, touched = np.zeros(len(overlap.size)), np.empty(len(overlap.size) + 1, np.int32)
+    _fill_lists(overlap, sources, totals, touched, targets, scores)
+
+
+@inner
+def _fill_lists(
+    overlap: Overlap, sources: Array, totals: Array, touched: Array, targets: Array, scores: Array
+) -> None:
     for row in range(len(sources)):
         source = np.int64(sources[row])
         offer_overlaps(overlap, source, source, totals, touched, targets[row], scores[row])

@@ -84,7 +84,7 @@ class Measure(Parameters):
     def plan(self, view: View, engine: Engine = "auto", share: float = 1.0) -> Plan:
         """The plan to run for a share of the nodes, or a TooLargeError with a cure."""
         check("engine", engine, Engine)
-        if not view.links.nnz:
+        if not view.weights.nnz:
             return engines.plan.NOTHING
         return engines.plan.choose(self.plans(view), engine, self.name, share)
 

@@ -142,8 +142,7 @@ class Cosine(Counting):
             links = view.links if self.weighted is False else view.weights
             return [engines.overlap.matrix_plan(engines.steps.by_totals(links, 0.5, 0.5))]
         weighted = view.graph.kind is not Kind.ITEMS if self.weighted is None else self.weighted
-        rows = engines.steps.unit_rows(view.weights if weighted else view.links)
-        return [engines.overlap.product_plan(rows)]
+        return [engines.overlap.cosine_plan(view, weighted)]
 
 
 @dataclass(frozen=True, kw_only=True)
