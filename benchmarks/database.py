@@ -6,6 +6,7 @@ import random
 import tempfile
 import time
 from collections import Counter
+from functools import partial
 from multiprocessing.synchronize import Event
 from pathlib import Path
 
@@ -125,7 +126,7 @@ def _suggest(client: graphsim.Client, log: pl.DataFrame) -> None:
     texts = [f"{query} unseen" for query in log["query"].sample(30, seed=0)]
     report("suggest, first call (builds the index)", timed(lambda: client.suggest(texts[0]))[0])
     for name in ("cohits", "coregu"):
-        times = [timed(lambda: client.suggest(text, name))[0] for text in texts * 2][len(texts) :]  # noqa: B023
+        times = [timed(partial(client.suggest, text, name))[0] for text in texts * 2][len(texts) :]
         report(
             f"suggest, {name}, median of {len(texts)}",
             float(np.median(times)),

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import warnings
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -57,9 +58,7 @@ def fast_simrank(inputs: Inputs) -> None:
     exact = peers.near_exact_simrank(
         measure.walk_steps(view), measure.walk_steps(view.opposite), sources
     )
-    print(
-        f"near-exact rows: s(v, v) is within {np.abs(exact[range(200), sources] - 1).max():.4f} of 1"
-    )
+    print(f"near-exact rows: max |s(v, v) - 1| = {abs(exact[range(200), sources] - 1).max():.4f}")
     peer, theirs = timed(lambda: peers.pruned_simrank(view))
     seconds, ours = timed(lambda: lists(measure, graph, "fast"), 2)
     report("pruned iteration, sub5 (synthetic)", peer, accuracy(exact, sources, theirs))
@@ -83,7 +82,7 @@ def fast_accuracy(inputs: Inputs) -> None:
         exact = all_lists(measure.plan(view, "exact"), view.size, view.size, sources).matrix(
             view.size
         )
-        seconds, found = timed(lambda: lists(measure, graph, "fast"))  # noqa: B023
+        seconds, found = timed(partial(lists, measure, graph, "fast"), 2)
         report(f"{name}, {label}", seconds, accuracy(exact[sources].toarray(), sources, found))
 
 
@@ -140,7 +139,7 @@ def matchsim(inputs: Inputs) -> None:
 def _every(graph: Graph, chosen: list[Measure]) -> None:
     for measure in chosen:
         engine = measure.plan(measure.view(graph)).engine
-        report(f"{measure.name}, {engine}", timed(lambda: lists(measure, graph))[0], peak_memory())  # noqa: B023
+        report(f"{measure.name}, {engine}", timed(partial(lists, measure, graph))[0], peak_memory())
 
 
 def hubs(inputs: Inputs) -> None:
@@ -170,7 +169,7 @@ def _scale(inputs: Inputs, *sizes: str) -> None:
 
     for size in sizes:
         view = View(inputs.clicks(size))
-        seconds, count = timed(lambda: stream(view))  # noqa: B023
+        seconds, count = timed(partial(stream, view))
         per_edge = f"{seconds / view.links.nnz * 1e6:.1f} µs an edge"
         report(
             f"simrank++, {size} (synthetic)", seconds, per_edge, f"{count:,} entries", peak_memory()
@@ -195,13 +194,12 @@ def first_run(inputs: Inputs) -> None:
         ("cohits", "exact"),
     )
     for name, engine in cases:
-        code = f"from graphsim.measures import create; create({name!r}).top_k([[1, 1], [1, 1]], engine={engine!r})"
+        code = f"import graphsim.measures as m; m.create({name!r})"
+        code += f".top_k([[1, 1], [1, 1]], engine={engine!r})"
         with tempfile.TemporaryDirectory() as cache:
-            settings = {"env": os.environ | {"NUMBA_CACHE_DIR": cache}, "check": True}
-            cold, warm = (
-                timed(lambda: subprocess.run([sys.executable, "-c", code], **settings))[0]
-                for _ in range(2)
-            )
+            env = os.environ | {"NUMBA_CACHE_DIR": cache}
+            run = partial(subprocess.run, [sys.executable, "-c", code], env=env, check=True)
+            cold, warm = timed(run)[0], timed(run)[0]
         report(f"{name}, {engine}, first run", cold, f"then {warm:.2f} s")
 
 

@@ -36,6 +36,17 @@ class LeaseLostError(DatabaseError):
     """The job's lease on its graph expired, so it stopped writing. Running it again is safe."""
 
 
+def describe(error: Exception) -> str:
+    """Any failure as one message for a user."""
+    if isinstance(error, GraphsimError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "Out of memory. Set GRAPHSIM_MAX_MEMORY to what is free, or use --engine fast."
+    if isinstance(error, OSError):
+        return f"{error}. Check the path, its permissions and the free disk space."
+    return f"Unexpected {error!r}. Set GRAPHSIM_DEBUG=1 to see where it happened."
+
+
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """A sentence to append to a message, or nothing when no known word is close."""
     close = get_close_matches(word, list(known), n=3, cutoff=0.6)

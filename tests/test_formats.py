@@ -56,6 +56,7 @@ SAME_AS_CLEAN = {
     "totals row": CLEAN + "Total,,1205\nTotal: Account,--,1205\n",
     "blank rows": CLEAN.replace("\n", "\n\n,,\n  \n"),
     "other header": CLEAN.replace("query,ad,clicks", " Search Term , LANDING_PAGE ,Clicks"),
+    "the roles as names": CLEAN.replace("query,ad,clicks", "source,target,weight"),
     "all quoted": "\n".join('"' + line.replace(",", '","') + '"' for line in CLEAN.splitlines()),
     "spaces around fields": CLEAN.replace(",", " , "),
     "trailing separators": CLEAN.replace("\n", ",,\n"),
@@ -259,6 +260,10 @@ def test_columns_by_name_or_number():
     assert read(text, source="Was", target="wohin", weight="wie oft") == wanted
     assert read(text, source=1, target=2, weight=3) == wanted
     assert read(text.partition("\n")[2], source=1, target=2, weight=3) == wanted
+
+
+def test_data_that_looks_like_a_header_does_not_hide_the_rows_above_it():
+    assert len(read("a,b\nc,d\ne,f\nkeyword,page\n", source=1, target=2)) == 4
 
 
 def test_cleaning():

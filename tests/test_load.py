@@ -8,7 +8,7 @@ import pytest
 from samples import exported, random_edges, stored_edges, write_csv
 
 import graphsim
-from graphsim.errors import InputError, NotFoundError, UsageError
+from graphsim.errors import InputError, UsageError
 
 FULL = ("query", "ad", "clicks", "impressions", "position")
 MONDAY = [("a", "x", 1, 10, 1), ("b", "x", 0, 8, 2), ("b", "y", 2, 4, 4)]
@@ -52,12 +52,11 @@ def test_the_same_content_is_skipped_unless_forced(client, cypher):
     assert stored_edges(cypher, client.graph) == [("a", "x", {"clicks": 9})]
 
 
-def test_a_bad_row_stops_the_load_before_any_write(client):
+def test_a_bad_row_stops_the_load_before_any_write(client, cypher):
     files = write_csv([("a", "x", 1)]), write_csv([("b", "x", 1), ("c", "x", -1)])
     with pytest.raises(InputError, match="line 3"):
         client.load_clicks(*files)
-    with pytest.raises(NotFoundError, match="is empty"):
-        client.status()
+    assert cypher("MATCH (n {graph: $graph}) RETURN n", graph=client.graph) == []
     summary = client.load_clicks(*files, skip_bad=True)
     assert (summary.edges, summary.bad_rows) == (2, 1)
     assert "c,x,-1" in Path(summary.bad_rows_file).read_text()

@@ -25,8 +25,8 @@ def restore(cypher, fixture):
             0
         ]
     for a, type, b, properties in fixture["relationships"]:
-        text = f"MATCH (a), (b) WHERE elementId(a) = $a AND elementId(b) = $b CREATE (a)-[r:{type}]->(b)"
-        cypher(text + " SET r = $p", a=ids[a], b=ids[b], p=properties)
+        text = "MATCH (a), (b) WHERE elementId(a) = $a AND elementId(b) = $b "
+        cypher(text + f"CREATE (a)-[r:{type}]->(b) SET r = $p", a=ids[a], b=ids[b], p=properties)
 
 
 def test_the_current_format_has_a_fixture():
@@ -34,7 +34,7 @@ def test_the_current_format_has_a_fixture():
 
 
 def test_format_1_opens_whole(new_client, cypher):
-    """It holds a stale result, bid terms, an unfinished load, an item graph and an attached graph."""
+    """A stale result, bid terms, an unfinished load, an item graph and an attached graph."""
     new_client().load_clicks(write_csv([("any", "thing")]))
     restore(cypher, json.loads((FIXTURES / "format-1.json").read_text()))
     clicks, items, own = (

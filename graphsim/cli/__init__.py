@@ -10,7 +10,7 @@ import typer
 from graphsim.cli import compute, db, load, manage, read
 from graphsim.cli.options import command
 from graphsim.cli.reporting import install_reporting
-from graphsim.errors import GraphsimError, UsageError
+from graphsim.errors import UsageError, describe
 
 app = typer.Typer(
     help="Query rewrites, related papers and recommendations as SIMILAR_TO edges in Neo4j.",
@@ -44,15 +44,5 @@ def main() -> None:
     except Exception as error:
         if os.environ.get("GRAPHSIM_DEBUG"):
             raise
-        print(f"Error: {_message(error)}", file=sys.stderr)
+        print(f"Error: {describe(error)}", file=sys.stderr)
         sys.exit(2 if isinstance(error, UsageError) else 1)
-
-
-def _message(error: Exception) -> str:
-    if isinstance(error, GraphsimError):
-        return str(error)
-    if isinstance(error, MemoryError):
-        return "Out of memory. Set GRAPHSIM_MAX_MEMORY to what is free, or use --engine fast."
-    if isinstance(error, OSError):
-        return f"{error}. Check the path, its permissions and the free disk space."
-    return f"Unexpected {error!r}. Set GRAPHSIM_DEBUG=1 to see where it happened."

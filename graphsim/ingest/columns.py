@@ -57,14 +57,15 @@ def _candidates(role: Role, cells: list[str]) -> list[int]:
     found = [at for at, name in enumerate(names) if name in role.usual]
     if role.ordered and found:
         return [min(found, key=lambda at: role.usual.index(names[at]))]
-    return found
+    return found or [at for at, name in enumerate(names) if name == role.name]
 
 
 def recognised(roles: list[Role], cells: list[str]) -> int:
     """For how many roles the cells hold a name."""
     names = {simple(cell) for cell in cells} - {""}
     return sum(
-        not names.isdisjoint(role.usual) or (_is_name(role) and simple(str(role.chosen)) in names)
+        not names.isdisjoint((*role.usual, role.name))
+        or (_is_name(role) and simple(str(role.chosen)) in names)
         for role in roles
     )
 
@@ -82,7 +83,11 @@ def find_header(roles: list[Role], head: list[Record], has_header: bool | None) 
         record for record in head if _filled(record) >= min(width, 2) or record is head[-1]
     )
     best = max(head[:50], key=lambda record: recognised(roles, record.cells))
-    named = recognised(roles, best.cells)
+    # Full rows above it are data, not titles, and then it is data too.
+    full_above = sum(
+        r.line < best.line and _filled(r) >= _filled(best) for r in head if r.cells[0][:1] != "#"
+    )
+    named = recognised(roles, best.cells) if full_above < 3 else 0
     if named >= 2 or (named and any(map(_is_name, roles)) and _filled(best) >= min(width, 2)):
         return best
     if has_header or (named and len(roles) == 1 and best is first):

@@ -84,6 +84,7 @@ def read_log(sources: list[tuple[Source, int]], options: LoadOptions, scratch: P
             mapping = ", ".join(f"{role} = {column}" for role, column in source.mapping.items())
             counted = "; each row counts once" * ("weight" not in source.mapping and kind.two_sided)
             log.info("%s (%s): %s%s", source.name, source.format, mapping or "no rows", counted)
+            source.left_out.clear()
             numbers = NumberReader(
                 source.name, options.decimal, source.delimiter, kind is not Kind.ITEMS
             )

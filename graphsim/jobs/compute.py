@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import asdict, replace
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 import polars as pl
@@ -14,7 +14,7 @@ import polars as pl
 from graphsim import measures, progress
 from graphsim.engines.plan import Plan, Scorer, list_length, score_blocks
 from graphsim.engines.rewrites import CANDIDATES, RewriteFilter
-from graphsim.errors import DatabaseError, GraphsimError, UsageError
+from graphsim.errors import DatabaseError, UnavailableError, UsageError, describe
 from graphsim.graph import Array, TopK, View
 from graphsim.jobs.options import ComputeOptions, from_json, to_json
 from graphsim.jobs.scope import MOST_DRIFT, Scope
@@ -127,7 +127,7 @@ class Computation:
         """Other lists stay, and stay as stale as they were."""
         before = self.before
         self.scope = Scope(keys=chosen, graph_edges=before.graph_edges if before else 0)
-        if before is None:
+        if before is None or (before.only is not None and set(before.only) <= set(chosen)):
             self.result = replace(self.result, only=chosen)
             return
         stored = from_json(before.measure, before.parameters, before.options)
@@ -149,9 +149,11 @@ class Computation:
     def run(self, lease: Lease) -> ComputeSummary:
         try:
             return self._run(lease)
-        except (GraphsimError, MemoryError) as error:
+        except UnavailableError:
+            raise
+        except Exception as error:
             with suppress(DatabaseError):
-                self._note_error(lease, str(error) or "Out of memory")
+                self._note_error(lease, describe(error))
             raise
 
     def _note_error(self, lease: Lease, message: str) -> None:
@@ -161,55 +163,60 @@ class Computation:
 
     def _run(self, lease: Lease) -> ComputeSummary:
         view, plan, sources = self._pull_and_plan()
-        options, before = self.options, self.before
-        k = list_length(max(options.top_k, CANDIDATES * options.rewrites), view.size)
+        before = self.before
+        k = list_length(max(self.options.top_k, CANDIDATES * self.options.rewrites), view.size)
         with self.watch("compute"):
             scorer = plan.prepare()
             if sources is None and before and plan.engine == before.engine == "fast":
                 sources = self.scope.likely_sources(self.measure, view, scorer, k, self.lists)
         is_whole = sources is None
-        result = replace(self.result, engine=plan.engine)
+        self.result = replace(self.result, engine=plan.engine)
         if sources is None:
-            sources, result = np.arange(view.size), replace(result, drift=0.0)
+            sources, self.result = np.arange(view.size), replace(self.result, drift=0.0)
         writer = ListWriter(lease, self.lists, none_stored=before is None)
-        with (
-            self.watch("all"),
-            progress.step(f"Computing and writing {result.name}", len(sources)) as advance,
-        ):
+
+        def write(block: TopK, lane: int) -> int:
+            writer.write(view.keys.gather(block.sources), block.edges(view.keys), lane)
+            return len(block.sources)
+
+        description = f"Computing and writing {self.result.name}"
+        with self.watch("all"), progress.step(description, len(sources)) as advance:
             blocks = self._blocks(view, scorer, sources, k)
-            first = next(blocks, None)  # whatever fails to start leaves the stored result as it is
-            # If this run dies, the record tells the next one how much is left to do.
-            unfinished = (
-                replace(result, revision=UNFINISHED)
-                if is_whole or not before
-                else replace(before, only=result.only)
-            )
-            lease.write(replace(unfinished, writing=True).save())
+            first = list(islice(blocks, 1))  # what fails to start leaves the record as it is
+            lease.write(self._while_writing(is_whole).save())
+            lease.in_lanes(write, chain(first, blocks), advance)
+            for unconnected in self._unconnected(view, is_whole):
+                writer.clear(unconnected)
+        stored = self._finish(lease, view, writer)
+        written = writer.lists_written, writer.edges_written
+        return self._summary(view, plan, len(sources), *written, stored)
 
-            def write(block: TopK, lane: int) -> int:
-                writer.write(view.keys.gather(block.sources), block.edges(view.keys), lane)
-                return len(block.sources)
+    def _while_writing(self, is_whole: bool) -> ResultRecord:
+        """If this run dies, this record tells the next one how much is left to do."""
+        if is_whole or not self.before:
+            return replace(self.result, revision=UNFINISHED, writing=True)
+        return replace(self.before, only=self.result.only, writing=True)
 
-            lease.in_lanes(write, chain([first] if first else [], blocks), advance)
-            if before and is_whole:
-                for unconnected in absent_from(self.database, self.side, view.keys):
-                    writer.clear(unconnected)
-            elif before and self.scope.keys:
-                chosen = pl.Series(self.scope.keys)
-                writer.clear(chosen.filter(~chosen.is_in(view.keys.implode())))
-        stored = (
-            self.lists.count()
-            if before and before.writing
-            else writer.edges_gained + (before.edges if before else 0)
-        )
+    def _unconnected(self, view: View, is_whole: bool) -> Iterator[pl.Series]:
+        """Nodes that may have a list from the time when they had edges."""
+        if self.before and is_whole:
+            yield from absent_from(self.database, self.side, view.keys)
+        elif self.before and self.scope.keys:
+            chosen = pl.Series(self.scope.keys)
+            yield chosen.filter(~chosen.is_in(view.keys.implode()))
+
+    def _finish(self, lease: Lease, view: View, writer: ListWriter) -> int:
+        """Record the result as done; returns its number of edges."""
+        before = self.before
+        if before and before.writing:  # a run that died left the count unknown
+            stored = self.lists.count()
+        else:
+            stored = writer.edges_gained + (before.edges if before else 0)
         graph_edges = self.scope.graph_edges if self._is_neighborhood else view.graph.weights.nnz
-        lease.write(
-            replace(result, edges=stored, graph_edges=graph_edges, computed_at=time.time()).save()
-        )
+        done = replace(self.result, edges=stored, graph_edges=graph_edges, computed_at=time.time())
+        lease.write(done.save())
         settle(lease, self.record)
-        return self._summary(
-            view, plan, len(sources), writer.lists_written, writer.edges_written, stored
-        )
+        return stored
 
     def _pull_and_plan(self) -> tuple[View, Plan, Array | None]:
         puller = Puller(self.database, self.record, self.measure.uses_rates)

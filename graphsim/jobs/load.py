@@ -4,7 +4,7 @@ import logging
 import tempfile
 import time
 import uuid
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -37,40 +37,40 @@ def load(
 ) -> LoadSummary:
     """`connect` is not called for a dry run."""
     watch = progress.Stopwatch()
-    co_occurs = getattr(options, "co_occurs", False) and options.kind is Kind.ITEMS
     with tempfile.TemporaryDirectory(prefix="graphsim-") as folder:
         scratch = Path(folder)
         with watch("read"):
             titles = read_titles(options.titles) if options.titles else None
             sources = open_sources(find_files(paths, scratch), options, scratch)
+            wanted = _wanted(None if options.dry_run else connect(), graph, sources, options)
+            rows = _read(wanted, options, scratch)
+            if options.dry_run and rows:
+                deque(rows.tables(), maxlen=0)  # for the counts
         if options.dry_run:
-            wanted = _not_yet_loaded(sources, Counter(), options)
-            with watch("read"):
-                rows = _read(wanted, options, scratch)
-                for _ in rows.tables() if rows else ():
-                    pass
             return _summary(graph, options, sources, wanted, rows, 0, watch)
-        with Lease(connect(), graph) as lease:
-            record = _target(lease.database, graph, options)
-            loads = [] if options.replace else catalog.loads(lease.database, graph)
-            wanted = _not_yet_loaded(sources, Counter(d for x in loads for d in x.digests), options)
-            # A forced load that was interrupted is finished by its rerun, not added once more.
-            unfinished = [x.digests for x in loads if record and x.revision > record.applied]
-            wanted = [] if [source.digest for source, _ in wanted] in unfinished else wanted
-            with watch("read"):
+        with watch("write"), Lease(connect(), graph) as lease:
+            if (still_wanted := _wanted(lease.database, graph, sources, options)) != wanted:
+                wanted = still_wanted  # another load came first
                 rows = _read(wanted, options, scratch)
-            with watch("write"):
-                record = record and settle(lease, record)
-                if rows and rows.rows:
-                    record = commit(lease, record, rows, [s for s, _ in wanted], options.replace)
-                if record and co_occurs and record.co_occurs_revision is None:
-                    record = replace(record, co_occurs_revision=0)
-                    lease.write(record.save())
-                if not record:
-                    raise _nothing_to_load()
-                record = settle(lease, record)
-                titled = 0 if titles is None else write_titles(lease, record, titles)
+            record = _write(lease, rows, [source for source, _ in wanted], options)
+            titled = 0 if titles is None else write_titles(lease, record, titles)
         return _summary(graph, options, sources, wanted, rows, titled, watch)
+
+
+def _write(
+    lease: Lease, rows: Log | None, sources: list[Source], options: LoadOptions
+) -> GraphRecord:
+    record = catalog.find_graph(lease.database, lease.graph)
+    record = record and settle(lease, record)
+    if rows and rows.rows:
+        record = commit(lease, record, rows, sources, options.replace)
+    if not record:
+        raise _nothing_to_load()
+    wants_item_graph = getattr(options, "co_occurs", False) and options.kind is Kind.ITEMS
+    if wants_item_graph and record.co_occurs_revision is None:
+        record = replace(record, co_occurs_revision=0)
+        lease.write(record.save())
+    return settle(lease, record)
 
 
 def _nothing_to_load() -> InputError:
@@ -103,19 +103,21 @@ def _target(database: Database, graph: str, options: LoadOptions) -> GraphRecord
     return record
 
 
-def _not_yet_loaded(
-    sources: list[Source], loaded: Counter[str], options: LoadOptions
+def _wanted(
+    database: Database | None, graph: str, sources: list[Source], options: LoadOptions
 ) -> list[tuple[Source, int]]:
+    """The sources to read, each with how often its content was loaded before."""
+    record = database and _target(database, graph, options)
+    loads = catalog.loads(database, graph) if database and not options.replace else []
+    loaded = Counter(digest for load in loads for digest in load.digests)
     wanted = []
     for source in sources:
-        if loaded[source.digest] and not options.force:
-            log.info(
-                "%s: skipped, as its content is already loaded (--force adds it again)", source.name
-            )
-        else:
+        if options.force or not loaded[source.digest]:
             wanted.append((source, loaded[source.digest]))
             loaded[source.digest] += 1
-    return wanted
+    # A forced load that was interrupted is finished by its rerun, not added once more.
+    unfinished = [load.digests for load in loads if record and load.revision > record.applied]
+    return [] if [source.digest for source, _ in wanted] in unfinished else wanted
 
 
 def commit(
@@ -183,6 +185,8 @@ def _summary(
         FileSummary(s.name, s.format, s.mapping, id(s) not in read, dict(s.left_out))
         for s in sources
     ]
+    for file in (file for file in files if file.skipped):
+        log.info("%s: skipped, as its content is already loaded (--force adds it again)", file.name)
     seconds = watch.rounded("read", "write")
     summary = LoadSummary(
         graph, options.kind.value, files, titles=titles, dry_run=options.dry_run, seconds=seconds

@@ -80,7 +80,7 @@ def attach(database: Database, layout: Layout) -> GraphStatus:
                 "Choose another name with --graph, or drop it first."
             )
         attached.ensure_indexes(database, layout)
-        count = database.read_one(layout.sides[0].statement("search/count"))["nodes"]
+        count = database.read_one(layout.sides[0].statement("pull/count"))["nodes"]
         record = replace(
             record,
             attachment=json.dumps(asdict(layout)),

@@ -23,10 +23,11 @@ _NEIGHBORHOOD_EDGES = 200_000
 
 def settle(lease: Lease, record: GraphRecord) -> GraphRecord:
     database, layout = lease.database, record.layout
-    if record.applied < record.revision:
+    was_loading = record.applied < record.revision
+    if was_loading:
         for load in catalog.loads(database, record.graph, record.applied):
             edges.apply_load(lease, layout, load)
-        count = database.read_one(layout.sides[0].statement("search/count"))["nodes"]
+        count = database.read_one(layout.sides[0].statement("pull/count"))["nodes"]
         record = replace(record, applied=record.revision, source_count=count)
         lease.write(record.save())
     if record.co_occurs_revision not in (None, record.revision):
@@ -34,8 +35,10 @@ def settle(lease: Lease, record: GraphRecord) -> GraphRecord:
         record = replace(record, co_occurs_revision=record.revision)
         lease.write(record.save())
     if record.has_leftovers:
-        edges.delete_bare_nodes(lease, layout)
-        if not any(result.is_stale(record) for result in catalog.results(database, record.graph)):
+        any_stale = any(r.is_stale(record) for r in catalog.results(database, record.graph))
+        if was_loading or not any_stale:
+            edges.delete_bare_nodes(lease, layout)
+        if not any_stale:
             record = replace(record, has_leftovers=False)
             lease.write(record.save())
     journal.trim(lease, record)

@@ -8,7 +8,7 @@ from dataclasses import asdict
 from datetime import UTC, datetime
 from functools import partial
 
-from graphsim.errors import DatabaseError, GraphsimError, LeaseLostError, UnavailableError
+from graphsim.errors import DatabaseError, GraphsimError, LeaseLostError, UnavailableError, describe
 from graphsim.jobs.compute import current, refresh
 from graphsim.store import attached, catalog
 from graphsim.store.catalog import GraphRecord
@@ -111,7 +111,7 @@ class Worker:
             raise
         except Exception as error:  # one broken result must not stop the others
             self._rest(_job(record, result), error)
-            message = str(error) if isinstance(error, GraphsimError) else repr(error)
+            message = describe(error)
         return JobReport(
             record.graph,
             f"refresh {result.name}",

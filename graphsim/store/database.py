@@ -105,7 +105,7 @@ class Database:
         """The error to raise, and for how many seconds trying again is worth it."""
         uri = self.address.uri
         code = failure.code if isinstance(failure, failures.Neo4jError) else ""
-        said = failure.message if isinstance(failure, failures.Neo4jError) else str(failure)
+        said = getattr(failure, "message", None) or repr(failure)
         if ".Security." in code:
             return DatabaseError(
                 f"Neo4j at {uri} refused the user {self.address.username!r}: {said.rstrip('.')}. "
@@ -127,9 +127,8 @@ class Database:
             ), RETRY_SECONDS * self._has_answered
         passing = isinstance(failure, failures.Neo4jError) and failure.is_retryable()
         racing = code.endswith("EquivalentSchemaRuleAlreadyExists")
-        error = DatabaseError(
-            f"Neo4j at {uri} failed ({code}): {said} graphsim needs 5.26 or later."
-        )
+        cure = " graphsim needs Neo4j 5.26 or later." * code.endswith("SyntaxError")
+        error = DatabaseError(f"Neo4j at {uri} failed ({code}): {said.splitlines()[0]}{cure}")
         return error, _CONFLICT_SECONDS * (passing or racing)
 
 

@@ -5,7 +5,7 @@ is as it was; after that, any later job can finish it without the files.
 """
 
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import polars as pl
@@ -64,12 +64,9 @@ class Journal:
 def changes(database: Database, graph: catalog.GraphRecord, since: int) -> pl.DataFrame | None:
     """The (source, target) pairs loaded after a revision, or None if they are not all known."""
     loads = catalog.loads(database, graph.graph, since)
-    if not loads or len(loads) != graph.revision - since or since < 1:
+    if since < 1 or len(loads) != graph.revision - since:
         return None
-    if (
-        not all(load.keeps_changes for load in loads)
-        or sum(x.pairs for x in loads) > MOST_KEPT_PAIRS
-    ):
+    if not loads or not all(load.keeps_changes for load in loads):
         return None
     tables = [
         table.select("source", "target")
@@ -82,11 +79,13 @@ def changes(database: Database, graph: catalog.GraphRecord, since: int) -> pl.Da
 
 def trim(lease: Lease, graph: catalog.GraphRecord | None) -> None:
     """Delete the batches that nothing needs, such as those of a load that died uncommitted."""
-    keep: Sequence[str | None] = []
+    keep = []
     if graph:
         revisions = [result.revision for result in catalog.results(lease.database, graph.graph)]
         oldest = min([graph.applied, graph.co_occurs_revision or graph.applied, *revisions])
-        loads = catalog.loads(lease.database, graph.graph, oldest)
-        needed = (load.id for load in loads if load.keeps_changes or load.revision > graph.applied)
-        keep = [graph.bid_terms or "", *needed]
+        keep, pairs = [graph.bid_terms or ""], 0
+        for load in reversed(catalog.loads(lease.database, graph.graph, oldest)):
+            pairs += load.pairs
+            if load.revision > graph.applied or (load.keeps_changes and pairs <= MOST_KEPT_PAIRS):
+                keep.append(load.id)
     lease.repeat(statement("journal/trim", graph=lease.graph, keep=keep), limit=50)

@@ -18,7 +18,7 @@ from typing import Self, TypeVar
 
 import psutil
 
-from graphsim.errors import DatabaseError, GraphsimError, LeaseLostError
+from graphsim.errors import DatabaseError, GraphsimError, LeaseLostError, UnavailableError
 from graphsim.store import catalog
 from graphsim.store.database import BatchTooLargeError, Database, Row, Run
 from graphsim.store.statements import Statement, statement
@@ -68,7 +68,7 @@ class Lease:
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         self._ended.set()
         _held_here.discard(self._token)
-        if not isinstance(error, DatabaseError):
+        if not isinstance(error, UnavailableError):
             with suppress(DatabaseError):
                 self._renew(0)
 
