@@ -68,7 +68,7 @@ SAME_AS_CLEAN = {
     "zstd in two frames": zstandard.compress(CLEAN[:20].encode())
     + zstandard.compress(CLEAN[20:].encode()),
     "JSON Lines": '{"query": "caf\\u00e9 crème", "ad": "007", "clicks": 1200}\n\n'
-    '{"ad": "NA", "query": "null", "clicks": "3"}\n{"query": "1e5", "ad": 7, "clicks": 2.0}\n',
+    '{"ad": "NA", "query": "null", "clicks": "3"}\n{"query": "1e5", "ad": 7.0, "clicks": 2.0}\n',
 }
 
 
@@ -86,11 +86,14 @@ def test_gb18030():
     )
 
 
-def test_an_ambiguous_encoding_asks_for_the_flag():
-    content = "query,ad\nцифровая камера,магазин\nкупить цветы,сад\n".encode("cp1251")
+@pytest.mark.parametrize(
+    ("encoding", "query"), [("cp1251", "купить цветы"), ("cp949", "디지털 카메라")]
+)
+def test_an_ambiguous_encoding_asks_for_the_flag(encoding, query):
+    content = f"query,ad\n{query},x\n".encode(encoding)
     with pytest.raises(InputError, match="--encoding"):
         read(content)
-    assert read(content, encoding="cp1251")[0] == ("купить цветы", "сад", 1)
+    assert read(content, encoding=encoding) == [(query, "x", 1)]
 
 
 def test_parquet():

@@ -77,17 +77,16 @@ def _legacy_encoding(name: str, sample: bytes) -> str:
         and UNDECODABLE not in western
         and touching <= len(rare) / 2
     )
-    guesses = [match.encoding for match in charset_normalizer.from_bytes(sample)][:3]
-    if (
-        is_chinese
-        and not is_western
-        and not (len(rare) > 50 and {"cp949", "euc_kr"} & set(guesses[:1]))
-    ):
+    # Korean is valid GB 2312 too, but keeps to the first bytes B0 to C8.
+    hangul = len(re.findall("[가-힣]", sample.decode("euc_kr", "ignore")))
+    may_be_korean = len(rare) >= 4 and hangul >= 0.95 * len(rare)
+    if is_chinese and not is_western and not may_be_korean:
         return "gb18030"
     if is_western and not is_chinese:
         return "cp1252"
     if UNDECODABLE not in chinese and re.search(rb"[\x81-\x84][0-9][\x81-\xfe][0-9]", sample):
         return "gb18030"  # four-byte forms, which it uses for Latin accents, fit no other encoding
+    guesses = [match.encoding for match in charset_normalizer.from_bytes(sample)][:3]
     raise InputError(
         f"{name} is not UTF-8, and its encoding is ambiguous. Name it with --encoding, "
         f"such as {' or '.join(guesses or ['cp1252', 'gb18030'])}."

@@ -94,6 +94,11 @@ def read_log(sources: list[tuple[Source, int]], options: LoadOptions, scratch: P
                     advance(len(block))
             for reason, count in source.left_out.items():
                 log.warning("%s: left out %s %s", source.name, f"{count:,}", reason)
+    mapped = {role for source, _ in sources for role in source.mapping}
+    if ("impressions" in mapped and not result.has_impressions) or (
+        mapped & {"rate", "ctr", "position"} and not result.has_rates
+    ):
+        log.warning("Some clicked rows lack impressions, a position or a rate, so none is used")
     if isinstance(options, ClickOptions) and (options.merge_duplicates or options.min_clicks):
         result.edges = cleaned(result.edges, options, scratch)
     return result

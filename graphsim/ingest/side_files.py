@@ -11,10 +11,10 @@ from graphsim.errors import InputError
 from graphsim.ingest.columns import Role, map_columns, simple
 from graphsim.ingest.decoding import UNDECODABLE, detect_encoding, numbered_lines
 from graphsim.ingest.files import find_files
+from graphsim.ingest.formats import open_table
 from graphsim.ingest.options import ReadOptions
 from graphsim.ingest.roles import ITEM
 from graphsim.ingest.rows import plain_keys, query_keys
-from graphsim.ingest.tables import open_table
 
 FilePath = str | os.PathLike[str]
 

@@ -11,10 +11,11 @@ import polars as pl
 from graphsim.errors import InputError
 from graphsim.ingest.columns import Columns, map_columns, simple
 from graphsim.ingest.files import InputFile
+from graphsim.ingest.formats import JsonLines, open_table
 from graphsim.ingest.options import LoadOptions
 from graphsim.ingest.roles import HINTS, preset_by_file_name, roles_for
 from graphsim.ingest.rows import plain_keys
-from graphsim.ingest.tables import Grid, JsonLines, Table, open_table
+from graphsim.ingest.tables import Grid, Table
 from graphsim.kinds import Kind
 
 _UBI_ACTIONS = ["click", "impression"]
@@ -122,7 +123,8 @@ def _baskets(file: InputFile, table: Table, has_header: bool) -> Source:
         # A basket has no key of its own. This one is the same however files are grouped in loads.
         prefix = file.digest[:12] + f"+{repeat}" * bool(repeat)
         for block in table.records():
-            items = block.filter(pl.col("line") >= first_line).explode("fields", empty_as_null=True)
+            wanted = (pl.col("line") >= first_line) & ~pl.col("raw").str.starts_with("# ")
+            items = block.filter(wanted).explode("fields", empty_as_null=True)
             items = items.with_columns(target=plain_keys(pl.col("fields"))).filter(
                 pl.col("target") != ""
             )
