@@ -30,10 +30,27 @@ def suggest(
 ) -> list[Similar]:
     record = catalog.graph(database, graph)
     measure.orientation(Kind(record.kind))
-    side, language = record.layout.side("queries"), Language(measure.language)
+    side = record.layout.side("queries")
     text = side.key_of(text)
     if not text:
         raise UsageError("The text is empty. Give some words to find queries for.")
+    seeds, shares = _seeds(database, side, text, Language(measure.language), record.source_count)
+    view = View(_compact_graph(Puller(database, record), side, seeds, measure.max_nodes))
+    if not view.links.nnz:
+        return []
+    is_whole = view.size >= record.source_count
+    k = min(limit, view.size)
+    lists = engines.cohits.rank_for_text(
+        view, measure.settings(), text, k, {} if is_whole else shares
+    )
+    listed = lists.scores[0] > 0
+    return _titled(database, side, view, lists.targets[0][listed], lists.scores[0][listed])
+
+
+def _seeds(
+    database: Database, side: Side, text: str, language: Language, queries: int
+) -> tuple[list[str], dict[str, float]]:
+    """The queries that best match the text, and each of its stems' share of all terms."""
     words = list(dict.fromkeys(language.content_words(text)))[:_MOST_WORDS]
     pairs = list(zip(words, language.stems(words), strict=True))
     index = WordIndex(database, side)
@@ -48,7 +65,7 @@ def suggest(
     # The index is only a sieve: stems decide what matches, as in a stored result.
     holding = {stem: sum(stem in terms[key] for key in m.keys) for stem, m in by_stem.items()}
     counts = {s: m.total * holding[s] / max(len(m.keys), 1) for s, m in by_stem.items()}
-    all_terms = record.source_count * np.mean([len(t) for t in terms.values()] or [1])
+    all_terms = queries * np.mean([len(t) for t in terms.values()] or [1])
     shares = {stem: float(count / max(all_terms, 1)) for stem, count in counts.items()}
 
     def likelihood(key: str) -> float:
@@ -61,16 +78,7 @@ def suggest(
         (key for key in terms if likelihood(key)),
         key=lambda key: (key != text, -likelihood(key), key),
     )
-    view = View(_compact_graph(Puller(database, record), side, seeds[:_MATCHES], measure.max_nodes))
-    if not view.links.nnz:
-        return []
-    is_whole = view.size >= record.source_count
-    k = min(limit, view.size)
-    lists = engines.cohits.rank_for_text(
-        view, measure.settings(), text, k, {} if is_whole else shares
-    )
-    listed = lists.scores[0] > 0
-    return _titled(database, side, view, lists.targets[0][listed], lists.scores[0][listed])
+    return seeds[:_MATCHES], shares
 
 
 def _compact_graph(puller: Puller, side: Side, seeds: list[str], most: int) -> Graph:

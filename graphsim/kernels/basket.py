@@ -1,5 +1,7 @@
 """Generalised conditional probability: a basket's score for every item."""
 
+from typing import Any
+
 import numpy as np
 
 from graphsim.kernels.base import Array, inner, kernel
@@ -49,12 +51,17 @@ def _add_subsets(
             shared = min(shared, among[chosen[earlier], item])
         if shared == 0:
             continue
-        row, above, here = part[item], least[level - 1] if level else part[item], least[level]
+        row, above = part[item], least[level - 1] if level else part[item]
         share = 1 / np.float64(shared)
         for column in range(len(scores)):
-            smallest = min(min(row[column], above[column]), shared)
-            here[column] = smallest
-            scores[column] += smallest * share
+            scores[column] += _smaller(_smaller(row[column], above[column]), shared) * share
         if level + 1 < len(chosen):
+            for column in range(len(scores)):
+                least[level, column] = _smaller(row[column], above[column])
             frequency[level], chosen[level + 1] = shared, item
             level += 1
+
+
+@inner
+def _smaller(a: Any, b: Any) -> Any:
+    return a if a < b else b  # unlike min, which looks out for NaN, this is vectorised
