@@ -11,7 +11,7 @@ from conftest import command_line, run_cli
 from samples import FIGURE_3, exported, graph_of, lists_of, topic_edges, write_csv
 
 import graphsim
-from graphsim import measures
+from graphsim import interrupts, measures
 
 
 def wait_until(condition, seconds=90):
@@ -103,3 +103,17 @@ def test_the_worker_rides_out_a_restart_and_stops_on_sigterm(own_server, tmp_pat
     events = [json.loads(line)["event"] for line in log.read_text().splitlines()]
     assert events == ["started", "waiting", "done", "stopped"]
     assert server.password not in log.read_text()
+
+
+def test_a_signal_waits_for_the_transaction_in_progress():
+    handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+    finished = []
+    try:
+        interrupts.install()
+        with pytest.raises(KeyboardInterrupt), interrupts.deferred():
+            signal.raise_signal(signal.SIGTERM)
+            finished.append(True)
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+    assert finished

@@ -7,6 +7,7 @@ from types import FrameType
 
 import typer
 
+from graphsim import interrupts
 from graphsim.cli import compute, db, load, manage, read
 from graphsim.cli.options import command
 from graphsim.cli.reporting import install_reporting
@@ -31,12 +32,8 @@ for function in (
     app.command()(command(function))
 
 
-def _interrupt(number: int, frame: FrameType | None) -> None:
-    raise KeyboardInterrupt
-
-
 def main() -> None:
-    signal.signal(signal.SIGTERM, _interrupt)  # so that leases and scratch files are released
+    interrupts.install()  # so that leases and scratch files are released
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     install_reporting()
     try:

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import neo4j
 from neo4j import exceptions as failures
 
+from graphsim import interrupts
 from graphsim.errors import DatabaseError, UnavailableError, UsageError
 from graphsim.store.statements import Statement
 
@@ -79,7 +80,7 @@ class Database:
         first_failure = None
         while True:
             try:
-                with self._transaction(write) as run:
+                with interrupts.deferred(), self._transaction(write) as run:
                     outcome = work(run)
                 self._has_answered = True
                 return outcome
