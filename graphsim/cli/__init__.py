@@ -1,9 +1,7 @@
 """The command line: it parses, calls one function, and prints."""
 
 import os
-import signal
 import sys
-from types import FrameType
 
 import typer
 
