@@ -71,8 +71,8 @@ class Paper(_Node):
 
 
 class Item(_Node):
-    _usual_measure = "rp3beta"
+    _usual_measure = "ease"
 
 
 class User(_Node):
-    _usual_measure = "rp3beta"
+    _usual_measure = "ease"

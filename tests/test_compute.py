@@ -232,5 +232,11 @@ def test_drop_leaves_nothing_behind_and_spares_other_graphs(new_client, cypher):
     dropped.drop_graph()
     assert cypher("MATCH (n {graph: $graph}) RETURN n", graph=dropped.graph) == []
     assert exported(kept) == lists_of(
-        measures.RP3Beta(), graph_of("items", random_edges("items", 1)), 10
+        measures.EASE(), graph_of("items", random_edges("items", 1)), 10
     )
+
+
+def test_the_default_for_items_gives_way_where_it_would_be_slow(client, monkeypatch):
+    load(client, "items", random_edges("items", 1))
+    monkeypatch.setattr("graphsim.jobs.compute.QUICK_EASE_NODES", 3)
+    assert client.compute().measure == "cosine"

@@ -32,6 +32,8 @@ from graphsim.summaries import ComputeSummary
 
 log = logging.getLogger(__name__)
 
+QUICK_EASE_NODES = 10_000
+
 
 def compute(
     database: Database,
@@ -46,8 +48,8 @@ def compute(
     record = catalog.graph(database, graph)
     kind = Kind(record.kind)
     if measure is None:
-        measure = measures.create(measures.DEFAULTS[kind])
-        log.info("Computing %s, the default for %s", measure.name, kind)
+        measure = _default_measure(database, record)
+        log.info("Computing %s, the default for these %s", measure.name, kind)
     side, direction = measure.orientation(kind, options.side, options.direction)
     if options.rewrites and side != "queries":
         raise UsageError(f"--rewrites filters queries, not {side}. Leave it out.")
@@ -58,6 +60,14 @@ def compute(
     with Lease(database, graph) as lease:
         record = current(lease)
         return Computation(database, record, measure, options, texts, scheduler).run(lease)
+
+
+def _default_measure(database: Database, record: GraphRecord) -> Measure:
+    name = measures.DEFAULTS[Kind(record.kind)]
+    sizes = (database.read_one(s.statement("pull/count"))["nodes"] for s in record.layout.sides)
+    if name == "ease" and min(sizes) > QUICK_EASE_NODES:
+        name = "cosine"
+    return measures.create(name)
 
 
 def current(lease: Lease) -> GraphRecord:

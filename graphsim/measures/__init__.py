@@ -40,7 +40,7 @@ __all__ = [
 DEFAULTS = {
     Kind.CLICKS: "simrank++",
     Kind.CITATIONS: "diffusion",
-    Kind.ITEMS: "rp3beta",
+    Kind.ITEMS: "ease",
     Kind.ITEM_LINKS: "cosine",
 }
 
