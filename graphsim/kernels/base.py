@@ -19,6 +19,7 @@ TINY = 1e-300
 """Added in place of 0 or an underflow, where a total of 0 means that a node is not listed yet."""
 
 _SETTINGS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy"}
+_UNCOUNTED: dict[str, Any] = {**_SETTINGS, "_nrt": False}
 
 
 class _CompilerNotice(event.Listener):
@@ -44,7 +45,7 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """A kernel that allocates nothing, and so needs no reference counting in hot loops."""
-    return cast(Function, numba.njit(**_SETTINGS | {"_nrt": False})(function))
+    return cast(Function, numba.njit(**_UNCOUNTED)(function))
 
 
 class Rows(NamedTuple):
