@@ -144,7 +144,8 @@ def _poll(
             start = time.perf_counter()
             try:
                 rows = session.run(
-                    cypher(f"queries/{file}"), graph="default", query=key, measure="simrank++"
+                    cypher(f"queries/{file}"),
+                    {"graph": "default", "query": key, "measure": "simrank++"},
                 ).values()
             except neo4j.exceptions.Neo4jError as error:
                 seen[error.code] += 1
@@ -176,8 +177,8 @@ def readers(inputs: Inputs) -> None:
         keys = random.Random(0).sample(sorted(full[0] & full[1]), 2000)
         for file in ("rewrites", "rewrites_locked"):
             for state, work in (
-                ("idle", lambda: time.sleep(12)),
-                ("under writes", lambda: [recompute() for _ in range(8)]),
+                ("idle", lambda: time.sleep(8)),
+                ("under writes", lambda: [recompute() for _ in range(6)]),
             ):
                 stop, answers = processes.Event(), processes.Queue()
                 reader = processes.Process(target=_poll, args=(server, file, keys, stop, answers))
