@@ -19,7 +19,7 @@ from graphsim.ingest.options import (
 )
 from graphsim.jobs.options import ComputeOptions, check_name
 from graphsim.kinds import Kind
-from graphsim.measures import Measure
+from graphsim.measures import Intent, Measure
 from graphsim.measures.cohits import TextAndClicks
 from graphsim.parameters import Range, check
 
@@ -122,14 +122,15 @@ class Client:
         key: str | None = None,
         title: str | None = None,
         class_: str | None = None,
+        text: str | None = None,
         side: str | None = None,
         **options: Any,
     ) -> int:
-        """Set titles and classes from a side file; returns the number of nodes found."""
+        """Set titles, classes and texts from a side file; returns the number of nodes set."""
         from graphsim.ingest.side_files import read_titles
         from graphsim.jobs.side_data import load_titles
 
-        table = read_titles(file, key, title, class_, ReadOptions.of(options, "load_titles"))
+        table = read_titles(file, key, title, class_, ReadOptions.of(options, "load_titles"), text)
         return load_titles(self._database(), self.graph, table, side)
 
     def load_bids(
@@ -154,6 +155,7 @@ class Client:
         weight: str | None = None,
         rate: str | None = None,
         title: str = "title",
+        text: str = "text",
         kind: AttachKind | None = None,
     ) -> GraphStatus:
         """Register nodes and relationships of your own as this graph."""
@@ -171,12 +173,12 @@ class Client:
                 else "one label only"
             )
             raise UsageError(f"A {chosen} graph needs {needs}.")
-        if not all(
-            name != "" for name in (label, relationship, key, target_key, weight, rate, title)
-        ):
+        if "" in (label, relationship, key, target_key, weight, rate, title, text):
             raise UsageError("A label, type or property name is empty. Give its name.")
         ends = End(label, key), End(target_label or label, target_key or key)
-        layout = Layout(self.graph, chosen, *ends, relationship, weight, rate, title, attached=True)
+        layout = Layout(
+            self.graph, chosen, *ends, relationship, weight, rate, title, attached=True, text=text
+        )
         return attach(self._database(), layout)
 
     def compute(
@@ -239,11 +241,15 @@ class Client:
     def suggest(
         self, text: str, measure: str | Measure = "cohits", *, limit: int = 10, **parameters: Any
     ) -> list[Similar]:
-        """Queries for any text, computed now by cohits or coregu."""
+        """Queries for any text, computed now by intent, cohits or coregu."""
         chosen = measures.create(measure, **parameters) if isinstance(measure, str) else measure
-        if not isinstance(chosen, TextAndClicks):
-            raise UsageError(f"{chosen.name} cannot score new text. Use cohits or coregu.")
         limit = _count("limit", limit)
+        if isinstance(chosen, Intent):
+            from graphsim.jobs.rewrite import rewrite
+
+            return rewrite(self._database(), self.graph, text, chosen, limit)
+        if not isinstance(chosen, TextAndClicks):
+            raise UsageError(f"{chosen.name} cannot score new text. Use intent, cohits or coregu.")
         from graphsim.jobs.live import suggest
 
         return suggest(self._database(), self.graph, text, chosen, limit)

@@ -4,6 +4,7 @@ Nodes are numbered in key order. That is what sends ties to the smaller key and 
 result independent of the order in which edges arrived.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self, TypeAlias
@@ -33,6 +34,8 @@ class Graph:
     logged_rates: Array | None = None
     """One rate per stored weight, where the log gave them."""
     rate_rule: str = SHARE_RULE
+    texts: tuple[pl.Series, pl.Series] | None = None
+    """A text, maybe empty, per source and per target. Without them only queries have text."""
 
     @classmethod
     def from_edges(cls, kind: Kind, edges: pl.DataFrame, rate_rule: str = SHARE_RULE) -> Self:
@@ -73,7 +76,13 @@ class Graph:
         source_keys, target_keys = (
             pl.int_range(size, eager=True).cast(pl.String).str.zfill(10) for size in weights.shape
         )
-        return cls(kind, source_keys, target_keys, weights)
+        return cls(
+            kind,
+            source_keys,
+            target_keys,
+            weights,
+            texts=(_blank(source_keys), _blank(target_keys)),
+        )
 
     @cached_property
     def rates(self) -> Matrix:
@@ -87,9 +96,52 @@ class Graph:
         width = np.int64(self.weights.shape[1])
         edges = self.weights.tocoo()
         keep = ~np.isin(edges.row * width + edges.col, sources * width + targets)
-        weights = Matrix((edges.data[keep], (edges.row[keep], edges.col[keep])), shape=edges.shape)
+        return self.reweighted(edges.data * keep, self.logged_rates)
+
+    def reweighted(self, weights: Array, rates: Array | None = None) -> Self:
+        """New values for the same edges. Those of weight 0 go."""
+        return replace(
+            self,
+            weights=without_zeros(with_values(self.weights, weights)),
+            logged_rates=None if rates is None else rates[weights > 0],
+        )
+
+    def on_nodes(self, source_keys: pl.Series, target_keys: pl.Series) -> Self:
+        """On other sorted keys, with the edges that still have both ends, and their texts."""
+        edges = self.weights.tocoo()
+        rows = positions(source_keys, self.source_keys).fill_null(-1).to_numpy()[edges.row]
+        columns = positions(target_keys, self.target_keys).fill_null(-1).to_numpy()[edges.col]
+        keep = (rows >= 0) & (columns >= 0)
+        shape = len(source_keys), len(target_keys)
+        weights = Matrix((edges.data[keep], (rows[keep], columns[keep])), shape=shape)
         rates = None if self.logged_rates is None else self.logged_rates[keep]
-        return replace(self, weights=weights, logged_rates=rates)
+        texts = self.texts and (
+            _texts_of(source_keys, self.source_keys, self.texts[0]),
+            _texts_of(target_keys, self.target_keys, self.texts[1]),
+        )
+        return type(self)(
+            self.kind, source_keys, target_keys, weights, rates, self.rate_rule, texts
+        )
+
+    def with_sources(self, keys: pl.Series) -> Self:
+        """With these queries too, on a click graph."""
+        graph = self.on_nodes(_union(self.source_keys, keys), self.target_keys)
+        if graph.texts is None:
+            return graph
+        own, targets = graph.texts
+        return replace(graph, texts=(own.zip_with(own != "", graph.source_keys), targets))
+
+    def with_texts(self, sources: pl.DataFrame, targets: pl.DataFrame, adding: bool) -> Self:
+        """From tables of key and text. With `adding`, keys that have no edge become nodes."""
+        graph = self
+        if adding:
+            source_keys = _union(self.source_keys, sources["key"])
+            graph = self.on_nodes(source_keys, _union(self.target_keys, targets["key"]))
+        texts = (
+            _texts_of(graph.source_keys, sources["key"], sources["text"]),
+            _texts_of(graph.target_keys, targets["key"], targets["text"]),
+        )
+        return replace(graph, texts=texts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +155,16 @@ class View:
     @property
     def two_sided(self) -> bool:
         return self.graph.kind.two_sided
+
+    @property
+    def name(self) -> str:
+        return self.graph.kind.sides[self.compares_targets]
+
+    @property
+    def texts(self) -> pl.Series:
+        if self.graph.texts:
+            return self.graph.texts[self.compares_targets]
+        return self.keys if self.name == "queries" else _blank(self.keys)
 
     @property
     def keys(self) -> pl.Series:
@@ -137,6 +199,18 @@ class View:
 
     def along(self, direction: Direction) -> "View":
         return View(self.graph, direction=direction)
+
+    def with_texts(self, texts: Sequence[str]) -> "View":
+        if isinstance(texts, str) or len(texts) != self.size:
+            raise UsageError(f"Give a list of {self.size} texts, one for each of the {self.name}.")
+        own = pl.Series(list(texts), dtype=pl.String, strict=False).fill_null("")
+        other = self.opposite.texts
+        both = (other, own) if self.compares_targets else (own, other)
+        return replace(self, graph=replace(self.graph, texts=both))
+
+    def without_rates(self) -> "View":
+        """So that rates are shares of the weights, whatever the log holds."""
+        return replace(self, graph=replace(self.graph, logged_rates=None))
 
     def adjacency(self) -> Matrix:
         """One square 0/1 matrix over all nodes, the compared ones first."""
@@ -199,6 +273,18 @@ class TopK:
         return Matrix((self.scores[rows, slots], coordinates), shape=(size, size))
 
 
+def _union(keys: pl.Series, more: pl.Series) -> pl.Series:
+    return pl.concat([keys, more]).unique().sort()
+
+
+def _texts_of(wanted: pl.Series, keys: pl.Series, texts: pl.Series) -> pl.Series:
+    return texts.gather(positions(keys, wanted)).fill_null("")
+
+
+def _blank(keys: pl.Series) -> pl.Series:
+    return pl.repeat("", len(keys), dtype=pl.String, eager=True)
+
+
 def positions(keys: pl.Series, wanted: pl.Series) -> pl.Series:
     """Each wanted key's node number, or null where it is not among `keys`."""
     numbered = keys.to_frame("key").with_row_index("node")
@@ -213,6 +299,14 @@ def nodes_of(keys: pl.Series, wanted: Any) -> Array:
 
 def with_values(matrix: Matrix, values: Array) -> Matrix:
     return Matrix((values, matrix.indices, matrix.indptr), shape=matrix.shape)
+
+
+def without_zeros(matrix: Matrix) -> Matrix:
+    """A copy, with sorted columns."""
+    result = matrix.copy()
+    result.eliminate_zeros()
+    result.sort_indices()
+    return result
 
 
 def transposed(matrix: Matrix) -> Matrix:

@@ -65,6 +65,8 @@ class ComputeSummary:
     """Scoring overlaps writing; `compute` is the time that the writer waited for scores."""
     dry_run: bool = False
     """If so, the two counts of what was written are upper bounds."""
+    model: str | None = None
+    """For intent: whether its model was fitted, reused or is the fixed one."""
 
 
 @dataclass(frozen=True)
@@ -107,6 +109,14 @@ class IndirectPath:
 
 
 @dataclass(frozen=True)
+class Reason:
+    factor: str
+    detail: str
+    effect: float
+    """How far it moved the score, after the reasons before it."""
+
+
+@dataclass(frozen=True)
 class Explanation:
     source: str
     target: str
@@ -120,6 +130,8 @@ class Explanation:
     evidence: float | None
     paths: list[IndirectPath]
     notes: list[str]
+    reasons: list[Reason] = field(default_factory=list)
+    """For intent. The effects add up to the score."""
 
 
 @dataclass(frozen=True)

@@ -77,12 +77,18 @@ def titles(
     key: Annotated[Name, typer.Option(help="Column of the keys.")] = None,
     title: Annotated[Name, typer.Option(help="Column of the titles.")] = None,
     class_: Annotated[Name, typer.Option("--class", help="Column of the classes.")] = None,
+    text: Annotated[
+        Name,
+        typer.Option(help="Column of longer texts, such as abstracts. Adds new keys as nodes."),
+    ] = None,
     side: SideName = None,
     format: Format = "table",
     **options: Any,
 ) -> None:
-    """Titles and classes for results, papers or items."""
-    found = client.load_titles(file, key=key, title=title, class_=class_, side=side, **options)
+    """Titles, classes and texts for results, papers or items."""
+    found = client.load_titles(
+        file, key=key, title=title, class_=class_, text=text, side=side, **options
+    )
     print_summary({"graph": client.graph, "titles": found}, format)
 
 
@@ -110,6 +116,7 @@ def attach(
     weight: Annotated[Name, typer.Option(help="A relationship property: clicks or counts.")] = None,
     rate: Annotated[Name, typer.Option(help="A relationship property from 0 to 1.")] = None,
     title: Annotated[str, typer.Option(help="The node property that lists show.")] = "title",
+    text: Annotated[str, typer.Option(help="A longer text, for text-diffusion.")] = "text",
     kind: Annotated[
         AttachKind | None, typer.Option(help="Default: citations, or clicks with two sides.")
     ] = None,
@@ -125,6 +132,7 @@ def attach(
         weight=weight,
         rate=rate,
         title=title,
+        text=text,
         kind=kind,
     )
     print_summary(status, format, ["age_seconds", "results", "state"])

@@ -14,6 +14,7 @@ from graphsim.cli.printing import Row, print_json, print_rows, print_summary
 from graphsim.client import Client
 from graphsim.errors import GraphsimError, UsageError
 from graphsim.evaluate.options import EvaluateOptions
+from graphsim.evaluate.results import Evaluation
 from graphsim.measures import DEFAULTS
 from graphsim.measures.base import REGISTRY
 from graphsim.summaries import GraphStatus
@@ -25,14 +26,16 @@ def demo(client: Client, graph: str | None = "demo") -> None:
 
     reads = demo(client._database(), client.graph)
     print(
-        "Loaded a synthetic click log and computed simrank++. This Cypher reads it:\n\n"
-        + reads[0][0].text
+        "Loaded a synthetic click log, and computed intent and simrank++. This Cypher reads them:\n"
     )
+    print(reads[0][0].text)
     for query, rows in reads:
         print(", ".join(f"${name} = {value!r}" for name, value in query.parameters.items()))
         print_rows(rows, "table")
         print()
-    print(f"Next: graphsim explain camera 'digital camera' --graph {client.graph}")
+    print("intent keeps only the rewrites to ship; simrank++ lists whatever is nearest.")
+    print(f"Next: graphsim explain camera 'digital camera' --measure intent --graph {client.graph}")
+    print(f"      graphsim suggest 'runing shoes' --measure intent --graph {client.graph}")
 
 
 def worker(
@@ -128,7 +131,7 @@ def evaluate(
     format: Format = "table",
     **options: Any,
 ) -> None:
-    """Compare measures on the graph by the papers' protocols, without changing it."""
+    """Compare measures on held-out data and by the papers' protocols. It changes nothing."""
     found = client.evaluate(*measure or (), report=report, **options)
     if format == "json":
         print_json(found)
@@ -141,17 +144,27 @@ def evaluate(
         ]
         print_rows(rows, format)
     else:
-        rows = [
-            {
-                "measure": name,
-                **{m.name: m.estimates.get(name, "–") for m in found.metrics},
-                "seconds": seconds,
-            }
+        _print_evaluation(found)
+
+
+def _print_evaluation(found: Evaluation) -> None:
+    for title, metrics in found.sections().items():
+        timed = metrics[-1] is found.metrics[-1]
+        rows: list[Row] = [
+            {"measure": name}
+            | {metric.name: metric.estimates.get(name, "–") for metric in metrics}
+            | {"seconds": seconds if timed else None}
             for name, seconds in found.seconds.items()
         ]
-        winners = {metric.name: metric.winner or "too close to call" for metric in found.metrics}
-        print_rows([*rows, {"measure": "winner", **winners, "seconds": None}], format)
-        print("", "Means with 95% confidence intervals.", *found.notes, sep="\n")
+        winners = {metric.name: metric.verdict for metric in metrics}
+        print(title)
+        print_rows([*rows, {"measure": "winner", **winners, "seconds": None}], "table")
+        print()
+    print(
+        "Means with 95% confidence intervals; winners by paired differences.",
+        *found.notes,
+        sep="\n",
+    )
 
 
 def partition(

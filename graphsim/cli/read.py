@@ -12,10 +12,12 @@ from graphsim.cli.options import Format, Limit, MeasureName, SideName, with_flag
 from graphsim.cli.printing import Row, print_rows, print_summary, readable
 from graphsim.client import Client, ExportFormat
 from graphsim.errors import UsageError
-from graphsim.measures import CoHITS, CoRegu
+from graphsim.measures import CoHITS, CoRegu, Intent
 from graphsim.summaries import Similar
 
 log = logging.getLogger(__name__)
+
+_SUGGESTING = Intent, CoHITS, CoRegu
 
 
 def _print_list(entries: list[Similar], format: str, if_empty: str) -> None:
@@ -34,23 +36,33 @@ def similar(
 ) -> None:
     """Show a node's stored list."""
     entries = client.similar(key, measure, side=side, limit=limit)
-    _print_list(entries, format, "Its list is empty. 'graphsim explain' tells why a pair scores 0.")
+    _print_list(
+        entries, format, "Its list is empty. 'graphsim explain' tells why a pair is not in it."
+    )
 
 
-@with_flags(CoHITS, CoRegu)
+@with_flags(*_SUGGESTING)
 def suggest(
     client: Client,
     text: str,
-    measure: Annotated[Literal["cohits", "coregu"], typer.Option(help="How to rank.")] = "cohits",
+    measure: Annotated[
+        Literal["intent", "cohits", "coregu"],
+        typer.Option(help="intent answers only where it is confident."),
+    ] = "cohits",
     limit: Limit = 10,
     format: Format = "table",
     **parameters: Any,
 ) -> None:
     """Suggest queries for any text, also one that the log never saw."""
-    defaults = {field.name: field.default for field in (*fields(CoHITS), *fields(CoRegu))}
+    defaults = {field.name: field.default for each in _SUGGESTING for field in fields(each)}
     given = {name: value for name, value in parameters.items() if value != defaults[name]}
     entries = client.suggest(text, measure, limit=limit, **given)
-    _print_list(entries, format, "No clicked query shares a word with this text.")
+    if_empty = "No clicked query shares a word with this text."
+    if measure == "intent":
+        if_empty = (
+            f"Nothing fits: no rewrite scores above --confidence {parameters['confidence']:g}."
+        )
+    _print_list(entries, format, if_empty)
 
 
 def recommend(
@@ -77,16 +89,20 @@ def explain(
 ) -> None:
     """Show why two nodes score as they do."""
     found = client.explain(first, second, measure, side=side)
-    print_summary(found, format, ["shared", "paths", "notes"])
+    print_summary(found, format, ["shared", "paths", "notes", "reasons"])
     if format != "table":
         return
+    reasons: list[Row] = [
+        {"effect": f"{r.effect:+.3f}", "factor": r.factor.replace("_", " "), "because": r.detail}
+        for r in found.reasons
+    ]
     shared: list[Row] = [
         {"shared neighbour": s.key, "weights": s.weights, "rates": s.rates} for s in found.shared
     ]
     paths: list[Row] = [
         {"strength": p.strength, "indirect path": " – ".join(p.keys)} for p in found.paths
     ]
-    for rows in filter(None, (shared, paths)):
+    for rows in filter(None, (reasons, shared, paths)):
         print()
         print_rows(rows, format)
     for note in found.notes:

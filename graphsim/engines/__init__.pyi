@@ -1,10 +1,12 @@
 from . import basket as basket
 from . import cohits as cohits
 from . import dense as dense
+from . import intent as intent
 from . import inverse as inverse
 from . import overlap as overlap
 from . import pairs as pairs
 from . import paths as paths
 from . import plan as plan
 from . import steps as steps
+from . import text_diffusion as text_diffusion
 from . import walk as walk

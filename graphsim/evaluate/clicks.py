@@ -19,6 +19,7 @@ from graphsim.evaluate.entrants import Entrant, add_samples, sample, timed_lists
 from graphsim.evaluate.options import EvaluateOptions
 from graphsim.evaluate.results import Curve, Evaluation
 from graphsim.graph import Array, Graph, TopK, View, degrees, nodes_of
+from graphsim.measures import Intent
 
 DEPTH = 5
 _RANKS = 10
@@ -72,7 +73,8 @@ def evaluate_clicks(
         Curve("Share of queries with at least n rewrites", "n", list(map(float, at_least)), shares)
     )
     evaluation.notes.append(
-        f"{len(sampled):,} queries; up to {DEPTH} rewrites each, without stem duplicates"
+        f"Coverage and depth, on all clicks: {len(sampled):,} queries; "
+        f"up to {DEPTH} rewrites each, without stem duplicates"
         + (", bid terms only." if bid_terms is not None else ".")
     )
     _add_desirability(evaluation, graph, entrants, options.trials, random)
@@ -134,7 +136,12 @@ def _add_desirability(
     random: np.random.Generator,
 ) -> None:
     # With no shared result left, these score 0 by definition; the paper leaves them out too.
-    able = [e for e in entrants if e.measure and not e.measure.needs_shared_neighbor]
+    # intent lists neither of two such queries, on purpose.
+    able = [
+        e
+        for e in entrants
+        if e.measure and not e.measure.needs_shared_neighbor and not isinstance(e.measure, Intent)
+    ]
     outcomes: dict[str, list[bool]] = {entrant.label: [] for entrant in able}
     size, done = len(graph.source_keys), 0
     with progress.step("Removing edges", count) as advance:

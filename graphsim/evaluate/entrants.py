@@ -18,7 +18,7 @@ from graphsim.measures import Measure
 from graphsim.parameters import Range, check
 
 USUAL = {
-    Kind.CLICKS: ["pearson", "simrank", "evidence-simrank", "simrank++"],
+    Kind.CLICKS: ["intent", "pearson", "simrank", "evidence-simrank", "simrank++"],
     Kind.CITATIONS: [
         "cocitation", "coupling", "ecbc", "simrank:direction=in", "simrank", "extended-simrank",
         "pagesim", "extended-pagesim", "diffusion",
@@ -27,6 +27,7 @@ USUAL = {
     Kind.ITEM_LINKS: ["cosine", "jaccard", "simrank", "diffusion"],
 }  # fmt: skip
 _SAMPLES = 8
+_RECOMMENDATION_TOP_K = 20
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Entrant:
     """None for gcp, which scores baskets."""
     direction: Direction | None = None
     engine: Engine = "auto"
-    top_k: int = 20
+    top_k: int = _RECOMMENDATION_TOP_K
     depth: int = 2
 
     @classmethod
@@ -57,8 +58,9 @@ class Entrant:
                 text, None, depth=check("depth", values.get("depth", 2), int, Range(at_least=1))
             )
         direction, engine = values.pop("direction", None), values.pop("engine", "auto")
-        top_k = check("top_k", values.pop("top_k", cls.top_k), int, Range(at_least=1))
+        top_k = check("top_k", values.pop("top_k", None), int | None, Range(at_least=1))
         measure = measures.create(name, **values)
+        top_k = top_k or (_RECOMMENDATION_TOP_K if kind is Kind.ITEMS else measure.usual_top_k)
         measure.orientation(kind, None, direction)
         return cls(text, measure, direction, check("engine", engine, Engine), top_k)
 

@@ -9,6 +9,7 @@ from graphsim.evaluate.results import Estimate, Metric
 from graphsim.graph import Array
 
 _Z = 1.959963984540054
+_LEAST_DIFFERING = 6  # fewer cases can all fall one way by chance more than one time in twenty
 
 
 def estimate(values: Array, most: float = 1.0) -> Estimate:
@@ -19,27 +20,49 @@ def estimate(values: Array, most: float = 1.0) -> Estimate:
         centre, scale = mean + _Z**2 / (2 * count), 1 + _Z**2 / count
         low, high = (centre - spread) / scale, (centre + spread) / scale
     else:
-        spread = (
-            special.stdtrit(count - 1, 0.975) * np.std(values, ddof=1) / np.sqrt(count)
-            if count > 1
-            else most
-        )
+        spread = _margin(values) if count > 1 else most
         low, high = mean - spread, mean + spread
     return Estimate(mean, float(max(low, 0)), float(min(high, most)), count)
 
 
+def _margin(values: Array) -> float:
+    count = len(values)
+    return float(special.stdtrit(count - 1, 0.975) * np.std(values, ddof=1) / np.sqrt(count))
+
+
 def compare(name: str, values: Mapping[str, Array], most: float = 1.0) -> Metric:
-    """NaN marks a list for which the metric is undefined."""
-    defined = {
-        measure: v[~np.isnan(v)]
-        for measure, v in ((m, np.asarray(v, float)) for m, v in values.items())
-    }
-    estimates = {measure: estimate(v, most) for measure, v in defined.items() if len(v)}
-    best = max(estimates, key=lambda measure: estimates[measure].mean, default=None)
-    others = [other.high for measure, other in estimates.items() if measure != best]
-    return Metric(
-        name, estimates, best if best and others and estimates[best].low > max(others) else None
-    )
+    """Each measure has a value for the same cases; NaN where the metric is undefined."""
+    cases = {measure: np.asarray(v, float) for measure, v in values.items()}
+    defined = {measure: v[~np.isnan(v)] for measure, v in cases.items()}
+    return _with_leads(name, {m: estimate(v, most) for m, v in defined.items() if len(v)}, cases)
+
+
+def compare_shares(
+    name: str, parts: Mapping[str, Array], wholes: Mapping[str, Array], most: float = 1.0
+) -> Metric:
+    """Σ part ÷ Σ whole. A query's pairs rise and fall together, so the cases are the queries."""
+    estimates, cases = {}, {}
+    for measure, whole in wholes.items():
+        if whole.any():
+            part = parts[measure]
+            estimates[measure] = estimate(ratio(part[whole > 0], whole[whole > 0]), most)
+            cases[measure] = ratio(part, whole)
+    return _with_leads(name, estimates, cases)
+
+
+def _with_leads(name: str, estimates: dict[str, Estimate], cases: dict[str, Array]) -> Metric:
+    """Measures share their easy and hard cases, so differences vary less than the means do."""
+    best = max(estimates, key=lambda measure: estimates[measure].mean, default="")
+    leads, wins = {}, []
+    for other in (other for other in estimates if other != best):
+        differences = cases[best] - cases[other]
+        differences = differences[~np.isnan(differences)]
+        if len(differences) > 1:
+            mean, margin = float(differences.mean()), _margin(differences)
+            leads[other] = Estimate(mean, mean - margin, mean + margin, len(differences))
+        is_enough = np.count_nonzero(differences) >= _LEAST_DIFFERING
+        wins.append(is_enough and leads[other].low > 0)
+    return Metric(name, estimates, best if wins and all(wins) else None, leads)
 
 
 def ratio(values: Array, baseline: Array) -> Array:

@@ -12,6 +12,10 @@ class EvaluateOptions(Parameters):
         5000, "Evaluate at most this many queries, papers or users.", at_least=1
     )
     language: str = parameter("english", "Language of stems and stop words.")
+    later: str | None = parameter(
+        None, "Clicks: a log of later clicks to judge by. Default: 30% are held out by a coin."
+    )
+    later_graph: str | None = parameter(None, "Clicks: the same, from a graph that you loaded.")
     trials: int = parameter(50, "Clicks: edge-removal trials; each recomputes.", at_least=0)
     judgments: str | None = parameter(None, "Clicks: a file of query, rewrite, grade (1 is best).")
     relevant_grade: int = parameter(

@@ -21,7 +21,23 @@ class Metric:
     name: str
     estimates: dict[str, Estimate]
     winner: str | None
-    """Named only if its interval lies above every other."""
+    """Named only if it leads every other measure beyond doubt, on the same cases."""
+    leads: dict[str, Estimate] = field(default_factory=dict)
+    """By how much the best measure leads each other one: a paired difference."""
+    section: str = "Scores"
+
+    @property
+    def verdict(self) -> str:
+        return self.winner or ("too close to call" if self.leads else "–")
+
+
+@dataclass(frozen=True)
+class CalibrationBin:
+    """Pairs of about the same score: their mean score, and the share that agreed."""
+
+    score: float
+    agreed: float
+    pairs: int
 
 
 @dataclass(frozen=True)
@@ -42,3 +58,9 @@ class Evaluation:
     curves: list[Curve] = field(default_factory=list)
     samples: dict[str, dict[str, list[str]]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    calibration: dict[str, list[CalibrationBin]] = field(default_factory=dict)
+    """On clicks, for the measures whose scores lie between 0 and 1."""
+
+    def sections(self) -> dict[str, list[Metric]]:
+        titles = dict.fromkeys(metric.section for metric in self.metrics)
+        return {title: [m for m in self.metrics if m.section == title] for title in titles}

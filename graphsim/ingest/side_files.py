@@ -12,7 +12,7 @@ from graphsim.ingest.columns import Role, map_columns, simple
 from graphsim.ingest.decoding import UNDECODABLE, detect_encoding, numbered_lines
 from graphsim.ingest.files import find_files
 from graphsim.ingest.formats import open_table
-from graphsim.ingest.options import ReadOptions
+from graphsim.ingest.options import LONGEST_KEY, ReadOptions
 from graphsim.ingest.roles import ITEM
 from graphsim.ingest.rows import plain_keys, query_keys
 
@@ -52,21 +52,29 @@ def read_titles(
     title: str | None = None,
     label: str | None = None,
     options: ReadOptions | None = None,
+    text: str | None = None,
 ) -> pl.DataFrame:
-    """The columns `key`, and `title` or `class` or both."""
+    """The column `key`, and at least one of `title`, `class` and `text`."""
     roles = [
         Role("key", KEYS, required=True, chosen=key, ordered=True, default=1),
         Role("title", _TITLES, chosen=title, ordered=True),
         Role("class", _CLASSES, chosen=label, ordered=True),
     ]
+    if text:  # only on request, since texts add nodes
+        roles.append(Role("text", ("text", "abstract", "description"), chosen=text))
     name = Path(path).name.lower()
     if not title and not label:
         if name.startswith(("movies.dat", "u.item")):
             roles[1] = replace(roles[1], default=2)
         if name.startswith(("movies.dat", "labels.", "classes.")):
             roles[2] = replace(roles[2], default=3 if name.startswith("movies") else 2)
-    hint = "Use 'graphsim load titles' with --key and --title or --class."
-    table = read_columns(path, roles, hint, options).drop("line")
+    hint = "Use 'graphsim load titles' with --key and --title, --text or --class."
+    table = read_columns(path, roles, hint, options)
+    for line in table.filter(pl.col("key").str.len_bytes() > LONGEST_KEY)["line"] if text else ():
+        raise InputError(
+            f"{path}, line {line}: the key has over {LONGEST_KEY:,} bytes. Check --key."
+        )
+    table = table.drop("line")
     if table.width == 1:
         raise InputError(f"{path}: cannot tell which column holds titles or classes. {hint}")
     return table.filter(pl.col("key") != "").with_columns(pl.exclude("key").replace("", None))

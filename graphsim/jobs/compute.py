@@ -12,6 +12,7 @@ import numpy as np
 import polars as pl
 
 from graphsim import measures, progress
+from graphsim.engines.intent.rewriter import Preparation
 from graphsim.engines.plan import Plan, Scorer, list_length, score_blocks
 from graphsim.engines.rewrites import CANDIDATES, RewriteFilter
 from graphsim.errors import DatabaseError, UnavailableError, UsageError, describe
@@ -21,13 +22,14 @@ from graphsim.jobs.scope import MOST_DRIFT, Scope
 from graphsim.jobs.settle import settle
 from graphsim.jobs.side_data import bid_terms
 from graphsim.kinds import Kind
-from graphsim.measures import Measure
+from graphsim.measures import Intent, Measure
 from graphsim.store import attached, catalog, journal, keys
 from graphsim.store.catalog import UNFINISHED, GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.lease import Lease
 from graphsim.store.lists import Lists, ListWriter
 from graphsim.store.pull import Puller, absent_from, rate_rule
+from graphsim.store.search import WordIndex
 from graphsim.summaries import ComputeSummary
 
 log = logging.getLogger(__name__)
@@ -50,16 +52,22 @@ def compute(
     if measure is None:
         measure = _default_measure(database, record)
         log.info("Computing %s, the default for these %s", measure.name, kind)
+        if kind is Kind.CLICKS:
+            log.info("For rewrites to ship, use 'graphsim compute intent'")
     side, direction = measure.orientation(kind, options.side, options.direction)
     if options.rewrites and side != "queries":
         raise UsageError(f"--rewrites filters queries, not {side}. Leave it out.")
     directed = direction if kind is Kind.CITATIONS else None
-    options = replace(options, side=side, direction=directed, name=options.name or measure.name)
+    name, top_k = options.name or measure.name, options.top_k or measure.usual_top_k
+    options = replace(options, side=side, direction=directed, name=name, top_k=top_k)
     if dry_run:
         return Computation(database, record, measure, options, texts).estimate()
     with Lease(database, graph) as lease:
         record = current(lease)
-        return Computation(database, record, measure, options, texts, scheduler).run(lease)
+        summary = Computation(database, record, measure, options, texts, scheduler).run(lease)
+    if isinstance(measure, Intent) and not record.attachment:
+        WordIndex(database, record.layout.side(side))  # rewrites_or_nearest.cypher reads it
+    return summary
 
 
 def _default_measure(database: Database, record: GraphRecord) -> Measure:
@@ -97,6 +105,9 @@ def refresh(lease: Lease, record: GraphRecord, result: ResultRecord) -> ComputeS
             computation.scope = Scope(changes=changes, graph_edges=result.graph_edges)
             computation.result = replace(computation.result, drift=drift)
     computation.result = replace(computation.result, only=result.only)
+    loads = catalog.loads(lease.database, record.graph, result.revision)
+    if not any(load.mode == "replace" for load in loads):
+        computation.result = replace(computation.result, model=result.model)
     return computation.run(lease)
 
 
@@ -111,7 +122,8 @@ class Computation:
         scheduler: str | None = None,
     ) -> None:
         self.database, self.record, self.measure, self.options = database, record, measure, options
-        self.scheduler = scheduler
+        self.scheduler, self.top_k = scheduler, options.top_k or measure.usual_top_k
+        self.model_note: str | None = None
         self.side = record.layout.side(str(options.side))
         self.lists = Lists(database, self.side, options.name)
         self.watch = progress.Stopwatch()
@@ -125,6 +137,7 @@ class Computation:
             revision=record.revision,
             rate_rule=rate_rule(record)[0] if measure.uses_rates else "",
             bid_terms=record.bid_terms,
+            text_revision=record.text_revision if measure.uses_titles else None,
         )
         stored = catalog.results(database, record.graph)
         identity = self.result.name, self.result.side
@@ -152,7 +165,7 @@ class Computation:
     def estimate(self) -> ComputeSummary:
         view, plan, sources = self._pull_and_plan()
         lists = view.size if sources is None else len(sources)
-        most = lists * list_length(self.options.top_k, view.size)
+        most = lists * list_length(self.top_k, view.size)
         stored = self.before.edges if self.before else 0
         return replace(self._summary(view, plan, lists, lists, most, stored), dry_run=True)
 
@@ -174,9 +187,9 @@ class Computation:
     def _run(self, lease: Lease) -> ComputeSummary:
         view, plan, sources = self._pull_and_plan()
         before = self.before
-        k = list_length(max(self.options.top_k, CANDIDATES * self.options.rewrites), view.size)
+        k = list_length(max(self.top_k, CANDIDATES * self.options.rewrites), view.size)
         with self.watch("compute"):
-            scorer = plan.prepare()
+            scorer = self._prepare(plan)
             if sources is None and before and plan.engine == before.engine == "fast":
                 sources = self.scope.likely_sources(self.measure, view, scorer, k, self.lists)
         is_whole = sources is None
@@ -200,6 +213,17 @@ class Computation:
         stored = self._finish(lease, view, writer)
         written = writer.lists_written, writer.edges_written
         return self._summary(view, plan, len(sources), *written, stored)
+
+    def _prepare(self, plan: Plan) -> Scorer:
+        """For intent, with the model that the result carries over, while that suits the log."""
+        if not isinstance(plan.prepare, Preparation):
+            return plan.prepare()
+        preparation = plan.prepare.reusing(self.result.model)
+        self.result = replace(self.result, model=preparation.model.to_json())
+        self.model_note = (
+            f"reused; {preparation.model}" if preparation.earlier else str(preparation.model)
+        )
+        return preparation()
 
     def _while_writing(self, is_whole: bool) -> ResultRecord:
         """If this run dies, this record tells the next one how much is left to do."""
@@ -255,7 +279,7 @@ class Computation:
             if block is None:
                 return
             if options.rewrites:
-                block = rewrites(block, options.top_k)
+                block = rewrites(block, self.top_k)
             yield block.keeping(block.scores >= options.min_score) if options.min_score else block
 
     def _summary(
@@ -281,4 +305,5 @@ class Computation:
             edges_stored=stored,
             estimated_memory=int(plan.memory + graph_memory),
             seconds=self.watch.rounded("pull", "compute", "write"),
+            model=self.model_note,
         )

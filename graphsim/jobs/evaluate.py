@@ -1,6 +1,7 @@
 """Compare measures on a stored graph. It only reads."""
 
 import os
+import tempfile
 from collections.abc import Iterable
 from contextlib import nullcontext
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 import polars as pl
 
 from graphsim.errors import InputError, UsageError
+from graphsim.evaluate.agreement import evaluate_agreement
 from graphsim.evaluate.clicks import evaluate_clicks
 from graphsim.evaluate.entrants import USUAL, Entrant
 from graphsim.evaluate.items import evaluate_items
@@ -15,8 +17,13 @@ from graphsim.evaluate.options import EvaluateOptions
 from graphsim.evaluate.papers import evaluate_papers
 from graphsim.evaluate.report import render
 from graphsim.evaluate.results import Evaluation
+from graphsim.graph import Graph
+from graphsim.ingest.files import find_files
+from graphsim.ingest.log import read_log
+from graphsim.ingest.options import ClickOptions
 from graphsim.ingest.rows import query_keys
 from graphsim.ingest.side_files import read_truth
+from graphsim.ingest.sources import open_sources
 from graphsim.jobs.export import replacing
 from graphsim.jobs.side_data import bid_terms
 from graphsim.kinds import Kind
@@ -40,13 +47,17 @@ def evaluate(
     kind = Kind(record.kind)
     entrants = [Entrant.parse(text, kind) for text in dict.fromkeys(measures) or USUAL[kind]]
     truths = _truths(record, options)
+    later = _later_clicks(database, record, options)
     evaluation, puller = Evaluation(name, kind.value), Puller(database, record, with_rates=True)
     # Opened first, so that a wrong path shows before the work and not after it.
     with replacing(Path(report)) if report else nullcontext() as file:
         graph = puller.whole()
         if not graph.weights.nnz:
             raise InputError(f"The graph {name!r} has no edge with a positive weight. Load some.")
+        if any(entrant.measure and entrant.measure.uses_titles for entrant in entrants):
+            graph = graph.with_texts(*puller.texts(), adding=False)
         if kind is Kind.CLICKS:
+            evaluate_agreement(evaluation, graph, entrants, options, later)
             evaluate_clicks(
                 evaluation, graph, entrants, options, bid_terms(database, record), **truths
             )
@@ -72,6 +83,47 @@ def _truths(record: GraphRecord, options: EvaluateOptions) -> dict[str, pl.DataF
                 queries = pl.col("key", "value") if name == "judgments" else pl.col("key")
                 tables[name] = tables[name].with_columns(query_keys(queries))
     return tables
+
+
+def _later_clicks(
+    database: Database, record: GraphRecord, options: EvaluateOptions
+) -> Graph | None:
+    if options.later is None and options.later_graph is None:
+        return None
+    if record.kind != Kind.CLICKS:
+        raise UsageError(f"Later clicks do not apply to {record.kind}. Leave them out.")
+    if options.later is not None and options.later_graph is not None:
+        raise UsageError("Give --later or --later-graph, not both.")
+    if options.later is not None:
+        return _read_clicks(database, record, options.later)
+    other = catalog.graph(database, str(options.later_graph))
+    if other.kind != Kind.CLICKS or other.graph == record.graph:
+        raise UsageError(
+            f"--later-graph must name another click graph, and {other.graph!r} is none."
+        )
+    return Puller(database, other).whole()
+
+
+def _read_clicks(database: Database, record: GraphRecord, path: str) -> Graph:
+    options, loads = ClickOptions(), catalog.loads(database, record.graph)
+    with tempfile.TemporaryDirectory(prefix="graphsim-") as folder:
+        try:
+            sources = open_sources(find_files([path], Path(folder)), options, Path(folder))
+            edges = list(read_log([(s, 0) for s in sources], options, Path(folder)).edges)
+        except InputError as error:
+            raise InputError(
+                f"{error} --later takes no load flags: where the file needs some, load it as a "
+                "graph of its own and pass --later-graph."
+            ) from error
+    for source in sources:
+        if any(source.digest in load.digests for load in loads):
+            raise UsageError(
+                f"{source.name} is loaded in {record.graph!r}, so the measures have seen it. "
+                "Give --later a file that is not."
+            )
+    if not edges:
+        raise InputError(f"{path} holds no clicks. Check it with 'graphsim load clicks --dry-run'.")
+    return Graph.from_edges(Kind.CLICKS, pl.concat(edges).select("source", "target", "weight"))
 
 
 def _stored_classes(puller: Puller, record: GraphRecord, nodes: pl.Series) -> pl.DataFrame:

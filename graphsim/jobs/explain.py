@@ -1,17 +1,24 @@
 """Why two nodes score as they do."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from graphsim import measures
 from graphsim.engines import meeting
-from graphsim.engines.plan import all_lists
+from graphsim.engines.intent.model import Model
+from graphsim.engines.intent.reasons import bar, reasons
+from graphsim.engines.intent.rewriter import Preparation
+from graphsim.engines.intent.spelling import Flaw
+from graphsim.engines.plan import Plan, all_lists
 from graphsim.engines.steps import uniform_steps
 from graphsim.errors import NotFoundError, UsageError
 from graphsim.graph import Matrix, View, degrees, nodes_of
 from graphsim.jobs.options import ComputeOptions, from_json
 from graphsim.jobs.read import similar, stored_results
+from graphsim.jobs.scope import whole_graph
 from graphsim.kinds import Kind
-from graphsim.measures import EvidenceSimRank, Measure, Pearson
+from graphsim.measures import EvidenceSimRank, Measure, Pearson, TextDiffusion
 from graphsim.store import catalog, keys
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
@@ -30,7 +37,7 @@ def explain(
     pair = keys.existing(database, end, [first, second])
     if len(pair) < 2:
         raise UsageError("Both keys name the same node, and a node is never in its own list.")
-    whole = Puller(database, record, measure.uses_rates).whole()
+    whole = whole_graph(Puller(database, record, measure.uses_rates), measure)
     view = measure.view(whole, options.side, options.direction)
     nodes = nodes_of(view.keys, pair)
     if len(nodes) < 2:
@@ -40,44 +47,73 @@ def explain(
             pair[0], pair[1], measure.name, 0.0, None, (0, 0), 0, [], None, [], [note]
         )
     a, b = map(int, nodes)
-    plan = measure.plan(view, options.engine, 1 / view.size)
-    score = float(
-        all_lists(plan, view.size, _list_length(plan.engine, view), nodes[:1]).matrix(view.size)[
-            a, b
-        ]
-    )
     stored = similar(database, graph, pair[0], result.name, result.side, None) if result else []
     entry = next((entry for entry in stored if entry.key == pair[1]), None)
-    shared = _shared(view, a, b, measure.uses_rates)
-    evidence = None
-    if isinstance(measure, EvidenceSimRank):
-        evidence = float(measure.evidence_table().take(len(shared), mode="clip"))
-    notes = [] if score else [_why_zero(measure, view, a, b, len(shared), evidence)]
-    if score and result and not entry:
-        filters = " or did not pass --rewrites or --min-score" * bool(
-            options.rewrites or options.min_score
-        )
-        notes.append(f"It is not stored: it is not among the best {options.top_k}{filters}.")
-    if plan.engine == "fast":
-        notes.append("The score comes from the fast engine, which is approximate.")
-    degree = degrees(view.links)
-    return Explanation(
+    shared, degree = _shared(view, a, b, measure.uses_rates), degrees(view.links)
+    found = Explanation(
         source=pair[0],
         target=pair[1],
         measure=measure.name,
-        score=entry.score if entry and result and not result.is_stale(record) else score,
+        score=0.0,
         stored_rank=entry.rank if entry else None,
         degrees=(int(degree[a]), int(degree[b])),
         shared_count=len(shared),
         shared=shared[:_SHOWN],
+        evidence=None,
+        paths=[],
+        notes=[],
+    )
+    plan = measure.plan(view, options.engine, 1 / view.size)
+    if isinstance(plan.prepare, Preparation):
+        found = _by_model(found, plan.prepare, result, a, b)
+    else:
+        found = _by_links(found, measure, plan, view, a, b)
+    if result and not entry and not found.notes:
+        found.notes.append(_why_not_stored(options, result.is_stale(record)))
+    if plan.engine == "fast":
+        found.notes.append("The score comes from the fast engine, which is approximate.")
+    is_current = entry and result and not result.is_stale(record)
+    return replace(found, score=entry.score) if entry and is_current else found
+
+
+def _by_links(
+    found: Explanation, measure: Measure, plan: Plan, view: View, a: int, b: int
+) -> Explanation:
+    length = view.size if plan.engine == "exact" else 10_000
+    score = float(all_lists(plan, view.size, length, np.array([a])).matrix(view.size)[a, b])
+    evidence = None
+    if isinstance(measure, EvidenceSimRank):
+        evidence = float(measure.evidence_table().take(found.shared_count, mode="clip"))
+    return replace(
+        found,
+        score=score,
         evidence=evidence,
         paths=[] if measure.needs_shared_neighbor else _paths(measure, view, a, b),
-        notes=notes,
+        notes=[] if score else [_why_zero(measure, view, a, b, found.shared_count, evidence)],
     )
 
 
-def _list_length(engine: str, view: View) -> int:
-    return view.size if engine == "exact" else 10_000
+def _by_model(
+    found: Explanation, preparation: Preparation, result: ResultRecord | None, a: int, b: int
+) -> Explanation:
+    model = Model.from_json(result.model) if result and result.model else preparation.model
+    pair = preparation.signals.pair(a, b)
+    score = float(model.scores(pair)[0])
+    notes = []
+    if barred := bar(pair, Flaw(preparation.flaws[b]), found.target):
+        notes.append(barred)
+    if score <= preparation.confidence:
+        notes.append(f"The score is not above --confidence {preparation.confidence:g}.")
+    return replace(found, score=score, notes=notes, reasons=reasons(model, pair))
+
+
+def _why_not_stored(options: ComputeOptions, is_stale: bool) -> str:
+    causes = [f"it is not among the best {options.top_k}"]
+    if options.rewrites or options.min_score:
+        causes.append("did not pass --rewrites or --min-score")
+    if is_stale:
+        causes.append("the stored lists are older than the graph")
+    return f"It is not stored: {' or '.join(causes)}."
 
 
 def _measure(
@@ -119,7 +155,10 @@ def _why_zero(
     measure: Measure, view: View, a: int, b: int, shared: int, evidence: float | None
 ) -> str:
     distance = meeting.distance(view, a, b)
-    if distance is None:
+    if isinstance(measure, TextDiffusion):
+        unclicked = view.name == "queries" and not degrees(view.links)[b]
+        cause = "the second has no clicks" if unclicked else "no term reaches both nodes"
+    elif distance is None:
         cause = "no path joins the two nodes"
     elif not all(degrees(view.links)[[a, b]]):
         cause = f"one of them has no neighbours with --direction {view.direction}"

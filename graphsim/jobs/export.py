@@ -1,5 +1,7 @@
 """Stream a stored result into a file."""
 
+import json
+import logging
 import os
 import uuid
 from collections.abc import Iterator
@@ -13,9 +15,12 @@ from graphsim import progress
 from graphsim.errors import GraphsimError
 from graphsim.export.writers import WRITERS
 from graphsim.jobs.read import stored_results, warn_if_stale
+from graphsim.measures import Intent
 from graphsim.store import catalog
 from graphsim.store.database import Database
 from graphsim.store.lists import Lists
+
+log = logging.getLogger(__name__)
 
 
 def export(
@@ -30,6 +35,13 @@ def export(
     record = catalog.graph(database, graph)
     result = stored_results(database, record, name, side)[0]
     warn_if_stale(record, result)
+    is_cut = result.measure == Intent.name or json.loads(result.options)["min_score"]
+    if format in ("solr", "querqy") and result.side == "queries" and not is_cut:
+        log.warning(
+            "%s is not cut: it lists the nearest queries however poor they are. For synonyms to "
+            "ship, run 'graphsim compute intent' and export with --measure intent.",
+            result.name,
+        )
     count = 0
 
     def tables() -> Iterator[pl.DataFrame]:

@@ -10,8 +10,10 @@ from graphsim.errors import UsageError
 from graphsim.graph import Array, Graph, View, nodes_of
 from graphsim.jobs.read import basket_of, item_side, ranked
 from graphsim.kinds import Kind
+from graphsim.measures import Measure
 from graphsim.measures.cohits import TextAndClicks
 from graphsim.store import catalog, keys
+from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database
 from graphsim.store.layout import Side
 from graphsim.store.pull import Puller
@@ -29,11 +31,7 @@ def suggest(
     database: Database, graph: str, text: str, measure: TextAndClicks, limit: int
 ) -> list[Similar]:
     record = catalog.graph(database, graph)
-    measure.orientation(Kind(record.kind))
-    side = record.layout.side("queries")
-    text = side.key_of(text)
-    if not text:
-        raise UsageError("The text is empty. Give some words to find queries for.")
+    side, text = asked_text(record, measure, text)
     seeds, shares = _seeds(database, side, text, Language(measure.language), record.source_count)
     view = View(_compact_graph(Puller(database, record), side, seeds, measure.max_nodes))
     if not view.links.nnz:
@@ -44,7 +42,16 @@ def suggest(
         view, measure.settings(), text, k, {} if is_whole else shares
     )
     listed = lists.scores[0] > 0
-    return _titled(database, side, view, lists.targets[0][listed], lists.scores[0][listed])
+    return titled(database, side, view, lists.targets[0][listed], lists.scores[0][listed])
+
+
+def asked_text(record: GraphRecord, measure: Measure, text: str) -> tuple[Side, str]:
+    """The queries' side, and the text as a key of it."""
+    measure.orientation(Kind(record.kind))
+    side = record.layout.side("queries")
+    if not side.key_of(text):
+        raise UsageError("The text is empty. Give some words to find queries for.")
+    return side, side.key_of(text)
 
 
 def _seeds(
@@ -123,10 +130,10 @@ def recommend_by_gcp(
     together, counts = engines.basket.item_graph_rows(view, items)
     scores = engines.basket.gcp_scores(together.astype(np.float32).toarray(), counts, items, depth)
     best = engines.basket.best_items(scores, limit)
-    return _titled(database, side, view, best, scores[best])
+    return titled(database, side, view, best, scores[best])
 
 
-def _titled(
+def titled(
     database: Database, side: Side, view: View, nodes: Array, scores: Array
 ) -> list[Similar]:
     found = view.keys.gather(nodes).to_list()

@@ -141,7 +141,7 @@ def drop_graph(database: Database, graph: str) -> int:
             removed += keys.sweep(
                 lease, sources, "load/leave_old_window", "Deleting edges", window=-1
             )
-            edges.delete_bare_nodes(lease, layout)
+            edges.delete_bare_nodes(lease, layout, with_texts=True)
             if any(next(keys.pages(database, side, 1), None) for side in layout.sides):
                 log.warning("Nodes that have relationships of your own were kept")
         journal.trim(lease, None)

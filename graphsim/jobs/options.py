@@ -21,7 +21,9 @@ def check_name(flag: str, name: str) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class ComputeOptions(Parameters):
-    top_k: int = parameter(10, "Length of each node's list.", at_least=1)
+    top_k: int | None = parameter(
+        None, "Length of each node's list. Default: 10, and 5 for intent.", at_least=1
+    )
     min_score: float = parameter(0.0, "Leave out lower scores.", at_least=0)
     side: str | None = parameter(None, "What to compare: queries or results; items or users.")
     direction: Direction | None = parameter(None, "On citations: whose neighbours count.")

@@ -20,6 +20,15 @@ NOTICEABLE, STRONG = 0.05, 0.3
 _DEFAULT_BUDGET = 100_000
 
 
+def whole_graph(puller: Puller, measure: Measure) -> Graph:
+    """All that the measure reads."""
+    if measure.uses_titles:
+        return puller.whole().with_texts(*puller.texts(), adding=True)
+    if measure.scores_unlinked:
+        return puller.whole().with_sources(puller.source_keys())
+    return puller.whole()
+
+
 @dataclass(frozen=True)
 class Scope:
     keys: list[str] | None = None
@@ -38,7 +47,7 @@ class Scope:
         elif measure.local and self.changes is not None:
             touched = touched_keys(self.changes, side.layout.kind.two_sided, side.from_targets)
             near = puller.around(side, touched, 4, budget)
-        return near or puller.whole(), near is not None
+        return near or whole_graph(puller, measure), near is not None
 
     def exact_sources(self, measure: Measure, view: View) -> Array | None:
         """The nodes to compute, where that is known for certain."""

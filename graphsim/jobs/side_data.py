@@ -1,5 +1,6 @@
-"""Titles, classes and bid terms."""
+"""Titles, texts, classes and bid terms."""
 
+import logging
 import uuid
 from dataclasses import replace
 
@@ -9,29 +10,43 @@ from graphsim.errors import InputError, UsageError
 from graphsim.ingest.rows import query_keys
 from graphsim.jobs.settle import settle
 from graphsim.kinds import Kind
-from graphsim.store import catalog, edges, journal
+from graphsim.store import catalog, edges, journal, keys
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database
 from graphsim.store.lease import Lease
+
+log = logging.getLogger(__name__)
 
 
 def write_titles(
     lease: Lease, record: GraphRecord, table: pl.DataFrame, side: str | None = None
 ) -> int:
-    """By default on the results, papers or items. Returns how many nodes were found."""
+    """By default on the results, papers or items. Returns how many nodes were set.
+
+    A key that has a text joins the graph if it is new, so that text-diffusion can place it.
+    """
     if record.attachment:
-        raise UsageError("graphsim does not change your nodes. Pass --title to 'graphsim attach'.")
+        raise UsageError(
+            "graphsim does not change your nodes. Pass --title or --text to 'graphsim attach'."
+        )
     chosen = record.layout.side(side or Kind(record.kind).sides[1])
     if chosen.name == "queries":
         table = table.with_columns(query_keys(pl.col("key")))
-    found = edges.set_properties(
-        lease, chosen, table.unique("key", keep="last", maintain_order=True)
-    )
-    if not found:
+    table = table.unique("key", keep="last", maintain_order=True)
+    is_known = pl.col("key").is_in(keys.known(lease.database, chosen, table["key"].to_list()))
+    known = table.filter(is_known)
+    if not len(known):
         raise InputError(
             f"No key in the side file is among the {chosen.name}. "
             "Use 'graphsim load titles' with --key or --side."
         )
+    if {"title", "text"} & set(table.columns):
+        # First, so that a run that dies halfway leaves the results stale.
+        lease.write(replace(record, text_revision=record.text_revision + 1).save())
+    found = edges.set_properties(lease, chosen, known)
+    if "text" in table.columns and len(new := table.filter(~is_known).drop_nulls("text")):
+        found += edges.set_properties(lease, chosen, new, create=True)
+        log.info("Added %s %s that have a text and no edge yet", f"{len(new):,}", chosen.name)
     return found
 
 

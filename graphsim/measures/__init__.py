@@ -29,12 +29,14 @@ from graphsim.measures.simrank import (
     SimRank,
     SimRankPlusPlus,
 )
+from graphsim.measures.wording import Intent, TextDiffusion
 
 __all__ = [
     "EASE", "ECBC", "AdamicAdar", "CoHITS", "CoRegu", "Cocitation", "CommonNeighbors",
     "ConditionalProbability", "Cosine", "Coupling", "Dice", "Diffusion", "EvidenceSimRank",
-    "ExtendedPageSim", "ExtendedSimRank", "Jaccard", "Katz", "MatchSim", "Measure", "Overlap",
-    "PageSim", "Pearson", "RP3Beta", "SimRank", "SimRankPlusPlus", "Tversky", "create", "names",
+    "ExtendedPageSim", "ExtendedSimRank", "Intent", "Jaccard", "Katz", "MatchSim", "Measure",
+    "Overlap", "PageSim", "Pearson", "RP3Beta", "SimRank", "SimRankPlusPlus", "TextDiffusion",
+    "Tversky", "create", "names",
 ]  # fmt: skip
 
 DEFAULTS = {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
@@ -28,7 +29,11 @@ class Measure(Parameters):
     directions: ClassVar[tuple[Direction, ...]] = ("both", "in", "out")
     """The directions it can take on citations, the default first."""
     either_side: ClassVar[bool] = True
+    usual_top_k: ClassVar[int] = 10
     uses_rates: ClassVar[bool] = False
+    uses_titles: ClassVar[bool] = False
+    scores_unlinked: ClassVar[bool] = False
+    """A node without edges gets a list too, by its text."""
     needs_shared_neighbor: ClassVar[bool] = False
     local: ClassVar[bool] = False
     """A node's list depends only on the edges of nodes at most two links away."""
@@ -84,7 +89,7 @@ class Measure(Parameters):
     def plan(self, view: View, engine: Engine = "auto", share: float = 1.0) -> Plan:
         """The plan to run for a share of the nodes, or a TooLargeError with a cure."""
         check("engine", engine, Engine)
-        if not view.weights.nnz:
+        if not (view.weights.nnz or (self.uses_titles and view.size)):
             return engines.plan.NOTHING
         return engines.plan.choose(self.plans(view), engine, self.name, share)
 
@@ -97,11 +102,13 @@ class Measure(Parameters):
         side: str | None = None,
         direction: Direction | None = None,
         engine: Engine = "auto",
+        texts: Sequence[str] | None = None,
     ) -> Matrix:
         """Run on a SciPy matrix, with no database; row i of the result holds node i's best k.
 
         Rows are sources and columns targets: queries by results (the default kind, "clicks"),
-        users by items, or citing by cited papers.
+        users by items, or citing by cited papers. `texts` has one per compared node, for
+        `intent` and `text-diffusion`.
 
         >>> from graphsim.measures import SimRank
         >>> SimRank(decay=0.8).top_k([[1, 0], [1, 0], [0, 1]]).toarray().tolist()
@@ -113,4 +120,6 @@ class Measure(Parameters):
         usual = next(candidate for candidate in Kind if candidate in self.kinds)
         chosen = check("kind", kind or usual, Literal["clicks", "citations", "items", "item-links"])
         view = self.view(Graph.from_matrix(Kind(chosen), matrix), side, direction)
+        if texts is not None:
+            view = view.with_texts(texts)
         return engines.plan.all_lists(self.plan(view, engine), view.size, k).matrix(view.size)

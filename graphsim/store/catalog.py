@@ -32,6 +32,8 @@ class GraphRecord:
     """The revision that CO_OCCURS reflects, where the item graph is kept."""
     bid_terms: str | None = None
     """The owner of the journal batches that hold the bid terms."""
+    text_revision: int = 0
+    """Counts changes to the titles and texts."""
     has_leftovers: bool = False
     """Nodes of a replaced window may remain, because stale lists still lead to them."""
     attachment: str | None = None
@@ -85,6 +87,10 @@ class ResultRecord:
     engine: str = ""
     rate_rule: str = ""
     bid_terms: str | None = None
+    text_revision: int | None = None
+    """None where the measure reads no titles."""
+    model: str | None = None
+    """What the measure fitted, as JSON."""
     graph_edges: int = 0
     edges: int = 0
     writing: bool = False
@@ -96,7 +102,8 @@ class ResultRecord:
 
     def is_stale(self, graph: GraphRecord) -> bool:
         new_bids = json.loads(self.options)["rewrites"] and self.bid_terms != graph.bid_terms
-        return bool(self.revision != graph.revision or self.writing or new_bids)
+        new_texts = self.text_revision not in (None, graph.text_revision)
+        return bool(self.revision != graph.revision or self.writing or new_bids or new_texts)
 
     def save(self) -> Statement:
         return statement("catalog/save_result", record=asdict(self))

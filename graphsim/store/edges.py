@@ -61,21 +61,22 @@ def apply_load(lease: Lease, layout: Layout, load: LoadRecord) -> None:
         )
 
 
-def delete_bare_nodes(lease: Lease, layout: Layout) -> None:
+def delete_bare_nodes(lease: Lease, layout: Layout, with_texts: bool = False) -> None:
+    """A node that has a text belongs to the graph even without an edge."""
     for side in layout.sides:
-        keys.sweep(lease, side, "load/delete_bare_nodes", f"Removing unused {side.name}")
+        description = f"Removing unused {side.name}"
+        keys.sweep(lease, side, "load/delete_bare_nodes", description, with_texts=with_texts)
 
 
-def set_properties(lease: Lease, side: Side, table: pl.DataFrame) -> int:
+def set_properties(lease: Lease, side: Side, table: pl.DataFrame, create: bool = False) -> int:
     """Set the other columns on the nodes in the column `key`; returns how many exist."""
 
     def write(low: int, high: int) -> int:
         rows = table[low:high]
-        properties = rows.drop("key").to_dicts()
-        query = side.statement(
-            "load/set_properties", keys=rows["key"].to_list(), properties=properties
-        )
-        written = lease.write(query)
+        some, properties = rows["key"].to_list(), rows.drop("key").to_dicts()
+        creation = [side.statement("load/merge_nodes", keys=some)] if create else []
+        query = side.statement("load/set_properties", keys=some, properties=properties)
+        written = lease.write(*creation, query)
         return int(written[0]["changed"]) if written else 0
 
     return sum(in_batches(write, len(table), ROWS_PER_TRANSACTION))

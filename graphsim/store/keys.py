@@ -1,12 +1,12 @@
 """Find nodes by key, and go through all of a side's keys in pages."""
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from graphsim import progress
 from graphsim.errors import NotFoundError
-from graphsim.store.database import BatchTooLargeError, Database
+from graphsim.store.database import BatchTooLargeError, Database, in_batches
 from graphsim.store.layout import Side
 from graphsim.store.lease import Lease
 
@@ -55,12 +55,18 @@ def titles(database: Database, side: Side, keys: Iterable[str]) -> dict[str, str
     return {row["key"]: row["title"] for row in rows}
 
 
+def known(database: Database, side: Side, keys: Sequence[str]) -> list[str]:
+    """Those of many keys that exist."""
+    parts = in_batches(lambda low, high: titles(database, side, keys[low:high]), len(keys), 10_000)
+    return [key for part in parts for key in part]
+
+
 def existing(database: Database, side: Side, texts: Iterable[str]) -> list[str]:
     """The keys for some typed texts. An unknown one is an error that offers the nearest keys."""
     keys = list(dict.fromkeys(map(side.key_of, texts)))
-    known = titles(database, side, keys)
+    found = titles(database, side, keys)
     for key in keys:
-        if key not in known:
+        if key not in found:
             raise unknown_key(database, side, key)
     return keys
 

@@ -47,6 +47,7 @@ class Layout:
     attached: bool = False
     reverse: bool = False
     """On an attached graph: the relationships point from `target` to `source`."""
+    text: str = "text"
 
     @classmethod
     def own(cls, graph: str, kind: Kind) -> "Layout":
@@ -113,6 +114,7 @@ class Side:
             "near_key": escaped(near.key),
             "far_key": escaped(far.key),
             "title": escaped(layout.title),
+            "text": escaped(layout.text),
             "Type": escaped(layout.relationship),
             "link": f"<{link}" if backward else f"{link}>",
             "any_link": (f"<{link}" if backward else f"{link}>").replace("[r:", "[:", 1),

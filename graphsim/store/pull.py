@@ -1,6 +1,7 @@
 """Read a graph, or a neighbourhood in it, into memory."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 from typing import Any
 
 import polars as pl
@@ -10,7 +11,7 @@ from graphsim.engines.plan import in_order
 from graphsim.graph import SHARE_RULE, Graph
 from graphsim.store import keys
 from graphsim.store.catalog import GraphRecord
-from graphsim.store.database import Database, in_batches
+from graphsim.store.database import Database, in_batches, in_halves
 from graphsim.store.layout import Side
 from graphsim.store.statements import escaped
 
@@ -45,6 +46,33 @@ class Puller:
                 tables.append(table)
                 advance(len(table))
         return self.graph_of(tables)
+
+    def source_keys(self) -> pl.Series:
+        """Also of the sources that have no edge with a positive weight."""
+        return self._texts(self._layout.sides[0])["key"]
+
+    def texts(self) -> tuple[pl.DataFrame, pl.DataFrame]:
+        """The key and text of every source, and of every target."""
+        tables = [self._texts(side) for side in self._layout.sides]
+        return tables[0], tables[-1]
+
+    def _texts(self, side: Side) -> pl.DataFrame:
+        schema = dict.fromkeys(["key", "title", "text"], pl.String())
+
+        def read(page: list[Any]) -> list[pl.DataFrame]:
+            def part(low: int, high: int) -> pl.DataFrame:
+                query = side.statement(
+                    "pull/texts", keys=page[low:high], attached=self._layout.attached
+                )
+                return pl.DataFrame(self._database.read_one(query), schema)
+
+            return in_halves(part, 0, len(page))
+
+        with progress.step(f"Pulling {side.name}"):
+            pages = in_order(read, keys.pages(self._database, side, KEYS_PER_QUERY))
+            table = pl.concat([pl.DataFrame(schema=schema), *chain.from_iterable(pages)])
+        parts = ["key", "title", "text"] if side.name == "queries" else ["title", "text"]
+        return table.select("key", text=pl.concat_str(parts, separator=" ").str.strip_chars())
 
     def around(self, side: Side, start: Iterable[str], links: int, budget: int) -> Graph | None:
         """All edges of the nodes up to `links` away from some keys; None if that is over budget."""
@@ -91,10 +119,9 @@ class Puller:
         return edges.select("source", "target", "weight", *kept)
 
     def labels(self, side: Side, some: pl.Series) -> pl.DataFrame:
-        """The key, title and class of those nodes that have a title or a class."""
-        return self._rows(
-            side, "pull/labels", some, dict.fromkeys(["key", "title", "class"], pl.String())
-        )
+        """The key, title, class and text of those nodes that have any of them."""
+        schema = dict.fromkeys(["key", "title", "class", "text"], pl.String())
+        return self._rows(side, "pull/labels", some, schema)
 
     def _rows(
         self,

@@ -37,13 +37,24 @@ class WordIndex:
             root = os.path.commonprefix([word, stem])  # noqa: RUF071
             if len(root) >= 3 and root.isalnum():
                 clauses.append(f"{root}*")
+        return self._search(clauses, limit, max(counted, limit))
+
+    def alike(self, words: list[str], limit: int) -> list[str]:
+        """The keys that best match some words, typos allowed. They must be plain words."""
+        clauses = list(words)
+        for word in words:
+            if len(word) >= 3 and not word.isdecimal():
+                clauses += [f"{word}~{1 if len(word) < 6 else 2}", f"{word[:4]}*^0.2"]
+        return self._search(clauses, limit, limit).keys if clauses else []
+
+    def _search(self, clauses: list[str], limit: int, counted: int) -> Matches:
         query = self._side.statement(
             "search/matches",
             index=self._name,
             words=" ".join(clauses),
             attached=self._side.layout.attached,
             limit=limit,
-            counted=max(counted, limit),
+            counted=counted,
         )
         found = self._database.read_one(query)
         return Matches(found["keys"], found["matches"])

@@ -1,0 +1,119 @@
+"""From a click graph and a model to lists of rewrites."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from graphsim import progress
+from graphsim.engines.holdout import whole_clicks
+from graphsim.engines.intent.fitting import fit
+from graphsim.engines.intent.model import Model
+from graphsim.engines.intent.signals import Signals
+from graphsim.engines.intent.spelling import Flaw, flaws
+from graphsim.engines.intent.wording import Wording
+from graphsim.engines.plan import Plan, Scorer, score_block
+from graphsim.engines.vectors import as_rows
+from graphsim.graph import Array, TopK, View, degrees
+
+SIMRANK_CANDIDATES = 10
+FAST_TEXT_CANDIDATES = 40
+_QUERIES_AT_ONCE = 5_000
+_BYTES_PER_QUERY, _BYTES_PER_EDGE = 1200, 150
+_SECONDS_PER_QUERY = 8e-5
+_SECONDS_PER_EXACT_PAIR = 2e-9
+
+
+@dataclass(frozen=True)
+class Rewriter:
+    """A Scorer."""
+
+    signals: Signals
+    model: Model
+    confidence: float
+    simrank: Scorer | None
+
+    def __call__(self, lists: TopK) -> None:
+        for low in range(0, len(lists.sources), _QUERIES_AT_ONCE):
+            self._fill(lists[low : low + _QUERIES_AT_ONCE])
+
+    def _fill(self, lists: TopK) -> None:
+        by_simrank = None
+        if self.simrank:
+            best = score_block(self.simrank, SIMRANK_CANDIDATES, lists.sources)
+            by_simrank = as_rows(best, len(self.signals.totals))
+        pairs = self.signals.candidates(lists.sources, by_simrank)
+        scores = self.model.scores(pairs)
+        good = (scores > self.confidence) & ~pairs.is_chance & ~pairs.is_other_number
+        rows, rewrites, scores = pairs.rows[good], pairs.rewrites[good], scores[good]
+        order = np.lexsort((rewrites, -scores, rows))
+        rows, rewrites, scores = rows[order], rewrites[order], scores[order]
+        ranks = np.arange(len(rows)) - np.searchsorted(rows, rows)
+        listed = ranks < lists.scores.shape[1]
+        lists.targets[rows[listed], ranks[listed]] = rewrites[listed]
+        lists.scores[rows[listed], ranks[listed]] = scores[listed]
+
+
+@dataclass(frozen=True)
+class Preparation:
+    """A plan's `prepare`. Each part is worked out once, when it is first needed."""
+
+    view: View
+    confidence: float
+    seed: int
+    simrank: Plan | None = None
+    """Left out, SimRank++ adds no candidates and the search by wording is exact."""
+    earlier: Model | None = None
+    """Used in place of a new fit."""
+
+    def __call__(self) -> Rewriter:
+        simrank = self.simrank.prepare() if self.simrank else None
+        return Rewriter(self.signals, self.model, self.confidence, simrank)
+
+    def reusing(self, stored: str | None) -> Self:
+        """With a model that was stored as JSON, unless the log has changed much since."""
+        model = Model.from_json(stored) if stored else None
+        suits = model and model.still_suits(float(whole_clicks(self.view.weights).sum()))
+        return replace(self, earlier=model if suits else None)
+
+    @cached_property
+    def model(self) -> Model:
+        if self.earlier:
+            return self.earlier
+        with progress.step("Fitting on hidden clicks"):
+            return fit(whole_clicks(self.view.weights), self._wording, self._candidates, self.seed)
+
+    @cached_property
+    def flaws(self) -> Array:
+        with progress.step("Checking spellings"):
+            return flaws(self.view.texts, whole_clicks(self.view.weights))
+
+    @cached_property
+    def signals(self) -> Signals:
+        clicks = whole_clicks(self.view.weights)
+        return Signals(clicks, self._wording, self.flaws == Flaw.NONE, self._candidates)
+
+    @cached_property
+    def _wording(self) -> Wording:
+        return Wording.of(self.view.texts, degrees(self.view.weights) > 0)
+
+    @property
+    def _candidates(self) -> int | None:
+        return FAST_TEXT_CANDIDATES if self.simrank and self.simrank.engine == "fast" else None
+
+
+def intent_plans(view: View, simrank_plans: list[Plan], confidence: float, seed: int) -> list[Plan]:
+    """One for each engine of SimRank++."""
+    memory = _BYTES_PER_QUERY * view.size + _BYTES_PER_EDGE * view.links.nnz
+    seconds = {"fast": _SECONDS_PER_QUERY * view.size}
+    seconds["exact"] = seconds["fast"] + _SECONDS_PER_EXACT_PAIR * view.size**2
+    return [
+        Plan(
+            simrank.engine,
+            simrank.memory + memory,
+            simrank.seconds + seconds[simrank.engine],
+            Preparation(view, confidence, seed, simrank),
+        )
+        for simrank in simrank_plans
+    ]

@@ -1,0 +1,130 @@
+"""What a click log says about a query and a possible rewrite of it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from graphsim.engines.holdout import AGREEMENT, FREQUENT, ROUNDING
+from graphsim.engines.intent.wording import Wording
+from graphsim.engines.plan import score_block
+from graphsim.engines.vectors import (
+    as_rows,
+    largest_entries,
+    nearest_scorer,
+    pair_minima,
+    pair_products,
+)
+from graphsim.graph import (
+    Array,
+    Matrix,
+    row_shares,
+    scaled,
+    transposed,
+    with_values,
+    without_zeros,
+)
+
+NEIGHBORS = 10
+"""The queries of nearest wording, whose clicks stand in for those that a query lacks."""
+NEIGHBOR_RESULTS = 20
+NO_NEIGHBOR = 0.3
+"""The weight of not knowing, beside neighbours that weigh their cubed cosine."""
+DIRECT_CANDIDATES = 30
+SHARED_WORDING = 0.25
+LEAST_BACKING = 3
+"""Without shared wording, a rewrite needs this many clicks on the query's results. Popular
+results draw more stray clicks, so for a query with c clicks it also needs √c ÷ 3."""
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """Queries with their candidates; every array has an entry per pair."""
+
+    rows: Array
+    """The query's place among those asked for."""
+    queries: Array
+    rewrites: Array
+    query_clicks: Array
+    rewrite_clicks: Array
+    overlap: Array
+    """Σ min of the two queries' shares of clicks."""
+    next_click: Array
+    """The chance that the query's next click is on a main result of the rewrite."""
+    wording: Array
+    numbers_differ: Array
+    is_typo: Array
+    """The query is rare, and one slip away from the more clicked rewrite."""
+    is_chance: Array
+    """Only stray clicks tie them, as when a search for laptops ends on the week's best seller."""
+    is_other_number: Array
+    """The rewrite is a less clicked sequel, year or size."""
+
+
+class Signals:
+    def __init__(
+        self, clicks: Matrix, wording: Wording, is_target: Array, candidates: int | None
+    ) -> None:
+        """`candidates` bounds the search for neighbours by wording; None makes it exact."""
+        self.wording, self.is_target = wording, is_target
+        self.totals: Array = clicks.sum(axis=1)
+        self.shares = row_shares(clicks)
+        is_main = self.shares.data >= AGREEMENT - ROUNDING
+        self.main_results = without_zeros(with_values(self.shares, is_main * 1.0))
+        self.usual_results = largest_entries(self.shares, NEIGHBOR_RESULTS)
+        standing = without_zeros(scaled(self.shares, np.log1p(self.totals) * is_target))
+        self.best_queries = largest_entries(transposed(standing), DIRECT_CANDIDATES)
+        clicked = without_zeros(scaled(wording.terms, np.sign(self.totals)))
+        self.nearest = nearest_scorer(wording.terms, clicked, candidates)
+
+    def candidates(self, queries: Array, more: Matrix | None = None) -> Pairs:
+        """Those by results and by wording, and the entries of `more`, which has a row a query."""
+        neighbors, expected = self._expected_clicks(queries)
+        by_results = expected @ self.best_queries
+        by_results.sort_indices()
+        found = largest_entries(by_results, DIRECT_CANDIDATES) + neighbors
+        rows, rewrites = (found if more is None else found + more).tocoo().coords
+        wanted = self.is_target[rewrites] & (rewrites != queries[rows])
+        return self._pairs(queries, expected, rows[wanted], rewrites[wanted])
+
+    def pair(self, query: int, rewrite: int) -> Pairs:
+        queries = np.array([query], np.int32)
+        _, expected = self._expected_clicks(queries)
+        return self._pairs(queries, expected, np.array([0]), np.array([rewrite]))
+
+    def _expected_clicks(self, queries: Array) -> tuple[Matrix, Matrix]:
+        """The neighbours, and where a next click falls. Together they count as one more click."""
+        neighbors = as_rows(score_block(self.nearest, NEIGHBORS, queries), len(self.totals))
+        their_clicks, own_clicks = self.totals[neighbors.indices], self.totals[queries]
+        weights = with_values(neighbors, neighbors.data**3 * their_clicks / (their_clicks + 1))
+        by_wording = scaled(weights, 1 / (weights.sum(axis=1) + NO_NEIGHBOR)) @ self.usual_results
+        expected = scaled(self.shares[queries], own_clicks) + by_wording
+        expected.sort_indices()
+        return neighbors, scaled(expected, 1 / (own_clicks + 1))
+
+    def _pairs(self, asked: Array, expected: Matrix, rows: Array, rewrites: Array) -> Pairs:
+        queries, terms = asked[rows], self.wording.terms
+        query_clicks, rewrite_clicks = self.totals[queries], self.totals[rewrites]
+        wording = pair_products(terms, terms, queries, rewrites)
+        backing = pair_minima(expected, self.shares, rows, rewrites) * rewrite_clicks
+        is_backed = backing >= np.maximum(LEAST_BACKING, np.sqrt(query_clicks) / 3) - ROUNDING
+        overlap = pair_minima(self.shares, self.shares, queries, rewrites)
+        numbers_differ = self.wording.numbers_differ(queries, rewrites)
+        same_words = self.wording.same_words(queries, rewrites)
+        # A query with many clicks speaks for itself, and so does one that never met the rewrite.
+        may_be_typo = (query_clicks < FREQUENT) & ((overlap > 0) | (query_clicks == 0))
+        is_typo = may_be_typo & (rewrite_clicks > query_clicks)
+        is_typo[is_typo] = self.wording.one_slip_apart(queries[is_typo], rewrites[is_typo])
+        return Pairs(
+            rows=rows,
+            queries=queries,
+            rewrites=rewrites,
+            query_clicks=query_clicks,
+            rewrite_clicks=rewrite_clicks,
+            overlap=overlap,
+            next_click=pair_products(expected, self.main_results, rows, rewrites),
+            wording=wording,
+            numbers_differ=numbers_differ,
+            is_typo=is_typo,
+            is_chance=(wording < SHARED_WORDING) & ~is_backed & ~is_typo,
+            is_other_number=numbers_differ & same_words & (rewrite_clicks < query_clicks),
+        )

@@ -1,0 +1,200 @@
+"""Which queries are fit to be a rewrite: no fragments, misspellings, codes or single clicks.
+
+The log is the dictionary. A query is compared with the others that lead to its main results, so
+"combat" is a misspelling only where "kombat" brings the same result more clicks.
+"""
+
+from enum import IntEnum
+
+import numpy as np
+import polars as pl
+from rapidfuzz.distance import OSA
+from rapidfuzz.process import cpdist
+
+from graphsim.engines.holdout import AGREEMENT
+from graphsim.engines.plan import in_order
+from graphsim.engines.terms import UNSPACED, folded
+from graphsim.graph import Array, Matrix, degrees, per_entry, row_shares
+
+LEAST_CLICKS = 2
+RIVALS = 100
+"""A spelling is compared with this many of a result's most clicked words and word pairs."""
+GOES_ON = 4
+"""A query is cut short if its last words go on this many times as often as they end a query."""
+WORD_GOES_ON = 2.5
+"""The same for a query of one word, counted over the whole log."""
+COMPLETED = 0.2
+"""A word is cut short if one that is two letters longer has this share of its clicks."""
+
+_WORD = rf"{UNSPACED}|[[\p{{L}}\p{{M}}\p{{N}}+#]--{UNSPACED}]+"
+# Ids, dates and the names of campaigns, as links put them in a log; or punctuation alone.
+_CODE = r"\b\d{6,}\b|_\S*\d|\d\S*_|^[^\p{L}\p{N}]+$"
+_EDGES_AT_ONCE = 100_000
+
+
+class Flaw(IntEnum):
+    NONE = 0
+    RARE = 1
+    CODE = 2
+    FRAGMENT = 3
+    MISSPELLING = 4
+    VARIANT = 5
+
+
+def flaws(texts: pl.Series, clicks: Matrix) -> Array:
+    """A Flaw per query."""
+    found = np.zeros(len(texts), np.int8)
+    edges = _contested_edges(clicks)
+    edges = edges.with_columns(
+        text=texts.gather(edges["query"]), part=pl.col("result").rank("min") // _EDGES_AT_ONCE
+    )
+    for flawed in in_order(_flawed, edges.partition_by("part", include_key=False)):
+        for flaw, queries in flawed.items():
+            found[queries] = np.maximum(found[queries], flaw)
+    found[_first_words(texts, clicks.sum(axis=1)) & (found == Flaw.NONE)] = Flaw.FRAGMENT
+    is_code = texts.str.contains(_CODE).to_numpy()
+    if 2 * is_code.sum() < len(texts):  # in a log of ids, ids are what people mean
+        found[is_code] = Flaw.CODE
+    found[clicks.sum(axis=1) < LEAST_CLICKS] = Flaw.RARE
+    return found
+
+
+def _first_words(texts: pl.Series, clicks: Array) -> Array:
+    """Such as "sao", which mostly goes on to "sao paulo". "sims" is whole in "sims 3"."""
+    words = pl.col("words").list
+    queries = pl.select(words=folded(pl.lit(texts)).str.extract_all(_WORD), clicks=clicks).select(
+        "clicks",
+        first=words.first(),
+        is_alone=words.len() == 1,
+        goes_on=words.get(1, null_on_oob=True).str.contains(r"^\D"),
+    )
+    alone, going_on = (
+        (pl.col("clicks") * pl.col(part)).sum().over("first") for part in ("is_alone", "goes_on")
+    )
+    is_cut = pl.col("is_alone") & (going_on >= WORD_GOES_ON * alone)
+    return queries.select(is_cut).to_series().to_numpy()
+
+
+def _contested_edges(clicks: Matrix) -> pl.DataFrame:
+    """The edges of results with several queries. A query is `judged` on its main results."""
+    shares, total = row_shares(clicks), per_entry(clicks, clicks.sum(axis=1))
+    largest = per_entry(clicks, shares.max(axis=1).toarray())
+    judged = (shares.data >= np.minimum(largest, AGREEMENT)) & (total >= LEAST_CLICKS)
+    queries, judges = (np.bincount(clicks.indices, weights) for weights in (None, judged))
+    edges = {
+        "query": np.repeat(np.arange(clicks.shape[0], dtype=np.uint32), degrees(clicks)),
+        "result": clicks.indices,
+        "clicks": clicks.data,
+        "total": total,
+        "judged": judged,
+    }
+    return pl.DataFrame(edges).filter(((queries > 1) & (judges > 0))[clicks.indices])
+
+
+def _flawed(edges: pl.DataFrame) -> dict[Flaw, Array]:
+    edges = edges.with_columns(words=folded(pl.col("text")).str.extract_all(_WORD))
+    edges = edges.filter(pl.col("words").list.len() > 0)
+    phrases = _phrases(edges)
+    spellings = phrases.group_by("result", "phrase").agg(
+        support=pl.col("clicks").sum(), ending=(pl.col("clicks") * pl.col("is_last")).sum()
+    )
+    judged = phrases.filter("judged").join(spellings, on=["result", "phrase"])
+    rivals = (
+        spellings.select("result", rival="phrase", rival_support="support")
+        .sort("result", "rival_support", "rival", descending=[False, True, False])
+        .filter(pl.int_range(pl.len()).over("result") < RIVALS)
+    )
+
+    def lacking_the_rival(suspects: pl.DataFrame) -> Array:
+        own = phrases.select("query", rival="phrase")
+        return suspects.join(own, on=["query", "rival"], how="anti")["query"].to_numpy()
+
+    endings = judged.filter("is_last")
+    return {
+        Flaw.FRAGMENT: np.append(_unfinished(endings), lacking_the_rival(_cut(endings, rivals))),
+        Flaw.MISSPELLING: lacking_the_rival(_misspelt(judged, rivals)),
+        Flaw.VARIANT: _variants(edges),
+    }
+
+
+def _phrases(edges: pl.DataFrame) -> pl.DataFrame:
+    """A row per edge and word, and per edge and pair of adjacent words."""
+    length = pl.col("words").list.len()
+    words = (
+        edges.select("query", "result", "clicks", "judged", phrase="words", length=length)
+        .with_columns(place=pl.int_ranges(1, pl.col("length") + 1))
+        .explode("phrase", "place")
+        .with_columns(is_last=pl.col("place") == pl.col("length"))
+    )
+    pairs = words.with_columns(phrase=pl.col("phrase").shift() + " " + pl.col("phrase"))
+    return pl.concat([words, pairs.filter(pl.col("place") > 1)]).drop("place", "length")
+
+
+def _is_pair(column: str) -> pl.Expr:
+    return pl.col(column).str.contains(" ", literal=True)
+
+
+def _unfinished(endings: pl.DataFrame) -> Array:
+    """Such as "gears of"."""
+    goes_on = pl.col("support") - pl.col("ending") >= GOES_ON * pl.col("ending")
+    return endings.filter(_is_pair("phrase"), goes_on)["query"].to_numpy()
+
+
+def _cut(endings: pl.DataFrame, rivals: pl.DataFrame) -> pl.DataFrame:
+    """Such as "benf". A number alone proves nothing: "skate 3" does not begin "xbox 360"."""
+    phrase, rival = pl.col("phrase"), pl.col("rival")
+    endings = endings.filter(_is_pair("phrase") | ~phrase.str.contains(r"\d$"))
+    adds_letters = rival.str.strip_prefix(phrase).str.contains(r"^\p{L}{2,}$")
+    needed = pl.col("support") * pl.when(adds_letters).then(COMPLETED).otherwise(1)
+    return (
+        endings.with_columns(start=phrase.str.head(1), is_pair=_is_pair("phrase"))
+        .lazy()
+        .join(
+            rivals.with_columns(start=rival.str.head(1), is_pair=_is_pair("rival")).lazy(),
+            on=["result", "start", "is_pair"],
+        )
+        .filter(rival.str.starts_with(phrase), pl.col("rival_support") > needed)
+        .collect()
+    )
+
+
+def _misspelt(judged: pl.DataFrame, rivals: pl.DataFrame) -> pl.DataFrame:
+    """Such as "froza", "if war" and "x box". Digits must match: 2011 is no slip for 2012."""
+
+    def joined_up(table: pl.DataFrame, column: str) -> pl.LazyFrame:
+        text = pl.col(column).str.replace(" ", "", literal=True)
+        return table.lazy().with_columns(
+            text.alias(f"{column}_text"),
+            text.str.len_chars().cast(pl.Int32).alias(f"{column}_length"),
+            digits=text.str.replace_all(r"\D+", ""),
+        )
+
+    lengths = pl.col("phrase_length"), pl.col("rival_length")
+    letters = pl.min_horizontal(lengths) - pl.col("digits").str.len_chars()
+    are_words = ~_is_pair("phrase") & ~_is_pair("rival")
+    is_dwarfed = pl.col("rival_support") >= 20 * pl.col("support")
+    slips = pl.when(letters >= 6, are_words | is_dwarfed).then(2).when(letters >= 4).then(1)
+    pairs = (
+        joined_up(judged.select("result", "phrase", "support").unique(), "phrase")
+        .join(joined_up(rivals, "rival"), on=["result", "digits"])
+        .with_columns(slips=slips.otherwise(0))
+        .filter(
+            pl.col("rival_support") > pl.col("support"),
+            (lengths[0] - lengths[1]).abs() <= pl.col("slips"),
+        )
+        .collect()
+    )
+    texts = pairs["phrase_text"].to_list(), pairs["rival_text"].to_list()
+    distances = pl.Series(cpdist(*texts, scorer=OSA.distance, score_cutoff=2))
+    return judged.join(pairs.filter(distances <= pl.col("slips")), on=["result", "phrase"])
+
+
+def _variants(edges: pl.DataFrame) -> Array:
+    """A more clicked query, but for the order of words, or for spaces, accents and punctuation."""
+    words = pl.col("words").list
+    ranked = edges.sort("total", "query", descending=[True, False])
+    is_first = [
+        pl.struct("result", form).is_first_distinct()
+        for form in (words.sort().list.join(" "), words.join(""))
+    ]
+    return ranked.filter(~pl.all_horizontal(is_first))["query"].to_numpy()

@@ -1,0 +1,75 @@
+"""Text vectors, spread along the links and compared."""
+
+import logging
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from graphsim import progress
+from graphsim.engines.plan import Plan, Scorer
+from graphsim.engines.terms import term_vectors
+from graphsim.engines.vectors import mixed, nearest_scorer
+from graphsim.graph import Matrix, View, scaled, with_values, without_zeros
+
+log = logging.getLogger(__name__)
+
+_BYTES_PER_TERM = 50
+_SECONDS_PER_MIXED_TERM = 1e-7
+_SECONDS_PER_EXACT_PAIR = 1e-8
+_SECONDS_PER_CANDIDATE = 4e-7
+
+
+@dataclass(frozen=True)
+class Settings:
+    spread: float
+    hops: int
+    terms: int
+    candidates: int
+
+
+def text_diffusion_plans(view: View, settings: Settings) -> list[Plan]:
+    memory = _BYTES_PER_TERM * settings.terms * sum(view.links.shape)
+    mixed_terms = settings.hops * settings.terms * (view.links.nnz + view.size)
+    mixing = _SECONDS_PER_MIXED_TERM * mixed_terms
+    exact = mixing + _SECONDS_PER_EXACT_PAIR * view.size**2
+    fast = mixing + _SECONDS_PER_CANDIDATE * settings.candidates * view.size
+    prepare = partial(_scorer, view, settings)
+    return [
+        Plan("exact", memory, exact, partial(prepare, None), "Lower --terms"),
+        Plan("fast", memory, fast, partial(prepare, settings.candidates), "Lower --terms"),
+    ]
+
+
+def _scorer(view: View, settings: Settings, candidates: int | None) -> Scorer:
+    vectors = _diffused(view, settings)
+    if view.name != "queries":
+        return nearest_scorer(vectors, vectors, candidates)
+    clicks = view.weights.sum(axis=1)
+    held = scaled(vectors, clicks / (clicks + 1))
+    return nearest_scorer(vectors, held if clicks.all() else without_zeros(held), candidates)
+
+
+def _diffused(view: View, settings: Settings) -> Matrix:
+    sides = [view, view.opposite] if view.two_sided else [view]
+    terms = term_vectors(_texts(sides))
+    own = [terms[: view.size], terms[view.size :]] if view.two_sided else [terms]
+    # Hops alternate between the sides, and the last one ends on the compared side.
+    vectors = own[settings.hops % len(sides)]
+    with progress.step("Spreading texts", settings.hops) as advance:
+        for hops_left in reversed(range(settings.hops)):
+            at = hops_left % len(sides)
+            links = with_values(sides[at].weights, np.log1p(sides[at].weights.data))
+            vectors = mixed(links, vectors, own[at], settings.spread, settings.terms)
+            advance(1)
+    return vectors
+
+
+def _texts(sides: list[View]) -> pl.Series:
+    texts = pl.concat(side.texts for side in sides)
+    if (texts != "").any():
+        return texts
+    log.warning("No node has a title or text, so keys stand in; 'graphsim load titles' adds them")
+    # A user's key is only an id, while an item's is often its name.
+    return pl.concat(side.texts if side.name == "users" else side.keys for side in sides)

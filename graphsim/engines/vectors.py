@@ -1,0 +1,65 @@
+"""Sparse vectors, with sorted columns: mix them, compare pairs, and search for the nearest."""
+
+import numpy as np
+from scipy import sparse
+
+from graphsim.engines.overlap import build_overlap
+from graphsim.engines.plan import Scorer, blocks, in_order, kernel_scorer, score_block
+from graphsim.engines.steps import unit_rows
+from graphsim.graph import Array, Matrix, TopK, per_entry, transposed, without_zeros
+from graphsim.kernels import overlap, vectors
+from graphsim.kernels.base import Rows, sort_rows
+
+
+def nearest_scorer(asked: Matrix, held: Matrix, candidates: int | None) -> Scorer:
+    """Rank the rows of `held` by their dot product: all, or the likeliest `candidates`."""
+    if candidates is None:
+        return kernel_scorer(overlap.top_k, build_overlap(asked, held))
+    holders = Rows.of(transposed(held))
+    sort_rows(holders, -holders.value, 1)
+    search = vectors.Search(Rows.of(asked), Rows.of(held), holders, candidates)
+    return kernel_scorer(vectors.nearest, search)
+
+
+def as_rows(lists: TopK, width: int) -> Matrix:
+    """A row per list, with its entries in column order."""
+    filled = lists.scores > 0
+    starts = np.concatenate([[0], np.cumsum(filled.sum(axis=1))]).astype(np.int32)
+    rows = Matrix((lists.scores[filled], lists.targets[filled], starts), (len(filled), width))
+    rows.sort_indices()
+    return rows
+
+
+def mixed(links: Matrix, neighbors: Matrix, own: Matrix, spread: float, keep: int) -> Matrix:
+    """Unit rows of the largest entries of (1 − spread) · own + spread · unit(links @ neighbors)."""
+    size, width = own.shape
+    scorer = kernel_scorer(vectors.mix, *map(Rows.of, (links, neighbors, own)), spread, width)
+    keep = max(min(keep, width), 1)
+
+    def work(rows: Array) -> Matrix:
+        return unit_rows(as_rows(score_block(scorer, keep, rows), width))
+
+    return Matrix(sparse.vstack(list(in_order(work, blocks(np.arange(size), keep))), format="csr"))
+
+
+def largest_entries(matrix: Matrix, keep: int) -> Matrix:
+    """Each row's largest entries; ties go to the smaller column."""
+    rows = Rows.of(matrix.copy())
+    sort_rows(rows, -np.round(rows.value, 12), keep)
+    kept = np.arange(matrix.nnz) - per_entry(matrix, matrix.indptr[:-1]) < keep
+    return without_zeros(Matrix((rows.value * kept, rows.node, matrix.indptr), matrix.shape))
+
+
+def pair_products(left: Matrix, right: Matrix, lefts: Array, rights: Array) -> Array:
+    """The dot product of each given pair of rows."""
+    return _pair_sums(left, right, lefts, rights, by_minimum=False)
+
+
+def pair_minima(left: Matrix, right: Matrix, lefts: Array, rights: Array) -> Array:
+    """Σ min over the columns of each given pair of rows."""
+    return _pair_sums(left, right, lefts, rights, by_minimum=True)
+
+
+def _pair_sums(left: Matrix, right: Matrix, lefts: Array, rights: Array, by_minimum: bool) -> Array:
+    lefts, rights = (np.require(rows, np.int32, ["C", "W"]) for rows in (lefts, rights))
+    return vectors.pair_sums(Rows.of(left), Rows.of(right), lefts, rights, np.bool_(by_minimum))

@@ -1,0 +1,142 @@
+"""Sparse vectors: mix them, compare given pairs, and search for the nearest on a budget."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphsim.kernels.base import TINY, Array, Flag, Int, Rows, inner, kernel, value_at
+from graphsim.kernels.heap import SLACK, finish, offer
+
+HOLDERS_PER_CANDIDATE = 10
+
+
+class Search(NamedTuple):
+    """A node's columns lead to their heaviest holders. The likeliest are then scored in full."""
+
+    asked: Rows
+    held: Rows
+    """A score is the dot product of a row of each."""
+    holders: Rows
+    """`held` by column, the heaviest first."""
+    candidates: int
+
+
+@inner
+def _add_entries(
+    rows: Rows, low: Int, high: Int, weight: float, totals: Array, touched: Array, count: Int
+) -> Int:
+    for entry in range(np.uint64(low), np.uint64(high)):
+        column = np.uint32(rows.node[entry])
+        before, touched[count] = totals[column], column
+        totals[column] = before + max(weight * rows.value[entry], TINY)
+        count += before == 0
+    return count
+
+
+@inner
+def _move_largest(totals: Array, touched: Array, columns: Array, values: Array) -> None:
+    """Into a heap. Leaves `totals` zero."""
+    for column in touched:
+        if totals[column] > values[0] * SLACK:
+            offer(columns, values, np.int64(column), totals[column])
+        totals[column] = 0
+
+
+@kernel
+def mix(
+    links: Rows,
+    neighbors: Rows,
+    own: Rows,
+    spread: float,
+    width: Int,
+    sources: Array,
+    columns: Array,
+    values: Array,
+) -> None:
+    """The largest entries of (1 − spread) · own + spread · unit(links @ neighbors), unordered."""
+    totals, touched = np.zeros(width), np.empty(width + 1, np.int32)
+    for row in range(len(sources)):
+        source = sources[row]
+        count: Int = np.int64(0)
+        for link in range(links.start[source], links.start[source + 1]):
+            low, high = neighbors.start[links.node[link]], neighbors.start[links.node[link] + 1]
+            count = _add_entries(neighbors, low, high, links.value[link], totals, touched, count)
+        squares = 0.0
+        for column in touched[:count]:
+            squares += totals[column] * totals[column]
+        scale = spread / np.sqrt(squares)
+        for column in touched[:count]:
+            totals[column] *= scale
+        low, high = own.start[source], own.start[source + 1]
+        count = _add_entries(own, low, high, 1 - spread, totals, touched, count)
+        _move_largest(totals, touched[:count], columns[row], values[row])
+
+
+@kernel
+def pair_sums(left: Rows, right: Rows, lefts: Array, rights: Array, by_minimum: Flag) -> Array:
+    """Per pair of rows, the sum over shared columns of the product, or of the smaller value."""
+    sums = np.zeros(len(lefts))
+    for pair in range(len(lefts)):
+        a, b = np.int64(lefts[pair]), np.int64(rights[pair])
+        if left.start[a + 1] - left.start[a] <= right.start[b + 1] - right.start[b]:
+            sums[pair] = _pair_sum(left, a, right, b, by_minimum)
+        else:
+            sums[pair] = _pair_sum(right, b, left, a, by_minimum)
+    return sums
+
+
+@inner
+def _pair_sum(short: Rows, row: Int, long: Rows, other: Int, by_minimum: Flag) -> float:
+    total = 0.0
+    for entry in range(short.start[row], short.start[row + 1]):
+        own, theirs = short.value[entry], value_at(long, other, np.int64(short.node[entry]))
+        total += min(own, theirs) if by_minimum else own * theirs
+    return total
+
+
+@inner
+def _read_holders(search: Search, source: Int, budget: Int, totals: Array, touched: Array) -> Int:
+    """A column's part of the budget goes by its squared weight."""
+    (start, column, weight), holders = search.asked, search.holders
+    allowance = 0.0
+    for _ in range(3):  # rare columns need less than their part, which leaves more for the rest
+        left, squares = budget, TINY
+        for entry in range(start[source], start[source + 1]):
+            length = holders.start[column[entry] + 1] - holders.start[column[entry]]
+            if length <= allowance * weight[entry] ** 2:
+                left -= length
+            else:
+                squares += weight[entry] ** 2
+        allowance = max(allowance, left / squares)
+    count: Int = np.int64(0)
+    for entry in range(start[source], start[source + 1]):
+        low, end = holders.start[column[entry]], holders.start[column[entry] + 1]
+        high = low + int(min(end - low, allowance * weight[entry] ** 2))
+        count = _add_entries(holders, low, high, weight[entry], totals, touched, count)
+    return count
+
+
+@kernel
+def nearest(search: Search, sources: Array, targets: Array, scores: Array) -> None:
+    """The best rows that the search finds, never a source's own. Every score is exact."""
+    asked, (start, column, value) = search.asked, search.held
+    totals, touched = np.zeros(len(start) - 1), np.empty(len(start), np.int32)
+    weights = np.zeros(len(search.holders.start) - 1)
+    length = max(search.candidates, scores.shape[1] + 1)
+    shortlist, promise = np.zeros(length, np.int32), np.zeros(length)
+    for row in range(len(sources)):
+        source, best, best_scores = np.int64(sources[row]), targets[row], scores[row]
+        count = _read_holders(search, source, HOLDERS_PER_CANDIDATE * length, totals, touched)
+        _move_largest(totals, touched[:count], shortlist, promise)
+        for entry in range(asked.start[source], asked.start[source + 1]):
+            weights[asked.node[entry]] = asked.value[entry]
+        for place in range(length):
+            node, product = np.int64(shortlist[place]), 0.0
+            if promise[place] and node != source:
+                for entry in range(np.uint64(start[node]), np.uint64(start[node + 1])):
+                    product += weights[np.uint32(column[entry])] * value[entry]
+                offer(best, best_scores, node, product)
+            promise[place] = 0
+        finish(best, best_scores)
+        for entry in range(asked.start[source], asked.start[source + 1]):
+            weights[asked.node[entry]] = 0

@@ -1,0 +1,67 @@
+"""graphsim's own measures, which join what nodes say with how they are linked."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from graphsim import engines
+from graphsim.kinds import Kind
+from graphsim.measures.base import Measure
+from graphsim.measures.simrank import SimRankPlusPlus
+from graphsim.parameters import parameter
+
+if TYPE_CHECKING:
+    from graphsim.engines.plan import Plan
+    from graphsim.graph import View
+
+
+@dataclass(frozen=True, kw_only=True)
+class Intent(Measure):
+    """Query rewrites to ship: the chance that b's results satisfy someone who typed a.
+
+    A small model is fitted on the log itself, by hiding some clicks. A list holds up to five
+    rewrites, and none where none is good. No rewrite is a fragment, a misspelling or a query
+    that was clicked once.
+    """
+
+    name = "intent"
+    source = "graphsim's own"
+    kinds = frozenset({Kind.CLICKS})
+    either_side = False
+    usual_top_k = 5
+    scores_unlinked = True
+
+    confidence: float = parameter(0.5, "Keep rewrites above this chance.", at_least=0, below=1)
+    seed: int = parameter(0, "Seed of the coin that hides clicks for the fit.", at_least=0)
+
+    def plans(self, view: View) -> list[Plan]:
+        by_simrank = SimRankPlusPlus().plans(view.without_rates())
+        return engines.intent.intent_plans(view, by_simrank, self.confidence, self.seed)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TextDiffusion(Measure):
+    """The cosine of text vectors that were spread along the links; one link or none will do.
+
+    The texts are the queries, and the titles and texts from 'graphsim load titles'.
+    """
+
+    name = "text-diffusion"
+    source = "graphsim's own; on clicks after Jiang et al. 2016"
+    directions = ("both",)
+    scores_unlinked = uses_titles = True
+
+    spread: float = parameter(
+        0.7, "Weight of the neighbours against a node's own text.", at_least=0, below=1
+    )
+    hops: int = parameter(4, "Links that a text travels.", at_least=1, at_most=100)
+    terms: int = parameter(50, "Terms that a node keeps at each hop.", at_least=1, at_most=10_000)
+    candidates: int = parameter(
+        200, "Fast engine: nodes scored in full for each list.", at_least=1, at_most=100_000
+    )
+
+    def plans(self, view: View) -> list[Plan]:
+        diffusion = engines.text_diffusion
+        settings = diffusion.Settings(self.spread, self.hops, self.terms, self.candidates)
+        return diffusion.text_diffusion_plans(view, settings)
