@@ -13,7 +13,7 @@ from graphsim.graph import Array
 
 MOST_CHANGE = 0.25
 """A model serves until the log's clicks have grown or shrunk by this share."""
-DOUBT = 0.25
+DOUBT = 0.15
 """A rewrite with c clicks keeps c ÷ (c + DOUBT) of its score, so well-known ones go first."""
 TYPO = 0.8
 """The least chance of a corrected typo. It cannot be fitted: where a query's clicks spread over

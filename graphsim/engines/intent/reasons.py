@@ -14,7 +14,7 @@ _FLAWS = {
     Flaw.CODE: "is a code, not words",
     Flaw.FRAGMENT: "is a fragment of what people type for its results",
     Flaw.MISSPELLING: "has a more clicked spelling",
-    Flaw.VARIANT: "has a more clicked form, with other spacing, punctuation or word order",
+    Flaw.VARIANT: "has a more clicked form, with other spaces, accents or punctuation",
 }
 
 
@@ -37,7 +37,7 @@ def _details(pair: Pairs) -> dict[str, str]:
         "rarity": f"clicks of the query: {pair.query_clicks[0]:,.0f}",
         "wording": f"their wording has the cosine {pair.wording[0]:.2f}",
         "numbers_differ": "each has a number that the other lacks",
-        "typo": "the query is rare, and one slip away from the rewrite",
+        "typo": "the query is one slip away from the rewrite",
         "rewrite_clicks": f"clicks of the rewrite: {pair.rewrite_clicks[0]:,.0f}",
     }
 

@@ -31,9 +31,9 @@ NO_NEIGHBOR = 0.3
 """The weight of not knowing, beside neighbours that weigh their cubed cosine."""
 DIRECT_CANDIDATES = 30
 SHARED_WORDING = 0.25
-LEAST_BACKING = 3
-"""Without shared wording, a rewrite needs this many clicks on the query's results. Popular
-results draw more stray clicks, so for a query with c clicks it also needs √c ÷ 3."""
+STRAYS, LEAST_STRAYS = 0.2, 2
+"""A result with c clicks may get 0.2 √c, or two, from a query that has nothing to do with it.
+A rewrite that shares no wording with the query needs at least as many on the query's results."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Pairs:
     wording: Array
     numbers_differ: Array
     is_typo: Array
-    """The query is rare, and one slip away from the more clicked rewrite."""
+    """The query is one slip away from the more clicked rewrite, and its clicks do not object."""
     is_chance: Array
     """Only stray clicks tie them, as when a search for laptops ends on the week's best seller."""
     is_other_number: Array
@@ -68,6 +68,7 @@ class Signals:
         self.wording, self.is_target = wording, is_target
         self.totals: Array = clicks.sum(axis=1)
         self.shares = row_shares(clicks)
+        self.stray_clicks = np.maximum(LEAST_STRAYS, STRAYS * np.sqrt(clicks.sum(axis=0)))
         is_main = self.shares.data >= AGREEMENT - ROUNDING
         self.main_results = without_zeros(with_values(self.shares, is_main * 1.0))
         self.usual_results = largest_entries(self.shares, NEIGHBOR_RESULTS)
@@ -105,13 +106,15 @@ class Signals:
         queries, terms = asked[rows], self.wording.terms
         query_clicks, rewrite_clicks = self.totals[queries], self.totals[rewrites]
         wording = pair_products(terms, terms, queries, rewrites)
-        backing = pair_minima(expected, self.shares, rows, rewrites) * rewrite_clicks
-        is_backed = backing >= np.maximum(LEAST_BACKING, np.sqrt(query_clicks) / 3) - ROUNDING
+        wanted = np.minimum(expected.data / AGREEMENT, 1) / self.stray_clicks[expected.indices]
+        backing = pair_products(with_values(expected, wanted), self.shares, rows, rewrites)
+        is_backed = backing * rewrite_clicks >= 1 - ROUNDING
         overlap = pair_minima(self.shares, self.shares, queries, rewrites)
         numbers_differ = self.wording.numbers_differ(queries, rewrites)
         same_words = self.wording.same_words(queries, rewrites)
-        # A query with many clicks speaks for itself, and so does one that never met the rewrite.
-        may_be_typo = (query_clicks < FREQUENT) & ((overlap > 0) | (query_clicks == 0))
+        # Clicks can show that a near spelling means something else, but one or two cannot.
+        least_overlap = np.where(query_clicks < FREQUENT, ROUNDING, AGREEMENT - ROUNDING)
+        may_be_typo = (query_clicks <= 2) | (overlap >= least_overlap)
         is_typo = may_be_typo & (rewrite_clicks > query_clicks)
         is_typo[is_typo] = self.wording.one_slip_apart(queries[is_typo], rewrites[is_typo])
         return Pairs(

@@ -159,7 +159,7 @@ def _cut(endings: pl.DataFrame, rivals: pl.DataFrame) -> pl.DataFrame:
 
 
 def _misspelt(judged: pl.DataFrame, rivals: pl.DataFrame) -> pl.DataFrame:
-    """Such as "froza", "if war" and "x box". Digits must match: 2011 is no slip for 2012."""
+    """Such as "froza" and "if war". Digits must match: 2011 is no slip for 2012."""
 
     def joined_up(table: pl.DataFrame, column: str) -> pl.LazyFrame:
         text = pl.col(column).str.replace(" ", "", literal=True)
@@ -179,6 +179,7 @@ def _misspelt(judged: pl.DataFrame, rivals: pl.DataFrame) -> pl.DataFrame:
         .join(joined_up(rivals, "rival"), on=["result", "digits"])
         .with_columns(slips=slips.otherwise(0))
         .filter(
+            pl.col("slips") > 0,
             pl.col("rival_support") > pl.col("support"),
             (lengths[0] - lengths[1]).abs() <= pl.col("slips"),
         )
@@ -186,15 +187,13 @@ def _misspelt(judged: pl.DataFrame, rivals: pl.DataFrame) -> pl.DataFrame:
     )
     texts = pairs["phrase_text"].to_list(), pairs["rival_text"].to_list()
     distances = pl.Series(cpdist(*texts, scorer=OSA.distance, score_cutoff=2))
-    return judged.join(pairs.filter(distances <= pl.col("slips")), on=["result", "phrase"])
+    # Spacing alone is left to _variants, which is sure to spare one form of each query.
+    slipped = pairs.filter(distances > 0, distances <= pl.col("slips"))
+    return judged.join(slipped, on=["result", "phrase"])
 
 
 def _variants(edges: pl.DataFrame) -> Array:
-    """A more clicked query, but for the order of words, or for spaces, accents and punctuation."""
-    words = pl.col("words").list
+    """A more clicked query, but for spaces, accents and punctuation."""
     ranked = edges.sort("total", "query", descending=[True, False])
-    is_first = [
-        pl.struct("result", form).is_first_distinct()
-        for form in (words.sort().list.join(" "), words.join(""))
-    ]
-    return ranked.filter(~pl.all_horizontal(is_first))["query"].to_numpy()
+    is_first = pl.struct("result", pl.col("words").list.join("")).is_first_distinct()
+    return ranked.filter(~is_first)["query"].to_numpy()
