@@ -7,6 +7,7 @@ from collections import Counter
 
 import numpy as np
 import Stemmer
+from reference_wording import intent, text_diffusion
 
 
 class Net:
@@ -392,6 +393,8 @@ REFERENCES = {
     "extended-pagesim": extended_pagesim,
     "cohits": per_query(cohits),
     "coregu": per_query(coregu),
+    "intent": intent,
+    "text-diffusion": text_diffusion,
 }
 
 

@@ -4,6 +4,7 @@ import csv
 import io
 import random
 import uuid
+from collections import Counter
 from pathlib import Path
 
 import polars as pl
@@ -46,6 +47,24 @@ def topic_edges(seed, topics=30, per_topic=60, crossing=0.05):
     return [(*pair, weight) for pair, weight in weights.items()]
 
 
+def shop_edges(seed, products=60, clicks=4000):
+    """A shop's log: names with extra words, typos and stray clicks, most of them rare."""
+    chance, counts = random.Random(seed), Counter()
+    syllables = [a + b for a in "bdfgklmnprstvz" for b in "aeiou"]
+    names = ["".join(chance.choices(syllables, k=3)) for _ in range(products)]
+    for _ in range(clicks):
+        product = int(products * chance.random() ** 2)
+        query = names[product] + chance.choice(["", "", "", " 2", " 3", " case", " pro max"])
+        if chance.random() < 0.15:
+            at = chance.randrange(len(query))
+            query = " ".join((query[:at] + chance.choice(["", "x", " "]) + query[at + 1 :]).split())
+        elif chance.random() < 0.1:
+            query = query[: chance.randint(3, 5)]
+        clicked = chance.choices([product, product + 1, chance.randrange(products)], [7, 2, 1])[0]
+        counts[query, f"sku{clicked}"] += 1
+    return [(*pair, count) for pair, count in counts.items()]
+
+
 def graph_of(kind, edges):
     rows = [(*edge, 1)[:3] for edge in edges]
     schema = {"source": pl.String, "target": pl.String, "weight": pl.Float64}
@@ -75,6 +94,10 @@ def exported(client, measure=None, **options):
     rows = list(csv.reader(io.StringIO(file.getvalue().decode(), newline="")))
     assert rows[0] == ["source", "target", "score", "rank"]
     return [(a, b, float(score), int(rank)) for a, b, score, rank in rows[1:]]
+
+
+def means(evaluation, measure):
+    return {m.name: m.estimates[measure].mean for m in evaluation.metrics if measure in m.estimates}
 
 
 def stored_edges(cypher, graph, label="Query", type="CLICKED"):

@@ -33,6 +33,15 @@ def test_a_cluster_stores_the_same_lists(cluster, client):
     assert all(cluster.run(lambda dask_worker: dask_worker.state.executed_count).values())
 
 
+@pytest.mark.parametrize("name", ["intent", "text-diffusion"])
+def test_the_measures_on_text_give_the_same_lists_on_a_cluster(cluster, name):
+    measure, view = measures.create(name), View(graph_of("clicks", EDGES))
+    scorer = measure.plan(view, "fast").prepare()
+    blocks = score_on_cluster(cluster.scheduler.address, scorer, np.arange(view.size), 5)
+    lists = TopK.joined(list(blocks)).edges(view.keys).rows()
+    assert lists == lists_of(measure, view.graph, 5, engine="fast") != []
+
+
 @pytest.mark.parametrize("victims", [1, 2])
 def test_the_lists_are_the_same_when_workers_are_killed(cluster, victims):
     cluster.wait_for_workers(2)

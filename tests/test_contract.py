@@ -28,6 +28,8 @@ VARIANTS = {
     "rp3beta": [{"alpha": 0.7, "beta": 0.2}],
     "ease": [{"regularization": 2}],
     "pagesim": [{"basic": True}, {"radius": 5, "decay": 1}],
+    "intent": [{"confidence": 0.2}],
+    "text-diffusion": [{"hops": 1, "terms": 1000}, {"hops": 3, "terms": 6, "spread": 0.4}],
     "cohits": [{"max_nodes": 22}],
     "coregu": [{"lambda_r": 1, "mu_alpha": 0.6}, {"max_nodes": 22}],
 }
@@ -159,7 +161,9 @@ def test_pruned_rows_are_exact_while_nothing_is_pruned(name, parameters):
         assert_as_defined(measure, kind, random_edges(kind, 7), side, direction, engine="fast")
 
 
-@pytest.mark.parametrize("name", ["simrank", "evidence-simrank", "simrank++", "diffusion"])
+@pytest.mark.parametrize(
+    "name", ["simrank", "evidence-simrank", "simrank++", "diffusion", "intent", "text-diffusion"]
+)
 def test_the_fast_engines_are_close_on_small_graphs(name):
     measure = measures.create(name)
     for kind, side, direction in orientations(measure):

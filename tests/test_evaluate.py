@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from pytest import approx
-from samples import FIGURE_3, graph_of, random_edges, topic_edges, write_csv
+from samples import FIGURE_3, graph_of, means, random_edges, topic_edges, write_csv
 
 from graphsim.errors import UsageError
 from graphsim.evaluate import clicks, items, metrics
@@ -15,10 +15,6 @@ from graphsim.evaluate.options import EvaluateOptions
 from graphsim.evaluate.results import Evaluation
 from graphsim.graph import View
 from graphsim.kinds import Kind
-
-
-def means(evaluation, measure):
-    return {m.name: m.estimates[measure].mean for m in evaluation.metrics if measure in m.estimates}
 
 
 def test_rank_metrics():
@@ -46,6 +42,25 @@ def test_intervals_and_winners():
     shares = {name: np.arange(50) < count for name, count in (("a", 46), ("b", 27), ("c", 42))}
     assert metrics.compare("", shares).winner is None
     assert metrics.compare("", {name: shares[name] for name in "ab"}).winner == "a"
+
+
+def test_a_steady_lead_wins_although_the_intervals_overlap():
+    spread = np.linspace(0, 0.9, 40)
+    metric = metrics.compare("", {"a": spread + np.tile([0.01, 0.03], 20), "b": spread})
+    assert metric.estimates["a"].low < metric.estimates["b"].mean and metric.winner == "a"
+    margin = 2.0227 * 0.01 * (40 / 39) ** 0.5 / 40**0.5
+    assert (metric.leads["b"].mean, metric.leads["b"].low) == approx((0.02, 0.02 - margin), 1e-3)
+    noise = np.tile([0.21, -0.19], 20)
+    assert metrics.compare("", {"a": spread + noise, "b": spread}).verdict == "too close to call"
+
+
+def test_a_share_counts_pairs_and_takes_its_interval_from_queries():
+    agreeing, listed = np.array([10, 0, 0] * 5), np.array([10, 5, 0] * 5)
+    found = metrics.compare_shares(
+        "", {"a": agreeing, "b": 0 * listed}, {"a": listed, "b": 0 * listed}
+    )
+    assert (found.estimates["a"].mean, found.estimates["a"].count) == (approx(2 / 3), 10)
+    assert found.estimates["a"].low < 0.4 and "b" not in found.estimates
 
 
 def test_desirability():

@@ -22,6 +22,7 @@ CASES = {
         CLICKS | {"query": "pc", "results": 1},
         [("camera", 0.5, ["hp"]), ("digital camera", 0.5, ["bestbuy"])],
     ),
+    "rewrites_or_nearest": (CLICKS | {"query": "pc"}, [("pc", 1, ["camera", "digital camera"])]),
     "mutual_neighbors": (CLICKS | {"query": "tv"}, []),
     "related_papers": (
         {"graph": f"{GRAPH} papers", "measure": "coupling", "paper": "a"},
@@ -58,6 +59,8 @@ def graphs(server, tmp_path_factory):
         with graphsim.connect(graph=f"{GRAPH} {name}") as client:
             getattr(client, f"load_{kind}")(write_csv(rows, header, folder / f"{name}.csv"))
             client.compute(measure, top_k=2)
+            if kind == "clicks":
+                client.compute("intent")
 
 
 def operators(plan):
@@ -78,6 +81,22 @@ def test_a_query_answers_from_an_index_seek(cypher, file):
     assert leaves and all(name.startswith("NodeUniqueIndexSeek") for name in leaves)
 
 
+@pytest.mark.parametrize(
+    ("text", "nearest"),
+    [
+        ("digtal camera", ["digital camera"]),
+        ('camera" AND (digital~ \\', ["digital camera"]),
+        ("flowers", ["flower"]),
+        ("xylophone", []),
+        ("???", []),
+        ("", []),
+    ],
+)
+def test_unseen_text_falls_back_to_the_nearest_query(cypher, text, nearest):
+    statement = (FOLDER / "queries/rewrites_or_nearest.cypher").read_text()
+    assert [row[0] for row in cypher(statement, **CLICKS, query=text)] == nearest
+
+
 def test_mutual_neighbours_keep_a_pair_that_lists_each_other(cypher):
     text = (FOLDER / "queries/mutual_neighbors.cypher").read_text()
     assert cypher(text, **CLICKS, query="camera") == [("digital camera", 1), ("pc", 0.5)]
@@ -94,4 +113,4 @@ def test_py2neo_applications(server):
     assert ogm.Paper.find(database, "a", f"{GRAPH} papers").similar("coupling")[0][0].key == "b"
     assert ogm.Item.find(database, "caviar", ITEMS["graph"]) is None
     with ogm.connect(database, graph=CLICKS["graph"]) as client:
-        assert [(entry.key, entry.score) for entry in client.similar("pc")] == PC
+        assert [(entry.key, entry.score) for entry in client.similar("pc", "jaccard")] == PC

@@ -2,12 +2,13 @@
 
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import polars as pl
 import pytest
 from pytest import approx
-from samples import graph_of, lists_of
+from samples import exported, graph_of, lists_of, means
 
 from graphsim import measures
 from graphsim.engines.plan import all_lists
@@ -68,6 +69,46 @@ def test_zzquerylog_end_to_end(shared, client):
     assert {e.key: e.score for e in client.similar("porto", limit=1)} == approx(
         {"fc porto": 0.517}, abs=5e-4
     )
+
+
+def test_intent_on_zzquerylog(shared, client):
+    client.load_clicks(shared / "data/zzquerylog/clicks.tsv")
+    found = means(client.evaluate("intent", trials=0), "intent")
+    assert found["held-out precision"] >= 0.95 and found["held-out coverage"] >= 0.18
+    client.compute("intent")
+    lists = {key: [e.key for e in client.similar(key)] for key in ("benf", "benfica", "messi")}
+    assert lists == {"benf": ["benfica"], "benfica": [], "messi": []}
+    assert not {"ben", "benfi", "spo", "sao", "the"} & {row[1] for row in exported(client)}
+    assert [e.key for e in client.suggest("São Paolo", "intent")] == ["sao paulo"]
+
+
+def test_intent_on_later_clicks_of_bestbuy(shared, client):
+    header, *rows = (shared / "data/bestbuy/clicks.csv").read_bytes().splitlines(keepends=True)
+    cut = len(rows) * 7 // 10
+    Path("past.csv").write_bytes(b"".join([header, *rows[:cut]]))
+    Path("later.csv").write_bytes(b"".join([header, *rows[cut:]]))
+    client.load_clicks("past.csv")
+    evaluation = client.evaluate("intent", "simrank++", later="later.csv", trials=0)
+    found = means(evaluation, "intent")
+    assert found["held-out precision"] >= 0.8 and found["held-out coverage"] >= 0.69
+    assert found["mean score"] == approx(found["held-out precision"], abs=0.1)
+    assert found["unseen precision"] >= 0.7 and found["unseen coverage"] >= 0.38
+    assert means(evaluation, "simrank++")["held-out precision"] == approx(0.617, abs=0.005)
+
+
+@pytest.mark.parametrize(("engine", "least"), [("exact", 0.79), ("fast", 0.78)])
+def test_text_diffusion_on_cora(shared, engine, least):
+    folder = shared / "data/cora"
+    cited_first, labels = (
+        np.loadtxt(folder / f, str).tolist() for f in ("cora.cites", "labels.tsv")
+    )
+    words, label = (
+        pl.read_csv(folder / "words.tsv", separator="\t", infer_schema=False),
+        dict(labels),
+    )
+    graph = graph_of("citations", [(b, a) for a, b in cited_first]).with_texts(words, words, False)
+    lists = lists_of(measures.TextDiffusion(), graph, 10, engine=engine)
+    assert sum(label[a] == label[b] for a, b, _, _ in lists) / 27_080 >= least
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,10 @@
 // The rewrites of $query or, if the log never saw it, of the known query that is spelt most like it.
 // No row means that nothing is near. 'graphsim compute intent' builds the index that this reads.
-WITH [i IN range(0, size($query) - 1) | substring(' ' + $query + ' ', i, 3)] AS trigrams,
+OPTIONAL MATCH (known:Query {graph: $graph, key: $query})
+WITH known,
+     [i IN range(0, size($query) - 1) | substring(' ' + $query + ' ', i, 3)] AS trigrams,
      reduce(text = '', c IN split(left($query, 200), '') |
             text + CASE WHEN c =~ '[\\p{L}\\p{M}\\p{N}]' THEN toLower(c) ELSE ' ' END) AS plain
-OPTIONAL MATCH (known:Query {graph: $graph, key: $query})
 CALL (known, plain) {
   WITH known WHERE known IS NOT NULL
   RETURN known AS q

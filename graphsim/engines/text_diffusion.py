@@ -6,15 +6,18 @@ from functools import partial
 
 import numpy as np
 import polars as pl
+from scipy import sparse
 
 from graphsim import progress
 from graphsim.engines.plan import Plan, Scorer
+from graphsim.engines.steps import unit_rows
 from graphsim.engines.terms import term_vectors
 from graphsim.engines.vectors import mixed, nearest_scorer
 from graphsim.graph import Matrix, View, scaled, with_values, without_zeros
 
 log = logging.getLogger(__name__)
 
+_SURROUNDING_NODES, _SURROUNDINGS_WEIGHT = 20, 2
 _BYTES_PER_TERM = 50
 _SECONDS_PER_MIXED_TERM = 1e-7
 _SECONDS_PER_EXACT_PAIR = 1e-8
@@ -44,11 +47,18 @@ def text_diffusion_plans(view: View, settings: Settings) -> list[Plan]:
 
 def _scorer(view: View, settings: Settings, candidates: int | None) -> Scorer:
     vectors = _diffused(view, settings)
-    if view.name != "queries":
-        return nearest_scorer(vectors, vectors, candidates)
-    clicks = view.weights.sum(axis=1)
-    held = scaled(vectors, clicks / (clicks + 1))
-    return nearest_scorer(vectors, held if clicks.all() else without_zeros(held), candidates)
+    if view.name == "queries":
+        clicks = view.weights.sum(axis=1)
+        held = scaled(vectors, clicks / (clicks + 1))
+        return nearest_scorer(vectors, held if clicks.all() else without_zeros(held), candidates)
+    clues = _surroundings(view, settings.spread) if candidates and not view.two_sided else None
+    return nearest_scorer(vectors, vectors, candidates, clues)
+
+
+def _surroundings(view: View, spread: float) -> Matrix:
+    """Papers share common words with many others, so the search also looks at those nearby."""
+    around = unit_rows(Matrix(view.links + sparse.eye_array(view.size)))
+    return mixed(around, around, around, spread, _SURROUNDING_NODES) * _SURROUNDINGS_WEIGHT
 
 
 def _diffused(view: View, settings: Settings) -> Matrix:

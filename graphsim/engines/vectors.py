@@ -5,18 +5,24 @@ from scipy import sparse
 
 from graphsim.engines.overlap import build_overlap
 from graphsim.engines.plan import Scorer, blocks, in_order, kernel_scorer, score_block
-from graphsim.engines.steps import unit_rows
+from graphsim.engines.steps import side_by_side, unit_rows
 from graphsim.graph import Array, Matrix, TopK, per_entry, transposed, without_zeros
 from graphsim.kernels import overlap, vectors
 from graphsim.kernels.base import Rows, sort_rows
 
 
-def nearest_scorer(asked: Matrix, held: Matrix, candidates: int | None) -> Scorer:
-    """Rank the rows of `held` by their dot product: all, or the likeliest `candidates`."""
+def nearest_scorer(
+    asked: Matrix, held: Matrix, candidates: int | None, clues: Matrix | None = None
+) -> Scorer:
+    """Rank the rows of `held` by their dot product: all, or the likeliest `candidates`.
+
+    Rows that share a column of `clues` are likelier candidates, but score no higher for it.
+    """
     if candidates is None:
         return kernel_scorer(overlap.top_k, build_overlap(asked, held))
-    holders = Rows.of(transposed(held))
+    holders = Rows.of(transposed(held if clues is None else side_by_side(held, clues)))
     sort_rows(holders, -holders.value, 1)
+    asked = asked if clues is None else side_by_side(asked, clues)
     search = vectors.Search(Rows.of(asked), Rows.of(held), holders, candidates)
     return kernel_scorer(vectors.nearest, search)
 

@@ -87,9 +87,13 @@ def evaluate_agreement(
         f"ones by {AGREEMENT:.0%}. Precision is over stored pairs; coverage is the share of "
         "queries with a pair that agrees.",
         f"{len(known):,} queries have clicks in both parts; {is_frequent.sum():,} are frequent, "
-        f"with {FREQUENT} past clicks or more. {len(unseen):,} unseen ones have only later clicks, "
-        "and are judged by their first suggestion from intent or text-diffusion.",
+        f"with {FREQUENT} past clicks or more.",
     ]
+    if suggested:
+        evaluation.notes.append(
+            f"{len(unseen):,} unseen queries have only later clicks. intent and text-diffusion are "
+            "judged by their first suggestion for each."
+        )
 
 
 def _judge(entrant: Entrant, past: Graph, later: Graph, queries: Array, k: int) -> Judged:

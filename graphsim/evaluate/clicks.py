@@ -73,7 +73,7 @@ def evaluate_clicks(
         Curve("Share of queries with at least n rewrites", "n", list(map(float, at_least)), shares)
     )
     evaluation.notes.append(
-        f"Coverage and depth, on all clicks: {len(sampled):,} queries; "
+        f"Coverage and depth, on the whole graph: {len(sampled):,} queries; "
         f"up to {DEPTH} rewrites each, without stem duplicates"
         + (", bid terms only." if bid_terms is not None else ".")
     )
@@ -143,7 +143,8 @@ def _add_desirability(
         if e.measure and not e.measure.needs_shared_neighbor and not isinstance(e.measure, Intent)
     ]
     outcomes: dict[str, list[bool]] = {entrant.label: [] for entrant in able}
-    size, done = len(graph.source_keys), 0
+    size, results = len(graph.source_keys), degrees(graph.weights)
+    by_degree: list[bool] = []
     with progress.step("Removing edges", count) as advance:
         for trial in islice(trials(graph, count, random), count if able else 0):
             for entrant in able:
@@ -153,15 +154,16 @@ def _add_desirability(
                 outcomes[entrant.label].append(
                     row[trial.query, trial.better] > row[trial.query, trial.worse]
                 )
-            done += 1
+            by_degree.append(results[trial.better] < results[trial.worse])
             advance(1)
-    if done:
+    if by_degree:
         evaluation.metrics.append(
             metrics.compare("desirability", {k: np.array(v) for k, v in outcomes.items()})
         )
-    evaluation.notes.append(
-        f"Desirability: {done} edge-removal trials; a tie is a miss, and chance is 0.5."
-    )
+        evaluation.notes.append(
+            f"Desirability: {len(by_degree)} edge-removal trials; a tie is a miss, and chance is "
+            f"0.5. Picking the rewrite with fewer results scores {np.mean(by_degree):.2f}."
+        )
 
 
 def _pairwise(view: View, lists: TopK, gain: Callable[[str, str], float]) -> Array:

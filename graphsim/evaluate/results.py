@@ -24,7 +24,7 @@ class Metric:
     """Named only if it leads every other measure beyond doubt, on the same cases."""
     leads: dict[str, Estimate] = field(default_factory=dict)
     """By how much the best measure leads each other one: a paired difference."""
-    section: str = "Scores"
+    section: str = "The papers' protocols"
 
     @property
     def verdict(self) -> str:

@@ -99,12 +99,11 @@ def _by_model(
     model = Model.from_json(result.model) if result and result.model else preparation.model
     pair = preparation.signals.pair(a, b)
     score = float(model.scores(pair)[0])
-    notes = []
-    if barred := bar(pair, Flaw(preparation.flaws[b]), found.target):
-        notes.append(barred)
     if score <= preparation.confidence:
-        notes.append(f"The score is not above --confidence {preparation.confidence:g}.")
-    return replace(found, score=score, notes=notes, reasons=reasons(model, pair))
+        note: str | None = f"The score is not above --confidence {preparation.confidence:g}."
+    else:
+        note = bar(pair, Flaw(preparation.flaws[b]), found.target)
+    return replace(found, score=score, notes=[note] if note else [], reasons=reasons(model, pair))
 
 
 def _why_not_stored(options: ComputeOptions, is_stale: bool) -> str:

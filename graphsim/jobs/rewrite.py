@@ -87,11 +87,9 @@ def _part_around(database: Database, puller: Puller, side: Side, text: str) -> G
     for word in some_words:
         alike += index.alike([word], _MATCHES_PER_WORD)
     edges = puller.edges_of(side, set(alike), _EDGES_PER_QUERY)
-    place = pl.col("source").replace_strict(
-        {key: at for at, key in reversed(list(enumerate(alike)))}
-    )
-    share = pl.col("weight") / pl.col("weight").sum().over("source")
-    votes = edges.with_columns(vote=share / (1 + place)).group_by("target").agg(pl.sum("vote"))
+    places = pl.DataFrame({"source": alike}, {"source": pl.String}).with_row_index("place", 1)
+    vote = pl.col("weight") / pl.col("weight").sum().over("place") / pl.col("place")
+    votes = edges.join(places, on="source").select("target", vote=vote).group_by("target").sum()
     results = votes.sort("vote", "target", descending=[True, False])["target"][:_RESULTS]
     others = set(puller.edges_of(side.opposite, results, _QUERIES_PER_RESULT)["source"])
     return puller.graph_of([edges, puller.edges_of(side, others - set(alike), _EDGES_PER_QUERY)])

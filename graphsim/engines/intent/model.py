@@ -16,8 +16,8 @@ MOST_CHANGE = 0.25
 DOUBT = 0.15
 """A rewrite with c clicks keeps c ÷ (c + DOUBT) of its score, so well-known ones go first."""
 TYPO = 0.8
-"""The least chance of a corrected typo. It cannot be fitted: where a query's clicks spread over
-many results, the one click of its typo never agrees with them."""
+"""The chance that a rewrite one slip away is what was meant, whatever else speaks for it. It is
+not fitted: where a query's clicks spread over many results, its typo's one click never agrees."""
 
 
 def features(pairs: Pairs) -> dict[str, Array]:
@@ -67,7 +67,8 @@ class Model:
         log_odds = np.where(
             pairs.query_clicks > 0, self.known.log_odds(values), self.unseen.log_odds(values)
         )
-        return np.asarray(np.maximum(expit(log_odds), TYPO * pairs.is_typo))
+        chances = expit(log_odds)
+        return np.asarray(chances + (1 - chances) * TYPO * pairs.is_typo)
 
     def scores(self, pairs: Pairs) -> Array:
         trust = pairs.rewrite_clicks / (pairs.rewrite_clicks + DOUBT)
