@@ -55,6 +55,7 @@ def rewrites(edges):
         ({"xmen": 9, "x-men": 8, "x men": 7}, {"x-men": Flaw.VARIANT, "x men": Flaw.VARIANT}),
         ({"grêmio": 9, "gremio": 20}, {"grêmio": Flaw.VARIANT}),
         ({"北京大学": 90, "北京大": 4}, {"北京大": Flaw.FRAGMENT}),
+        ({"苹果手机": 90, "平果手机": 3, "买苹果手机": 3}, {"平果手机": Flaw.MISSPELLING}),
         ({"tv": 9, "hd tv": 9, "4k": 9, "sale_2011": 9}, {"sale_2011": Flaw.CODE}),
         ({"tv": 9, "hd tv": 9, "9854804": 9}, {"9854804": Flaw.CODE}),
         ({"tv": 9, "hd tv": 9, "???": 9}, {"???": Flaw.CODE}),

@@ -23,6 +23,8 @@ GOES_ON = 4
 """A query is cut short if its last words go on this many times as often as they end a query."""
 WORD_GOES_ON = 2.5
 """The same for a query of one word, counted over the whole log."""
+DWARFED = 20
+"""A spelling with this many times the clicks explains one more slip."""
 COMPLETED = 0.2
 """A word is cut short if one that is two letters longer has this share of its clicks."""
 
@@ -172,12 +174,19 @@ def _misspelt(judged: pl.DataFrame, rivals: pl.DataFrame) -> pl.DataFrame:
     lengths = pl.col("phrase_length"), pl.col("rival_length")
     letters = pl.min_horizontal(lengths) - pl.col("digits").str.len_chars()
     are_words = ~_is_pair("phrase") & ~_is_pair("rival")
-    is_dwarfed = pl.col("rival_support") >= 20 * pl.col("support")
-    slips = pl.when(letters >= 6, are_words | is_dwarfed).then(2).when(letters >= 4).then(1)
+    is_dwarfed = pl.col("rival_support") >= DWARFED * pl.col("support")
+    are_characters = (letters == 2) & pl.col("phrase").str.contains(UNSPACED)
+    slips = (
+        pl.when(letters >= 6, are_words | is_dwarfed)
+        .then(2)
+        .when((letters >= 4) | (are_characters & is_dwarfed))
+        .then(1)
+        .otherwise(0)
+    )
     pairs = (
         joined_up(judged.select("result", "phrase", "support").unique(), "phrase")
         .join(joined_up(rivals, "rival"), on=["result", "digits"])
-        .with_columns(slips=slips.otherwise(0))
+        .with_columns(slips=slips)
         .filter(
             pl.col("slips") > 0,
             pl.col("rival_support") > pl.col("support"),
