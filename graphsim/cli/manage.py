@@ -157,8 +157,11 @@ def _print_evaluation(found: Evaluation) -> None:
             for name, seconds in found.seconds.items()
         ]
         winners = {metric.name: metric.verdict for metric in metrics}
+        leads = {metric.name: metric.narrowest_lead or "–" for metric in metrics}
+        for label, cells in (("winner", winners), ("narrowest lead", leads)):
+            rows.append({"measure": label, **cells, "seconds": None})
         print(title)
-        print_rows([*rows, {"measure": "winner", **winners, "seconds": None}], "table")
+        print_rows(rows, "table")
         print()
     print(
         "Means with 95% confidence intervals; winners by paired differences.",

@@ -30,6 +30,10 @@ class Metric:
     def verdict(self) -> str:
         return self.winner or ("too close to call" if self.leads else "–")
 
+    @property
+    def narrowest_lead(self) -> Estimate | None:
+        return min(self.leads.values(), key=lambda lead: lead.low, default=None)
+
 
 @dataclass(frozen=True)
 class CalibrationBin:
