@@ -139,12 +139,6 @@ def is_target(net, query):
     total, own = clicks([query]), words(query)
     if total < 2 or re.search(r"\b\d{6,}\b|_\S*\d|\d\S*_", query[1]):
         return False
-    alone = [q for q in net.compared if words(q) == own]
-    going_on = [
-        q for q in net.compared if words(q)[:1] == own and re.match(r"\D", "".join(words(q)[1:]))
-    ]
-    if len(own) == 1 and clicks(going_on) >= 2.5 * clicks(alone):
-        return False
     endings = {own[-1], " ".join(own[-2:])}
     for result, count in net.out[query].items():
         others = net.into[result]
@@ -157,10 +151,10 @@ def is_target(net, query):
         if count / total < 0.3 and count < max(net.out[query].values()):
             continue
         support = added((n, Counter(phrases(q))) for q, n in others.items())
-        ended = sum(n for q, n in others.items() if words(q)[-2:] == own[-2:])
-        if len(own) > 1 and len(others) > 1 and support[" ".join(own[-2:])] >= 5 * ended:
-            return False
+        ended = sum(n for q, n in others.items() if words(q)[-1] == own[-1])
         for rival in set(support) - set(phrases(query)):
+            if re.match(rf"{re.escape(own[-1])} \D", rival) and support[rival] >= 3 * ended:
+                return False
             for phrase in phrases(query):
                 both = phrase, support[phrase], rival, support[rival]
                 if is_misspelling(*both) or (phrase in endings and is_cut(*both)):

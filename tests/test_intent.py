@@ -46,6 +46,8 @@ def rewrites(edges):
         ({"gyokeres": 30, "gyo": 90}, {"gyo": Flaw.FRAGMENT}),
         ({"gears of war": 90, "gears of": 4}, {"gears of": Flaw.FRAGMENT}),
         ({"sao paulo": 90, "sao": 20}, {"sao": Flaw.FRAGMENT}),
+        ({"nike": 20, "nike air": 30, "nike shoes": 30, "nike max": 30, "nike run": 30}, {}),
+        ({"modern warfare 3": 90, "modern warfare": 9}, {}),
         ({"sims 3": 90, "sims": 9, "xbox 360 sims": 99}, {}),
         ({"gears of war": 90, "gears if war": 4}, {"gears if war": Flaw.MISSPELLING}),
         ({"arkham city": 90, "batman arkam": 4}, {"batman arkam": Flaw.MISSPELLING}),
@@ -199,6 +201,7 @@ def test_suggestions_explanations_bids_and_exports(client, monkeypatch, caplog):
     assert [entry.key for entry in client.suggest("gears of war xbox", "intent")] == ["gow"]
 
     client.compute("jaccard")
+    caplog.set_level("WARNING", "graphsim")
     for name, format, warns in (
         ("intent", "solr", 0),
         ("jaccard", "csv", 0),

@@ -2,14 +2,17 @@
 
 import base64
 import json
+import math
 from pathlib import Path
 
 import pytest
 from pytest import approx
-from samples import exported, stored_edges, write_csv
+from samples import exported, graph_of, stored_edges, write_csv
 
 import graphsim
+from graphsim.engines.intent.rewriter import Preparation
 from graphsim.errors import DatabaseError
+from graphsim.graph import View
 from graphsim.store.catalog import FORMAT_VERSION
 from graphsim.store.statements import escaped
 
@@ -64,6 +67,20 @@ def test_format_1_opens_whole(new_client, cypher):
 
     assert exported(own) == [("1", "2", 1, 1), ("2", "1", 1, 1)]
     assert own.compute("coupling").lists_written == 0
+
+
+def test_a_stored_model_keeps_its_meaning():
+    stored = (
+        '{"known": {"intercept": -0.5, "weights": {"next_click": 5.1, "overlap": 1.5, '
+        '"rarity": -3.1, "wording": 1.8, "numbers_differ": -0.5}, "queries": 960}, '
+        '"unseen": {"intercept": -0.7, "weights": {"next_click": 7.0, "wording": 0.2, '
+        '"numbers_differ": -1.0}, "queries": 1848}, "clicks": 11.0}'
+    )
+    view = View(graph_of("clicks", [("tv", "x", 3), ("screen", "x", 9)]))
+    preparation = Preparation(view, 0.5, 0).reusing(stored)
+    log_odds = -0.5 + 5.1 * (0.75**0.5 - 0.3**0.5) + 1.5 * math.asinh(0.7 * 3**0.5) - 3.1 / 4
+    wanted = 9 / 9.15 / (1 + math.exp(-log_odds))
+    assert preparation.model.scores(preparation.signals.pair(1, 0)) == approx([wanted])
 
 
 def test_a_newer_format_is_refused(client, cypher):

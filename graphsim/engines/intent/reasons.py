@@ -48,6 +48,6 @@ def bar(pair: Pairs, flaw: Flaw, rewrite: str) -> str | None:
         return f"{rewrite!r} is never a rewrite: it {_FLAWS[flaw]}."
     if pair.is_other_number[0]:
         return f"{rewrite!r} is left out: it differs only in a number, and is less clicked."
-    if pair.is_chance[0]:
+    if pair.is_stray[0]:
         return f"{rewrite!r} is left out: it shares little wording, and too few clicks to be sure."
     return None

@@ -45,7 +45,7 @@ class Rewriter:
             by_simrank = as_rows(best, len(self.signals.totals))
         pairs = self.signals.candidates(lists.sources, by_simrank)
         scores = self.model.scores(pairs)
-        good = (scores > self.confidence) & ~pairs.is_chance & ~pairs.is_other_number
+        good = (scores > self.confidence) & ~pairs.is_stray & ~pairs.is_other_number
         rows, rewrites, scores = pairs.rows[good], pairs.rewrites[good], scores[good]
         order = np.lexsort((rewrites, -scores, rows))
         rows, rewrites, scores = rows[order], rewrites[order], scores[order]

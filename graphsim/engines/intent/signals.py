@@ -54,7 +54,7 @@ class Pairs:
     numbers_differ: Array
     is_typo: Array
     """The query is one slip away from the more clicked rewrite, and its clicks do not object."""
-    is_chance: Array
+    is_stray: Array
     """Only stray clicks tie them, as when a search for laptops ends on the week's best seller."""
     is_other_number: Array
     """The rewrite is a less clicked sequel, year or size."""
@@ -128,6 +128,6 @@ class Signals:
             wording=wording,
             numbers_differ=numbers_differ,
             is_typo=is_typo,
-            is_chance=(wording < SHARED_WORDING) & ~is_backed & ~is_typo,
+            is_stray=(wording < SHARED_WORDING) & ~is_backed & ~is_typo,
             is_other_number=numbers_differ & same_words & (rewrite_clicks < query_clicks),
         )

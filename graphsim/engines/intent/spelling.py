@@ -19,10 +19,8 @@ from graphsim.graph import Array, Matrix, degrees, per_entry, row_shares
 LEAST_CLICKS = 2
 RIVALS = 100
 """A spelling is compared with this many of a result's most clicked words and word pairs."""
-GOES_ON = 4
-"""A query is cut short if its last words go on this many times as often as they end a query."""
-WORD_GOES_ON = 2.5
-"""The same for a query of one word, counted over the whole log."""
+GOES_ON = 3
+"""A last word is no end if one and the same word follows it this many times as often."""
 DWARFED = 20
 """A spelling with this many times the clicks explains one more slip."""
 COMPLETED = 0.2
@@ -53,28 +51,11 @@ def flaws(texts: pl.Series, clicks: Matrix) -> Array:
     for flawed in in_order(_flawed, edges.partition_by("part", include_key=False)):
         for flaw, queries in flawed.items():
             found[queries] = np.maximum(found[queries], flaw)
-    found[_first_words(texts, clicks.sum(axis=1)) & (found == Flaw.NONE)] = Flaw.FRAGMENT
     is_code = texts.str.contains(_CODE).to_numpy()
     if 2 * is_code.sum() < len(texts):  # in a log of ids, ids are what people mean
         found[is_code] = Flaw.CODE
     found[clicks.sum(axis=1) < LEAST_CLICKS] = Flaw.RARE
     return found
-
-
-def _first_words(texts: pl.Series, clicks: Array) -> Array:
-    """Such as "sao", which mostly goes on to "sao paulo". "sims" is whole in "sims 3"."""
-    words = pl.col("words").list
-    queries = pl.select(words=folded(pl.lit(texts)).str.extract_all(_WORD), clicks=clicks).select(
-        "clicks",
-        first=words.first(),
-        is_alone=words.len() == 1,
-        goes_on=words.get(1, null_on_oob=True).str.contains(r"^\D"),
-    )
-    alone, going_on = (
-        (pl.col("clicks") * pl.col(part)).sum().over("first") for part in ("is_alone", "goes_on")
-    )
-    is_cut = pl.col("is_alone") & (going_on >= WORD_GOES_ON * alone)
-    return queries.select(is_cut).to_series().to_numpy()
 
 
 def _contested_edges(clicks: Matrix) -> pl.DataFrame:
@@ -113,7 +94,10 @@ def _flawed(edges: pl.DataFrame) -> dict[Flaw, Array]:
 
     endings = judged.filter("is_last")
     return {
-        Flaw.FRAGMENT: np.append(_unfinished(endings), lacking_the_rival(_cut(endings, rivals))),
+        Flaw.FRAGMENT: np.append(
+            lacking_the_rival(_unfinished(endings, rivals)),
+            lacking_the_rival(_cut(endings, rivals)),
+        ),
         Flaw.MISSPELLING: lacking_the_rival(_misspelt(judged, rivals)),
         Flaw.VARIANT: _variants(edges),
     }
@@ -136,10 +120,12 @@ def _is_pair(column: str) -> pl.Expr:
     return pl.col(column).str.contains(" ", literal=True)
 
 
-def _unfinished(endings: pl.DataFrame) -> Array:
-    """Such as "gears of"."""
-    goes_on = pl.col("support") - pl.col("ending") >= GOES_ON * pl.col("ending")
-    return endings.filter(_is_pair("phrase"), goes_on)["query"].to_numpy()
+def _unfinished(endings: pl.DataFrame, rivals: pl.DataFrame) -> pl.DataFrame:
+    """Such as "gears of" and "sao". A number does not count: "sims" is whole in "sims 3"."""
+    going_on = rivals.with_columns(phrase=pl.col("rival").str.extract(r"^(\S+) \D"))
+    return endings.join(going_on, on=["result", "phrase"]).filter(
+        pl.col("rival_support") >= GOES_ON * pl.col("ending")
+    )
 
 
 def _cut(endings: pl.DataFrame, rivals: pl.DataFrame) -> pl.DataFrame:
