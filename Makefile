@@ -7,8 +7,9 @@ BIN := $(VENV)/bin
 demo: $(VENV)/.core
 	$(BIN)/graphsim demo
 
+# Two processes, each with a Neo4j of its own.
 test: $(VENV)/.dev
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
