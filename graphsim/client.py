@@ -131,7 +131,7 @@ class Client:
         from graphsim.jobs.side_data import load_titles
 
         table = read_titles(file, key, title, class_, ReadOptions.of(options, "load_titles"), text)
-        return load_titles(self._database(), self.graph, table, side)
+        return load_titles(self._database(), self.graph, table, side, keys_are_sure=bool(key))
 
     def load_bids(
         self, file: FilePath, *, column: str | None = None, encoding: str | None = None

@@ -78,6 +78,7 @@ def test_later_clicks_from_a_file_or_a_graph(client, new_client):
     assert "Calibration" in Path("report.html").read_text()
     for options, error, message in (
         ({"later": past}, UsageError, "have seen it"),
+        ({"later": ""}, UsageError, "is empty"),
         ({"later_graph": client.graph}, UsageError, "another click graph"),
         ({"later": later, "later_graph": other.graph}, UsageError, "not both"),
         ({"later": write_csv([("a", "b")], ("x", "y"))}, InputError, "--later-graph"),

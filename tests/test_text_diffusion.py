@@ -87,6 +87,8 @@ def test_texts_add_nodes_make_results_stale_and_outlive_a_window(client, cypher)
     client.refresh()
     pairs = [a + b for a, b, _, _ in exported(client, "text-diffusion")]
     assert pairs == ["ab", "ba", "cd", "dc"] and nodes() == "abcd"
+    arrivals = write_csv([("y", "Soup")], ("id", "abstract"))
+    assert client.load_titles(arrivals, key="id", text="abstract") == 1 and nodes() == "abcdy"
     client.drop_graph()
     assert nodes() == ""
 

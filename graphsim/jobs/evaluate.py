@@ -94,6 +94,8 @@ def _later_clicks(
         raise UsageError(f"Later clicks do not apply to {record.kind}. Leave them out.")
     if options.later is not None and options.later_graph is not None:
         raise UsageError("Give --later or --later-graph, not both.")
+    if options.later == "":
+        raise UsageError("--later is empty. Give it a file, or leave it out.")
     if options.later is not None:
         return _read_clicks(database, record, options.later)
     other = catalog.graph(database, str(options.later_graph))

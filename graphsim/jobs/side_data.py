@@ -19,11 +19,16 @@ log = logging.getLogger(__name__)
 
 
 def write_titles(
-    lease: Lease, record: GraphRecord, table: pl.DataFrame, side: str | None = None
+    lease: Lease,
+    record: GraphRecord,
+    table: pl.DataFrame,
+    side: str | None = None,
+    keys_are_sure: bool = False,
 ) -> int:
     """By default on the results, papers or items. Returns how many nodes were set.
 
     A key that has a text joins the graph if it is new, so that text-diffusion can place it.
+    If all keys are new, that is taken for a wrong column, unless `keys_are_sure`.
     """
     if record.attachment:
         raise UsageError(
@@ -35,7 +40,8 @@ def write_titles(
     table = table.unique("key", keep="last", maintain_order=True)
     is_known = pl.col("key").is_in(keys.known(lease.database, chosen, table["key"].to_list()))
     known = table.filter(is_known)
-    if not len(known):
+    new = table.filter(~is_known).drop_nulls("text") if "text" in table.columns else table.clear()
+    if not len(known) and not (len(new) and keys_are_sure):
         raise InputError(
             f"No key in the side file is among the {chosen.name}. "
             "Use 'graphsim load titles' with --key or --side."
@@ -44,16 +50,19 @@ def write_titles(
         # First, so that a run that dies halfway leaves the results stale.
         lease.write(replace(record, text_revision=record.text_revision + 1).save())
     found = edges.set_properties(lease, chosen, known)
-    if "text" in table.columns and len(new := table.filter(~is_known).drop_nulls("text")):
+    if len(new):
         found += edges.set_properties(lease, chosen, new, create=True)
         log.info("Added %s %s that have a text and no edge yet", f"{len(new):,}", chosen.name)
     return found
 
 
-def load_titles(database: Database, graph: str, table: pl.DataFrame, side: str | None) -> int:
+def load_titles(
+    database: Database, graph: str, table: pl.DataFrame, side: str | None, keys_are_sure: bool
+) -> int:
     catalog.graph(database, graph)
     with Lease(database, graph) as lease:
-        return write_titles(lease, settle(lease, catalog.graph(database, graph)), table, side)
+        record = settle(lease, catalog.graph(database, graph))
+        return write_titles(lease, record, table, side, keys_are_sure)
 
 
 def replace_bid_terms(database: Database, graph: str, terms: pl.Series | None) -> None:
