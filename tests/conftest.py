@@ -23,6 +23,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if {"server", "own_server"} & set(getattr(item, "fixturenames", ())):
             item.add_marker("database")
+    # The slowest file starts first, so that no process is left running it alone at the end.
+    items.sort(key=lambda item: item.path.name != "test_faults.py")
 
 
 @pytest.fixture(scope="session", autouse=True)
