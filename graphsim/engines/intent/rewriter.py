@@ -15,7 +15,7 @@ from graphsim.engines.intent.spelling import Flaw, flaws
 from graphsim.engines.intent.wording import Wording
 from graphsim.engines.plan import Plan, Scorer, score_block
 from graphsim.engines.vectors import as_rows
-from graphsim.graph import Array, TopK, View, degrees
+from graphsim.graph import Array, Matrix, TopK, View, degrees
 
 SIMRANK_CANDIDATES = 10
 FAST_TEXT_CANDIDATES = 40
@@ -74,7 +74,7 @@ class Preparation:
     def reusing(self, stored: str | None) -> Self:
         """With a model that was stored as JSON, unless the log has changed much since."""
         model = Model.from_json(stored) if stored else None
-        suits = model and model.still_suits(float(whole_clicks(self.view.weights).sum()))
+        suits = model and model.still_suits(float(self._clicks.sum()))
         return replace(self, earlier=model if suits else None)
 
     @cached_property
@@ -82,17 +82,20 @@ class Preparation:
         if self.earlier:
             return self.earlier
         with progress.step("Fitting on hidden clicks"):
-            return fit(whole_clicks(self.view.weights), self._wording, self._candidates, self.seed)
+            return fit(self._clicks, self._wording, self._candidates, self.seed)
 
     @cached_property
     def flaws(self) -> Array:
         with progress.step("Checking spellings"):
-            return flaws(self.view.texts, whole_clicks(self.view.weights))
+            return flaws(self.view.texts, self._clicks)
 
     @cached_property
     def signals(self) -> Signals:
-        clicks = whole_clicks(self.view.weights)
-        return Signals(clicks, self._wording, self.flaws == Flaw.NONE, self._candidates)
+        return Signals(self._clicks, self._wording, self.flaws == Flaw.NONE, self._candidates)
+
+    @cached_property
+    def _clicks(self) -> Matrix:
+        return whole_clicks(self.view.weights)
 
     @cached_property
     def _wording(self) -> Wording:
