@@ -4,6 +4,7 @@ COPY graphsim /source/graphsim
 COPY cypher /source/cypher
 RUN pip install --no-cache-dir "/source[excel]" && rm -r /source && useradd --create-home graphsim
 USER graphsim
+WORKDIR /home/graphsim
 ENV NUMBA_CACHE_DIR=/home/graphsim/kernels
 ENTRYPOINT ["graphsim"]
 CMD ["worker"]

@@ -3,7 +3,7 @@ services:
     image: neo4j:5.26-community
     restart: unless-stopped
     environment:
-      NEO4J_AUTH: neo4j/${NEO4J_PASSWORD:?Set NEO4J_PASSWORD to at least 8 characters}
+      NEO4J_AUTH: neo4j/${NEO4J_PASSWORD:?Set NEO4J_PASSWORD to at least 8 characters without a slash}
       NEO4J_dbms_usage__report_enabled: "false"
       NEO4J_server_memory_heap_max__size: ${GRAPHSIM_HEAP:-2g}
       NEO4J_server_memory_pagecache_size: ${GRAPHSIM_PAGECACHE:-2g}
@@ -28,7 +28,7 @@ services:
     environment:
       NEO4J_URI: bolt://neo4j:7687
       NEO4J_USERNAME: neo4j
-      NEO4J_PASSWORD: ${NEO4J_PASSWORD:?Set NEO4J_PASSWORD to at least 8 characters}
+      NEO4J_PASSWORD: ${NEO4J_PASSWORD:?Set NEO4J_PASSWORD to at least 8 characters without a slash}
     depends_on:
       neo4j:
         condition: service_healthy

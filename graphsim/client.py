@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from dataclasses import fields, replace
+from dataclasses import asdict, fields, replace
 from typing import IO, TYPE_CHECKING, Any, Literal, Self
 
 from graphsim import measures
@@ -68,6 +68,13 @@ def _count(name: str, value: int) -> int:
 
 def _several(keys: str | Iterable[str]) -> list[str]:
     return [keys] if isinstance(keys, str) else [str(key) for key in keys]
+
+
+def _measure(measure: str | Measure, parameters: dict[str, Any]) -> Measure:
+    """Keywords beside a measure object change its parameters."""
+    if isinstance(measure, str):
+        return measures.create(measure, **parameters)
+    return measure.of(asdict(measure) | parameters, measure.name)
 
 
 class Client:
@@ -157,6 +164,7 @@ class Client:
         title: str = "title",
         text: str = "text",
         kind: AttachKind | None = None,
+        result_type: str | None = None,
     ) -> GraphStatus:
         """Register nodes and relationships of your own as this graph."""
         from graphsim.jobs.manage import attach
@@ -173,13 +181,13 @@ class Client:
                 else "one label only"
             )
             raise UsageError(f"A {chosen} graph needs {needs}.")
-        if "" in (label, relationship, key, target_key, weight, rate, title, text):
+        if "" in (label, relationship, key, target_key, weight, rate, title, text, result_type):
             raise UsageError("A label, type or property name is empty. Give its name.")
         ends = End(label, key), End(target_label or label, target_key or key)
         layout = Layout(
             self.graph, chosen, *ends, relationship, weight, rate, title, attached=True, text=text
         )
-        return attach(self._database(), layout)
+        return attach(self._database(), layout, result_type)
 
     def compute(
         self,
@@ -197,18 +205,18 @@ class Client:
         """
         shared = {f.name: options.pop(f.name) for f in fields(ComputeOptions) if f.name in options}
         chosen = ComputeOptions(**shared)
-        if isinstance(measure, str):
-            measure = measures.create(measure, **options)
+        if measure is not None:
+            measure = _measure(measure, options)
         elif options:
-            raise UsageError(f"{', '.join(options)} can only go with the name of a measure.")
-        if bid_terms:
-            chosen = replace(chosen, rewrites=True)
-        if bid_terms and not dry_run:
-            self.load_bids(bid_terms)
+            raise UsageError(f"{', '.join(options)} can only go with a measure. Name one.")
+        from graphsim.ingest.side_files import read_bid_terms
         from graphsim.jobs.compute import compute
 
+        bids = read_bid_terms(bid_terms) if bid_terms else None
+        chosen = replace(chosen, rewrites=True) if bid_terms else chosen
         keys = None if for_keys is None else _several(for_keys)
-        return compute(self._database(), self.graph, measure, chosen, keys, dry_run, scheduler)
+        database = self._database()
+        return compute(database, self.graph, measure, chosen, keys, dry_run, scheduler, bids)
 
     def refresh(self, *, all_graphs: bool = False) -> list[JobReport]:
         """Bring stale results up to date, as `graphsim worker --once` does."""
@@ -242,7 +250,7 @@ class Client:
         self, text: str, measure: str | Measure = "cohits", *, limit: int = 10, **parameters: Any
     ) -> list[Similar]:
         """Queries for any text, computed now by intent, cohits or coregu."""
-        chosen = measures.create(measure, **parameters) if isinstance(measure, str) else measure
+        chosen = _measure(measure, parameters)
         limit = _count("limit", limit)
         if isinstance(chosen, Intent):
             from graphsim.jobs.rewrite import rewrite
@@ -312,12 +320,17 @@ class Client:
         into: str,
         max_nodes: int = 10_000,
         side: str | None = None,
+        label: str | None = None,
+        target_label: str | None = None,
+        result_type: str | None = None,
     ) -> PartitionSummary:
         """Copy a low-conductance subgraph around the seeds into a new graph."""
+        from graphsim.jobs.naming import Naming
         from graphsim.jobs.partition import partition
 
         into, max_nodes = check_name("--into", into), _count("max_nodes", max_nodes)
-        return partition(self._database(), self.graph, _several(seeds), into, max_nodes, side)
+        naming, keys = Naming(label, target_label, result_type), _several(seeds)
+        return partition(self._database(), self.graph, keys, into, max_nodes, side, naming)
 
     def status(self, *, all_graphs: bool = False) -> list[GraphStatus]:
         """The size, age and state of this graph, or of all, and of their results."""
@@ -329,6 +342,10 @@ class Client:
         """Remove a stored result; returns the number of edges removed."""
         from graphsim.jobs.manage import drop_result
 
+        # An empty name would mean the default result, and an empty side both.
+        check_name("--measure", measure)
+        if side is not None:
+            check_name("--side", side)
         return drop_result(self._database(), self.graph, measure, side)
 
     def drop_bids(self) -> None:

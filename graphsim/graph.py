@@ -15,12 +15,13 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from graphsim.errors import UsageError
-from graphsim.kinds import Direction, Kind
+from graphsim.kinds import SHARE_RULE, Direction, Kind
 
 Array = NDArray[Any]
 Matrix: TypeAlias = sparse.csr_array
 
-SHARE_RULE = "share of the source's weight"
+BYTES_PER_EDGE = 150
+"""What a graph takes at its peak, while it is pulled."""
 _LEAST_RATE = 1e-12  # a clicked pair stays an edge even where its log says rate 0
 
 

@@ -6,6 +6,9 @@ from typing import Literal
 Direction = Literal["in", "out", "both"]
 Engine = Literal["auto", "exact", "fast"]
 
+SHARE_RULE = "share of the source's weight"
+"""The rule behind the rates where a log gives none."""
+
 
 class Kind(StrEnum):
     CLICKS = "clicks"

@@ -1,14 +1,16 @@
 """Cores and memory that this process may use, container limits included."""
 
+import math
 import os
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from graphsim.errors import UsageError
 
 MIB = 2**20
 GIB = 2**30
-_CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_CGROUPS, _OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 
 def threads() -> int:
@@ -17,19 +19,53 @@ def threads() -> int:
         if not chosen.isdecimal() or int(chosen) < 1:
             raise UsageError(f"GRAPHSIM_THREADS is {chosen!r}. Set it to a whole number from 1.")
         return int(chosen)
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min([cores or 1, *_cpu_quotas()])
+
+
+def limit_libraries() -> None:
+    """Give their thread pools the same limit. It works only before they are imported."""
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"):
+        os.environ.setdefault(name, str(threads()))
 
 
 def total_memory() -> int:
     import psutil
 
-    limits = [psutil.virtual_memory().total]
-    for path in map(Path, _CGROUP_LIMITS):
-        if os.access(path, os.R_OK) and (text := path.read_text().strip()).isdecimal():
-            limits.append(int(text))
-    return min(limits)
+    limits = (
+        _numbers(group / name)
+        for group in _control_groups("memory")
+        for name in ("memory.max", "memory.limit_in_bytes")
+    )
+    return min([psutil.virtual_memory().total, *(found[0] for found in limits if found)])
+
+
+def _cpu_quotas() -> Iterator[int]:
+    """In whole cores. A container that is limited this way still sees all of the host's."""
+    for group in _control_groups("cpu"):
+        version_1 = _numbers(group / "cpu.cfs_quota_us") + _numbers(group / "cpu.cfs_period_us")
+        for quota_and_period in (_numbers(group / "cpu.max"), version_1):
+            if len(quota_and_period) == 2:
+                yield math.ceil(quota_and_period[0] / quota_and_period[1])
+
+
+def _control_groups(controller: str) -> Iterator[Path]:
+    """This process's group and all above it, since the limits of each hold."""
+    for line in _text(_OWN_CGROUPS).splitlines():
+        _, controllers, path = line.split(":", 2)
+        if not controllers or controller in controllers.split(","):
+            root = _CGROUPS / controller if controllers else _CGROUPS
+            own = Path(path.lstrip("/"))
+            yield from (root / group for group in (own, *own.parents))
+
+
+def _numbers(path: Path) -> list[int]:
+    """Without "max" and -1, which stand for no limit."""
+    return [int(word) for word in _text(path).split() if word.isdecimal()]
+
+
+def _text(path: Path) -> str:
+    return path.read_text() if os.access(path, os.R_OK) else ""
 
 
 def memory_budget() -> int:
@@ -39,8 +75,10 @@ def memory_budget() -> int:
 
 def size_from_environment(name: str, default: int) -> int:
     text = os.environ.get(name, "").strip()
-    if not text:
-        return default
+    return parsed_size(name, text) if text else default
+
+
+def parsed_size(name: str, text: str) -> int:
     match = re.fullmatch(r"(\d+(?:\.\d+)?)\s*([kmgt])i?b?", text.lower())
     if not match:
         raise UsageError(f"{name} is {text!r}. Give a size such as 512m or 8g.")

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, ClassVar, Self
 
 import graphsim
 from graphsim.errors import missing_extra
-from graphsim.text import plain_key, query_key
 
 try:
     from py2neo import Graph
@@ -15,7 +15,11 @@ except ImportError:
     raise missing_extra("py2neo", "graphsim.ogm") from None
 
 from graphsim.client import Client
-from graphsim.store.statements import cypher
+from graphsim.measures import usual_names
+from graphsim.store import catalog
+from graphsim.store.catalog import GraphRecord
+from graphsim.store.layout import Side
+from graphsim.store.statements import statement
 
 __all__ = ["Item", "Paper", "Query", "Result", "User", "connect"]
 
@@ -40,39 +44,54 @@ class _Node(Model):  # type: ignore[misc]
     graph = Property()
     key = Property()
     title = Property()
-    _usual_measure: ClassVar[str]
+    _usual_label: ClassVar[str]
 
     @classmethod
     def find(cls, database: Graph, key: str, graph: str = "default") -> Self | None:
-        key = query_key(key) if cls is Query else plain_key(key)
-        node = database.nodes.match(cls.__primarylabel__, graph=graph, key=key).first()
+        if not (side := cls._side(database, graph)):
+            return None
+        node = database.nodes.match(side.end.label, graph=graph, key=side.key_of(key)).first()
         return None if node is None else cls.wrap(node)
 
     def similar(self, measure: str | None = None) -> list[tuple[Self, float]]:
-        """The stored list as (node, score), best first."""
+        """The stored list as (node, score), best first. By default, of the usual or only result."""
         node: Any = self.__node__
-        query = cypher("lists/similar_nodes", Near=self.__primarylabel__)
-        rows = node.graph.run(
-            query, graph=self.graph, key=self.key, name=measure or self._usual_measure
-        )
+        if not (side := self._side(node.graph, self.graph)):
+            return []
+        if not measure:
+            stored = node.graph.run(*statement("catalog/results", graph=self.graph))
+            names = [row["record"]["name"] for row in stored if row["record"]["side"] == side.name]
+            measure = catalog.usual_result(names, usual_names(side.layout.kind))
+        rows = node.graph.run(*side.statement("lists/similar_nodes", key=self.key, name=measure))
         return [(type(self).wrap(row["node"]), row["score"]) for row in rows]
+
+    @classmethod
+    def _side(cls, database: Graph, graph: str) -> Side | None:
+        """Where a graph keeps this kind of node, which may be under a label of its own."""
+        for row in database.run(*statement("catalog/graphs", graph=graph)):
+            record = catalog.record_of(GraphRecord, row["record"])
+            usual = replace(record, label=None, target_label=None).layout
+            for side, as_usual in zip(record.layout.sides, usual.sides, strict=True):
+                if as_usual.end.label == cls._usual_label and not record.attachment:
+                    return side
+        return None
 
 
 class Query(_Node):
-    _usual_measure = "simrank++"
+    _usual_label = "Query"
 
 
 class Result(_Node):
-    _usual_measure = "simrank++"
+    _usual_label = "Result"
 
 
 class Paper(_Node):
-    _usual_measure = "diffusion"
+    _usual_label = "Paper"
 
 
 class Item(_Node):
-    _usual_measure = "ease"
+    _usual_label = "Item"
 
 
 class User(_Node):
-    _usual_measure = "ease"
+    _usual_label = "User"

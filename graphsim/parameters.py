@@ -52,6 +52,9 @@ def check(name: str, value: Any, annotation: Any, limits: Range | None = None) -
         if value not in options:
             raise UsageError(f"{flag(name)} is {value!r}. Choose from: {', '.join(options)}.")
         return value
+    if typing.get_origin(annotation) is list:
+        several = value if isinstance(value, list | tuple) else [value]
+        return [check(name, one, options[0], limits) for one in several]
     accepted, noun = _TYPES[annotation]
     if annotation is str and isinstance(value, int | os.PathLike):  # a column number or a path
         value = str(value)

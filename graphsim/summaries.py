@@ -21,6 +21,9 @@ class FileSummary:
     """Its content had been loaded before."""
     left_out: dict[str, int]
     """Rows that are no edges, such as searches without a click."""
+    notes: list[str] = field(default_factory=list)
+    """What was assumed, each with the flag that changes it."""
+    unread: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,9 @@ class LoadSummary:
     preview: list[dict[str, Any]] = field(default_factory=list)
     dry_run: bool = False
     seconds: dict[str, float] = field(default_factory=dict)
+    left_out: dict[str, int] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    """These two are about the load as a whole; each file has its own."""
 
 
 @dataclass(frozen=True)

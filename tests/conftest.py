@@ -37,6 +37,8 @@ def isolated_environment(tmp_path_factory):
         patch.setenv("GRAPHSIM_HOME", str(tmp_path_factory.mktemp("home")))
         patch.setenv("GRAPHSIM_HEAP", "1g")
         patch.setenv("GRAPHSIM_PAGECACHE", "512m")
+        # These servers live too briefly for Java's optimising compiler to repay its time.
+        patch.setenv("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1")
         yield
         LocalServer().stop()
 

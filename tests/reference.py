@@ -13,7 +13,8 @@ from reference_wording import intent, text_diffusion
 class Net:
     """`around[node]` maps each neighbour to its weight. A node is (side, key)."""
 
-    def __init__(self, kind, edges, side=None, direction="both"):
+    def __init__(self, kind, edges, side=None, direction="both", rates=None):
+        self.logged = rates
         self.kind, self.two_sided = kind, kind in ("clicks", "items")
         far = int(self.two_sided)
         self.nodes = sorted({(0, a) for a, _, _ in edges} | {(far, b) for _, b, _ in edges})
@@ -27,6 +28,9 @@ class Net:
         self.compared = [node for node in self.nodes if node[0] == self.side]
 
     def rate(self, node, neighbor):
+        if self.logged:
+            query, result = sorted((node, neighbor))
+            return self.logged[query[1], result[1]]
         owner = neighbor if node[0] == 1 else node
         return self.around[node][neighbor] / sum(self.around[owner].values())
 
@@ -398,7 +402,8 @@ REFERENCES = {
 }
 
 
-def scores(measure, kind, edges, side, direction):
-    net = Net(kind, edges, side, direction)
+def scores(measure, kind, edges, side, direction, rates=None):
+    """`rates` maps each (query, result) to its logged click rate."""
+    net = Net(kind, edges, side, direction, rates)
     score = REFERENCES[measure.name](net, measure)
     return {(a[1], b[1]): score(a, b) for a in net.compared for b in net.compared if a != b}

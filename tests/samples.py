@@ -3,14 +3,19 @@
 import csv
 import io
 import random
+import tempfile
 import uuid
 from collections import Counter
 from pathlib import Path
 
 import polars as pl
 
+import graphsim
 from graphsim.engines.plan import all_lists
 from graphsim.graph import Graph
+from graphsim.ingest.log import read_log
+from graphsim.ingest.options import ClickOptions
+from graphsim.ingest.sources import open_files, open_sources
 from graphsim.kinds import Kind
 
 FIGURE_3 = [
@@ -87,6 +92,24 @@ def write_csv(rows, header=("query", "ad", "clicks"), name=None):
     with path.open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows([header[: len(rows[0])], *rows] if header else rows)
     return path
+
+
+def read(content, name="log.csv", kind=ClickOptions, **options):
+    """The edges of some content, or of a list of paths."""
+    if not isinstance(content, list):
+        Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    chosen = kind(**options)
+    with tempfile.TemporaryDirectory() as folder:
+        found = open_files(content if isinstance(content, list) else [name], chosen, Path(folder))
+        sources = open_sources(found, chosen, Path(folder))
+        log = read_log([(source, 0) for source in sources], chosen, Path(folder))
+        return [row for step, table in log.tables() if step == "edges" for row in table.rows()]
+
+
+def dry_run(content, kind="clicks", name="log.csv", **options):
+    """The summary of loading some content, with no database."""
+    Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return getattr(graphsim.connect(), f"load_{kind}")(name, dry_run=True, **options)
 
 
 def exported(client, measure=None, **options):

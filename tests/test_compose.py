@@ -32,3 +32,8 @@ def test_the_image_copies_files_that_exist():
     assert copies and all(
         (ROOT / name).exists() and f"!{name}" in allowed for names in copies for name in names
     )
+
+
+def test_the_image_works_in_its_users_home():
+    lines = (ROOT / "Dockerfile").read_text().splitlines()
+    assert lines.index("USER graphsim") < lines.index("WORKDIR /home/graphsim")

@@ -2,7 +2,6 @@
 
 import gzip
 import json
-import tempfile
 import unicodedata
 from pathlib import Path
 
@@ -10,30 +9,18 @@ import polars as pl
 import pytest
 import xlsxwriter
 import zstandard
+from samples import read
 
 from graphsim.errors import InputError
-from graphsim.ingest import files, spill
-from graphsim.ingest.log import read_log
-from graphsim.ingest.options import CitationOptions, ClickOptions, ItemOptions
+from graphsim.ingest import spill
+from graphsim.ingest.opening import compression
+from graphsim.ingest.options import CitationOptions, ItemOptions
 from graphsim.ingest.rows import plain_keys, query_keys
-from graphsim.ingest.sources import open_sources
 from graphsim.text import plain_key, query_key
 
 CLEAN = "query,ad,clicks\ncafé crème,007,1200\nnull,NA,3\n1e5,7,2\n"
 EDGES = [("1e5", "7", 2), ("café crème", "007", 1200), ("null", "NA", 3)]
 TSV = CLEAN.replace(",", "\t")
-
-
-def read(content, name="log.csv", kind=ClickOptions, **options):
-    """The edges of some content, or of a list of paths."""
-    if not isinstance(content, list):
-        Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    chosen = kind(**options)
-    with tempfile.TemporaryDirectory() as folder:
-        found = files.find_files(content if isinstance(content, list) else [name], Path(folder))
-        sources = open_sources(found, chosen, Path(folder))
-        log = read_log([(source, 0) for source in sources], chosen, Path(folder))
-        return [row for step, table in log.tables() if step == "edges" for row in table.rows()]
 
 
 SAME_AS_CLEAN = {
@@ -155,7 +142,7 @@ def test_block_borders_change_nothing(monkeypatch):
     rows = [f'"q{at % 700}\r\né",ad{at % 31},{at % 5}\r\n' for at in range(3000)]
     text = "query,ad,clicks\r\n" + "".join(rows)
     whole = read(text)
-    monkeypatch.setattr(files, "BLOCK", 4099)
+    monkeypatch.setattr(compression, "BLOCK", 4099)
     monkeypatch.setattr(spill, "ROWS_IN_MEMORY", 500)
     assert read(text) == whole == sorted(whole)
     assert sum(row[2] for row in whole) == 6000

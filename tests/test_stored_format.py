@@ -11,7 +11,7 @@ from samples import exported, graph_of, stored_edges, write_csv
 
 import graphsim
 from graphsim.engines.intent.rewriter import Preparation
-from graphsim.errors import DatabaseError
+from graphsim.errors import DatabaseError, InputError
 from graphsim.graph import View
 from graphsim.store.catalog import FORMAT_VERSION
 from graphsim.store.statements import escaped
@@ -67,6 +67,55 @@ def test_format_1_opens_whole(new_client, cypher):
 
     assert exported(own) == [("1", "2", 1, 1), ("2", "1", 1, 1)]
     assert own.compute("coupling").lists_written == 0
+
+
+@pytest.fixture
+def misread(new_client, cypher):
+    """Clients for graphs that were stored before the rules for their files were corrected."""
+    if not cypher("MATCH (g:GraphsimGraph {graph: 'reader 1 ubi'}) RETURN g"):
+        new_client().load_clicks(write_csv([("any", "thing")]))
+        restore(cypher, json.loads((FIXTURES / "format-1-misread.json").read_text()))
+    return lambda name: new_client(f"reader 1 {name}")
+
+
+def test_stored_ubi_clicks_without_impressions_come_right(misread, client):
+    old = misread("ubi")
+    assert old.status()[0].results[0].stale and old.similar("mug")[0].score == approx(0.5)
+    assert "share" in old.compute("simrank++", dry_run=True).weights
+    assert "share" in old.refresh()[0].result.weights and old.refresh() == []
+    client.load_clicks(
+        write_csv([("mug", "X", 3), ("mug", "Y", 1), ("cup", "X", 1), ("cup", "Y", 3)])
+    )
+    client.compute("simrank++")
+    assert exported(old) == exported(client)
+
+
+def test_stored_ad_groups_do_not_split(misread, cypher):
+    old, header = misread("ads"), ("Search term", "Campaign", "Ad group", "Clicks")
+    summary = old.load_clicks(write_csv([("blue mug", "Kitchen", "Mugs", 1)], header), preset="ads")
+    assert "--replace" in summary.notes[0]
+    assert {edge[1] for edge in stored_edges(cypher, old.graph)} == {"Mugs"}
+    alike = write_csv([("mug", "Kitchen", "Mugs", 1), ("mug", "Gifts", "Mugs", 1)], header)
+    with pytest.raises(InputError, match="has the key 'Mugs'.*--replace.*--campaign none"):
+        old.load_clicks(alike)
+    old.load_clicks(alike, replace=True)
+    assert {edge[1] for edge in stored_edges(cypher, old.graph)} == {
+        "Gifts > Mugs",
+        "Kitchen > Mugs",
+    }
+
+
+def test_stored_ids_do_not_split(misread):
+    with pytest.raises(InputError, match="has the key '501.0', which these files give as '501'"):
+        misread("orders").load_items(write_csv([("501.0", "K9")], ("user", "item")), whole_ids=True)
+
+
+def test_a_file_that_was_misread_is_not_added_twice_and_is_pointed_out(misread):
+    old, file = misread("console"), FIXTURES.with_name("cases") / "german-console.csv"
+    summary = old.load_clicks(file)
+    assert summary.files[0].skipped and "read files like" in summary.notes[0]
+    assert old.load_clicks(file, replace=True).total_weight == 43
+    assert not old.load_clicks(file).notes
 
 
 def test_a_stored_model_keeps_its_meaning():

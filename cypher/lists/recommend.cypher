@@ -1,7 +1,7 @@
 // queries/basket_recommendations.cypher, for any labels.
 UNWIND $basket AS chosen
-MATCH (:<<Near>> {<<near_key>>: chosen<<and_graph>>})-[s:SIMILAR_TO <<list_tag>>]->(b)
-WHERE NOT b.<<near_key>> IN $basket
+MATCH (:<<Near>> {<<near_key>>: chosen<<and_graph>>})-[s:<<List>> <<list_tag>>]->(b)
+WHERE NOT b.<<near_key>> IN $basket + $declined
 WITH b, sum(s.score) AS score
 RETURN toString(b.<<near_key>>) AS key, score, toStringOrNull(b.<<title>>) AS title
 ORDER BY round(score, 10) DESC, key

@@ -1,3 +1,3 @@
 UNWIND $keys AS key
-MATCH (a:<<Near>> {<<near_key>>: key<<and_graph>>})
-RETURN sum(COUNT { (a)<<any_link>>() }) AS edges
+OPTIONAL MATCH (a:<<Near>> {<<near_key>>: key<<and_graph>>})
+RETURN collect(CASE WHEN a IS NULL THEN 0 ELSE COUNT { (a)<<any_link>>() } END) AS degrees

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from graphsim import interrupts
+from graphsim import interrupts, machine
 from graphsim.cli import compute, db, load, manage, read
 from graphsim.cli.options import command
 from graphsim.cli.reporting import install_reporting
@@ -35,6 +35,7 @@ def main() -> None:
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     install_reporting()
     try:
+        machine.limit_libraries()
         app(prog_name="graphsim")
     except Exception as error:
         if os.environ.get("GRAPHSIM_DEBUG"):

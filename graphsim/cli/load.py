@@ -26,7 +26,7 @@ def _print(summary: LoadSummary, format: str) -> None:
         + f", {skipped} skipped as already loaded" * bool(skipped)
     )
     hidden = [
-        "preview",
+        *("preview", "left_out", "notes"),  # the log has said these two
         *(name for name in ("bad_rows", "titles", "nodes") if not getattr(summary, name)),
     ]
     if summary.preview and format == "table":
@@ -120,6 +120,7 @@ def attach(
     kind: Annotated[
         AttachKind | None, typer.Option(help="Default: citations, or clicks with two sides.")
     ] = None,
+    result_type: Annotated[Name, typer.Option(help="The type in place of SIMILAR_TO.")] = None,
     format: Format = "table",
 ) -> None:
     """Use nodes and relationships that you already keep as a graph."""
@@ -134,5 +135,6 @@ def attach(
         title=title,
         text=text,
         kind=kind,
+        result_type=result_type,
     )
     print_summary(status, format, ["age_seconds", "results", "state"])

@@ -15,6 +15,7 @@ from graphsim.client import Client
 from graphsim.errors import GraphsimError, UsageError
 from graphsim.evaluate.options import EvaluateOptions
 from graphsim.evaluate.results import Evaluation
+from graphsim.jobs.options import check_name
 from graphsim.measures import DEFAULTS
 from graphsim.measures.base import REGISTRY
 from graphsim.summaries import GraphStatus
@@ -176,10 +177,24 @@ def partition(
     into: Annotated[str, typer.Option(help="The new graph's name.")],
     max_nodes: Annotated[int, typer.Option(help="Its size: from half this, up to this.")] = 10_000,
     side: SideName = None,
+    label: Annotated[
+        str | None, typer.Option(help="Its label for queries, papers or users.")
+    ] = None,
+    target_label: Annotated[str | None, typer.Option(help="For results or items.")] = None,
+    result_type: Annotated[str | None, typer.Option(help="In place of SIMILAR_TO.")] = None,
     format: Format = "table",
 ) -> None:
     """Copy a low-conductance subgraph around some nodes into a new graph."""
-    print_summary(client.partition(seeds, into=into, max_nodes=max_nodes, side=side), format)
+    summary = client.partition(
+        seeds,
+        into=into,
+        max_nodes=max_nodes,
+        side=side,
+        label=label,
+        target_label=target_label,
+        result_type=result_type,
+    )
+    print_summary(summary, format)
 
 
 def drop(
@@ -190,10 +205,12 @@ def drop(
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask.")] = False,
 ) -> None:
     """Remove a result, or all that graphsim wrote for a graph."""
-    if (side and measure is None) or (bids and measure is not None):
+    if (side is not None and measure is None) or (bids and measure is not None):
         raise UsageError("--side goes with --measure, and --bids goes alone.")
     part = "the bid terms of " if bids else "" if measure is None else f"the result {measure!r} of "
     what = f"{part}the graph {client.graph!r}"
+    if measure is not None:
+        check_name("--measure", measure)
     if not yes:
         client.status()
         try:

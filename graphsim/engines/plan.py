@@ -12,7 +12,7 @@ import numpy as np
 
 from graphsim import machine
 from graphsim.errors import TooLargeError
-from graphsim.graph import Array, TopK
+from graphsim.graph import BYTES_PER_EDGE, Array, TopK
 from graphsim.kinds import Engine
 
 QUICK_SECONDS = 45
@@ -48,17 +48,18 @@ def _call_kernel(module: str, name: str, arguments: tuple[object, ...], lists: T
     getattr(import_module(module), name)(*arguments, lists.sources, lists.targets, lists.scores)
 
 
-def choose(plans: list[Plan], engine: Engine, what: str, share: float = 1.0) -> Plan:
+def choose(plans: list[Plan], engine: Engine, what: str, edges: int, share: float) -> Plan:
     """The plan to run, or a refusal. Naming an engine accepts however long it takes."""
-    budget = machine.memory_budget()
+    budget, graph = machine.memory_budget(), BYTES_PER_EDGE * edges
     allowed = [plan for plan in plans if engine in ("auto", plan.engine)] or plans
-    fitting = [plan for plan in allowed if plan.memory <= budget]
+    fitting = [plan for plan in allowed if graph + plan.memory <= budget]
     if not fitting:
         plan = min(allowed, key=lambda plan: plan.memory)
         cure = "Use --engine fast" if len(allowed) < len(plans) and engine == "exact" else plan.cure
         raise TooLargeError(
-            f"{what} needs about {machine.format_size(plan.memory)} with the {plan.engine} engine, "
-            f"and {machine.format_size(budget)} is allowed. {cure}, or raise GRAPHSIM_MAX_MEMORY."
+            f"{what} needs about {machine.format_size(graph + plan.memory)} with the graph and "
+            f"the {plan.engine} engine, and {machine.format_size(budget)} is allowed. "
+            f"{cure}, or raise GRAPHSIM_MAX_MEMORY."
         )
     quick = [plan for plan in fitting if plan.seconds <= QUICK_SECONDS]
     plan = quick[0] if quick else min(fitting, key=lambda plan: plan.seconds)

@@ -1,1 +1,1 @@
-"""Users' files to edge tables. Knows nothing of Neo4j."""
+"""Users' files to edge tables, one way: opening, decoding, tables, layouts, rows, log."""

@@ -10,12 +10,12 @@ from pathlib import Path
 import polars as pl
 
 from graphsim import progress
-from graphsim.ingest.cleaning import cleaned
-from graphsim.ingest.files import BAD_ROWS_PREFIX
+from graphsim.ingest.cleaning import cleaned, without_large_baskets
+from graphsim.ingest.layouts.source import Source, counted
 from graphsim.ingest.numbers import NumberReader
+from graphsim.ingest.opening.files import BAD_ROWS_PREFIX, some_of
 from graphsim.ingest.options import ClickOptions, LoadOptions
 from graphsim.ingest.rows import BadRows, checked_edges
-from graphsim.ingest.sources import Source
 from graphsim.ingest.spill import Spill
 from graphsim.kinds import Kind
 
@@ -36,9 +36,15 @@ class Log:
     has_rates: bool = True
     """Whether every clicked row has them."""
     pairs: int = 0
+    """This and the next four are counted while `tables` is read."""
     total_weight: float = 0.0
     nodes: Counter[str] = field(default_factory=Counter)
-    """These three are counted while `tables` is read."""
+    clicked_pairs: int = 0
+    unshown_pairs: int = 0
+    """Clicked, but with no impression."""
+    ratings: int = 0
+    left_out: Counter[str] = field(default_factory=Counter)
+    """Beyond what each file left out."""
 
     def tables(self) -> Iterator[tuple[str, pl.DataFrame]]:
         """Parts named "edges", "sources" and "targets", each in key order."""
@@ -47,6 +53,11 @@ class Log:
         for part in self.edges:
             self.pairs += len(part)
             self.total_weight += float(part["weight"].sum())
+            clicked = part.filter(pl.col("weight") > 0)
+            self.clicked_pairs += len(clicked)
+            if self.has_impressions and "impressions" in part.columns:
+                views = pl.sum_horizontal(pl.col("^(impressions|rate_views)$"))
+                self.unshown_pairs += len(clicked.filter(views == 0))
             sources.add(part.select(key=pl.col("source").unique()))
             targets.add(part.select(key=pl.col("target").unique()))
             yield "edges", part
@@ -56,6 +67,31 @@ class Log:
             for part in keys:
                 self.nodes[side] += len(part)
                 yield step, part
+
+    def has_any(self, role: str, keys: pl.Series) -> bool:
+        roles = [role] if self.kind.two_sided else ["source", "target"]
+        return any(part[end].is_in(keys.implode()).any() for part in self.edges for end in roles)
+
+    def remarks(self, is_whole_graph: bool, repeats: str | None) -> list[str]:
+        """What only the sums show, once `tables` has been read."""
+        remarks = []
+        if repeats == "sum" and self.ratings == self.rows > self.pairs and not self.left_out:
+            remarks.append(repeated_ratings(self.rows - self.pairs))
+        if self.unshown_pairs:
+            remarks.append(
+                f"Clicked pairs with no impression: {self.unshown_pairs:,} of "
+                f"{self.clicked_pairs:,}. Where that is most of a graph, every pair weighs its "
+                "share of the query's clicks; otherwise these have the rate 1"
+            )
+        queries, results = self.nodes["queries"], self.nodes["results"]
+        has_one_each = self.pairs == queries > results
+        if is_whole_graph and (has_one_each or 0 < results <= min(3, queries / 10)):
+            remarks.append(
+                f"Too few results to rank rewrites by: {queries:,} queries lead to "
+                f"{counted(results, 'result')}, and those that share one can only tie. "
+                "More clicks or finer results, such as URLs or products, would help"
+            )
+        return remarks
 
     def add(self, edges: pl.DataFrame) -> None:
         def complete(column: str) -> bool:
@@ -76,29 +112,57 @@ def read_log(sources: list[tuple[Source, int]], options: LoadOptions, scratch: P
     usual_path = f"{BAD_ROWS_PREFIX}{sources[0][0].digest[:8]}.jsonl"
     path = Path(options.bad_rows or usual_path) if options.skip_bad or options.bad_rows else None
     kind = options.kind
-    result = Log(
-        kind, scratch, Spill(scratch, ["source", "target"]), BadRows(path, not options.dry_run)
-    )
+    edges = Spill(scratch, ["source", "target"], getattr(options, "repeats", "sum"))
+    result = Log(kind, scratch, edges, BadRows(path, not options.dry_run))
     with closing(result.bad):
         for source, repeat in sources:
-            mapping = ", ".join(f"{role} = {column}" for role, column in source.mapping.items())
-            counted = "; each row counts once" * ("weight" not in source.mapping and kind.two_sided)
-            log.info("%s (%s): %s%s", source.name, source.format, mapping or "no rows", counted)
-            source.left_out.clear()
-            numbers = NumberReader(
-                source.name, options.decimal, source.delimiter, kind is not Kind.ITEMS
-            )
-            with progress.step("Reading rows") as advance:
-                for block in source.blocks(repeat):
-                    result.add(checked_edges(source.name, block, kind, numbers, result.bad))
-                    advance(len(block))
-            for reason, count in source.left_out.items():
-                log.warning("%s: left out %s %s", source.name, f"{count:,}", reason)
+            _read_source(source, repeat, options, result)
     mapped = {role for source, _ in sources for role in source.mapping}
     if ("impressions" in mapped and not result.has_impressions) or (
         mapped & {"rate", "ctr", "position"} and not result.has_rates
     ):
         log.warning("Some clicked rows lack impressions, a position or a rate, so none is used")
     if isinstance(options, ClickOptions) and (options.merge_duplicates or options.min_clicks):
-        result.edges = cleaned(result.edges, options, scratch)
+        result.edges = cleaned(result.edges, options, scratch, result.left_out)
+    if most := getattr(options, "max_basket", None):
+        result.edges = without_large_baskets(result.edges, most, scratch, result.left_out)
+    for reason, count in result.left_out.items():
+        log.warning("Left out %s: %s", reason, f"{count:,}")
     return result
+
+
+def repeated_ratings(count: int) -> str:
+    return (
+        f"Repeated ratings, by one user of one item, are added up: {count:,}. "
+        "--repeats last or --repeats max keeps one of them"
+    )
+
+
+def _read_source(source: Source, repeat: int, options: LoadOptions, result: Log) -> None:
+    kind, rows_before = options.kind, result.rows
+    log.info("%s (%s): %s", source.name, source.format, _reading(source, kind))
+    for assumption in source.assumed:
+        log.warning("%s: %s", source.name, assumption)
+    whole_counts = kind is not Kind.ITEMS
+    numbers = NumberReader(source.name, options.decimal, source.table.delimiter, whole_counts)
+    with progress.step("Reading rows") as advance:
+        for block in source.blocks(repeat):
+            result.add(checked_edges(source, block, kind, numbers, result.bad))
+            advance(len(block))
+    if source.holds_ratings:
+        result.ratings += result.rows - rows_before
+    for reason, count in source.tally.left_out.items():
+        log.warning("%s: left out %s: %s", source.name, reason, f"{count:,}")
+    for remark in source.tally.remarks():
+        log.warning("%s: %s", source.name, remark)
+
+
+def _reading(source: Source, kind: Kind) -> str:
+    if not source.mapping:
+        return "no rows"
+    parts = [", ".join(f"{role} = {column}" for role, column in source.mapping.items())]
+    if kind.two_sided and not {"weight", "event", "rate", "ctr"} & set(source.mapping):
+        parts.append("each row counts once")
+    if source.unread:
+        parts.append(f"not read: {some_of(source.unread)}")
+    return "; ".join(parts)

@@ -81,7 +81,7 @@ class NumberReader:
 
 def _parsed(text: pl.Expr, decimal: str) -> pl.Expr:
     group = "," if decimal == "." else "."
-    tidy = _tidy(text).str.replace("(?i)^true$", "1").str.replace("(?i)^false$", "0")
+    tidy = _tidy(text).str.replace("(?i)^(true|yes)$", "1").str.replace("(?i)^(false|no)$", "0")
     plain = tidy.str.replace_all(group, "", literal=True).str.replace(",", ".", literal=True)
     number = pl.when(tidy.str.contains(_valid(decimal, group))).then(
         plain.cast(pl.Float64, strict=False)

@@ -10,6 +10,7 @@ from graphsim.parameters import Parameters, parameter
 LONGEST_LINE = 2**20
 LONGEST_KEY = 7_500
 """In bytes of UTF-8. Neo4j's index takes about 8 kB, which the key shares with the graph's name."""
+_EVENT_HELP = "Column of each row's kind of event, or none to count every row."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,6 +19,8 @@ class ReadOptions(Parameters):
     delimiter: str | None = parameter(None, "Such as ; or tab or space. Default: detected.")
     header: bool | None = parameter(None, "Whether a row names the columns. Default: detected.")
     sheet: str | None = parameter(None, "The sheet of an xlsx file, by name.")
+    member: str | None = parameter(None, "The files to read in an archive, such as '*.csv'.")
+    skip_lines: int | None = parameter(None, "Title lines. Default: detected.", at_least=0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +28,13 @@ class LoadOptions(ReadOptions):
     source: str | None = parameter(None, "Column of the query, citing paper or user.")
     target: str | None = parameter(None, "Column of the result, cited paper or item.")
     weight: str | None = parameter(None, "Column of the clicks or weight; none counts rows.")
+    where: list[str] | None = parameter(
+        None, "Keep only such rows, as in 'country=de' or 'rating>=4'; may be repeated."
+    )
+    list_separator: str | None = parameter(
+        None, "What parts several targets in one cell, or none. Default: detected."
+    )
+    whole_ids: bool = parameter(False, "Read ids such as 501.0 as 501.")
     decimal: Literal[".", ","] | None = parameter(None, "The decimal mark. Default: detected.")
     titles: str | None = parameter(None, "A side file with titles or classes.")
     skip_bad: bool = parameter(False, "Go on past bad rows, and save them to a file.")
@@ -32,6 +42,9 @@ class LoadOptions(ReadOptions):
     replace: bool = parameter(False, "Swap the graph's edges for these files' edges.")
     force: bool = parameter(False, "Load content even if it was loaded before.")
     dry_run: bool = parameter(False, "Show the mapping, rows and counts; write nothing.")
+    label: str | None = parameter(None, "A new graph's label for its queries, papers or users.")
+    target_label: str | None = parameter(None, "A new graph's label for its results or items.")
+    result_type: str | None = parameter(None, "A new graph's type in place of SIMILAR_TO.")
 
     @property
     def kind(self) -> Kind:
@@ -46,6 +59,8 @@ class ClickOptions(LoadOptions):
     impressions: str | None = parameter(None, "Column of the impressions, or none.")
     position: str | None = parameter(None, "Column of the position, from 1, or none.")
     rate: str | None = parameter(None, "Column of the expected click rate, or none.")
+    event: str | None = parameter(None, _EVENT_HELP)
+    campaign: str | None = parameter(None, "Column that tells ad groups apart, or none.")
     min_clicks: float = parameter(0.0, "Drop queries with fewer clicks in this load.", at_least=0)
     merge_duplicates: bool = parameter(
         False, "Merge queries that differ only in stop words, punctuation or word order."
@@ -77,15 +92,25 @@ class ItemOptions(LoadOptions):
     baskets: bool = parameter(False, "Each line is one basket of items.")
     links: bool = parameter(False, "Each row links two items that were chosen together.")
     co_occurs: bool = parameter(False, "Store the item graph as CO_OCCURS, now and from now on.")
+    max_pairs: int = parameter(
+        50_000_000, "Refuse a load that may add more CO_OCCURS edges.", at_least=1
+    )
+    max_basket: int | None = parameter(
+        None, "Leave out users or baskets that have more items in this load.", at_least=1
+    )
+    repeats: Literal["sum", "last", "max"] = parameter(
+        "sum", "The weight of a pair that has several rows."
+    )
+    event: str | None = parameter(None, _EVENT_HELP)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.baskets and (
-            self.links or self.preset or self.source or self.target or self.weight
-        ):
+        if self.baskets and (self.links or self.preset or self.target or self.weight or self.where):
             raise UsageError(
                 "--baskets reads every field as an item. Leave out the other layout flags."
             )
+        if self.links and (self.max_basket or self.repeats != "sum"):
+            raise UsageError("--max-basket and --repeats are for users' items. Leave them out.")
 
     @property
     def kind(self) -> Kind:

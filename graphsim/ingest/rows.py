@@ -7,13 +7,13 @@ from typing import TextIO
 import polars as pl
 
 from graphsim.errors import InputError
-from graphsim.ingest.decoding import UNDECODABLE
+from graphsim.ingest.decoding.encodings import UNDECODABLE, Encoding
+from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.numbers import NumberReader
 from graphsim.ingest.options import LONGEST_KEY
 from graphsim.kinds import Kind
 
 _NUMBERS = ("weight", "impressions", "position", "rate", "ctr")
-_TOTALS = r'(?i)^[\s,;|"]*((grand |sub)?totals?|sum|summe|gesamt|totale|totaal|合计|总计)\b'
 _SPACE = r"[\s\x1c-\x1f]"  # what Python's str.split takes for white space
 
 
@@ -57,7 +57,7 @@ class BadRows:
 
 
 def checked_edges(
-    name: str, block: pl.DataFrame, kind: Kind, numbers: NumberReader, bad: BadRows
+    source: Source, block: pl.DataFrame, kind: Kind, numbers: NumberReader, bad: BadRows
 ) -> pl.DataFrame:
     """The block's good rows as source, target, weight and, for clicks, what rates are made of."""
     source_keys = query_keys if kind is Kind.CLICKS else plain_keys
@@ -65,17 +65,25 @@ def checked_edges(
         source=source_keys(pl.col("source").fill_null("")),
         target=plain_keys(pl.col("target").fill_null("")),
     )
-    unnamed = pl.any_horizontal(pl.col("source", "target").is_in(["", "-", "--"]))
-    block = block.filter(~(unnamed & pl.col("raw").str.contains(_TOTALS)))
+    check_encoding(source.name, source.table.encoding, block, ["source", "target"])
     roles = [role for role in _NUMBERS if role in block.columns]
     block = numbers.read(block, roles)
     checks = [*map(_key_problem, ("source", "target")), *map(_number_problem, roles)]
     block = block.with_columns(problem=pl.coalesce("problem", *checks))
-    bad.report(name, block.filter(pl.col("problem").is_not_null()))
+    bad.report(source.name, block.filter(pl.col("problem").is_not_null()))
     ends = [pl.col("source"), pl.col("target")]
     if kind is Kind.ITEM_LINKS:  # stored once, from the smaller key
         ends = [pl.min_horizontal(ends).alias("source"), pl.max_horizontal(ends).alias("target")]
-    return block.filter(pl.col("problem").is_null()).select(*ends, **_weights(roles))
+    weights = _weights(roles, "summed_position" in block.columns)
+    return block.filter(pl.col("problem").is_null()).select(*ends, **weights)
+
+
+def check_encoding(name: str, encoding: Encoding, block: pl.DataFrame, needed: list[str]) -> None:
+    """Where no encoding fits, odd bytes in a needed cell are the file's fault and not the row's."""
+    if encoding.is_doubtful:
+        odd = block.filter(pl.any_horizontal(pl.col(needed).str.contains(UNDECODABLE)))
+        if len(odd):
+            raise encoding.doubt(f"{name}, line {odd['line'][0]},")
 
 
 def _key_problem(role: str) -> pl.Expr:
@@ -108,7 +116,7 @@ def _number_problem(role: str) -> pl.Expr:
     )
 
 
-def _weights(roles: list[str]) -> dict[str, pl.Expr]:
+def _weights(roles: list[str], position_is_summed: bool) -> dict[str, pl.Expr]:
     """Sums only, so that loads add up: a rate is kept as clicks over weighted views."""
     value = {role: pl.col(f"{role}_value") for role in roles}
     rate, impressions = value.get("rate", value.get("ctr")), value.get("impressions")
@@ -126,6 +134,9 @@ def _weights(roles: list[str]) -> dict[str, pl.Expr]:
         }
     elif impressions is not None and "position" in value:
         # A result at position p is taken to be looked at 1 / p as often as the first.
-        views = impressions / value["position"].clip(lower_bound=1)
+        position = value["position"]
+        if position_is_summed:  # over the impressions, and from 0, as Search Console exports it
+            position = position / impressions.clip(lower_bound=1) + 1
+        views = impressions / position.clip(lower_bound=1)
         columns |= {"rate_clicks": pl.when(views.is_not_null()).then(weight), "rate_views": views}
     return columns

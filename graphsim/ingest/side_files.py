@@ -8,17 +8,23 @@ from pathlib import Path
 import polars as pl
 
 from graphsim.errors import InputError
-from graphsim.ingest.columns import Role, map_columns, simple
-from graphsim.ingest.decoding import UNDECODABLE, detect_encoding, numbered_lines
-from graphsim.ingest.files import find_files
-from graphsim.ingest.formats import open_table
+from graphsim.ingest.decoding.encodings import UNDECODABLE, Encoding, detect_encoding
+from graphsim.ingest.decoding.lines import NO_LINES, Lines
+from graphsim.ingest.layouts.body import body
+from graphsim.ingest.layouts.columns import Role, map_columns
+from graphsim.ingest.layouts.header import chosen_table, columns_of
+from graphsim.ingest.layouts.names import ITEM, simple
+from graphsim.ingest.layouts.source import Tally
+from graphsim.ingest.opening import find_files
+from graphsim.ingest.opening.files import InputFile
 from graphsim.ingest.options import LONGEST_KEY, ReadOptions
-from graphsim.ingest.roles import ITEM
-from graphsim.ingest.rows import plain_keys, query_keys
+from graphsim.ingest.rows import check_encoding, plain_keys, query_keys
+from graphsim.ingest.tables import split
+from graphsim.ingest.tables.table import NO_PROBLEM, Grid
 
 FilePath = str | os.PathLike[str]
 
-KEYS = ("key", "id", "paper", "paperid", "node", "query", "url", "doc", "ad", *ITEM.split())
+KEYS = ("key", "id", "paper", "paperid", "node", "query", "url", "doc", "ad", *ITEM)
 _TITLES = ("title", "name", "productname")
 _CLASSES = ("class", "label", "category", "genres", "genre", "topic")
 _BID_TERMS = ("bidterm", "bidterms", "keyword", "keywords", "term", "terms", "query", "phrase")
@@ -28,22 +34,32 @@ def read_columns(
     path: FilePath, roles: list[Role], hint: str, options: ReadOptions | None = None
 ) -> pl.DataFrame:
     """A trimmed text column per role that was found, and `line`."""
-    tables = []
-    with tempfile.TemporaryDirectory() as scratch:
-        for file in find_files([path], Path(scratch)):
-            table = open_table(file, roles, options or ReadOptions(), Path(scratch))
-            if not table.head:
-                raise InputError(f"{file.name} has no rows.")
-            columns = map_columns(file.name, roles, table.head, table.header, hint)
-            rows = pl.concat(table.blocks(columns))
-            undecodable = pl.when(pl.col("raw").str.contains(UNDECODABLE)).then(
-                pl.lit("broken encoding")
-            )
-            rows = rows.with_columns(problem=pl.coalesce("problem", undecodable))
-            for line, problem in rows.drop_nulls("problem").select("line", "problem")[:1].rows():
-                raise InputError(f"{file.name}, line {line}: {problem}. Fix that row.")
-            tables.append(rows.select("line", plain_keys(pl.col(list(columns.positions)))))
+    options = options or ReadOptions()
+    with tempfile.TemporaryDirectory() as folder:
+        files = find_files([path], Path(folder), options.member)
+        tables = [_read_file(file, roles, hint, options, Path(folder)) for file in files]
     return pl.concat(tables, how="diagonal")
+
+
+def _read_file(
+    file: InputFile, roles: list[Role], hint: str, options: ReadOptions, scratch: Path
+) -> pl.DataFrame:
+    table = chosen_table(file.name, split(file, options, scratch, min(len(roles), 2)), roles)
+    if isinstance(table, Grid) and not table.head:
+        raise InputError(f"{file.name} has no rows.")
+    columns = columns_of(file.name, table, roles, options.header)
+    positions = map_columns(columns, roles, hint)
+    rows = pl.concat(body(columns, positions, Tally()))
+    _check_rows(file.name, table.encoding, rows, list(positions))
+    return rows.select("line", plain_keys(pl.col(list(positions))))
+
+
+def _check_rows(name: str, encoding: Encoding, rows: pl.DataFrame, needed: list[str]) -> None:
+    check_encoding(name, encoding, rows, needed)
+    is_broken = pl.any_horizontal(pl.col(needed).str.contains(UNDECODABLE))
+    problem = pl.coalesce("problem", pl.when(is_broken).then(pl.lit("broken encoding")))
+    for line, cause in rows.select("line", problem).drop_nulls()[:1].rows():
+        raise InputError(f"{name}, line {line}: {cause}. Fix that row.")
 
 
 def read_titles(
@@ -85,11 +101,15 @@ def read_bid_terms(
 ) -> pl.Series:
     """One term a line, commas and all; or a table's column."""
     with tempfile.TemporaryDirectory() as scratch:
-        file = find_files([path], Path(scratch))[0]
+        file, *others = find_files([path], Path(scratch))
+        if others:
+            raise InputError(f"{path} holds several files. Name the one with the bid terms.")
         is_list = file.format == "text" and not column and not _is_table(file.name)
         if is_list:
-            blocks = [b["raw"] for b in numbered_lines(file, detect_encoding(file, encoding))]
-            terms = pl.concat([pl.Series(dtype=pl.String), *blocks])
+            lines = Lines(file, detect_encoding(file, encoding))
+            rows = pl.concat([NO_LINES, *lines]).with_columns(problem=NO_PROBLEM)
+            _check_rows(file.name, lines.encoding, rows, ["raw"])
+            terms = rows["raw"]
             terms = terms[1:] if len(terms) and simple(terms[0]) in _BID_TERMS[:4] else terms
     if not is_list:
         roles = [Role("column", _BID_TERMS, required=True, chosen=column, ordered=True, default=1)]

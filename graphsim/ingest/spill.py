@@ -11,10 +11,13 @@ _SAMPLE_EVERY = 1000
 
 
 class Spill:
-    """Rows go in, in any order. They come out once per key, summed, in key order."""
+    """Rows go in, in any order. They come out once per key, in key order.
 
-    def __init__(self, scratch: Path, keys: list[str]) -> None:
-        self._scratch, self._keys = scratch, keys
+    The values of a key's rows are summed, unless `repeats` keeps the "last" or the "max".
+    """
+
+    def __init__(self, scratch: Path, keys: list[str], repeats: str = "sum") -> None:
+        self._scratch, self._keys, self._repeats = scratch, keys, repeats
         self._waiting: list[pl.DataFrame] = []
         self._runs: list[Path] = []
         self._samples: list[pl.Series] = []
@@ -46,7 +49,9 @@ class Spill:
             yield self._summed(rows.collect())
 
     def _summed(self, rows: pl.DataFrame) -> pl.DataFrame:
-        return rows.group_by(self._keys).sum().sort(self._keys)
+        groups = rows.group_by(self._keys)
+        combine = {"sum": groups.sum, "last": groups.last, "max": groups.max}[self._repeats]
+        return combine().sort(self._keys)
 
     def _flush(self) -> None:
         if any(map(len, self._waiting)):

@@ -16,11 +16,12 @@ from graphsim.engines.intent.rewriter import Preparation
 from graphsim.engines.plan import Plan, Scorer, list_length, score_blocks
 from graphsim.engines.rewrites import CANDIDATES, RewriteFilter
 from graphsim.errors import DatabaseError, UnavailableError, UsageError, describe
-from graphsim.graph import Array, TopK, View
+from graphsim.graph import BYTES_PER_EDGE, Array, TopK, View
+from graphsim.jobs.naming import check_result_type
 from graphsim.jobs.options import ComputeOptions, from_json, to_json
 from graphsim.jobs.scope import MOST_DRIFT, Scope
 from graphsim.jobs.settle import settle
-from graphsim.jobs.side_data import bid_terms
+from graphsim.jobs.side_data import bid_terms, check_takes_bids, write_bid_terms
 from graphsim.kinds import Kind
 from graphsim.measures import Intent, Measure
 from graphsim.store import attached, catalog, journal, keys
@@ -28,7 +29,8 @@ from graphsim.store.catalog import UNFINISHED, GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.lease import Lease
 from graphsim.store.lists import Lists, ListWriter
-from graphsim.store.pull import Puller, absent_from, rate_rule
+from graphsim.store.pull import Puller, absent_from
+from graphsim.store.rates import with_checked_impressions
 from graphsim.store.search import WordIndex
 from graphsim.summaries import ComputeSummary
 
@@ -45,9 +47,12 @@ def compute(
     texts: Iterable[str] | None = None,
     dry_run: bool = False,
     scheduler: str | None = None,
+    new_bids: pl.Series | None = None,
 ) -> ComputeSummary:
-    """All lists, or those of the nodes named by `texts`."""
+    """All lists, or those of the nodes named by `texts`. `new_bids` replace the graph's."""
     record = catalog.graph(database, graph)
+    if new_bids is not None:
+        check_takes_bids(record)
     kind = Kind(record.kind)
     if measure is None:
         measure = _default_measure(database, record)
@@ -61,10 +66,12 @@ def compute(
     name, top_k = options.name or measure.name, options.top_k or measure.usual_top_k
     options = replace(options, side=side, direction=directed, name=name, top_k=top_k)
     if dry_run:
+        record = with_checked_impressions(database, record)
         return Computation(database, record, measure, options, texts).estimate()
     with Lease(database, graph) as lease:
         record = current(lease)
-        summary = Computation(database, record, measure, options, texts, scheduler).run(lease)
+        computation = Computation(database, record, measure, options, texts, scheduler, new_bids)
+        summary = computation.run(lease)
     if isinstance(measure, Intent) and not record.attachment:
         WordIndex(database, record.layout.side(side))  # rewrites_or_nearest.cypher reads it
     return summary
@@ -74,7 +81,7 @@ def _default_measure(database: Database, record: GraphRecord) -> Measure:
     name = measures.DEFAULTS[Kind(record.kind)]
     sizes = (database.read_one(s.statement("pull/count"))["nodes"] for s in record.layout.sides)
     if name == "ease" and min(sizes) > QUICK_EASE_NODES:
-        name = "cosine"
+        name = measures.FOR_MANY_ITEMS
     return measures.create(name)
 
 
@@ -82,6 +89,7 @@ def current(lease: Lease) -> GraphRecord:
     """The graph at rest. An attached one gets a new revision if its edges have changed."""
     record = catalog.graph(lease.database, lease.graph)
     if record.attachment:
+        check_result_type(record.layout)
         mark = attached.fingerprint(lease.database, record.layout)
         if mark != record.fingerprint:
             revision = record.revision + 1
@@ -120,7 +128,9 @@ class Computation:
         options: ComputeOptions,
         texts: Iterable[str] | None = None,
         scheduler: str | None = None,
+        new_bids: pl.Series | None = None,
     ) -> None:
+        self._new_bids = new_bids
         self.database, self.record, self.measure, self.options = database, record, measure, options
         self.scheduler, self.top_k = scheduler, options.top_k or measure.usual_top_k
         self.model_note: str | None = None
@@ -135,14 +145,14 @@ class Computation:
             to_json(measure),
             to_json(options),
             revision=record.revision,
-            rate_rule=rate_rule(record)[0] if measure.uses_rates else "",
+            rate_rule=record.rate_rule if measure.uses_rates else "",
             bid_terms=record.bid_terms,
             text_revision=record.text_revision if measure.uses_titles else None,
         )
         stored = catalog.results(database, record.graph)
         identity = self.result.name, self.result.side
         self.before = next((r for r in stored if (r.name, r.side) == identity), None)
-        self.scope, self._is_neighborhood = Scope(), False
+        self.scope, self._is_neighborhood, self._keeps_other_lists = Scope(), False, False
         if texts is not None:
             self._restrict(keys.existing(database, self.side, texts))
 
@@ -161,6 +171,7 @@ class Computation:
             )
         only = None if before.only is None else sorted({*before.only, *chosen})
         self.result = replace(before, only=only, error=None)
+        self._keeps_other_lists = True
 
     def estimate(self) -> ComputeSummary:
         view, plan, sources = self._pull_and_plan()
@@ -206,6 +217,7 @@ class Computation:
         with self.watch("all"), progress.step(description, len(sources)) as advance:
             blocks = self._blocks(view, scorer, sources, k)
             first = list(islice(blocks, 1))  # what fails to start leaves the record as it is
+            self._store_new_bids(lease)
             lease.write(self._while_writing(is_whole).save())
             lease.in_lanes(write, chain(first, blocks), advance)
             for unconnected in self._unconnected(view, is_whole):
@@ -213,6 +225,12 @@ class Computation:
         stored = self._finish(lease, view, writer)
         written = writer.lists_written, writer.edges_written
         return self._summary(view, plan, len(sources), *written, stored)
+
+    def _store_new_bids(self, lease: Lease) -> None:
+        if self._new_bids is not None:
+            self.record = write_bid_terms(lease, self.record, self._new_bids)
+            if not self._keeps_other_lists:
+                self.result = replace(self.result, bid_terms=self.record.bid_terms)
 
     def _prepare(self, plan: Plan) -> Scorer:
         """For intent, with the model that the result carries over, while that suits the log."""
@@ -265,7 +283,8 @@ class Computation:
     def _blocks(self, view: View, scorer: Scorer, sources: Array, k: int) -> Iterator[TopK]:
         options = self.options
         if options.rewrites:
-            terms = bid_terms(self.database, self.record)
+            terms = self._new_bids
+            terms = bid_terms(self.database, self.record) if terms is None else terms
             rewrites = RewriteFilter(view.keys, options.stem_language, terms)
         if self.scheduler:
             from graphsim.engines.cluster import score_on_cluster
@@ -288,7 +307,7 @@ class Computation:
         seconds = self.watch.seconds
         seconds["compute"] += seconds["waiting"]
         seconds["write"] = seconds["all"] - seconds["waiting"]
-        graph_memory = 150 * view.graph.weights.nnz
+        graph_memory = BYTES_PER_EDGE * view.graph.weights.nnz
         return ComputeSummary(
             graph=self.record.graph,
             name=self.result.name,

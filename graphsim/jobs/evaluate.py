@@ -18,12 +18,11 @@ from graphsim.evaluate.papers import evaluate_papers
 from graphsim.evaluate.report import render
 from graphsim.evaluate.results import Evaluation
 from graphsim.graph import Graph
-from graphsim.ingest.files import find_files
 from graphsim.ingest.log import read_log
 from graphsim.ingest.options import ClickOptions
 from graphsim.ingest.rows import query_keys
 from graphsim.ingest.side_files import read_truth
-from graphsim.ingest.sources import open_sources
+from graphsim.ingest.sources import open_files, open_sources
 from graphsim.jobs.export import replacing
 from graphsim.jobs.side_data import bid_terms
 from graphsim.kinds import Kind
@@ -110,7 +109,7 @@ def _read_clicks(database: Database, record: GraphRecord, path: str) -> Graph:
     options, loads = ClickOptions(), catalog.loads(database, record.graph)
     with tempfile.TemporaryDirectory(prefix="graphsim-") as folder:
         try:
-            sources = open_sources(find_files([path], Path(folder)), options, Path(folder))
+            sources = open_sources(open_files([path], options, Path(folder)), options, Path(folder))
             edges = list(read_log([(s, 0) for s in sources], options, Path(folder)).edges)
         except InputError as error:
             raise InputError(

@@ -8,7 +8,7 @@ import polars as pl
 from graphsim import engines
 from graphsim.errors import UsageError
 from graphsim.graph import Array, Graph, View, nodes_of
-from graphsim.jobs.read import basket_of, item_side, ranked
+from graphsim.jobs.read import basket_of, declined_by, item_side, ranked
 from graphsim.kinds import Kind
 from graphsim.measures import Measure
 from graphsim.measures.cohits import TextAndClicks
@@ -129,6 +129,7 @@ def recommend_by_gcp(
     items = nodes_of(view.keys, basket)
     together, counts = engines.basket.item_graph_rows(view, items)
     scores = engines.basket.gcp_scores(together.astype(np.float32).toarray(), counts, items, depth)
+    scores[nodes_of(view.keys, declined_by(database, side, user))] = 0
     best = engines.basket.best_items(scores, limit)
     return titled(database, side, view, best, scores[best])
 

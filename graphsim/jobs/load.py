@@ -1,4 +1,4 @@
-"""Files into a graph: read everything, copy it to the journal, commit, then write."""
+"""Files into a graph: read and check everything, copy it to the journal, commit, then write."""
 
 import logging
 import tempfile
@@ -6,25 +6,28 @@ import time
 import uuid
 from collections import Counter, deque
 from collections.abc import Callable, Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import polars as pl
 
 from graphsim import progress
 from graphsim.errors import InputError, UsageError
-from graphsim.ingest.files import find_files
+from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.log import Log, read_log
-from graphsim.ingest.options import LoadOptions
+from graphsim.ingest.opening.files import InputFile
+from graphsim.ingest.options import ClickOptions, ItemOptions, LoadOptions
 from graphsim.ingest.side_files import FilePath, read_titles
-from graphsim.ingest.sources import Source, open_sources
+from graphsim.ingest.sources import open_files, open_sources
+from graphsim.jobs import load_checks
+from graphsim.jobs.load_checks import StoredGraph
+from graphsim.jobs.naming import Naming
 from graphsim.jobs.settle import settle
 from graphsim.jobs.side_data import write_titles
 from graphsim.kinds import Kind
-from graphsim.store import catalog, edges, journal, keys
-from graphsim.store.catalog import GraphRecord, LoadRecord
+from graphsim.store import catalog, journal, keys, sharing
+from graphsim.store.catalog import READER, GraphRecord, LoadRecord
 from graphsim.store.database import Database
-from graphsim.store.layout import Layout
 from graphsim.store.lease import Lease
 from graphsim.store.statements import statement
 from graphsim.summaries import FileSummary, LoadSummary
@@ -32,40 +35,110 @@ from graphsim.summaries import FileSummary, LoadSummary
 log = logging.getLogger(__name__)
 
 
+@dataclass
+class _Reading:
+    """A load's files, read and checked against the graph as it then was."""
+
+    stored: StoredGraph
+    sources: list[Source]
+    wanted: list[tuple[Source, int]]
+    rows: Log | None
+    notes: list[str]
+
+
 def load(
     connect: Callable[[], Database], graph: str, paths: Iterable[FilePath], options: LoadOptions
 ) -> LoadSummary:
     """`connect` is not called for a dry run."""
-    watch = progress.Stopwatch()
+    watch, titled = progress.Stopwatch(), 0
+    _naming(options).new_graph(graph, options.kind)
     with tempfile.TemporaryDirectory(prefix="graphsim-") as folder:
         scratch = Path(folder)
         with watch("read"):
             titles = read_titles(options.titles) if options.titles else None
-            sources = open_sources(find_files(paths, scratch), options, scratch)
-            wanted = _wanted(None if options.dry_run else connect(), graph, sources, options)
-            rows = _read(wanted, options, scratch)
-            if options.dry_run and rows:
-                deque(rows.tables(), maxlen=0)  # for the counts
-        if options.dry_run:
-            return _summary(graph, options, sources, wanted, rows, 0, watch)
-        with watch("write"), Lease(connect(), graph) as lease:
-            if (still_wanted := _wanted(lease.database, graph, sources, options)) != wanted:
-                wanted = still_wanted  # another load came first
-                rows = _read(wanted, options, scratch)
-            record = _write(lease, rows, [source for source, _ in wanted], options)
-            titled = 0 if titles is None else write_titles(lease, record, titles)
-        return _summary(graph, options, sources, wanted, rows, titled, watch)
+            files = open_files(paths, options, scratch)
+            sources = open_sources(files, options, scratch)
+            database = None if options.dry_run else connect()
+            reading = _read(database, graph, files, sources, titles, options, scratch)
+            if options.dry_run and reading.rows:
+                deque(reading.rows.tables(), maxlen=0)  # for the counts
+        if database:
+            with watch("write"), Lease(database, graph) as lease:
+                record = catalog.find_graph(database, graph)
+                if _is_outdated(database, reading, record, options):
+                    reading = _read(database, graph, files, sources, titles, options, scratch)
+                record = _write(lease, record, reading, options)
+                titled = 0 if titles is None else write_titles(lease, record, titles)
+        return _summary(graph, options, reading, titled, watch)
+
+
+def _naming(options: LoadOptions) -> Naming:
+    return Naming(options.label, options.target_label, options.result_type)
+
+
+def _read(
+    database: Database | None,
+    graph: str,
+    files: list[InputFile],
+    sources: list[Source],
+    titles: pl.DataFrame | None,
+    options: LoadOptions,
+    scratch: Path,
+) -> _Reading:
+    """Everything that can refuse the load. It writes nothing."""
+    record = _target(database, graph, options)
+    stored = StoredGraph(database, record, is_kept=not options.replace)
+    wanted = _wanted(database, record, sources, options)
+    rows = read_log(wanted, options, scratch) if wanted else None
+    if rows and rows.bad.count:
+        saved = "" if options.dry_run else f"; see {rows.bad.path}"
+        log.warning("Skipped %s bad rows%s", f"{rows.bad.count:,}", saved)
+    has_rows = bool(rows and rows.rows)
+    if not has_rows and stored.is_empty and (options.replace or not options.dry_run):
+        raise _nothing_to_load()
+    may_keep = isinstance(options, ClickOptions) and not options.campaign
+    if load_checks.keeps_bare_ad_groups(stored, [source for source, _ in wanted], may_keep):
+        assert isinstance(options, ClickOptions)
+        note = (
+            "This graph knows ad groups by their names alone, so the files are read that way. "
+            "To tell campaigns apart, load all files again with --replace"
+        )
+        log.warning("%s", note)
+        options = replace(options, campaign="none")
+        sources = open_sources(files, options, scratch)
+        reading = _read(database, graph, files, sources, titles, options, scratch)
+        return replace(reading, notes=[note, *reading.notes])
+    if titles is not None and (database or options.replace):
+        load_checks.check_titles(stored, rows, titles, str(options.titles))
+    if isinstance(options, ItemOptions):
+        load_checks.check_item_pairs(stored, rows, options)
+    notes = load_checks.remarks_on(stored, sources, rows, _repeats(options) == "sum")
+    for note in notes:
+        log.warning("%s", note)
+    return _Reading(stored, sources, wanted, rows, notes)
+
+
+def _repeats(options: LoadOptions) -> str:
+    return options.repeats if isinstance(options, ItemOptions) else "sum"
+
+
+def _is_outdated(
+    database: Database, reading: _Reading, record: GraphRecord | None, options: LoadOptions
+) -> bool:
+    """Whether another job made or dropped the graph, or loaded the same content, meanwhile."""
+    before = reading.stored.record
+    if not record or not before.revision:
+        return bool(record or before.revision)
+    return _wanted(database, record, reading.sources, options) != reading.wanted
 
 
 def _write(
-    lease: Lease, rows: Log | None, sources: list[Source], options: LoadOptions
+    lease: Lease, found: GraphRecord | None, reading: _Reading, options: LoadOptions
 ) -> GraphRecord:
-    record = catalog.find_graph(lease.database, lease.graph)
-    record = record and settle(lease, record)
-    if rows and rows.rows:
-        record = commit(lease, record, rows, sources, options.replace)
-    if not record:
-        raise _nothing_to_load()
+    record = settle(lease, found) if found else reading.stored.record
+    if reading.rows and reading.rows.rows:
+        sources = [source for source, _ in reading.wanted]
+        record = commit(lease, record, reading.rows, sources, options.replace, _repeats(options))
     wants_item_graph = getattr(options, "co_occurs", False) and options.kind is Kind.ITEMS
     if wants_item_graph and record.co_occurs_revision is None:
         record = replace(record, co_occurs_revision=0)
@@ -79,54 +152,48 @@ def _nothing_to_load() -> InputError:
     )
 
 
-def _read(wanted: list[tuple[Source, int]], options: LoadOptions, scratch: Path) -> Log | None:
-    rows = read_log(wanted, options, scratch) if wanted else None
-    if rows and rows.bad.count:
-        log.warning(
-            "Skipped %s bad rows%s",
-            f"{rows.bad.count:,}",
-            f"; see {rows.bad.path}" * (not options.dry_run),
-        )
-    if rows and not rows.rows and options.replace:
-        raise _nothing_to_load()
-    return rows
-
-
-def _target(database: Database, graph: str, options: LoadOptions) -> GraphRecord | None:
-    record = catalog.find_graph(database, graph)
+def _target(database: Database | None, graph: str, options: LoadOptions) -> GraphRecord:
+    """The stored graph, or a new one at revision 0."""
+    naming = _naming(options)
+    record = catalog.find_graph(database, graph) if database else None
     if record and (record.attachment or record.kind != options.kind):
         what = "is attached to your own nodes" if record.attachment else f"holds {record.kind}"
         raise UsageError(
             f"The graph {graph!r} {what}, so {options.kind} cannot be loaded into it. "
             "Choose another name with --graph, or drop it first."
         )
-    return record
+    record = record or naming.new_graph(graph, options.kind)
+    return naming.checked(database, record) if database else record
 
 
 def _wanted(
-    database: Database | None, graph: str, sources: list[Source], options: LoadOptions
+    database: Database | None, record: GraphRecord, sources: list[Source], options: LoadOptions
 ) -> list[tuple[Source, int]]:
     """The sources to read, each with how often its content was loaded before."""
-    record = database and _target(database, graph, options)
-    loads = catalog.loads(database, graph) if database and not options.replace else []
+    loads = catalog.loads(database, record.graph) if database and not options.replace else []
     loaded = Counter(digest for load in loads for digest in load.digests)
     wanted = []
     for source in sources:
-        if options.force or not loaded[source.digest]:
+        all_its_rows = source.digest.partition(":")[0]
+        if options.force or not (loaded[source.digest] or loaded[all_its_rows]):
             wanted.append((source, loaded[source.digest]))
             loaded[source.digest] += 1
     # A forced load that was interrupted is finished by its rerun, not added once more.
-    unfinished = [load.digests for load in loads if record and load.revision > record.applied]
+    unfinished = [load.digests for load in loads if load.revision > record.applied]
     return [] if [source.digest for source, _ in wanted] in unfinished else wanted
 
 
 def commit(
-    lease: Lease, record: GraphRecord | None, rows: Log, sources: list[Source], replacing: bool
+    lease: Lease,
+    record: GraphRecord,
+    rows: Log,
+    sources: list[Source],
+    replacing: bool,
+    repeats: str = "sum",
 ) -> GraphRecord:
     """Journal the rows, then record the load in one transaction. The graph itself is untouched."""
     database, graph, load_id = lease.database, lease.graph, uuid.uuid4().hex
-    layout = Layout.own(graph, rows.kind)
-    edges.ensure_constraints(database, layout)
+    sharing.ensure_key_constraints(database, record.layout)
     batches = journal.Journal(database, graph, load_id)
     with progress.step("Staging") as advance:
         for step, table in rows.tables():
@@ -134,62 +201,88 @@ def commit(
             advance(len(table))
     if not rows.pairs:
         raise _nothing_to_load()
-    is_empty = not any(next(keys.pages(database, side, 1), None) for side in layout.sides)
+    is_empty = not any(next(keys.pages(database, side, 1), None) for side in record.layout.sides)
     mode = "create" if is_empty else "replace" if replacing else "merge"
-    adds_to = None if replacing else record
-    record = record or GraphRecord(graph, rows.kind.value)
     updated = replace(
-        record,
+        _with_rates(record, rows, is_added=bool(record.revision) and not replacing),
         revision=record.revision + 1,
         changed_at=time.time(),
-        has_rates=rows.has_rates and (not adds_to or adds_to.has_rates),
-        has_impressions=rows.has_impressions and (not adds_to or adds_to.has_impressions),
         has_leftovers=record.has_leftovers or mode == "replace",
     )
-    if adds_to and (adds_to.has_rates, adds_to.has_impressions) != (
-        updated.has_rates,
-        updated.has_impressions,
-    ):
-        log.warning(
-            "These files lack impressions or rates, so the whole graph now goes without them"
-        )
-    keeps_changes = mode == "merge" and rows.pairs <= journal.MOST_KEPT_PAIRS
-    names, digests = [s.name for s in sources], [s.digest for s in sources]
     entry = LoadRecord(
-        graph, load_id, updated.revision, names, digests, rows.pairs, mode, keeps_changes
+        graph,
+        load_id,
+        updated.revision,
+        files=[source.name for source in sources],
+        digests=[source.digest for source in sources],
+        pairs=rows.pairs,
+        mode=mode,
+        keeps_changes=mode == "merge" and rows.pairs <= journal.MOST_KEPT_PAIRS,
+        repeats=repeats,
+        reader=READER,
     )
     forget = [statement("catalog/forget_loads", graph=graph)] if replacing else []
     lease.write(*forget, entry.save(), updated.save())
     return updated
 
 
+def _with_rates(record: GraphRecord, rows: Log, is_added: bool) -> GraphRecord:
+    """With what all its edges will have once these rows are in."""
+    has_rates = rows.has_rates and (record.has_rates or not is_added)
+    has_impressions = rows.has_impressions and (record.has_impressions or not is_added)
+    if is_added and (record.has_rates, record.has_impressions) != (has_rates, has_impressions):
+        log.warning(
+            "These files lack impressions or rates, so the whole graph now goes without them"
+        )
+    surely_shown = not rows.unshown_pairs and (record.lacks_impressions is False or not is_added)
+    return replace(
+        record,
+        has_rates=has_rates,
+        has_impressions=has_impressions,
+        lacks_impressions=False if surely_shown else None,
+    )
+
+
 def _with_usable_columns(table: pl.DataFrame, rows: Log) -> pl.DataFrame:
     """A sum that some clicked rows did not contribute to would mislead."""
-    partial = ["impressions"] * (not rows.has_impressions) + ["rate_clicks", "rate_views"] * (
-        not rows.has_rates
-    )
-    return table.drop(partial, strict=False)
+    if not rows.has_impressions:
+        table = table.drop("impressions", strict=False)
+    return table if rows.has_rates else table.drop("rate_clicks", "rate_views", strict=False)
 
 
 def _summary(
-    graph: str,
-    options: LoadOptions,
-    sources: list[Source],
-    wanted: list[tuple[Source, int]],
-    rows: Log | None,
-    titles: int,
-    watch: progress.Stopwatch,
+    graph: str, options: LoadOptions, reading: _Reading, titles: int, watch: progress.Stopwatch
 ) -> LoadSummary:
-    read = {id(source) for source, _ in wanted}
+    read, rows = {id(source) for source, _ in reading.wanted}, reading.rows
     files = [
-        FileSummary(s.name, s.format, s.mapping, id(s) not in read, dict(s.left_out))
-        for s in sources
+        FileSummary(
+            s.name,
+            s.format,
+            s.mapping,
+            id(s) not in read,
+            dict(s.tally.left_out),
+            s.notes,
+            s.unread,
+        )
+        for s in reading.sources
     ]
     for file in (file for file in files if file.skipped):
-        log.info("%s: skipped, as its content is already loaded (--force adds it again)", file.name)
-    seconds = watch.rounded("read", "write")
+        log.info(
+            "%s: skipped, as its content is already loaded (--force adds it again, and --replace "
+            "starts the graph anew)",
+            file.name,
+        )
+    remarks = rows.remarks(reading.stored.is_empty, _repeats(options)) if rows else []
+    for remark in remarks:
+        log.warning("%s", remark)
     summary = LoadSummary(
-        graph, options.kind.value, files, titles=titles, dry_run=options.dry_run, seconds=seconds
+        graph,
+        options.kind.value,
+        files,
+        titles=titles,
+        dry_run=options.dry_run,
+        seconds=watch.rounded("read", "write"),
+        notes=[*reading.notes, *remarks],
     )
     if rows is None:
         return summary
@@ -202,4 +295,5 @@ def _summary(
         bad_rows=rows.bad.count,
         bad_rows_file=str(rows.bad.path) if rows.bad.count and not options.dry_run else None,
         preview=rows.preview if options.dry_run else [],
+        left_out=dict(rows.left_out),
     )

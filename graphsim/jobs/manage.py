@@ -6,12 +6,14 @@ import time
 from dataclasses import asdict, replace
 
 from graphsim.errors import UsageError
+from graphsim.jobs.naming import check_result_type
 from graphsim.jobs.read import stored_results
 from graphsim.store import attached, catalog
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.layout import Layout
 from graphsim.store.lease import Lease
+from graphsim.store.rates import with_checked_impressions
 from graphsim.store.statements import statement
 from graphsim.summaries import GraphStatus, ResultStatus
 
@@ -29,6 +31,7 @@ def _graph_status(database: Database, record: GraphRecord) -> GraphStatus:
     sizes = {
         side.name: database.read_one(side.statement("pull/size")) for side in record.layout.sides
     }
+    record = with_checked_impressions(database, record)
     edges = next(iter(sizes.values()))["edges"]
     changed = bool(record.attachment) and attached.has_changed(database, record)
     now = time.time()
@@ -61,8 +64,13 @@ def _graph_status(database: Database, record: GraphRecord) -> GraphStatus:
     )
 
 
-def attach(database: Database, layout: Layout) -> GraphStatus:
+def attach(database: Database, layout: Layout, result_type: str | None) -> GraphStatus:
     """Attaching again checks the keys again and marks every result stale."""
+    stored = catalog.find_graph(database, layout.graph)
+    layout = replace(
+        layout, result_type=result_type or (stored.layout if stored else layout).result_type
+    )
+    check_result_type(layout)
     layout, mark = attached.checked(database, layout)
     with Lease(database, layout.graph) as lease:
         record = catalog.find_graph(database, layout.graph) or GraphRecord(
@@ -78,6 +86,11 @@ def attach(database: Database, layout: Layout) -> GraphStatus:
             raise UsageError(
                 f"The graph {layout.graph!r} already exists on other nodes. "
                 "Choose another name with --graph, or drop it first."
+            )
+        if before.result_type != layout.result_type and catalog.results(database, layout.graph):
+            raise UsageError(
+                f"The graph {layout.graph!r} has results of the type {before.result_type}. Drop "
+                "it, which keeps your own nodes and relationships, and attach it again."
             )
         attached.ensure_indexes(database, layout)
         count = database.read_one(layout.sides[0].statement("pull/count"))["nodes"]

@@ -14,7 +14,12 @@ LONGEST_NAME = 100
 
 
 def check_name(flag: str, name: str) -> str:
-    if not name.strip() or len(name) > LONGEST_NAME or not name.isprintable():
+    if (
+        not isinstance(name, str)
+        or not name.strip()
+        or len(name) > LONGEST_NAME
+        or not name.isprintable()
+    ):
         raise UsageError(f"{flag} must have 1 to {LONGEST_NAME} printable characters.")
     return name
 

@@ -10,9 +10,10 @@ from graphsim.engines.paths import low_conductance_set
 from graphsim.errors import UsageError
 from graphsim.graph import View, nodes_of
 from graphsim.ingest.log import Log
-from graphsim.ingest.rows import BadRows
+from graphsim.ingest.rows import BadRows, plain_keys, query_keys
 from graphsim.ingest.spill import Spill
 from graphsim.jobs.load import commit
+from graphsim.jobs.naming import Naming
 from graphsim.jobs.settle import settle
 from graphsim.kinds import Kind
 from graphsim.store import catalog, edges, keys
@@ -29,12 +30,15 @@ def partition(
     into: str,
     max_nodes: int,
     side: str | None,
+    naming: Naming,
 ) -> PartitionSummary:
     record = catalog.graph(database, graph)
     kind = Kind(record.kind)
     end = record.layout.side(side or kind.default_side)
     seeds = keys.existing(database, end, texts)
     _check_new(database, into)
+    naming = naming.falling_back_on(record)
+    copy = naming.checked(database, naming.new_graph(into, kind))
     puller = Puller(database, record)
     view = View(puller.whole(), end.from_targets)
     nodes = nodes_of(view.keys, seeds)
@@ -54,13 +58,27 @@ def partition(
     with tempfile.TemporaryDirectory() as folder, Lease(database, into) as lease:
         _check_new(database, into)
         rows = Log(kind, Path(folder), Spill(Path(folder), ["source", "target"]), BadRows(None))
-        rows.add(pairs)
-        copy = settle(lease, commit(lease, None, rows, [], replacing=False))
+        rows.add(_with_loaded_keys(pairs, kind))
+        copy = settle(lease, commit(lease, copy, rows, [], replacing=False))
         for old, new, chosen in zip(
             record.layout.sides, copy.layout.sides, (sources, targets), strict=False
         ):
-            edges.set_properties(lease, new, puller.labels(old, chosen))
+            labels = puller.labels(old, chosen)
+            edges.set_properties(lease, new, labels.with_columns(_keys(new.name, "key")))
     return PartitionSummary(into, dict(rows.nodes), rows.pairs, conductance)
+
+
+def _keys(side: str, column: str) -> pl.Expr:
+    return query_keys(pl.col(column)) if side == "queries" else plain_keys(pl.col(column))
+
+
+def _with_loaded_keys(pairs: pl.DataFrame, kind: Kind) -> pl.DataFrame:
+    """An attached graph's keys are as its owner wrote them. The copy's are as a load's would be."""
+    pairs = pairs.with_columns(map(_keys, kind.sides, ("source", "target")))
+    if kind is Kind.ITEM_LINKS:  # stored once, from the smaller key
+        ends = "source", "target"
+        return pairs.with_columns(source=pl.min_horizontal(ends), target=pl.max_horizontal(ends))
+    return pairs
 
 
 def _check_new(database: Database, name: str) -> None:

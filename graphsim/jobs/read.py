@@ -20,9 +20,8 @@ ALL = 2**31 - 1
 def stored_results(
     database: Database, record: GraphRecord, name: str | None, side: str | None
 ) -> list[ResultRecord]:
-    return catalog.matching_results(
-        database, record, name, side, measures.DEFAULTS[Kind(record.kind)]
-    )
+    usual = measures.usual_names(Kind(record.kind))
+    return catalog.matching_results(database, record, name, side, usual)
 
 
 def ranked(rows: Iterable[Row]) -> list[Similar]:
@@ -83,6 +82,15 @@ def basket_of(
     return list(known)
 
 
+def declined_by(database: Database, items: Side, user: str | None) -> list[str]:
+    """The items that a stored user rated 0."""
+    if user is None or items.layout.kind is not Kind.ITEMS:
+        return []
+    users = items.opposite
+    query = users.statement("pull/declined", key=users.end.stored([users.key_of(user)])[0])
+    return list(database.read_one(query)["keys"])
+
+
 def recommend(
     database: Database,
     graph: str,
@@ -96,5 +104,8 @@ def recommend(
     result = stored_results(database, record, name, side.name)[0]
     basket = side.end.stored(basket_of(database, side, user, texts))
     warn_if_stale(record, result)
-    query = side.statement("lists/recommend", basket=basket, name=result.name, limit=limit)
+    declined = side.end.stored(declined_by(database, side, user))
+    query = side.statement(
+        "lists/recommend", basket=basket, declined=declined, name=result.name, limit=limit
+    )
     return ranked(database.read(query))

@@ -16,6 +16,7 @@ from graphsim.store.catalog import GraphRecord
 from graphsim.store.lease import Lease
 from graphsim.store.lists import Lists, ListWriter
 from graphsim.store.pull import Puller, absent_from
+from graphsim.store.rates import with_checked_impressions
 
 _ITEMS_AT_ONCE = 200
 _NEIGHBORHOOD_EDGES = 200_000
@@ -29,6 +30,9 @@ def settle(lease: Lease, record: GraphRecord) -> GraphRecord:
             edges.apply_load(lease, layout, load)
         count = database.read_one(layout.sides[0].statement("pull/count"))["nodes"]
         record = replace(record, applied=record.revision, source_count=count)
+        lease.write(record.save())
+    if record.needs_impression_check:
+        record = with_checked_impressions(database, record)
         lease.write(record.save())
     if record.co_occurs_revision not in (None, record.revision):
         _update_item_graph(lease, record)

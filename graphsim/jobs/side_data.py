@@ -46,6 +46,8 @@ def write_titles(
             f"No key in the side file is among the {chosen.name}. "
             "Use 'graphsim load titles' with --key or --side."
         )
+    if unknown := len(table) - len(known) - len(new):
+        log.info("Passed over keys that are not among the %s: %s", chosen.name, f"{unknown:,}")
     if {"title", "text"} & set(table.columns):
         # First, so that a run that dies halfway leaves the results stale.
         lease.write(replace(record, text_revision=record.text_revision + 1).save())
@@ -67,19 +69,31 @@ def load_titles(
 
 def replace_bid_terms(database: Database, graph: str, terms: pl.Series | None) -> None:
     """The new list takes effect in one step. None removes the list."""
-    if catalog.graph(database, graph).kind != Kind.CLICKS:
-        raise UsageError(f"Bid terms go with a click graph, and {graph!r} is none. Check --graph.")
+    check_takes_bids(catalog.graph(database, graph))
     with Lease(database, graph) as lease:
-        record = settle(lease, catalog.graph(database, graph))
-        stored = bid_terms(database, record)
-        if terms is not None and stored is not None and stored.equals(terms):
-            return
-        owner = None if terms is None else uuid.uuid4().hex
-        if owner and terms is not None:
-            journal.Journal(database, graph, owner).add(lease, "bids", terms.to_frame("term"))
-        record = replace(record, bid_terms=owner)
-        lease.write(record.save())
-        journal.trim(lease, record)
+        write_bid_terms(lease, settle(lease, catalog.graph(database, graph)), terms)
+
+
+def check_takes_bids(record: GraphRecord) -> None:
+    if record.kind != Kind.CLICKS:
+        raise UsageError(
+            f"Bid terms go with a click graph, and {record.graph!r} is none. Check --graph."
+        )
+
+
+def write_bid_terms(lease: Lease, record: GraphRecord, terms: pl.Series | None) -> GraphRecord:
+    stored = bid_terms(lease.database, record)
+    if terms is not None and stored is not None and stored.equals(terms):
+        return record
+    owner = None if terms is None else uuid.uuid4().hex
+    if owner and terms is not None:
+        journal.Journal(lease.database, record.graph, owner).add(
+            lease, "bids", terms.to_frame("term")
+        )
+    record = replace(record, bid_terms=owner)
+    lease.write(record.save())
+    journal.trim(lease, record)
+    return record
 
 
 def bid_terms(database: Database, record: GraphRecord) -> pl.Series | None:

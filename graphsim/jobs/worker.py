@@ -93,6 +93,8 @@ class Worker:
             record.revision,
         ):
             return True
+        if record.needs_impression_check:
+            return True
         if record.attachment and attached.has_changed(database, record):
             return True
         return bool(self._stale(database, record))

@@ -45,6 +45,13 @@ DEFAULTS = {
     Kind.ITEMS: "ease",
     Kind.ITEM_LINKS: "cosine",
 }
+FOR_MANY_ITEMS = "cosine"
+"""The default in place of ease, where that would be slow."""
+
+
+def usual_names(kind: Kind) -> tuple[str, ...]:
+    """What `compute` may have stored by default, in order of preference."""
+    return (DEFAULTS[kind], FOR_MANY_ITEMS) if kind is Kind.ITEMS else (DEFAULTS[kind],)
 
 
 def names() -> list[str]:

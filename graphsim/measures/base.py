@@ -91,7 +91,8 @@ class Measure(Parameters):
         check("engine", engine, Engine)
         if not (view.weights.nnz or (self.uses_titles and view.size)):
             return engines.plan.NOTHING
-        return engines.plan.choose(self.plans(view), engine, self.name, share)
+        edges = view.graph.weights.nnz
+        return engines.plan.choose(self.plans(view), engine, self.name, edges, share)
 
     def top_k(
         self,

@@ -1,16 +1,52 @@
 """The local server's neo4j.conf and JVM flags."""
 
+import re
+from pathlib import Path
+
 from graphsim import machine
+from graphsim.errors import UsageError
 from graphsim.machine import GIB, MIB
 from graphsim.server.releases import Release
 
+Settings = list[tuple[str, str]]
+"""A name may come more than once."""
 
-def neo4j_conf(release: Release, port: int) -> str:
+_LOOPBACK = r"(127\.0\.0\.1|localhost)?(:\d+)?"
+_BOLT = "server.bolt.listen_address"
+
+
+def extra_settings(path: Path) -> Settings:
+    """The user's own, which override graphsim's. The server stays private whatever they say."""
+    settings = []
+    text = path.read_text(encoding="utf-8-sig") if path.exists() else ""
+    for number, line in enumerate(map(str.strip, text.splitlines()), start=1):
+        if not line or line.startswith("#"):
+            continue
+        name, equals, value = map(str.strip, line.partition("="))
+        if not equals:
+            raise UsageError(f"{path}, line {number}: write a setting as name=value.")
+        listens_widely = name.endswith("listen_address") and not re.fullmatch(_LOOPBACK, value)
+        reports = name.endswith(("usage_report.enabled", "telemetry.enabled")) and value != "false"
+        if listens_widely or reports:
+            raise UsageError(
+                f"{path}, line {number}: the local server stays on 127.0.0.1 and reports nothing, "
+                f"so remove {name}. For anything else, run your own Neo4j and set NEO4J_URI."
+            )
+        settings.append((name, value))
+    return settings
+
+
+def chosen_port(extra: Settings) -> int | None:
+    port = dict(extra).get(_BOLT, "").partition(":")[2]
+    return int(port) if port else None
+
+
+def neo4j_conf(release: Release, port: int, extra: Settings) -> str:
     page_cache = machine.size_from_environment("GRAPHSIM_PAGECACHE", machine.total_memory() // 5)
     settings = {
         "dbms.usage_report.enabled": "false",
         "server.default_listen_address": "127.0.0.1",
-        "server.bolt.listen_address": f"127.0.0.1:{port}",
+        _BOLT: f"127.0.0.1:{port}",
         "server.bolt.advertised_address": f"127.0.0.1:{port}",
         "server.bolt.telemetry.enabled": "false",
         "server.http.enabled": "false",
@@ -23,16 +59,21 @@ def neo4j_conf(release: Release, port: int) -> str:
         "db.checkpoint.interval.time": "1m",
         **release.settings,
     }
-    lines = (f"{name}={value}\n" for name, value in settings.items())
+    # Neo4j refuses a name that is set twice. The address is graphsim's, with the user's port.
+    own = [(name, value) for name, value in extra if name != _BOLT]
+    kept = [(name, value) for name, value in settings.items() if name not in dict(own)]
     return (
-        "# graphsim writes this file anew at every start. Add settings in extra.conf.\n"
-        + "".join(lines)
+        "# graphsim writes this file anew at every start. Change settings in extra.conf.\n"
+        + "".join(f"{name}={value}\n" for name, value in kept + own)
     )
 
 
-def jvm_flags() -> list[str]:
+def jvm_flags(extra: Settings) -> list[str]:
+    """Neo4j's own launcher would take the heap and further flags from the settings."""
     default_heap = min(max(machine.total_memory() // 8, 512 * MIB), 8 * GIB)
     heap = machine.size_from_environment("GRAPHSIM_HEAP", default_heap)
+    if chosen := dict(extra).get("server.memory.heap.max_size"):
+        heap = machine.parsed_size("server.memory.heap.max_size", chosen)
     opened = ("java.nio", "java.io", "sun.nio.ch")
     return [
         f"-Xmx{heap // MIB}m",
@@ -41,4 +82,5 @@ def jvm_flags() -> list[str]:
         "-Dfile.encoding=UTF-8",
         "-Djava.net.preferIPv4Stack=true",
         *(f"--add-opens=java.base/{package}=ALL-UNNAMED" for package in opened),
+        *(value for name, value in extra if name == "server.jvm.additional"),
     ]

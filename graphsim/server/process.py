@@ -118,15 +118,17 @@ class LocalServer:
     def _launch(self) -> psutil.Process:
         from graphsim.server.fetch import fetch
 
-        release = chosen_release()
+        release, extra = chosen_release(), config.extra_settings(self.home / "extra.conf")
         java = find_java(release)
         class_path = self.folder / "class-path.args"
         class_path.write_text(_java_arguments("-cp", os.pathsep.join(map(str, fetch(release)))))
-        command = [java, *config.jvm_flags(), f"@{class_path}"]
+        command = [java, *config.jvm_flags(extra), f"@{class_path}"]
         self._conf.parent.mkdir(exist_ok=True)
-        extra = self.home / "extra.conf"
-        settings = config.neo4j_conf(release, _free_port(self._last_port()))
-        self._conf.write_text(settings + (extra.read_text() if extra.exists() else ""))
+        port = config.chosen_port(extra)
+        if port and _is_listening(port):  # or that other server would be taken for this one
+            raise DatabaseError(f"The port {port} is in use. Choose another in extra.conf.")
+        port = port or _free_port(self._last_port())
+        self._conf.write_text(config.neo4j_conf(release, port, extra))
         if not (self.folder / "data" / "databases" / "system").exists():
             self._set_first_password(command)
         self._read_password()

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from graphsim import progress
 from graphsim.errors import InputError, NotFoundError, did_you_mean
-from graphsim.store import catalog
+from graphsim.store import catalog, schema
 from graphsim.store.database import Database
 from graphsim.store.layout import End, Layout, Side
 from graphsim.store.statements import escaped, statement
@@ -73,12 +73,10 @@ def _checked_end(database: Database, side: Side) -> End:
 
 
 def ensure_indexes(database: Database, layout: Layout) -> None:
-    """Where the user has an index on the key already, Neo4j creates none."""
+    """Where the user has an index on the key already, none is made."""
     with progress.step("Indexing keys"):
         for side in layout.sides:
-            names = {"name": side.end.index_name("key")}
-            database.write(side.statement("attach/create_index", names=names))
-        database.read(statement("catalog/await_indexes"))
+            schema.ensure_index(database, side, "key")
 
 
 def drop_indexes(database: Database, layout: Layout) -> None:
@@ -86,6 +84,6 @@ def drop_indexes(database: Database, layout: Layout) -> None:
     others = [record for record in catalog.graphs(database) if record.graph != layout.graph]
     in_use = {side.end for record in others for side in record.layout.sides}
     for side in layout.sides:
-        for purpose in ("key", "text") if side.end not in in_use else ():
-            names = {"name": side.end.index_name(purpose)}
-            database.write(side.statement("attach/drop_index", names=names))
+        if side.end not in in_use:
+            schema.drop_index(database, side, "key")
+            schema.drop_index(database, side, "text")

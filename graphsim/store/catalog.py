@@ -5,14 +5,27 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any, TypeVar
 
 from graphsim.errors import DatabaseError, NotFoundError, UsageError, did_you_mean
-from graphsim.kinds import Kind
+from graphsim.kinds import SHARE_RULE, Kind
+from graphsim.store import schema
 from graphsim.store.database import Database
 from graphsim.store.layout import End, Layout
-from graphsim.store.statements import Statement, cypher, statement
+from graphsim.store.statements import Statement, statement
 
 FORMAT_VERSION = 1
 UNFINISHED = -1
 """The revision of a result whose lists are still being written for the first time, or anew."""
+READER = 2
+"""Raised whenever the same files come to give another graph, so that loads can point that out."""
+POSITION_RULE, IMPRESSIONS_RULE = "expected click rate", "clicks / impressions"
+
+_CONSTRAINTS = [
+    schema.Unique("graphsim_format", "GraphsimFormat", ("id",)),
+    schema.Unique("graphsim_graph", "GraphsimGraph", ("graph",)),
+    schema.Unique("graphsim_result", "GraphsimResult", ("graph", "name", "side")),
+    schema.Unique("graphsim_lease", "GraphsimLease", ("graph", "lane")),
+    schema.Unique("graphsim_load", "GraphsimLoad", ("graph", "id")),
+    schema.Unique("graphsim_batch", "GraphsimBatch", ("graph", "owner", "position")),
+]
 
 
 @dataclass(frozen=True)
@@ -27,6 +40,8 @@ class GraphRecord:
     has_rates: bool = False
     has_impressions: bool = False
     """True while every load so far had them."""
+    lacks_impressions: bool | None = None
+    """Most clicked pairs have 0 impressions, so rates say nothing. None until that is checked."""
     source_count: int = 0
     co_occurs_revision: int | None = None
     """The revision that CO_OCCURS reflects, where the item graph is kept."""
@@ -40,11 +55,29 @@ class GraphRecord:
     """The layout of an attached graph, as JSON."""
     fingerprint: str | None = None
     dropping: bool = False
+    label: str | None = None
+    target_label: str | None = None
+    result_type: str | None = None
+    """These three are set where a loaded graph does not have the usual names."""
+
+    @property
+    def needs_impression_check(self) -> bool:
+        return self.has_impressions and self.lacks_impressions is None
+
+    @property
+    def rate_rule(self) -> str:
+        """The rule that holds for the whole graph."""
+        if rate := self.layout.rate:
+            return f"the property {rate}"
+        if self.lacks_impressions or not (self.has_rates or self.has_impressions):
+            return SHARE_RULE
+        return POSITION_RULE if self.has_rates else IMPRESSIONS_RULE
 
     @property
     def layout(self) -> Layout:
         if self.attachment is None:
-            return Layout.own(self.graph, Kind(self.kind))
+            names = self.label, self.target_label, self.result_type
+            return Layout.own(self.graph, Kind(self.kind), *names)
         parts = json.loads(self.attachment)
         ends = {"source": End(**parts["source"]), "target": End(**parts["target"])}
         return Layout(**(parts | ends | {"kind": Kind(self.kind)}))
@@ -67,6 +100,9 @@ class LoadRecord:
     """"create" on an empty graph, "merge" or "replace"."""
     keeps_changes: bool
     """Its batches stay in the journal until every result has caught up with it."""
+    repeats: str = "sum"
+    """What becomes of a user's stored weight: "sum", "last" or "max"."""
+    reader: int = 1
 
     def save(self) -> Statement:
         return statement("catalog/save_load", record=asdict(self))
@@ -103,7 +139,9 @@ class ResultRecord:
     def is_stale(self, graph: GraphRecord) -> bool:
         new_bids = json.loads(self.options)["rewrites"] and self.bid_terms != graph.bid_terms
         new_texts = self.text_revision not in (None, graph.text_revision)
-        return bool(self.revision != graph.revision or self.writing or new_bids or new_texts)
+        new_rates = self.rate_rule not in ("", graph.rate_rule)
+        new_edges = self.revision != graph.revision
+        return bool(new_edges or self.writing or new_bids or new_texts or new_rates)
 
     def save(self) -> Statement:
         return statement("catalog/save_result", record=asdict(self))
@@ -112,10 +150,13 @@ class ResultRecord:
 Record = TypeVar("Record", GraphRecord, LoadRecord, ResultRecord)
 
 
-def _records(kind: type[Record], database: Database, query: Statement) -> list[Record]:
+def record_of(kind: type[Record], stored: dict[str, Any]) -> Record:
     known = {declared.name for declared in fields(kind)}
-    stored: list[dict[str, Any]] = [row["record"] for row in database.read(query)]
-    return [kind(**{key: value for key, value in row.items() if key in known}) for row in stored]
+    return kind(**{key: value for key, value in stored.items() if key in known})
+
+
+def _records(kind: type[Record], database: Database, query: Statement) -> list[Record]:
+    return [record_of(kind, row["record"]) for row in database.read(query)]
 
 
 def stored_format(database: Database) -> int | None:
@@ -131,8 +172,8 @@ def stored_format(database: Database) -> int | None:
 def prepare(database: Database) -> None:
     """Create the bookkeeping schema. The version is written last, so it vouches for the rest."""
     if stored_format(database) is None:
-        for text in cypher("catalog/schema").split(";"):
-            database.write(Statement(text, {"version": FORMAT_VERSION}))
+        schema.ensure_constraints(database, _CONSTRAINTS, made_before=False)
+        database.write(statement("catalog/save_format", version=FORMAT_VERSION))
 
 
 def graphs(database: Database, name: str | None = None) -> list[GraphRecord]:
@@ -166,22 +207,29 @@ def results(database: Database, name: str) -> list[ResultRecord]:
     return _records(ResultRecord, database, statement("catalog/results", graph=name))
 
 
-def matching_results(
-    database: Database, record: GraphRecord, name: str | None, side: str | None, usual: str
-) -> list[ResultRecord]:
-    """The results that a name and side can mean, one per side, the kind's default side first.
+def usual_result(names: list[str], usual: tuple[str, ...]) -> str:
+    """Of the stored names, the one that is meant when none is given."""
+    chosen = [name for name in usual if name in names] or names or usual[:1]
+    if len(chosen) > 1 and chosen[0] not in usual:
+        raise UsageError(
+            f"Several results are stored. Pick one with --measure: {', '.join(names)}."
+        )
+    return chosen[0]
 
-    With no name, that is the `usual` one, or else the only one there is.
-    """
+
+def matching_results(
+    database: Database,
+    record: GraphRecord,
+    name: str | None,
+    side: str | None,
+    usual: tuple[str, ...],
+) -> list[ResultRecord]:
+    """The results that a name and side can mean, one per side, the kind's default side first."""
     kind = Kind(record.kind)
     side = side and record.layout.side(side).name
     stored = [r for r in results(database, record.graph) if side in (None, r.side)]
     names = sorted({result.name for result in stored})
-    if name is None and len(names) > 1 and usual not in names:
-        raise UsageError(
-            f"Several results are stored. Pick one with --measure: {', '.join(names)}."
-        )
-    wanted = name or (names[0] if len(names) == 1 else usual)
+    wanted = name or usual_result(names, usual)
     if wanted not in names:
         raise NotFoundError(
             f"The graph {record.graph!r} has no result {wanted!r}"

@@ -1,8 +1,9 @@
-"""One connection to Neo4j, with the driver's failures turned into graphsim's errors."""
+"""One connection to Neo4j: transactions, sent again or in halves where that helps."""
 
 import random
 import time
-from collections.abc import Callable, Iterator
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -12,20 +13,22 @@ from neo4j import exceptions as failures
 
 from graphsim import interrupts
 from graphsim.errors import DatabaseError, UnavailableError, UsageError
+from graphsim.store.failures import (
+    CONNECT_SECONDS,
+    BatchTooLargeError,
+    PassingError,
+    explained,
+    tls_mismatch,
+)
 from graphsim.store.statements import Statement
 
 Outcome = TypeVar("Outcome")
 Row = dict[str, Any]
 Run = Callable[[Statement], list[Row]]
 
-CONNECT_SECONDS = 4
 RETRY_SECONDS = 10
 """How long a job waits for a lost server. The worker then starts the job again by itself."""
 _CONFLICT_SECONDS = 120
-
-
-class BatchTooLargeError(DatabaseError):
-    """The server ran out of memory for a transaction; a smaller one may pass."""
 
 
 @dataclass(frozen=True)
@@ -104,48 +107,44 @@ class Database:
 
     def _explain(self, failure: Exception) -> tuple[DatabaseError, float]:
         """The error to raise, and for how many seconds trying again is worth it."""
-        uri = self.address.uri
-        code = failure.code if isinstance(failure, failures.Neo4jError) else ""
-        said = getattr(failure, "message", None) or repr(failure)
-        if ".Security." in code:
-            return DatabaseError(
-                f"Neo4j at {uri} refused the user {self.address.username!r}: {said.rstrip('.')}. "
-                "Check NEO4J_USERNAME and NEO4J_PASSWORD."
-            ), 0
-        if code.endswith("DatabaseNotFound"):
-            return DatabaseError(
-                f"Neo4j at {uri} has no database {self.address.database!r}. Check NEO4J_DATABASE."
-            ), 0
-        if "Memory" in code:
-            return BatchTooLargeError(
-                f"Neo4j at {uri} has too little memory for even the smallest batch. Raise its "
-                "heap (GRAPHSIM_HEAP for the local server) or its transaction memory limit."
-            ), 0
-        if not code or code.endswith(("DatabaseUnavailable", "Terminated")):
-            return UnavailableError(
-                f"Cannot reach Neo4j at {uri}. Check that it runs and that the URI is right; with "
-                "no URI set, graphsim uses its own local server. A job is safe to rerun."
-            ), RETRY_SECONDS * self._has_answered
-        passing = isinstance(failure, failures.Neo4jError) and failure.is_retryable()
-        racing = code.endswith("EquivalentSchemaRuleAlreadyExists")
-        cure = " graphsim needs Neo4j 5.26 or later." * code.endswith("SyntaxError")
-        error = DatabaseError(f"Neo4j at {uri} failed ({code}): {said.splitlines()[0]}{cure}")
-        return error, _CONFLICT_SECONDS * (passing or racing)
+        address = self.address
+        error = explained(failure, address.uri, address.username, address.database)
+        if isinstance(error, UnavailableError):
+            if self._has_answered:
+                return error, RETRY_SECONDS
+            return tls_mismatch(address.uri) or error, 0
+        return error, _CONFLICT_SECONDS if isinstance(error, PassingError) else 0
 
 
-def in_halves(work: Callable[[int, int], Outcome], low: int, high: int) -> list[Outcome]:
-    """Do rows low to high, in order, splitting whatever is too large for the server."""
+def in_halves(
+    work: Callable[[int, int], Outcome], low: int, high: int, cuts: Sequence[int] = ()
+) -> list[Outcome]:
+    """Do rows low to high, in order, splitting whatever is too large for the server.
+
+    It splits at one of the sorted `cuts` for as long as there is one.
+    """
     try:
         return [work(low, high)]
     except BatchTooLargeError:
         if high - low <= 1:
             raise
-    middle = (low + high) // 2
-    return in_halves(work, low, middle) + in_halves(work, middle, high)
+    inside = cuts[bisect_right(cuts, low) : bisect_left(cuts, high)]
+    middle = inside[len(inside) // 2] if inside else (low + high) // 2
+    return in_halves(work, low, middle, cuts) + in_halves(work, middle, high, cuts)
 
 
 def in_batches(
-    work: Callable[[int, int], Outcome], rows: int, size: int, start: int = 0
+    work: Callable[[int, int], Outcome],
+    rows: int,
+    size: int,
+    start: int = 0,
+    cuts: Sequence[int] = (),
 ) -> list[Outcome]:
-    spans = ((low, min(low + size, rows)) for low in range(start, rows, size))
-    return [outcome for span in spans for outcome in in_halves(work, *span)]
+    """With `cuts`, of which the last is `rows`, a batch runs on to the next of them."""
+    outcomes, low = [], start
+    while low < rows:
+        high = min(low + size, rows)
+        high = cuts[bisect_left(cuts, high)] if cuts else high
+        outcomes += in_halves(work, low, high, cuts)
+        low = high
+    return outcomes

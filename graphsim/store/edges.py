@@ -9,20 +9,15 @@ from graphsim import progress
 from graphsim.kinds import Kind
 from graphsim.store import keys
 from graphsim.store.catalog import LoadRecord
-from graphsim.store.database import Database, in_batches
-from graphsim.store.journal import Batch, Journal
+from graphsim.store.database import Database, in_batches, in_halves
+from graphsim.store.failures import BatchTooLargeError
+from graphsim.store.journal import Batch, Journal, source_ends
 from graphsim.store.layout import Layout, Side
 from graphsim.store.lease import LANES, Lease
 from graphsim.store.statements import Statement
 
 ROWS_PER_TRANSACTION = 10_000
 _CLICK_COLUMNS = ("impressions", "rate_clicks", "rate_views")
-
-
-def ensure_constraints(database: Database, layout: Layout) -> None:
-    for side in layout.sides:
-        name = f"graphsim_{side.end.label.lower()}_key"
-        database.write(side.statement("load/constraint", names={"name": name}))
 
 
 def ends(side: Side, far: Side, edges: pl.DataFrame) -> dict[str, Any]:
@@ -56,9 +51,37 @@ def apply_load(lease: Lease, layout: Layout, load: LoadRecord) -> None:
     lanes = 1 if load.mode == "replace" else LANES
     _apply(lease, journal, journal.batches("edges"), write_edges, "Writing edges", lanes)
     if load.mode == "replace":
-        keys.sweep(
-            lease, sources, "load/leave_old_window", "Removing old edges", window=load.revision
-        )
+        with progress.step("Removing old edges") as advance:
+            for page in keys.pages(lease.database, sources, 1000):
+                _leave_old_window(lease, sources, page, load.revision)
+                advance(len(page))
+
+
+def _leave_old_window(lease: Lease, side: Side, page: list[Any], window: int) -> None:
+    """Each source loses all its edges at once, unless they alone are too many for the server."""
+
+    def remove(low: int, high: int) -> None:
+        some = page[low:high]
+        query = side.statement("load/leave_old_window", keys=some, window=window, limit=2**62)
+        try:
+            lease.write(query)
+        except BatchTooLargeError:
+            if len(some) > 1:
+                raise
+            lease.repeat(query)
+
+    in_halves(remove, 0, len(page))
+
+
+def count_stored(database: Database, side: Side, pairs: pl.DataFrame) -> int:
+    """How many of some (source, target) pairs are edges."""
+
+    def count(low: int, high: int) -> int:
+        located = ends(side, side.opposite, pairs[low:high])
+        query = side.statement("load/ends", "load/count_edges", **located)
+        return int(database.read_one(query)["edges"])
+
+    return sum(in_batches(count, len(pairs), ROWS_PER_TRANSACTION))
 
 
 def delete_bare_nodes(lease: Lease, layout: Layout, with_texts: bool = False) -> None:
@@ -103,7 +126,7 @@ def _apply(
             work = statements(batch.step, table[low:high])
             lease.write(*work, journal.advance(batch, high), lane=lane)
 
-        in_batches(write, batch.rows, ROWS_PER_TRANSACTION, batch.done)
+        in_batches(write, batch.rows, ROWS_PER_TRANSACTION, batch.done, source_ends(table))
         return batch.rows - batch.done
 
     open_batches = [batch for batch in batches if batch.done < batch.rows]
@@ -123,7 +146,8 @@ def _edge_statements(side: Side, load: LoadRecord, rows: pl.DataFrame) -> list[S
     if load.mode == "merge":
         if layout.kind is Kind.CLICKS:  # an empty list gives null for every edge
             columns = {name: [] for name in _CLICK_COLUMNS} | columns
-        return [side.statement("load/ends", f"load/merge_{layout.kind}", **located, **columns)]
+        merge = f"load/merge_{layout.kind}"
+        return [side.statement("load/ends", merge, repeats=load.repeats, **located, **columns)]
     names = {"values": values(list(columns))}
     create = side.statement("load/ends", "load/create_edges", names=names, **located, **columns)
     if load.mode == "create":

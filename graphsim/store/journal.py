@@ -43,7 +43,7 @@ class Journal:
             lease.write(statement("journal/add", data=data.getvalue(), **batch, **self._identity))
             self._added += 1
 
-        in_batches(add_rows, len(table), BATCH_ROWS)
+        in_batches(add_rows, len(table), BATCH_ROWS, cuts=source_ends(table))
 
     def batches(self, *steps: str) -> list[Batch]:
         rows = self._database.read(statement("journal/list", steps=list(steps), **self._identity))
@@ -59,6 +59,13 @@ class Journal:
     def advance(self, batch: Batch, done: int) -> Statement:
         """To be committed together with the rows up to `done`."""
         return statement("journal/advance", position=batch.position, done=done, **self._identity)
+
+
+def source_ends(table: pl.DataFrame) -> list[int]:
+    """Where sorted edges can be cut without parting one source's. Empty for other tables."""
+    if "source" not in table.columns:
+        return []
+    return table["source"].rle().struct["len"].cum_sum().to_list()
 
 
 def changes(database: Database, graph: catalog.GraphRecord, since: int) -> pl.DataFrame | None:

@@ -6,7 +6,8 @@ from typing import Any
 
 from graphsim import progress
 from graphsim.errors import NotFoundError
-from graphsim.store.database import BatchTooLargeError, Database, in_batches
+from graphsim.store.database import Database, in_batches
+from graphsim.store.failures import BatchTooLargeError
 from graphsim.store.layout import Side
 from graphsim.store.lease import Lease
 
@@ -59,6 +60,16 @@ def known(database: Database, side: Side, keys: Sequence[str]) -> list[str]:
     """Those of many keys that exist."""
     parts = in_batches(lambda low, high: titles(database, side, keys[low:high]), len(keys), 10_000)
     return [key for part in parts for key in part]
+
+
+def degrees(database: Database, side: Side, stored: list[Any]) -> list[int]:
+    """Each key's number of edges, and 0 for an unknown one."""
+
+    def count(low: int, high: int) -> list[int]:
+        query = side.statement("pull/degrees", keys=stored[low:high])
+        return list(database.read_one(query)["degrees"])
+
+    return [degree for part in in_batches(count, len(stored), 10_000) for degree in part]
 
 
 def existing(database: Database, side: Side, texts: Iterable[str]) -> list[str]:

@@ -10,6 +10,8 @@ from graphsim.kinds import Kind
 from graphsim.store.statements import Statement, cypher, escaped
 from graphsim.text import plain_key, query_key
 
+SIMILAR_TO = "SIMILAR_TO"
+
 
 @dataclass(frozen=True)
 class End:
@@ -48,11 +50,24 @@ class Layout:
     reverse: bool = False
     """On an attached graph: the relationships point from `target` to `source`."""
     text: str = "text"
+    result_type: str = SIMILAR_TO
 
     @classmethod
-    def own(cls, graph: str, kind: Kind) -> "Layout":
-        source, relationship, weight, target = _OWN[kind]
-        return cls(graph, kind, End(source), End(target), relationship, weight)
+    def own(
+        cls,
+        graph: str,
+        kind: Kind,
+        label: str | None,
+        target_label: str | None,
+        result_type: str | None,
+    ) -> "Layout":
+        """Of a graph that loads fill. What is None takes its usual name."""
+        usual_source, relationship, weight, usual_target = _OWN[kind]
+        source = End(label or usual_source)
+        target = End(target_label or usual_target) if kind.two_sided else source
+        return cls(
+            graph, kind, source, target, relationship, weight, result_type=result_type or SIMILAR_TO
+        )
 
     def side(self, name: str) -> "Side":
         if name not in self.kind.sides:
@@ -71,6 +86,7 @@ _OWN = {
     Kind.ITEMS: ("User", "CHOSE", "weight", "Item"),
     Kind.ITEM_LINKS: ("Item", "CO_OCCURS", "count", "Item"),
 }
+OWN_TYPES = {relationship for _, relationship, _, _ in _OWN.values()}
 
 
 @dataclass(frozen=True)
@@ -122,7 +138,7 @@ class Side:
             "in_graph": "{graph: $graph}" * scoped,
             "and_graph": ", graph: $graph" * scoped,
             "key_order": "a.graph, " * scoped + f"a.{escaped(near.key)}",
-            "List": "SIMILAR_TO",
+            "List": escaped(layout.result_type),
             # Several attached graphs can share nodes, so their edges name their graph.
             "list_tag": "{measure: $name}" if scoped else "{measure: $name, graph: $graph}",
         }

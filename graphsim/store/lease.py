@@ -20,7 +20,8 @@ import psutil
 
 from graphsim.errors import DatabaseError, GraphsimError, LeaseLostError, UnavailableError
 from graphsim.store import catalog
-from graphsim.store.database import BatchTooLargeError, Database, Row, Run
+from graphsim.store.database import Database, Row, Run
+from graphsim.store.failures import BatchTooLargeError
 from graphsim.store.statements import Statement, statement
 
 Item = TypeVar("Item")

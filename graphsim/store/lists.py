@@ -84,7 +84,7 @@ class Lists:
     def creation(self, edges: pl.DataFrame) -> Statement:
         tag = "measure: $name, " * bool(self.name) + "graph: $graph, " * self.side.layout.attached
         names = self._names | {
-            "Type": "SIMILAR_TO" if self.name else "CO_OCCURS",
+            "Type": escaped(self.side.layout.result_type) if self.name else "CO_OCCURS",
             "values": tag + values(list(self.columns)),
         }
         columns = {name: edges[name].to_list() for name in self.columns}

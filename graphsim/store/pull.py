@@ -6,39 +6,34 @@ from typing import Any
 
 import polars as pl
 
-from graphsim import progress
+from graphsim import machine, progress
 from graphsim.engines.plan import in_order
-from graphsim.graph import SHARE_RULE, Graph
+from graphsim.errors import TooLargeError
+from graphsim.graph import BYTES_PER_EDGE, Graph
+from graphsim.kinds import SHARE_RULE
 from graphsim.store import keys
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database, in_batches, in_halves
 from graphsim.store.layout import Side
-from graphsim.store.statements import escaped
+from graphsim.store.rates import rate_expression, with_checked_impressions
 
 KEYS_PER_QUERY = 10_000
-
-
-def rate_rule(record: GraphRecord) -> tuple[str, str]:
-    """The rule that holds for the whole graph, and its expression in Cypher."""
-    if rate := record.layout.rate:
-        return f"the property {rate}", f"coalesce(toFloat(r.{escaped(rate)}), 0.0)"
-    if record.has_rates:
-        return "expected click rate", "coalesce(r.rate, 0.0)"
-    if record.has_impressions:
-        return "clicks / impressions", "toFloat(r.clicks) / coalesce(r.impressions, 0)"
-    return SHARE_RULE, "null"
 
 
 class Puller:
     def __init__(self, database: Database, record: GraphRecord, with_rates: bool = False) -> None:
         self._database, self._record, self._layout = database, record, record.layout
-        self._rule, self._rate = rate_rule(record) if with_rates else (SHARE_RULE, "null")
+        self._rule, self._rate = SHARE_RULE, "null"
+        if with_rates:
+            record = with_checked_impressions(database, record)
+            self._rule, self._rate = record.rate_rule, rate_expression(record)
 
     def whole(self) -> Graph:
         # From the side that is not usually compared: SIMILAR_TO edges do not slow its expansion.
         kind = self._layout.kind
         side = self._layout.side(kind.default_side)
         side = side.opposite if kind.two_sided else side
+        self._check_room(side)
         pages = keys.pages(self._database, side, KEYS_PER_QUERY)
         tables = []
         with progress.step("Pulling edges") as advance:
@@ -108,7 +103,7 @@ class Puller:
             numbers, pl.Float64()
         )
         edges = self._rows(
-            side, "pull/stored_edges", sources, schema, {"rate": rate_rule(record)[1]}
+            side, "pull/stored_edges", sources, schema, {"rate": rate_expression(record)}
         )
         if self._layout.rate:
             edges = edges.with_columns(
@@ -144,13 +139,20 @@ class Puller:
         return Graph.from_edges(self._layout.kind, edges, self._rule)
 
     def _degree(self, side: Side, some: set[str]) -> int:
-        stored = side.end.stored(some)
+        return sum(keys.degrees(self._database, side, side.end.stored(some)))
 
-        def count(low: int, high: int) -> int:
-            query = side.statement("pull/degrees", keys=stored[low:high])
-            return int(self._database.read_one(query)["edges"])
-
-        return sum(in_batches(count, len(stored), KEYS_PER_QUERY))
+    def _check_room(self, side: Side) -> None:
+        """Refuse a graph that cannot be held, before it fills the memory."""
+        budget = machine.memory_budget()
+        for file in ("pull/count_type", "pull/size"):  # an instant upper bound, then the count
+            edges = self._database.read_one(side.statement(file))["edges"]
+            if BYTES_PER_EDGE * edges <= budget:
+                return
+        raise TooLargeError(
+            f"The graph {self._record.graph!r} needs about "
+            f"{machine.format_size(BYTES_PER_EDGE * edges)} for its {edges:,} edges, and "
+            f"{machine.format_size(budget)} is allowed. Raise GRAPHSIM_MAX_MEMORY, or load less."
+        )
 
     def _edges(self, side: Side, stored: list[Any], heaviest: int | None = None) -> pl.DataFrame:
         cut = " ORDER BY weight DESC, far LIMIT $heaviest" if heaviest else ""

@@ -4,9 +4,9 @@ import os
 from typing import NamedTuple
 
 from graphsim import progress
+from graphsim.store import schema
 from graphsim.store.database import Database
 from graphsim.store.layout import Side
-from graphsim.store.statements import statement
 
 MOST_COUNTED = 20_000
 
@@ -19,13 +19,8 @@ class Matches(NamedTuple):
 class WordIndex:
     def __init__(self, database: Database, side: Side) -> None:
         self._database, self._side = database, side
-        query = statement("search/find_index", label=side.end.label, key=side.end.key)
-        found = database.read(query)
-        self._name = found[0]["name"] if found else side.end.index_name("text")
-        if not found or found[0]["state"] != "ONLINE":
-            with progress.step("Indexing the queries' words (once)"):
-                database.write(side.statement("search/create_index", names={"name": self._name}))
-                database.read(statement("catalog/await_indexes"))
+        with progress.step("Indexing the queries' words (once)"):
+            self._name = schema.ensure_index(database, side, "text")
 
     def matches(
         self, words: list[tuple[str, str]], limit: int, counted: int = MOST_COUNTED

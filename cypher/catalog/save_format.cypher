@@ -1,0 +1,1 @@
+MERGE (format:GraphsimFormat {id: 'graphsim'}) ON CREATE SET format.version = $version

@@ -1,0 +1,1 @@
+CREATE CONSTRAINT <<name>> IF NOT EXISTS FOR (n:<<Near>>) REQUIRE (<<columns>>) IS UNIQUE

@@ -1,0 +1,84 @@
+"""A text file as blocks of numbered lines."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import polars as pl
+
+from graphsim.errors import InputError
+from graphsim.ingest.decoding.encodings import UNDECODABLE, Encoding
+from graphsim.ingest.opening.files import InputFile, line_too_long
+from graphsim.ingest.options import LONGEST_LINE
+
+FIRST_LINES = 2000
+NO_LINES = pl.DataFrame(schema={"line": pl.Int64, "raw": pl.String})
+_CONTROL = re.compile("[\0-\x08\x0e-\x1a]")
+
+
+@dataclass
+class Lines:
+    """Iterating gives blocks with the columns `line` and `raw`."""
+
+    file: InputFile
+    encoding: Encoding
+    skipped: int = 0
+    """How many lines at the top to pass over."""
+
+    @cached_property
+    def first(self) -> pl.DataFrame:
+        """The first lines that are not blank."""
+        first = NO_LINES
+        for block in self:
+            first = pl.concat([first, block.filter(pl.col("raw").str.strip_chars() != "")])
+            if len(first) >= FIRST_LINES:
+                break
+        return first[:FIRST_LINES]
+
+    def __iter__(self) -> Iterator[pl.DataFrame]:
+        decoder, rest, number = self.encoding.decoder(), "", 1
+        for block in self.file.blocks():
+            try:
+                text = rest + decoder.decode(block)
+            except UnicodeError as error:
+                raise InputError(
+                    f"{self.file.name} is not {self.encoding.name} ({error}). Check --encoding."
+                ) from error
+            held = "\r" if text.endswith("\r") else ""  # its \n may be in the next block
+            text, newline, rest = _with_newlines(text.removesuffix(held)).rpartition("\n")
+            rest += held
+            if newline:
+                lines = self._numbered(text, number)
+                yield lines[max(self.skipped - number + 1, 0) :]
+                number += len(lines)
+            if len(rest) > LONGEST_LINE:
+                raise line_too_long(f"{self.file.name}, line {number}")
+        rest = (rest + decoder.decode(b"", final=True)).removesuffix("\r").removesuffix("\x1a")
+        if rest and number > self.skipped:
+            yield self._numbered(rest, number)
+
+    def _numbered(self, text: str, number: int) -> pl.DataFrame:
+        if "\0" in text:
+            if number == 1 and _is_binary(text[:4096]):
+                raise InputError(
+                    f"{self.file.name} is not text, nor a format that graphsim knows. "
+                    "Check the file, or name its --encoding."
+                )
+            text = text.replace("\0", UNDECODABLE)
+        lines = pl.DataFrame({"raw": pl.Series([text]).str.split("\n")[0]})
+        lines = lines.with_row_index("line").with_columns(
+            pl.col("line").cast(pl.Int64) + number, pl.col("raw").str.strip_prefix("\ufeff")
+        )
+        if len(long := lines.filter(pl.col("raw").str.len_bytes() > LONGEST_LINE)):
+            raise line_too_long(f"{self.file.name}, line {long['line'][0]}")
+        return lines
+
+
+def _is_binary(start: str) -> bool:
+    controls = _CONTROL.findall(start)
+    return "\0" in start.partition("\n")[0] or len(set(controls)) > 8
+
+
+def _with_newlines(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text

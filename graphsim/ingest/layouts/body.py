@@ -1,0 +1,86 @@
+"""A table's own rows, without the titles, comments, repeated headers and footers around them."""
+
+from collections.abc import Iterator, Mapping
+
+import polars as pl
+
+from graphsim.ingest.layouts.columns import Columns
+from graphsim.ingest.layouts.source import Rule, Tally
+from graphsim.ingest.tables.delimited import WHITE_SPACE
+from graphsim.ingest.tables.table import COMMENT_START, Grid, NamedColumns
+
+_FOOTER_LINES = 20
+_SMALL_PRINT = r'(?i)^[\s"]*(©|\(c\)|copyright|(report )?(generated|exported|created) |end of )'
+
+
+def body(columns: Columns, positions: Mapping[str, int], tally: Tally) -> Iterator[pl.DataFrame]:
+    """Blocks with `line`, `raw`, `problem` and a text column for each name in `positions`."""
+    if isinstance(columns.table, NamedColumns):
+        return columns.table.cells(positions)
+    return _grid_body(columns.table, columns, positions, tally)
+
+
+def _grid_body(
+    grid: Grid, columns: Columns, positions: Mapping[str, int], tally: Tally
+) -> Iterator[pl.DataFrame]:
+    fields, line = pl.col("fields"), pl.col("line")
+    cells = {name: fields.list.get(at, null_on_oob=True) for name, at in positions.items()}
+    around = [
+        Rule("comment lines", _is_comment(grid, columns)),
+        Rule("title rows", line < columns.header_line),
+    ]
+    beyond = fields.list.slice(columns.width).list.join("").str.strip_chars() != ""
+    too_wide = pl.format(
+        f"{{}} fields where {columns.width} are expected; quote any that holds the separator",
+        fields.list.len(),
+    )
+    for block, is_last in _marking_the_last(grid.records()):
+        if is_last and columns.width > 1:
+            block = tally.without(block, Rule("footer lines", _is_footer(block)), even_if_bad=True)
+        block = block.remove(line == columns.header_line)
+        for rule in around:
+            block = tally.without(block, rule, even_if_bad=True)
+        problem = pl.col("problem")
+        if (block["fields"].list.len() > columns.width).any():
+            problem = problem.fill_null(pl.when(beyond).then(too_wide))
+        block = block.select("line", "raw", problem, **cells)
+        if columns.names:
+            same = (pl.col(name).eq_missing(columns.names[at]) for name, at in positions.items())
+            block = tally.without(block, Rule("repeated headers", pl.all_horizontal(same)))
+        yield block
+
+
+def _is_comment(grid: Grid, columns: Columns) -> pl.Expr:
+    """A key may start with # or % too, so the row must also look unlike the others."""
+    raw = pl.col("raw")
+    unlike_others = pl.lit(grid.delimiter == WHITE_SPACE)
+    if columns.width > 1:
+        unlike_others |= pl.col("fields").list.len() == 1
+    if not columns.names or columns.names[0].startswith(("#", "% ")):
+        first_row = next((record.line for record in grid.head if not record.is_comment), 0)
+        on_top = raw.str.starts_with("%") & (pl.col("line") < first_row)
+        unlike_others |= raw.str.starts_with("# ") | (on_top & raw.str.contains("^%[ %]"))
+    return raw.str.contains(COMMENT_START) & unlike_others
+
+
+def _is_footer(last_block: pl.DataFrame) -> pl.Expr:
+    """Closing lines of one cell each, from a blank line or small print on."""
+    filled = pl.col("fields").list.filter(pl.element().str.strip_chars() != "").list.len()
+    tail = last_block[-_FOOTER_LINES:].select(
+        "line",
+        is_small_print=pl.col("raw").str.contains(_SMALL_PRINT),
+        is_lone=(filled == 1) & pl.col("raw").str.contains(r"\pL.* "),
+        after_gap=pl.col("line").diff() > 1,
+    )
+    closing = (pl.col("is_lone") | pl.col("is_small_print")).cum_min(reverse=True)
+    opens_footer = pl.col("after_gap") | (pl.col("is_small_print") & pl.col("is_lone"))
+    starts = tail.filter(closing & opens_footer)["line"]
+    return pl.col("line") >= starts[0] if len(starts) else pl.lit(False)
+
+
+def _marking_the_last(blocks: Iterator[pl.DataFrame]) -> Iterator[tuple[pl.DataFrame, bool]]:
+    waiting = next(blocks, None)
+    while waiting is not None:
+        following = next(blocks, None)
+        yield waiting, following is None
+        waiting = following

@@ -1,0 +1,207 @@
+"""The usual file: a table in which columns give each row's source, target and numbers."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from graphsim.errors import InputError
+from graphsim.ingest.layouts import names as called
+from graphsim.ingest.layouts.body import body
+from graphsim.ingest.layouts.columns import Columns, Role, map_columns
+from graphsim.ingest.layouts.counts import unnamed_weight
+from graphsim.ingest.layouts.events import Events, event_column, kinds_of_event, sorted_events
+from graphsim.ingest.layouts.filters import RowFilter
+from graphsim.ingest.layouts.header import header_notes
+from graphsim.ingest.layouts.known import TOTALS, FileLayout, is_unnamed
+from graphsim.ingest.layouts.list_cells import ListCells, list_cells
+from graphsim.ingest.layouts.names import simple, words
+from graphsim.ingest.layouts.source import Rule, Source, Tally, trimmed
+from graphsim.ingest.numbers import NumberReader
+from graphsim.ingest.opening.files import InputFile
+from graphsim.ingest.options import LoadOptions
+from graphsim.ingest.tables.graph_formats import Links
+from graphsim.kinds import Kind
+
+BY_CAMPAIGN, WHOLE_IDS = "campaign", "whole ids"
+"""The rules that change keys."""
+_ENDS = ("source", "target")
+
+
+class MappedSource(Source):
+    def __init__(
+        self, file: InputFile, columns: Columns, layout: FileLayout, options: LoadOptions
+    ) -> None:
+        roles, table = layout.roles_with(options), columns.table
+        self._columns, self._layout, self._options = columns, layout, options
+        self._positions = map_columns(columns, roles, layout.hint)
+        ends = self._positions["source"], self._positions["target"]
+        super().__init__(file, table, (table.description if table.sheet else "", ends))
+        self._check_sides()
+        numbers = NumberReader(file.name, options.decimal, table.delimiter, whole_counts=False)
+        self._filter = RowFilter(options.where, numbers)
+        self.digest += self._filter.digest_suffix
+        for name, column in self._filter.columns.items():
+            self._positions[name] = columns.chosen(column, "--where")[0]
+        self._events = self._find_events()
+        self._find_weight(roles)
+        self._drop_needless_numbers()
+        self._find_meanings()
+        self._lists = self._find_lists()
+        self._describe(roles)
+        self.holds_ratings = "rating" in self._positions
+        self.was_misread |= bool(self._events or self._lists)
+
+    def _check_sides(self) -> None:
+        if (
+            isinstance(self.table, Links)
+            and self.table.two_sided
+            and not self._layout.kind.two_sided
+        ):
+            raise InputError(
+                f"{self.name} links two kinds of node that are numbered apart, so its ids would "
+                "be mixed up. Load it with 'graphsim load items', without --links."
+            )
+
+    def _find_events(self) -> Events | None:
+        columns, kind = self._columns, self._layout.kind
+        roles = {
+            name: at for name, at in self._positions.items() if name not in self._filter.columns
+        }
+        at = event_column(columns, roles, getattr(self._options, "event", "none"))
+        if at is None:
+            return None
+        is_filtered = at in self._positions.values()
+        self._positions["event"] = at
+        blocks = (self._wanted(block, Tally()) for block in body(columns, self._positions, Tally()))
+        events = sorted_events(columns, at, kinds_of_event(blocks), kind, is_filtered)
+        if events:
+            self.assumed.append(
+                f"in {columns.describe(at)!r}, clicks are {events.clicks} and impressions "
+                f"{events.impressions}; --event none counts every row as a click"
+            )
+        return events
+
+    def _find_weight(self, roles: list[Role]) -> None:
+        columns, positions = self._columns, self._positions
+        role = next((role for role in roles if role.name == "weight"), None)
+        if not role or role.chosen or self._layout.knows_every_column:
+            return
+        follows_from_rate = "impressions" in positions and {"rate", "ctr"} & set(positions)
+        if "weight" not in positions and not follows_from_rate:
+            taken = {name: at for name, at in positions.items() if name not in self._filter.columns}
+            at = unnamed_weight(columns, taken, self._layout.kind, self.assumed)
+            positions |= {} if at is None else {"weight": at}
+        if "weight" in positions and not role.default:
+            plain_names = (*role.usual, role.name)
+            self.was_misread = simple(columns.name(positions["weight"])) not in plain_names
+
+    def _drop_needless_numbers(self) -> None:
+        roles = set(self._positions)
+        if "impressions" in roles and not roles & {"weight", "rate", "ctr"}:
+            raise InputError(
+                f"{self.name} has impressions but no known column of clicks. Name it with "
+                "--weight, or pass --impressions none if every row is one click."
+            )
+        has_impressions = "impressions" in roles or bool(self._events and self._events.impressions)
+        if "rate" in roles or {"weight", "impressions"} <= roles:
+            roles.discard("ctr")
+        if not has_impressions or roles & {"rate", "ctr"}:
+            roles.discard("position")
+        self._positions = {name: at for name, at in self._positions.items() if name in roles}
+
+    def _find_meanings(self) -> None:
+        columns, positions = self._columns, self._positions
+        for meaning in self._layout.meanings:
+            if meaning.of_role is None:
+                if found := columns.named(meaning.names):
+                    positions[meaning.name] = found[0]
+            elif meaning.of_role in positions:
+                name = columns.name(positions[meaning.of_role])
+                parts = [] if meaning.of_role == "target" else words(name)
+                if not {simple(name), *parts}.isdisjoint(meaning.names):
+                    positions[meaning.name] = positions[meaning.of_role]
+        chosen = getattr(self._options, "campaign", None)
+        if chosen != "none" and (chosen or "ad_group" in positions):
+            role = Role("campaign", called.CAMPAIGN, chosen=chosen, ordered=True)
+            positions |= map_columns(columns, [role], "")
+        if "ad_group" in positions and "campaign" not in positions:
+            self.assumed.append("with no campaign, ad groups of the same name are taken as one")
+
+    def _find_lists(self) -> ListCells | None:
+        columns, positions, chosen = self._columns, self._positions, self._options.list_separator
+        # A query may hold any marks, and [brackets] are an exact-match keyword.
+        is_text = self._layout.kind is Kind.CLICKS and not columns.holds_lists(positions["source"])
+        roles = ("target",) if is_text else _ENDS
+        found = [lists for role in roles if (lists := list_cells(columns, positions, role, chosen))]
+        if len(found) > 1:
+            raise InputError(
+                f"{self.name}: both the source and the target are lists. Write one link a row; "
+                "from JSON, for example with: jq -c '.links[]'"
+            )
+        self.assumed += [
+            lists.note(columns.describe(positions[lists.role]))
+            for lists in found
+            if not columns.holds_lists(positions[lists.role])
+        ]
+        return found[0] if found else None
+
+    def _describe(self, roles: list[Role]) -> None:
+        columns, positions = self._columns, self._positions
+        shown = [
+            name for name in (*(r.name for r in roles), "campaign", "event") if name in positions
+        ]
+        self.mapping = {name: columns.describe(positions[name]) for name in shown}
+        unread = (at for at in range(columns.width) if at not in positions.values())
+        self.unread = [columns.describe(at) for at in unread if columns.values(at)]
+        if columns.header_line:
+            self.format += f", header in line {columns.header_line}"
+        if self._options.header is None:
+            self.assumed += header_notes(columns, roles)
+        is_overruled = self._options.source or (self._layout.positions and columns.names)
+        if self._layout.assumption and not is_overruled:
+            self.assumed.append(self._layout.assumption)
+
+    def _wanted(self, block: pl.DataFrame, tally: Tally) -> pl.DataFrame:
+        if "campaign" in block.columns:
+            block = tally.rekeyed(block, "target", _within_campaign(), BY_CAMPAIGN)
+        block = self._filter(tally.without(block, TOTALS, even_if_bad=True), tally)
+        for rule in self._layout.left_out:
+            block = tally.without(block, rule)
+        return block
+
+    def _blocks(self, repeat: int) -> Iterator[pl.DataFrame]:
+        tally = self.tally
+        for block in body(self._columns, self._positions, tally):
+            block = self._wanted(block, tally)
+            if self._events:
+                block = self._events.weighed(block, tally)
+            if self._lists:
+                block = self._lists.expanded(block, tally)
+            if "mutual" in block.columns:
+                block = self._with_both_directions(block)
+            if self._options.whole_ids:
+                for role in _ENDS[self._layout.kind is Kind.CLICKS :]:
+                    whole = pl.col(role).str.replace(r"^\s*(\d+)\.0+\s*$", "$1")
+                    block = tally.rekeyed(block, role, whole, WHOLE_IDS)
+            for rule in self._layout.remarks:
+                tally.remark(block, rule)
+            yield block
+
+    def _with_both_directions(self, block: pl.DataFrame) -> pl.DataFrame:
+        mutual, kind = pl.col("mutual"), self._layout.kind
+        if kind is Kind.CITATIONS:
+            self.tally.remark(
+                block, Rule("links with no direction, in {rows}, go both ways", mutual)
+            )
+            back = block.filter(mutual, pl.col("source") != pl.col("target"))
+            return pl.concat([block, back.with_columns(source="target", target="source")])
+        if kind.two_sided:
+            text = "the first end of a link with no direction is taken as its source, in {rows}"
+            self.tally.remark(block, Rule(text, mutual))
+        return block
+
+
+def _within_campaign() -> pl.Expr:
+    group = pl.when(is_unnamed("target")).then(pl.lit("(no ad group)")).otherwise(trimmed("target"))
+    key = pl.format("{} > {}", trimmed("campaign"), group)
+    return pl.when(is_unnamed("campaign")).then("target").otherwise(key)

@@ -1,0 +1,108 @@
+"""A recognised file: its rows under the names of their roles, and what was assumed or left out."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import polars as pl
+
+from graphsim.ingest.opening.files import InputFile
+from graphsim.ingest.tables.table import Table
+
+_MOST_FORMER_KEYS = 20_000
+FORMER_KEYS = pl.Schema(dict.fromkeys(["role", "key", "former", "rule"], pl.String))
+
+
+class Rule(NamedTuple):
+    """Some rows, and what to call them. It applies to the files that have the columns it reads."""
+
+    text: str
+    rows: pl.Expr
+
+    def applies_to(self, block: pl.DataFrame) -> bool:
+        return set(self.rows.meta.root_names()) <= set(block.columns)
+
+
+class Tally:
+    """What one pass over a file met."""
+
+    def __init__(self) -> None:
+        self.left_out: Counter[str] = Counter()
+        """Rows that are sound but are no edges, by reason."""
+        self.former_keys = FORMER_KEYS.to_frame()
+        """Some keys that a rule changed. A stored graph may have them unchanged."""
+        self._remarks: Counter[str] = Counter()
+        self._examples: dict[str, str] = {}
+
+    def without(self, block: pl.DataFrame, rule: Rule, even_if_bad: bool = False) -> pl.DataFrame:
+        if not rule.applies_to(block):
+            return block
+        kept = block.remove(rule.rows if even_if_bad else rule.rows & pl.col("problem").is_null())
+        self.left_out += Counter({rule.text: len(block) - len(kept)})
+        return kept
+
+    def remark(self, block: pl.DataFrame, rule: Rule) -> None:
+        """The text may hold {rows}, and {example} for a value of the first column that it reads."""
+        if rule.applies_to(block):
+            column = rule.rows.meta.root_names()[0]
+            found = block.select(pl.col(column).filter(rule.rows)).to_series()
+            if len(found):
+                self._remarks[rule.text] += len(found)
+                self._examples.setdefault(rule.text, str(found[0]).strip()[:60])
+
+    def rekeyed(self, block: pl.DataFrame, role: str, key: pl.Expr, rule: str) -> pl.DataFrame:
+        if len(self.former_keys) < _MOST_FORMER_KEYS:
+            pairs = block.select(role=pl.lit(role), key=key, former=role, rule=pl.lit(rule))
+            pairs = pairs.with_columns(
+                pl.col("key", "former").str.normalize("NFC").str.strip_chars()
+            )
+            changed = pairs.filter(pl.col("key") != pl.col("former"))
+            known = pl.concat([self.former_keys, changed]).unique(maintain_order=True)
+            self.former_keys = known[:_MOST_FORMER_KEYS]
+        return block.with_columns(key.alias(role))
+
+    def remarks(self) -> list[str]:
+        return [
+            text.format(rows=counted(count, "row"), example=repr(self._examples[text]))
+            for text, count in self._remarks.items()
+        ]
+
+
+class Source:
+    """As it is, an empty file."""
+
+    def __init__(self, file: InputFile, table: Table, reading: object = None) -> None:
+        self.name, self.table, self.format = file.name, table, table.description
+        self.digest = hashlib.sha256(f"{file.digest} {reading}".encode()).hexdigest()
+        """Equal for equal content that is read the same way. Stored, so it must not change."""
+        self.mapping: dict[str, str] = {}
+        self.unread: list[str] = []
+        self.assumed = table.encoding.notes()
+        self.holds_ratings = False
+        self.was_misread = False
+        """Whether it needs a rule that loads of reader 1 did not have."""
+        self.tally = Tally()
+
+    def blocks(self, repeat: int) -> Iterator[pl.DataFrame]:
+        """`line`, `raw`, `problem` and a text column per role.
+
+        `repeat` is how often this content was loaded before.
+        """
+        self.tally = Tally()
+        return self._blocks(repeat)
+
+    def _blocks(self, repeat: int) -> Iterator[pl.DataFrame]:
+        return iter(())
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.assumed, *self.tally.remarks()]
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def trimmed(column: str) -> pl.Expr:
+    return pl.col(column).fill_null("").str.strip_chars()

@@ -1,0 +1,89 @@
+"""OpenSearch's User Behavior Insights: queries and events, joined on their query_id."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import polars as pl
+
+from graphsim.errors import InputError
+from graphsim.ingest.layouts.filters import RowFilter
+from graphsim.ingest.layouts.source import Rule, Source, trimmed
+from graphsim.ingest.numbers import NumberReader
+from graphsim.ingest.opening.files import InputFile
+from graphsim.ingest.options import LoadOptions
+from graphsim.ingest.tables.json_lines import JsonLines
+
+_EVENT = {
+    "action": "action_name",
+    "id": "query_id",
+    "own_query": "user_query",
+    "target": "event_attributes.object.object_id",
+    "position": "event_attributes.position.ordinal",
+}
+_QUERY = {"action": "action_name", "id": "query_id", "source": "user_query"}
+_ACTION = pl.col("action").str.to_lowercase().replace("click_through", "click")
+
+
+def _values(table: JsonLines, fields: dict[str, str]) -> Iterator[pl.DataFrame]:
+    wrapper = ("_source",) if "_source.query_id" in table.names else ()
+    return table.values({name: (*wrapper, *path.split(".")) for name, path in fields.items()})
+
+
+class Queries:
+    """The query texts in all UBI files of one load."""
+
+    def __init__(self) -> None:
+        self.tables: list[JsonLines] = []
+
+    @cached_property
+    def texts(self) -> pl.DataFrame:
+        is_query = pl.col("action").is_null() & pl.col("source").is_not_null()
+        blocks = (block for table in self.tables for block in _values(table, _QUERY))
+        queries = pl.concat(block.filter(is_query).select("id", "source") for block in blocks)
+        return queries.group_by("id").agg(pl.col("source").min())
+
+
+class UbiSource(Source):
+    def __init__(
+        self, file: InputFile, table: JsonLines, queries: Queries, options: LoadOptions
+    ) -> None:
+        super().__init__(file, table, "ubi")
+        self._lines, self._queries = table, queries
+        queries.tables.append(table)
+        self._filter = RowFilter(options.where, NumberReader(file.name, ".", None, False))
+        self.digest += self._filter.digest_suffix
+        self.format += ", UBI"
+        self.mapping = {
+            "source": "user_query, joined on query_id",
+            "target": _EVENT["target"],
+            "weight": "click events",
+            "impressions": "impression events",
+            "position": _EVENT["position"],
+        }
+
+    def _blocks(self, repeat: int) -> Iterator[pl.DataFrame]:
+        absent, has_events = dict(self._filter.columns), False
+        for block in _values(self._lines, _EVENT | self._filter.columns):
+            events = block.filter(pl.col("action").is_not_null() | pl.col("problem").is_not_null())
+            has_events |= bool(len(events))
+            absent = {name: field for name, field in absent.items() if not events[name].count()}
+            yield self._edges(self._filter(events, self.tally))
+        if absent and has_events:
+            raise InputError(f"No event in {self.name} has {list(absent.values())}. Check --where.")
+
+    def _edges(self, events: pl.DataFrame) -> pl.DataFrame:
+        without = self.tally.without
+        events = without(events, Rule("other events", ~_ACTION.is_in(["click", "impression"])))
+        queries = self._queries.texts.join(events, on="id", how="semi")
+        events = events.join(queries, on="id", how="left", maintain_order="left")
+        events = events.with_columns(source=pl.coalesce("source", "own_query"), action=_ACTION)
+        for action in ("click", "impression"):  # people also browse without searching
+            for role, lacking in (("source", "a query"), ("target", "an object")):
+                unusable = (trimmed(role) == "") & (pl.col("action") == action)
+                events = without(events, Rule(f"{action}s without {lacking}", unusable))
+        return events.select(
+            *("line", "raw", "problem", "source", "target"),
+            weight=(pl.col("action") == "click").cast(pl.Int8).cast(pl.String),
+            impressions=(pl.col("action") == "impression").cast(pl.Int8).cast(pl.String),
+            position=pl.col("position").fill_null("1"),
+        )

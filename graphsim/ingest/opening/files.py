@@ -1,0 +1,143 @@
+"""One file to read, as often as needed, and what its first bytes say that it is."""
+
+import hashlib
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import IO, Literal
+
+from graphsim.errors import InputError
+from graphsim.ingest.opening import compression
+from graphsim.ingest.options import LONGEST_LINE
+
+BAD_ROWS_PREFIX = "graphsim-bad-rows-"
+_NOT_DATA = (".", "_", "~$", "readme", BAD_ROWS_PREFIX)
+
+_UNPACK = "Unpack it, and load what it holds"
+_AS_TABLE = "Export its table as CSV or Parquet"
+_NOT_READ = {
+    rb"\xd0\xcf\x11\xe0": "an old or encrypted Excel file (.xls). Save it as .xlsx or CSV",
+    rb"%PDF-": "a PDF. Export the table as CSV",
+    rb"7z\xbc\xaf\x27\x1c": f"a 7z archive. {_UNPACK}",
+    rb"Rar!\x1a\x07": f"a RAR archive. {_UNPACK}",
+    rb"\x04\x22\x4d\x18": f"lz4-compressed. {_UNPACK}",
+    rb"\x1f\x9d": f"compressed with compress (.Z). {_UNPACK}",
+    rb"SQLite format 3\0": f"an SQLite database. {_AS_TABLE}",
+    rb"(?s).{8}DUCK.\0": f"a DuckDB database. {_AS_TABLE}",
+    rb"ARROW1\0|FEA1\0": f"an Arrow (Feather) file. {_AS_TABLE}",
+    rb"Obj\x01": f"an Avro file. {_AS_TABLE}",
+    rb"ORC[\0-\x08\x0e-\x1f]": f"an ORC file. {_AS_TABLE}",
+    rb"\x89HDF\r\n": f"an HDF5 file. {_AS_TABLE}",
+    rb"MATLAB \d\.\d MAT-file": f"a MATLAB file. {_AS_TABLE}, or as Matrix Market",
+    rb"\x93NUMPY": f"a NumPy array. {_AS_TABLE}",
+    rb"\x80[\x02-\x05][\x95\]}c(]": f"a Python pickle. {_AS_TABLE}",
+    rb"RD[XA][23]\n|X\n\0\0\0": f"an R data file. {_AS_TABLE}",
+    rb"\x89PNG\r\n|\xff\xd8\xff": "a picture. Leave it out",
+}
+
+
+@dataclass
+class InputFile:
+    name: str
+    path: Path
+    archive: str | None = None
+    """The name of the archive that it came in."""
+    entry: zipfile.ZipInfo | None = None
+    """Set where `path` is the zip archive that holds this file."""
+
+    @contextmanager
+    def _stored(self) -> Iterator[IO[bytes]]:
+        try:
+            if self.entry:
+                with zipfile.ZipFile(self.path) as archive, archive.open(self.entry) as file:
+                    yield file
+            else:
+                with self.path.open("rb") as file:
+                    yield file
+        except (OSError, zipfile.BadZipFile, *compression.DAMAGE) as error:
+            if isinstance(error, OSError) and error.errno:
+                raise InputError(f"Cannot read {self.name}: {error.strerror}.") from error
+            raise damaged(self.name, error) from error
+        except NotImplementedError as error:
+            raise InputError(f"Cannot read {self.name} ({error}). Unzip it first.") from error
+
+    @cached_property
+    def _magic(self) -> bytes:
+        with self._stored() as file:
+            return file.read(compression.MAGIC_LENGTH)
+
+    @property
+    def is_compressed(self) -> bool:
+        return compression.is_compressed(self._magic)
+
+    def blocks(self) -> Iterator[bytes]:
+        with self._stored() as file:
+            yield from compression.uncompressed_blocks(file, self._magic)
+
+    @cached_property
+    def start(self) -> bytes:
+        return next(self.blocks(), b"")[:4096]
+
+    @cached_property
+    def format(self) -> Literal["parquet", "zip", "tar", "text"]:
+        """A workbook is a zip file too."""
+        if self.start[257:263] in (b"ustar\0", b"ustar ") and b"\0" in self.start[:257]:
+            return "tar"
+        for magic, what in _NOT_READ.items():
+            if re.match(magic, self.start):
+                raise InputError(f"{self.name} is {what}.")
+        if self.start.startswith(b"PAR1\x15"):
+            return "parquet"
+        return "zip" if self.start.startswith((b"PK\x03\x04", b"PK\x05\x06")) else "text"
+
+    @property
+    def is_archive(self) -> bool:
+        return self.format in ("zip", "tar")
+
+    @cached_property
+    def digest(self) -> str:
+        """Of the uncompressed content. A line far past the limit is refused on the way."""
+        digest, unbroken = hashlib.sha256(), 0
+        has_lines = self.format == "text" and not self.start.lstrip().startswith(b"<")
+        for block in self.blocks():
+            digest.update(block)
+            unbroken = 0 if b"\n" in block or b"\r" in block else unbroken + len(block)
+            if has_lines and unbroken > 2 * LONGEST_LINE:
+                raise line_too_long(self.name)
+        return digest.hexdigest()
+
+    def on_disk(self, scratch: Path) -> Path:
+        """The uncompressed content as a file, for formats that are not read from the start."""
+        if not self.entry and not self.is_compressed:
+            return self.path
+        copy = scratch / self.digest
+        if not copy.exists():
+            with copy.open("wb") as file:
+                file.writelines(self.blocks())
+        return copy
+
+
+def is_data(name: str) -> bool:
+    """Whether a path inside a folder or archive is neither hidden nor a README."""
+    parts = (part for part in name.lower().split("/") if part not in (".", ".."))
+    return not any(part.startswith(_NOT_DATA) for part in parts)
+
+
+def some_of(names: list[str]) -> str:
+    more = f" and {len(names) - 8:,} more" if len(names) > 8 else ""
+    return ", ".join(map(repr, names[:8])) + more
+
+
+def damaged(name: str, cause: object) -> InputError:
+    return InputError(f"{name} is damaged or cut short ({cause}). Fetch it again.")
+
+
+def line_too_long(place: str) -> InputError:
+    return InputError(
+        f"{place}: a line is longer than the limit of {LONGEST_LINE // 2**20} MB. "
+        "Check that this is a log with one row a line."
+    )

@@ -1,0 +1,67 @@
+"""Split a file into rows and cells, by its format."""
+
+import re
+from pathlib import Path
+
+from graphsim.errors import InputError
+from graphsim.ingest.decoding.encodings import detect_encoding
+from graphsim.ingest.decoding.lines import Lines
+from graphsim.ingest.opening.files import InputFile
+from graphsim.ingest.options import ReadOptions
+from graphsim.ingest.tables.graph_formats import GraphXml, Konect, MatrixMarket, Pajek
+from graphsim.ingest.tables.json_lines import JsonLines
+from graphsim.ingest.tables.parquet import Parquet
+from graphsim.ingest.tables.table import Grid, NamedColumns
+from graphsim.ingest.tables.text import dialects
+from graphsim.ingest.tables.workbook import sheets
+
+_AS_EDGES = "Save it as GraphML, Pajek or an edge list"
+_BY_FIRST_LINES = {
+    r"(?i)%%?MatrixMarket\s": MatrixMarket,
+    r"%\s*(a?sym|bip)\s+\w+": Konect,
+    r"(?i)(%.*\n|\*network.*\n)*\s*\*vertices\s": Pajek,
+    r"(?s)\s*(<[?!].*)?<(graphml|gexf)[\s>]": GraphXml,
+    r'\s*(\{\s*("|\n)|\[\s*(\{|\n))': JsonLines,
+}
+_NOT_READ = {
+    r"(?i)\s*<(!doctype html|html[\s>]|table[\s>])": "HTML. If it is a failed download, fetch it "
+    "again; else save its table as CSV",
+    r"\s*<\?xml\s": "XML, but neither GraphML nor GEXF. Export its table as CSV",
+    r"((#|Creator\s|Version\s).*\n)*\s*graph\s*\[": f"GML. {_AS_EDGES}",
+    r"(//.*\n)*\s*(strict\s+)?(di)?graph(\s+(\w+|\".*\"))?\s*\{": f"Graphviz DOT. {_AS_EDGES}",
+    r"(?i)dl[\s,]+n\w*\s*=": f"UCINET DL. {_AS_EDGES}",
+    r"nodedef>": f"GDF. {_AS_EDGES}",
+    r"(c(\s.*)?\n)*p (edge|sp|col|max) \d+ \d+": f"DIMACS. {_AS_EDGES}",
+    r"(?i)(%.*\n)*@relation\s": "ARFF. Export its table as CSV",
+    r"(%.*\n)*@[A-Za-z]+\{": "BibTeX, which lists papers and no links. Export citations as CSV",
+    r"TY  - ": "RIS, which lists papers and no links. Export citations as CSV",
+}
+
+
+def split(
+    file: InputFile, options: ReadOptions, scratch: Path, least_columns: int
+) -> list[Grid | NamedColumns]:
+    """The tables that a file may hold, likeliest first: one for each separator or sheet.
+
+    `least_columns` is how many every row should have, and 0 for rows of any length.
+    """
+    if file.format == "parquet":
+        return [Parquet(file.name, file.on_disk(scratch))]
+    if file.format == "zip":
+        return [*sheets(file.name, file.on_disk(scratch), options)]
+    lines = Lines(file, detect_encoding(file, options.encoding), options.skip_lines or 0)
+    start = _start(lines)
+    for pattern, table in _BY_FIRST_LINES.items():
+        if re.match(pattern, start):
+            return [table(lines)]
+    for pattern, what in _NOT_READ.items():
+        if re.match(pattern, start):
+            raise InputError(f"{file.name} is {what}.")
+    return [*dialects(lines, options.delimiter, least_columns)]
+
+
+def _start(lines: Lines) -> str:
+    start = lines.encoding.decoder().decode(lines.file.start).lstrip("\ufeff \r\n")
+    if start.startswith("<") and not lines.skipped:  # XML need not come in lines
+        return start
+    return "".join(f"{line[:1000]}\n" for line in lines.first["raw"][:50])

@@ -1,0 +1,75 @@
+"""What every format is split into: rows of text cells, with no idea of what they mean."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import polars as pl
+
+from graphsim.ingest.decoding.encodings import Encoding
+
+HEAD = 200
+"""Rows that are looked at to recognise a layout."""
+ROWS_PER_BLOCK = 200_000
+NO_PROBLEM = pl.lit(None, pl.String)
+COMMENT_START = r"^(#|%([^0-9A-F]|.[^0-9A-F]|.?$))"  # but %C3%A9 starts a quoted URL
+
+
+class Record(NamedTuple):
+    line: int
+    cells: list[str]
+
+    @property
+    def is_comment(self) -> bool:
+        return bool(re.match(COMMENT_START, self.cells[0]))
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell.strip() for cell in self.cells if cell.strip()]
+
+
+class Table:
+    """Its blocks have the columns `line`, `raw` and `problem`."""
+
+    description: str
+    encoding = Encoding("utf-8")
+    delimiter: str | None = None
+    sheet: str | None = None
+
+
+class Grid(Table):
+    """Rows of cells as people save them, with any header, titles and comments among them."""
+
+    head: list[Record]
+
+    def records(self) -> Iterator[pl.DataFrame]:
+        """Blocks with the list column `fields`, without blank rows."""
+        raise NotImplementedError
+
+
+class NamedColumns(Table):
+    """A format that names its columns itself."""
+
+    names: list[str]
+    samples: list[list[str]]
+    """Per column, its values in the first rows."""
+    lists: frozenset[int] = frozenset()
+    """The columns that hold lists. Their cells are JSON arrays."""
+
+    def cells(self, positions: Mapping[str, int]) -> Iterator[pl.DataFrame]:
+        """Blocks with a text column for each name in `positions`."""
+        raise NotImplementedError
+
+
+def is_blank() -> pl.Expr:
+    return ~pl.col("raw").str.contains(r'[^\s,;|"]')
+
+
+def head_of(records: pl.DataFrame) -> list[Record]:
+    return [Record(*row) for row in records.filter(~is_blank()).select("line", "fields").rows()]
+
+
+def usual_width(head: list[Record]) -> int:
+    widths = Counter(len(record.cells) for record in head if not record.is_comment)
+    return max(widths, key=lambda width: (widths[width], width), default=0)

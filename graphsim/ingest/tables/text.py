@@ -1,0 +1,66 @@
+"""Delimited text, and the separators that it may have."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain
+
+import polars as pl
+
+from graphsim.errors import UsageError
+from graphsim.ingest.decoding.lines import Lines
+from graphsim.ingest.tables.delimited import WHITE_SPACE, Splitter
+from graphsim.ingest.tables.table import HEAD, Grid, head_of, is_blank, usual_width
+
+_DELIMITERS = ("\t", "::", ";", ",", "|")
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": WHITE_SPACE, "comma": ",", "semicolon": ";"}
+
+
+class Text(Grid):
+    delimiter: str
+
+    def __init__(self, lines: Lines, delimiter: str, first_line: int) -> None:
+        self._lines, self._first_line = lines, first_line
+        self.encoding, self.delimiter = lines.encoding, delimiter
+        first = lines.first[:HEAD].filter(pl.col("line") >= first_line)
+        if delimiter == WHITE_SPACE:  # a header in a comment, as SNAP writes it
+            first = first.with_columns(pl.col("raw").str.replace(r"^[#%]\s+", "#"))
+        self.head = head_of(pl.concat(Splitter(delimiter).records([first])))
+        separator = {"\t": "tabs", WHITE_SPACE: "white space"}.get(delimiter, repr(delimiter))
+        self.description = f"{self.encoding.name}, separated by {separator}"
+
+    def records(self) -> Iterator[pl.DataFrame]:
+        for block in Splitter(self.delimiter).records(self._lines):
+            yield block.filter(pl.col("line") >= self._first_line, ~is_blank())
+
+
+def dialects(lines: Lines, chosen: str | None, least_columns: int) -> list[Text]:
+    chosen = _DELIMITER_NAMES.get(chosen or "", chosen)
+    if chosen and ('"' in chosen or "\n" in chosen):
+        raise UsageError(f"--delimiter cannot be {chosen!r}. Try , or ; or tab or space.")
+    first_line = 1
+    for line, raw in lines.first[:1].rows():
+        if declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*', raw, re.IGNORECASE):
+            chosen, first_line = chosen or declared[1], line + 1
+    if chosen:
+        return [Text(lines, chosen, first_line)]
+    tables = {mark: Text(lines, mark, first_line) for mark in (*_DELIMITERS, WHITE_SPACE)}
+    likeliest = _likeliest(tables, least_columns)
+    return [tables[likeliest], *(tables[mark] for mark in _DELIMITERS if mark != likeliest)]
+
+
+def _likeliest(tables: dict[str, Text], least_columns: int) -> str:
+    def rows_of(mark: str) -> list[list[str]]:
+        return [record.cells for record in tables[mark].head if not record.is_comment]
+
+    def regularity(mark: str) -> float:
+        rows, width = rows_of(mark), usual_width(tables[mark].head)
+        fitting = (len(cells) == width > 1 if least_columns else len(cells) > 1 for cells in rows)
+        return sum(fitting) / max(len(rows), 1)
+
+    best = max(_DELIMITERS, key=regularity)
+    words = chain.from_iterable(rows_of(WHITE_SPACE))
+    spaced = regularity(WHITE_SPACE) == 1 if least_columns else all(map(str.isdecimal, words))
+    unconvincing = not regularity(best) or (best == "\t" and regularity(best) < 1)
+    if least_columns != 1 and spaced and unconvincing:
+        return WHITE_SPACE
+    return best if regularity(best) or least_columns < 2 else max(tables, key=regularity)

@@ -1,0 +1,140 @@
+"""What a load must know of the stored graph before its first write."""
+
+import polars as pl
+
+from graphsim.errors import InputError, TooLargeError
+from graphsim.ingest.layouts.mapped import BY_CAMPAIGN
+from graphsim.ingest.layouts.source import FORMER_KEYS, Source
+from graphsim.ingest.log import Log, repeated_ratings
+from graphsim.ingest.options import ItemOptions
+from graphsim.store import catalog, edges, keys
+from graphsim.store.catalog import READER, GraphRecord, LoadRecord
+from graphsim.store.database import Database
+
+
+class StoredGraph:
+    """The graph that a load adds to. It is empty for a new graph, a dry run and --replace."""
+
+    def __init__(self, database: Database | None, record: GraphRecord, is_kept: bool) -> None:
+        self.record = record
+        self._database = database if is_kept and record.revision else None
+
+    @property
+    def is_empty(self) -> bool:
+        return self._database is None
+
+    def known(self, role: str, wanted: pl.Series) -> list[str]:
+        side = self.record.layout.sides[0 if role == "source" else -1]
+        return keys.known(self._database, side, wanted.to_list()) if self._database else []
+
+    def loads(self) -> list[LoadRecord]:
+        return catalog.loads(self._database, self.record.graph) if self._database else []
+
+    def basket_sizes(self, users: pl.Series | None) -> pl.DataFrame:
+        """`source` and `stored`, of some users or of all."""
+        table = pl.DataFrame(schema={"source": pl.String, "stored": pl.Float64})
+        if not self._database:
+            return table
+        side = self.record.layout.sides[0]
+        for page in keys.pages(self._database, side) if users is None else [users.to_list()]:
+            sizes = {"source": page, "stored": keys.degrees(self._database, side, page)}
+            table = pl.concat([table, pl.DataFrame(sizes, table.schema, strict=False)])
+        return table
+
+    def item_count(self) -> int:
+        side = self.record.layout.sides[-1]
+        return (
+            self._database.read_one(side.statement("pull/count"))["nodes"] if self._database else 0
+        )
+
+    def repeats_in(self, rows: Log) -> int:
+        """How many of a load's pairs are stored already."""
+        if not self._database:
+            return 0
+        side = self.record.layout.sides[0]
+        return sum(edges.count_stored(self._database, side, part) for part in rows.edges)
+
+
+def keeps_bare_ad_groups(stored: StoredGraph, sources: list[Source], may_keep: bool) -> bool:
+    """Stop where new keys would split nodes. True if the load can go on with ad groups' names."""
+    changed = pl.concat([FORMER_KEYS.to_frame(), *(s.tally.former_keys for s in sources)]).unique()
+    for (role, rule), pairs in changed.sort("former").group_by("role", "rule", maintain_order=True):
+        if not (found := stored.known(role, pairs["former"].unique(maintain_order=True))):
+            continue
+        new_key = pairs.filter(former=found[0])["key"][0]
+        is_unambiguous = pairs["former"].is_unique().all() and not stored.known(role, pairs["key"])
+        if rule == BY_CAMPAIGN and may_keep and is_unambiguous:
+            return True
+        cure = "pass --campaign none" if rule == BY_CAMPAIGN else "leave out --whole-ids"
+        raise InputError(
+            f"The graph {stored.record.graph!r} has the key {found[0]!r}, which these files give "
+            f"as {new_key!r}, so it would split in two. Load all its files again with --replace, "
+            f"or {cure} to keep its keys. Nothing was written."
+        )
+    return False
+
+
+def check_titles(stored: StoredGraph, rows: Log | None, titles: pl.DataFrame, path: str) -> None:
+    if not (rows and rows.has_any("target", titles["key"])) and not stored.known(
+        "target", titles["key"]
+    ):
+        raise InputError(
+            f"No key in {path} is among the {stored.record.layout.sides[-1].name}, so nothing was "
+            "written. Leave out --titles, and use 'graphsim load titles' with --key or --side."
+        )
+
+
+def check_item_pairs(stored: StoredGraph, rows: Log | None, options: ItemOptions) -> None:
+    """Refuse an item graph that grows by too many pairs. A basket of n items has n(n − 1)/2."""
+    is_kept = stored.record.co_occurs_revision is not None
+    if options.links or not (is_kept or options.co_occurs):
+        return
+    sizes = [pl.DataFrame(schema={"source": pl.String, "added": pl.Float64})]
+    items = pl.Series(dtype=pl.String)
+    for part in rows.edges if rows else ():
+        chosen = part.filter(pl.col("weight") > 0)
+        sizes.append(chosen.group_by("source").agg(added=pl.len().cast(pl.Float64)))
+        items = pl.concat([items, chosen["target"]]).unique()
+    added = pl.concat(sizes)
+    before = stored.basket_sizes(added["source"] if is_kept else None)
+    baskets = added.join(before, "source", "full", coalesce=True).fill_null(0)
+    baskets = baskets.with_columns(size=pl.col("stored") + pl.col("added"))
+    pairs = _pairs(baskets["size"]) - (_pairs(baskets["stored"]) if is_kept else 0)
+    if pairs > options.max_pairs:
+        pairs = min(pairs, _pairs(pl.Series([float(len(items) + stored.item_count())])))
+    if pairs > options.max_pairs:
+        largest = baskets.sort("size", "source").row(-1, named=True)
+        again = " with all files and --replace," if largest["stored"] > largest["added"] else ""
+        raise TooLargeError(
+            f"The item graph would gain up to {pairs:,} CO_OCCURS edges, and the limit is "
+            f"{options.max_pairs:,}. The largest basket, {largest['source']!r}, has "
+            f"{largest['size']:,.0f} items; a bot, or a file with no line breaks, looks like that. "
+            f"Leave such baskets out,{again} as in --max-basket 500, or raise --max-pairs. "
+            "Nothing was written."
+        )
+
+
+def _pairs(sizes: pl.Series) -> int:
+    return int((sizes * (sizes - 1) / 2).sum())
+
+
+def remarks_on(
+    stored: StoredGraph, sources: list[Source], rows: Log | None, sums: bool
+) -> list[str]:
+    remarks, loads = [], stored.loads()
+    digests = {digest for load in loads for digest in load.digests}
+    filtered = {digest.partition(":")[0] for digest in digests if ":" in digest}
+    remarks += [
+        f"{source.name} was loaded with another --where before; rows that both keep count twice"
+        for source in sources
+        if source.digest not in digests and source.digest.partition(":")[0] in filtered - digests
+    ]
+    misread = [source.name for source in sources if source.was_misread]
+    if misread and any(load.reader < READER for load in loads):
+        remarks.append(
+            f"An earlier graphsim filled this graph, and it read files like {misread[0]} wrongly. "
+            "If it was given any, load all files again with --replace"
+        )
+    if rows and rows.ratings and sums and (repeats := stored.repeats_in(rows)):
+        remarks.append(f"{repeated_ratings(repeats)}. These repeat earlier loads")
+    return remarks

@@ -1,0 +1,122 @@
+"""The driver's failures as graphsim's errors, each with its own cause and cure."""
+
+import socket
+import ssl
+from urllib.parse import urlsplit
+
+from neo4j.exceptions import Neo4jError
+
+from graphsim.errors import DatabaseError, UnavailableError
+
+CONNECT_SECONDS = 4
+
+
+class BatchTooLargeError(DatabaseError):
+    """The server ran out of memory for a transaction; a smaller one may pass."""
+
+
+class ForbiddenError(DatabaseError):
+    """The user is known, and lacks a right."""
+
+
+class PassingError(DatabaseError):
+    """A conflict or the like. The same transaction may well pass when it is sent again."""
+
+
+def explained(failure: Exception, uri: str, username: str, database: str | None) -> DatabaseError:
+    code = (failure.code or "") if isinstance(failure, Neo4jError) else ""
+    said = (getattr(failure, "message", None) or repr(failure)).splitlines()[0].rstrip(".")
+    server, reason = f"Neo4j at {uri}", code.rpartition(".")[2]
+    if reason in ("Unauthorized", "AuthenticationRateLimit"):
+        return DatabaseError(
+            f"{server} refused the user {username!r}: {said}. "
+            "Check NEO4J_USERNAME and NEO4J_PASSWORD."
+        )
+    if reason == "CredentialsExpired":
+        return DatabaseError(
+            f"{server} wants the user {username!r} to set a new password first. Do so with "
+            "ALTER CURRENT USER SET PASSWORD, and update NEO4J_PASSWORD."
+        )
+    if reason == "Forbidden":
+        return ForbiddenError(
+            f"{server} does not allow this to the user {username!r}: {said}. "
+            "Grant that right, or connect as a user who has it."
+        )
+    if reason in ("ForbiddenOnReadOnlyDatabase", "WriteOnReadOnlyAccessDatabase"):
+        return DatabaseError(f"{server} is read-only. Connect to a server that takes writes.")
+    if reason == "DatabaseNotFound":
+        return DatabaseError(f"{server} has no database {database!r}. Check NEO4J_DATABASE.")
+    if "Memory" in code:
+        return BatchTooLargeError(
+            f"{server} has too little memory for even the smallest batch. Raise its "
+            "heap (GRAPHSIM_HEAP for the local server) or its transaction memory limit."
+        )
+    if not code or code.endswith(("DatabaseUnavailable", "Terminated")):
+        return UnavailableError(
+            f"Cannot reach {server}. Check that it runs and that the URI is right; with "
+            "no URI set, graphsim uses its own local server. A job is safe to rerun."
+        )
+    cures = {
+        "SyntaxError": " graphsim needs Neo4j 5.26 or later.",
+        "ConstraintValidationFailed": " If the constraint is your application's, run 'graphsim "
+        "drop' on this graph, and load it anew with --label and --target-label.",
+    }
+    is_passing = isinstance(failure, Neo4jError) and failure.is_retryable()
+    is_passing |= reason in ("AuthorizationExpired", "EquivalentSchemaRuleAlreadyExists")
+    kind = PassingError if is_passing else DatabaseError
+    return kind(f"{server} failed ({code}): {said}.{cures.get(reason, '')}")
+
+
+def tls_mismatch(uri: str) -> DatabaseError | None:
+    """Why a server that is there cannot be talked to, if encryption is the cause.
+
+    The driver reports all of these as an unreachable server, so this shakes hands itself.
+    """
+    parts = urlsplit(uri)
+    scheme, _, security = parts.scheme.partition("+")
+    place = parts.hostname or "localhost", parts.port or 7687
+    unchecked = ssl.create_default_context()
+    unchecked.check_hostname, unchecked.verify_mode = False, ssl.CERT_NONE
+    try:
+        speaks_tls = _refusal(place, unchecked) is None
+        if speaks_tls and security == "s":
+            refusal = _refusal(place, ssl.create_default_context())
+            if isinstance(refusal, ssl.SSLCertVerificationError):
+                return DatabaseError(
+                    f"The TLS certificate of Neo4j at {uri} is not trusted: "
+                    f"{refusal.verify_message}. Name its authority's file in SSL_CERT_FILE, or "
+                    f"accept it unchecked with {scheme}+ssc://."
+                )
+        if security and not speaks_tls and _speaks_plain_bolt(place):
+            return DatabaseError(
+                f"Neo4j at {uri} does not offer TLS. Use {scheme}://, or set it up."
+            )
+        if speaks_tls and not security and not _speaks_plain_bolt(place):
+            return DatabaseError(
+                f"Neo4j at {uri} demands TLS. Use {scheme}+s://, or {scheme}+ssc:// for a "
+                "self-signed certificate."
+            )
+    except OSError:
+        return None
+    return None
+
+
+def _refusal(place: tuple[str, int], context: ssl.SSLContext) -> OSError | None:
+    with socket.create_connection(place, CONNECT_SECONDS) as connection:
+        try:
+            context.wrap_socket(connection, server_hostname=place[0]).close()
+        except TimeoutError:
+            raise
+        except OSError as refusal:
+            return refusal
+    return None
+
+
+def _speaks_plain_bolt(place: tuple[str, int]) -> bool:
+    hello = bytes.fromhex("6060b017 00000005") + bytes(12)  # Bolt's magic number, and version 5.0
+    with socket.create_connection(place, CONNECT_SECONDS) as connection:
+        try:
+            connection.sendall(hello)
+            return connection.recv(4).startswith(b"\0\0")
+        except ConnectionError:
+            return False

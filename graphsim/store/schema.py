@@ -1,0 +1,89 @@
+"""Constraints and indexes. Only what is missing is created, so most jobs need no schema rights."""
+
+from collections.abc import Iterable
+from typing import Literal, NamedTuple
+
+from graphsim.errors import DatabaseError
+from graphsim.store.database import Database
+from graphsim.store.failures import ForbiddenError
+from graphsim.store.layout import Side
+from graphsim.store.statements import Statement, cypher, escaped, statement
+
+_INDEX_TYPES = {"key": "RANGE", "text": "FULLTEXT"}
+
+
+class Unique(NamedTuple):
+    name: str
+    label: str
+    properties: tuple[str, ...]
+
+    def creation(self) -> Statement:
+        columns = ", ".join(f"n.{name}" for name in self.properties)
+        names = {"name": self.name, "Near": escaped(self.label), "columns": columns}
+        return Statement(cypher("schema/create_constraint", **names), {})
+
+
+class Constraint(NamedTuple):
+    name: str
+    label: str
+    properties: list[str]
+    unique: bool
+    only_unique: bool
+    """It allows nodes that lack the properties."""
+    on_type: bool
+
+    def serves_as(self, wanted: Unique) -> bool:
+        return self.unique and (self.label, tuple(self.properties)) == wanted[1:]
+
+
+def constraints(database: Database) -> list[Constraint] | None:
+    """Those on nodes, or None if this user may not see them."""
+    try:
+        return [Constraint(**row) for row in database.read(statement("schema/constraints"))]
+    except ForbiddenError:
+        return None
+
+
+def ensure_constraints(database: Database, wanted: Iterable[Unique], made_before: bool) -> None:
+    """`made_before` settles it for a user who may not list constraints."""
+    present = constraints(database)
+    if present is None and made_before:
+        return
+    missing = [one for one in wanted if not any(c.serves_as(one) for c in present or [])]
+    _create(database, [one.creation() for one in missing])
+
+
+def ensure_index(database: Database, side: Side, purpose: Literal["key", "text"]) -> str:
+    """The name of an index on the side's key that is ready for use; the user's own will do."""
+    end = side.end
+    find = statement("schema/find_index", type=_INDEX_TYPES[purpose], label=end.label, key=end.key)
+    if not (found := database.read(find)):
+        names = {"name": end.index_name(purpose)}
+        _create(database, [side.statement(f"schema/create_{purpose}_index", names=names)])
+        found = database.read(find)
+    name: str = found[0]["name"]
+    if found[0]["state"] == "FAILED":
+        raise DatabaseError(
+            f"The index {name!r} on {end.label}.{end.key} has failed, and SHOW INDEXES YIELD "
+            "failureMessage says why. Mend that, drop the index, and run this again."
+        )
+    if found[0]["state"] != "ONLINE":
+        database.read(statement("schema/await_index", name=name))
+    return name
+
+
+def drop_index(database: Database, side: Side, purpose: Literal["key", "text"]) -> None:
+    """If graphsim made it."""
+    end, name = side.end, side.end.index_name(purpose)
+    find = statement("schema/find_index", type=_INDEX_TYPES[purpose], label=end.label, key=end.key)
+    if any(index["name"] == name for index in database.read(find)):
+        database.write(side.statement("schema/drop_index", names={"name": name}))
+
+
+def _create(database: Database, creations: list[Statement]) -> None:
+    for at, creation in enumerate(creations):
+        try:
+            database.write(creation)
+        except ForbiddenError as error:
+            left = "".join(f"\n{' '.join(c.text.split())};" for c in creations[at:])
+            raise ForbiddenError(f"{error} Or have an administrator run:{left}") from error

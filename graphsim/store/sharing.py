@@ -1,0 +1,69 @@
+"""Keep a graph off the labels of an application that shares the database."""
+
+from graphsim.errors import UsageError
+from graphsim.store import catalog, schema
+from graphsim.store.database import Database
+from graphsim.store.layout import Layout, Side
+from graphsim.store.schema import Constraint, Unique
+
+_IDENTITY = ("graph", "key")
+_WRITTEN = {*_IDENTITY, "title", "class", "text", "count"}
+
+
+def check_labels(database: Database, layout: Layout, is_new: bool, named: set[str]) -> None:
+    """Refuse a label whose constraints a load would break, or that a new graph would share.
+
+    Sharing is allowed for the labels that the user `named`.
+    """
+    present = schema.constraints(database) or []
+    for side, flag in zip(layout.sides, ("--label", "--target-label"), strict=False):
+        label = side.end.label
+        foreign = [c for c in present if c.label == label and not c.serves_as(_unique(side))]
+        cure = (
+            f"Give {'the' if is_new else 'a new'} graph a label of its own, as in {flag} Sim{label}"
+        )
+        for constraint in foreign:
+            if _would_break(database, side, constraint):
+                raise UsageError(
+                    f"The constraint {constraint.name!r} on :{label} {constraint.properties} does "
+                    f"not allow graphsim's nodes. {cure}. Nothing was written."
+                )
+        if not is_new or label in named:
+            continue
+        own = [record.graph for record in catalog.graphs(database) if not record.attachment]
+        if foreign or _has_other_nodes(database, side, own):
+            what = f"the constraint {foreign[0].name!r} on" if foreign else "other nodes with"
+            raise UsageError(
+                f"This database has {what} the label :{label}, and whatever reads that label "
+                f"would meet graphsim's nodes too. {cure}, or share it with {flag} {label}. To "
+                "use your own nodes, see 'graphsim attach'. Nothing was written."
+            )
+
+
+def ensure_key_constraints(database: Database, layout: Layout) -> None:
+    own = (record for record in catalog.graphs(database) if not record.attachment)
+    in_use = {side.end for record in own for side in record.layout.sides}
+    made_before = all(side.end in in_use for side in layout.sides)
+    schema.ensure_constraints(database, map(_unique, layout.sides), made_before)
+
+
+def _unique(side: Side) -> Unique:
+    label = side.end.label
+    is_usual = label in ("Query", "Result", "Paper", "User", "Item")
+    name = f"graphsim_{label.lower()}_key" if is_usual else side.end.index_name("unique")
+    return Unique(name, label, _IDENTITY)
+
+
+def _would_break(database: Database, side: Side, constraint: Constraint) -> bool:
+    properties = set(constraint.properties)
+    if constraint.on_type:
+        return False
+    if not constraint.only_unique and not properties <= set(_IDENTITY):
+        return True  # it demands a property that graphsim's nodes lack
+    if not constraint.unique or not properties <= _WRITTEN or properties >= set(_IDENTITY):
+        return False
+    return properties != {"key"} or _has_other_nodes(database, side, [side.layout.graph])
+
+
+def _has_other_nodes(database: Database, side: Side, graphs: list[str]) -> bool:
+    return bool(database.read_one(side.statement("schema/other_nodes", graphs=graphs))["found"])
