@@ -224,6 +224,7 @@ class TestBaskets:
             "Bon,jam,rye,tea\n71,x,,x\n72,,x,x\n",
             "jam,rye,tea\nt,?,t\n?,t,t\n",
             "order,jam,rye,tea\nA,2,0,1\nB,0,3,1\n",
+            "Values\njam,rye,tea,Remarks\n1,0,1,checked\n0,1,1,\n",
             "T1,jam,tea\nT2,rye,tea,\n",
             "1001;jam;tea\n1007;rye;tea\n",
             "2026-01-05,jam,tea\n2026-01-05,rye,tea\n",
@@ -259,6 +260,10 @@ class TestBaskets:
     def test_a_row_for_each_item_is_no_basket_file(self, text):
         with pytest.raises(InputError, match="Leave out --baskets"):
             self.baskets(text)
+
+    def test_marks_without_a_header(self):
+        with pytest.raises(InputError, match="marks such as 0 and 1.*header"):
+            self.baskets("1,0,1\n0,1,1\n")
 
     def test_a_bad_mark_is_a_bad_row(self):
         with pytest.raises(InputError, match="line 302: the weight 'maybe'"):
@@ -324,6 +329,10 @@ class TestOrdersAndRatings:
             dry_run(f"user,item,rating\nu,f,{rating}\n", "items", f"{at}.csv")
         files = ["0.csv", "1.csv", "2.csv"]
         assert read(files, kind=ItemOptions, repeats=repeats) == [("u", "f", weight)]
+
+    def test_a_status_that_undoes_an_order_is_pointed_out(self):
+        summary = dry_run("order,sku,Status\n1,a,paid\n2,a,Refunded\n", "items")
+        assert "'Refunded', in 1 row" in said(summary)
 
     def test_ids(self):
         text = "user,item\n501.0,1.23457E+11\nNULL,2.50\n"

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from graphsim import progress
 from graphsim.errors import InputError, NotFoundError, did_you_mean
 from graphsim.store import catalog, schema
 from graphsim.store.database import Database
@@ -74,9 +73,8 @@ def _checked_end(database: Database, side: Side) -> End:
 
 def ensure_indexes(database: Database, layout: Layout) -> None:
     """Where the user has an index on the key already, none is made."""
-    with progress.step("Indexing keys"):
-        for side in layout.sides:
-            schema.ensure_index(database, side, "key")
+    for side in layout.sides:
+        schema.ensure_index(database, side, "key")
 
 
 def drop_indexes(database: Database, layout: Layout) -> None:

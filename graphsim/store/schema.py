@@ -3,12 +3,14 @@
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
+from graphsim import progress
 from graphsim.errors import DatabaseError
-from graphsim.store.database import Database
+from graphsim.store.database import Database, Row
 from graphsim.store.failures import ForbiddenError
 from graphsim.store.layout import Side
 from graphsim.store.statements import Statement, cypher, escaped, statement
 
+Purpose = Literal["key", "text"]
 _INDEX_TYPES = {"key": "RANGE", "text": "FULLTEXT"}
 
 
@@ -53,31 +55,35 @@ def ensure_constraints(database: Database, wanted: Iterable[Unique], made_before
     _create(database, [one.creation() for one in missing])
 
 
-def ensure_index(database: Database, side: Side, purpose: Literal["key", "text"]) -> str:
+def ensure_index(database: Database, side: Side, purpose: Purpose) -> str:
     """The name of an index on the side's key that is ready for use; the user's own will do."""
-    end = side.end
-    find = statement("schema/find_index", type=_INDEX_TYPES[purpose], label=end.label, key=end.key)
-    if not (found := database.read(find)):
-        names = {"name": end.index_name(purpose)}
-        _create(database, [side.statement(f"schema/create_{purpose}_index", names=names)])
-        found = database.read(find)
-    name: str = found[0]["name"]
-    if found[0]["state"] == "FAILED":
+    found = _indexes(database, side, purpose)
+    name: str = found[0]["name"] if found else side.end.index_name(purpose)
+    state = found[0]["state"] if found else None
+    if state == "FAILED":
         raise DatabaseError(
-            f"The index {name!r} on {end.label}.{end.key} has failed, and SHOW INDEXES YIELD "
-            "failureMessage says why. Mend that, drop the index, and run this again."
+            f"The index {name!r} on {side.end.label}.{side.end.key} has failed, and SHOW INDEXES "
+            "YIELD failureMessage says why. Mend that, drop the index, and run this again."
         )
-    if found[0]["state"] != "ONLINE":
-        database.read(statement("schema/await_index", name=name))
+    if state != "ONLINE":
+        with progress.step(f"Indexing the {side.name} (once)"):
+            if not found:
+                file = f"schema/create_{purpose}_index"
+                _create(database, [side.statement(file, names={"name": name})])
+            database.read(statement("schema/await_index", name=name))
     return name
 
 
-def drop_index(database: Database, side: Side, purpose: Literal["key", "text"]) -> None:
+def drop_index(database: Database, side: Side, purpose: Purpose) -> None:
     """If graphsim made it."""
-    end, name = side.end, side.end.index_name(purpose)
-    find = statement("schema/find_index", type=_INDEX_TYPES[purpose], label=end.label, key=end.key)
-    if any(index["name"] == name for index in database.read(find)):
+    name = side.end.index_name(purpose)
+    if any(index["name"] == name for index in _indexes(database, side, purpose)):
         database.write(side.statement("schema/drop_index", names={"name": name}))
+
+
+def _indexes(database: Database, side: Side, purpose: Purpose) -> list[Row]:
+    end, type = side.end, _INDEX_TYPES[purpose]
+    return database.read(statement("schema/find_index", type=type, label=end.label, key=end.key))
 
 
 def _create(database: Database, creations: list[Statement]) -> None:

@@ -3,7 +3,6 @@
 import os
 from typing import NamedTuple
 
-from graphsim import progress
 from graphsim.store import schema
 from graphsim.store.database import Database
 from graphsim.store.layout import Side
@@ -19,8 +18,7 @@ class Matches(NamedTuple):
 class WordIndex:
     def __init__(self, database: Database, side: Side) -> None:
         self._database, self._side = database, side
-        with progress.step("Indexing the queries' words (once)"):
-            self._name = schema.ensure_index(database, side, "text")
+        self._name = schema.ensure_index(database, side, "text")
 
     def matches(
         self, words: list[tuple[str, str]], limit: int, counted: int = MOST_COUNTED

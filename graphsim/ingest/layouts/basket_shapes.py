@@ -1,32 +1,23 @@
 """Which of a basket file's first rows and columns are no items."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 from itertools import pairwise, takewhile
 
 from graphsim.errors import InputError, UsageError
 from graphsim.ingest.layouts import names as called
-from graphsim.ingest.layouts.columns import is_number
-from graphsim.ingest.layouts.names import names, simple
+from graphsim.ingest.layouts.names import simple
+from graphsim.ingest.layouts.one_hot import OneHot, holds_only_marks, one_hot
 from graphsim.ingest.options import LoadOptions
 from graphsim.ingest.tables.table import Record
 
-NO_MARK = ("", "?", "nan")
-YES_OR_NO = {
-    "true": "false", "1": "0", "1.0": "0.0", "yes": "no", "t": "f", "y": "n", "x": "-",
-    "wahr": "falsch", "ja": "nein", "vrai": "faux", "oui": "non", "verdadero": "falso",
-}  # fmt: skip
-_BASKET_IDS = (
-    *called.ORDER, *called.MORE_ORDER, *called.CUSTOMER, *called.MORE_CUSTOMER,
-    *names("id index no nr row unnamed0 date"), "",
-)  # fmt: skip
 _ITEM_NAMES = (*called.ITEM, *called.MORE_ITEM, *called.LISTS, "itemdescription")
 _TITLE = re.compile(
     r"(?i)\b(report|export(ed)?|generated|baskets|transactions|orders|bericht|rapport|informe)\b"
     r"|\d{4}-\d\d-\d\d|:$"
 )
 _MOST_TITLES = 8
-_MOST_ID_COLUMNS = 3
 _SURE_RUN = 10
 
 
@@ -35,9 +26,8 @@ class BasketShape:
     first_line: int = 1
     """Of the baskets."""
     titles: int = 0
-    id_columns: int = 0
-    items: list[str] = field(default_factory=list)
-    """In a table with a column for each item: their names."""
+    has_ids: bool = False
+    one_hot: OneHot | None = None
     notes: list[str] = field(default_factory=list)
 
 
@@ -45,24 +35,25 @@ def basket_shape(file: str, head: list[Record], options: LoadOptions) -> BasketS
     if options.source not in (None, "1", "none"):
         raise UsageError("With --baskets, --source is 1 if each line starts with an id, or none.")
     rows = [record for record in head if not record.cells[0].startswith("# ")]
+    if options.header is not False and (table := one_hot(rows)):
+        note = f"each of {len(table.items):,} columns is one item, marked in the rows"
+        return BasketShape(table.header.line + 1, one_hot=table, notes=[note])
+    if holds_only_marks(rows):
+        raise InputError(
+            f"{file} holds marks such as 0 and 1, not lists of items. Give it a header that "
+            "names the item of each column."
+        )
     shape = BasketShape(titles=_titles(rows) if options.skip_lines is None else 0)
     if shape.titles:
         shape.notes.append(f"{rows[0].filled[0]!r} is taken for a title; --skip-lines 0 loads it")
-    rows = rows[shape.titles :]
-    if not rows:
+    if not (rows := rows[shape.titles :]):
         return shape
-    first, below = rows[0], rows[1:]
-    marked = None if options.header is False else _marked_columns(first.cells, below)
-    if marked is not None:
-        shape.id_columns, shape.items = marked, [name.strip() for name in first.cells[marked:]]
-        shape.notes.append(f"each of {len(shape.items):,} columns is one item, marked in the rows")
-    has_header = bool(shape.items or options.header)
-    if options.header is None and not has_header and _is_header(first, below):
-        has_header = True
-        shape.notes.append(f"{first.filled[:4]} is taken to be a header; --no-header loads it")
-    shape.first_line = first.line + has_header
-    if not shape.items:
-        _find_ids(file, shape, first if has_header else None, rows[has_header:], options)
+    header = rows[0] if options.header else None
+    if options.header is None and _is_header(rows[0], rows[1:]):
+        header = rows[0]
+        shape.notes.append(f"{header.filled[:4]} is taken to be a header; --no-header loads it")
+    shape.first_line = header.line + 1 if header else rows[0].line
+    _find_ids(file, shape, header, rows[1:] if header else rows, options)
     return shape
 
 
@@ -87,33 +78,12 @@ def _titles(rows: list[Record]) -> int:
     return len(list(takewhile(reads_like_one, top)))
 
 
-def _marked_columns(header: list[str], below: list[Record]) -> int | None:
-    """In a one-hot table, or one of quantities: how many columns come before the items."""
-    if not below or any(len(row.filled) > len(header) for row in below):
-        return None
-    named_ids = len(list(takewhile(lambda name: simple(name) in _BASKET_IDS, header)))
-    for start in range(named_ids, min(named_ids + _MOST_ID_COLUMNS, len(header) - 1)):
-        cells = [cell.strip().lower() for row in below for cell in row.cells[start:]]
-        marks, items = set(cells) - set(NO_MARK), {name.strip().lower() for name in header[start:]}
-        is_table = all(len(row.cells) == len(header) for row in below) and len(below) > 1
-        is_plain = marks <= {"true", "false", "0", "1"}
-        if not marks or marks & items or not (is_table or is_plain):
-            continue
-        if any(marks <= {yes, no} for yes, no in YES_OR_NO.items()):
-            return start
-        unchosen = sum(cell in ("0", "0.0", "") for cell in cells)
-        are_counts = all(map(is_number, marks)) and not any(map(is_number, items))
-        if are_counts and unchosen >= 0.3 * len(cells) and not _are_numbered(header[start:]):
-            return start
-    return None
-
-
 def _is_header(first: Record, below: list[Record]) -> bool:
     """Such as "id,item 1,item 2" or "order,items"."""
     cells = [cell.strip() for cell in first.cells]
     if len(cells) < 2 or not below:
         return False
-    if simple(cells[0]) in _BASKET_IDS[:-1] and any(simple(c) in _ITEM_NAMES for c in cells[1:3]):
+    if simple(cells[0]) in called.BASKET_IDS and any(simple(c) in _ITEM_NAMES for c in cells[1:3]):
         return True
     shapes_below = {_shape(cell) for row in below for cell in row.filled[1:]}
     numbered = cells if _are_numbered(cells) else cells[1:]
@@ -136,14 +106,14 @@ def _find_ids(
     file: str, shape: BasketShape, header: Record | None, rows: list[Record], options: LoadOptions
 ) -> None:
     if options.source or not rows:
-        shape.id_columns = int(options.source == "1")
+        shape.has_ids = options.source == "1"
         return
     firsts = [row.cells[0].strip() for row in rows]
     others = {_shape(cell) for row in rows for cell in row.cells[1:]} - {""}
-    is_named = header is not None and simple(header.cells[0]) in _BASKET_IDS
-    shapes = set(map(_shape, firsts))
-    are_codes = len(shapes) == 1 and re.fullmatch(r"[^\W\d]{0,12}[\W_0]*0", min(shapes))
-    stand_apart = len(rows) > 1 and others and are_codes and shapes.isdisjoint(others)
+    is_named = header is not None and simple(header.cells[0]) in called.BASKET_IDS
+    usual, count = Counter(map(_shape, firsts)).most_common(1)[0]
+    are_codes = count > max(1, 0.6 * len(rows)) and re.fullmatch(r"[^\W\d]{0,12}[\W_0]*0", usual)
+    stand_apart = are_codes and others and usual not in others
     if is_named or stand_apart or (len(rows) >= _SURE_RUN and _are_numbered(firsts)):
         width = len(header.cells) if header else 2
         has_numbered_columns = header is not None and _are_numbered(header.cells[1:])
@@ -153,7 +123,7 @@ def _find_ids(
                 f"{file} starts each row with an id, and has one item or one list a row. Leave "
                 "out --baskets, and name the columns with --source and --target."
             )
-        shape.id_columns = 1
+        shape.has_ids = True
         shape.notes.append(
             f"each line's first field, such as {firsts[0]!r}, is taken for its number and not for "
             "an item; --source none loads it as one"

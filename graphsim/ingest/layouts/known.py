@@ -257,13 +257,16 @@ _ITEMS = FileLayout(
     meanings=(
         Meaning("quantity", called.QUANTITY),
         Meaning("quantity", called.QUANTITY, of_role="weight"),
-        Meaning("rating", called.RATING, of_role="weight"),
+        Meaning("rating", (*called.RATING, "score"), of_role="weight"),
+        Meaning("status", called.ORDER_STATUS),
         Meaning("customer", called.CUSTOMER + called.MORE_CUSTOMER, of_role="source"),
     ),
     left_out=(
         Rule(
             "returns, which have a negative quantity",
-            trimmed("quantity").str.contains(r"^([-−][\d.,]*[1-9][\d.,]*|\([\d.,]+\)|[\d.,]+-)$"),
+            trimmed("quantity").str.contains(
+                r"^([-−][\d.,]*[1-9][\d., E+]*|\([\d.,]+\)|[\d.,]+-)$"
+            ),
         ),
         Rule(
             "guests' rows, which have no customer",
@@ -282,6 +285,10 @@ _ITEMS = FileLayout(
             pl.col("customer").str.contains(
                 r"(?i)^\s*(guest|anonymous|null|none|nan|n/?a|-1?)\s*$"
             ),
+        ),
+        Rule(
+            "a status such as {example}, in {rows}, counts like any other; --where leaves it out",
+            pl.col("status").str.contains(r"(?i)^\s*(return|refund|cancel|void)"),
         ),
         *_odd_ids("source"),
         *_odd_ids("target"),
@@ -302,7 +309,7 @@ _SNAP_ITEMS = replace(_ITEMS, preset="snap", positions={"source": 1, "target": 2
 _SHOPIFY = replace(
     _ITEMS,
     signatures=(names("name lineitemname"),),
-    assumption="'Name' is taken for the order, as Shopify exports it; --source names another column",
+    assumption="'Name' is taken for the order, as in Shopify; --source names another column",
 ).with_roles(
     _key("source", ("name",)),
     _key("target", names("lineitemname")),

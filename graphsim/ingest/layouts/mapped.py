@@ -151,6 +151,8 @@ class MappedSource(Source):
             name for name in (*(r.name for r in roles), "campaign", "event") if name in positions
         ]
         self.mapping = {name: columns.describe(positions[name]) for name in shown}
+        if self._events and self._events.impressions:
+            self.mapping["impressions"] = "impression events"
         unread = (at for at in range(columns.width) if at not in positions.values())
         self.unread = [columns.describe(at) for at in unread if columns.values(at)]
         if columns.header_line:

@@ -85,6 +85,14 @@ MORE_CUSTOMER = names(
     "customernumber customername memberid membernumber email kunde kundennummer kundennr nutzer "
     "benutzer client cliente usuario utilisateur utente klant klient пользователь 顧客 用户 客户"
 )
+BASKET_IDS = (
+    *ORDER,
+    *MORE_ORDER,
+    *CUSTOMER,
+    *MORE_CUSTOMER,
+    *names("id index no nr row unnamed0 date"),
+    "",
+)
 ITEM = names("item itemid movie movieid product productid article articleid sku asin stockcode")
 MORE_ITEM = names(
     "artist artistid track trackid song songid book bookid isbn productname itemname artikel "
@@ -98,6 +106,7 @@ RATING = names(
     "rating stars overall bewertung note évaluation calificación puntuación valoración avaliação "
     "nota valutazione voto beoordeling ocena оценка рейтинг 評価 评分 평점"
 )
+ORDER_STATUS = names("status orderstatus financialstatus type ordertype transactiontype")
 PLAYS = names("playcount listencount listens")
 
 CITING = names("citing citingid citingpaper citingpaperid")

@@ -18,7 +18,7 @@ from graphsim.ingest.tables.workbook import sheets
 _AS_EDGES = "Save it as GraphML, Pajek or an edge list"
 _BY_FIRST_LINES = {
     r"(?i)%%?MatrixMarket\s": MatrixMarket,
-    r"%\s*(a?sym|bip)\s+\w+": Konect,
+    r"%[ \t]*(a?sym|bip)[ \t]+\w+": Konect,
     r"(?i)(%.*\n|\*network.*\n)*\s*\*vertices\s": Pajek,
     r"(?s)\s*(<[?!].*)?<(graphml|gexf)[\s>]": GraphXml,
     r'\s*(\{\s*("|\n)|\[\s*(\{|\n))': JsonLines,
@@ -61,7 +61,7 @@ def split(
 
 
 def _start(lines: Lines) -> str:
-    start = lines.encoding.decoder().decode(lines.file.start).lstrip("\ufeff \r\n")
-    if start.startswith("<") and not lines.skipped:  # XML need not come in lines
+    start = lines.file.start.decode("latin-1").replace("\0", "").lstrip("\xef\xbb\xbf\xfe\xff \r\n")
+    if start.startswith("<") and not lines.skipped:  # XML need not come in lines, nor as UTF-8
         return start
     return "".join(f"{line[:1000]}\n" for line in lines.first["raw"][:50])
