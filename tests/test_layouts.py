@@ -28,6 +28,7 @@ class TestCounts:
             "query,url,nClicks",
             "query,url,is_clicked",
             "query,url,freq",
+            "query,url,result_clicked",
         ],
     )
     def test_known_in_other_words(self, header):
@@ -37,7 +38,8 @@ class TestCounts:
         "text",
         [
             "query,url,label\na,x,1\na,x,0\n",
-            "query,url,n\na,x,1\nb,x,2\nc,x,3\n",
+            "query,locale,url,vezes\na,pt,x,30\na,br,x,2\n",
+            "query,url,num\na,x,1\nb,x,2\nc,x,3\n",
             'query,url,Sessions\na,x,"1,200"\nb,x,2\n',
             "day,query,url,klikšķi\n2026-01-01,a,x,4\n2026-01-02,a,x,2\n",
             '{"query": "a", "url": "x", "hits": 4}\n',
@@ -62,8 +64,17 @@ class TestCounts:
         assert summary.files[0].unread == ["column 1", *header.split(",")[1:]]
 
     def test_in_a_log_of_single_clicks_it_is_only_pointed_out(self):
-        summary = dry_run("query,url,segment\na,x,3\na,x,2\n")
-        assert summary.total_weight == 2 and "'segment' is not read" in said(summary)
+        summary = dry_run("at,query,url,segment\n10:02:41,a,x,3\n10:07:00,a,x,2\n")
+        assert summary.total_weight == 2 and "'segment' may hold" in said(summary)
+        assert "'new' may hold" in said(dry_run("query,url,new\na,x,true\nb,x,false\n"))
+
+    def test_rows_that_were_only_shown(self):
+        text = "query,url,click_time\na,x,10:02\na,y,\n"
+        with pytest.raises(InputError, match="empty in some rows.*--where 'click_time!='"):
+            read(text)
+        assert read(text, where="click_time!=") == [("a", "x", 1)]
+        with pytest.raises(InputError, match="the weight 'Y'"):
+            read("query,url,was_clicked\na,x,Y\na,y,N\n")
 
     def test_source_alone_is_not_the_user(self):
         with pytest.raises(InputError, match="which column is the source.*'Buyer'"):

@@ -39,6 +39,14 @@ def test_an_applications_label_is_shared_only_on_request(new_client, cypher, app
     assert client.load_items(orders([("cy", "tea")])).edges == 1
 
 
+def test_nodes_that_a_drop_had_to_keep_are_not_taken_for_an_applications(client, cypher, label):
+    client.load_items(orders())
+    link = f"MATCH (n:Item {{graph: $graph, key: 'tea'}}) CREATE (n)<-[:MINE]-(:{label})"
+    cypher(link, graph=client.graph)
+    client.drop_graph()
+    assert client.load_items(orders()).edges == 4
+
+
 def test_a_constraint_that_a_load_would_break_is_noticed_first(client, cypher, label):
     cypher(f"CREATE CONSTRAINT FOR (n:{label}) REQUIRE n.key IS UNIQUE")
     client.load_items(orders(), target_label=label)

@@ -109,6 +109,8 @@ class ItemOptions(LoadOptions):
             raise UsageError(
                 "--baskets reads every field as an item. Leave out the other layout flags."
             )
+        if self.baskets and self.source not in (None, "1", "none"):
+            raise UsageError("With --baskets, --source is 1 if lines start with an id, or none.")
         if self.links and (self.max_basket or self.repeats != "sum"):
             raise UsageError("--max-basket and --repeats are for users' items. Leave them out.")
 

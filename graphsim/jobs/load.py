@@ -13,6 +13,7 @@ import polars as pl
 
 from graphsim import progress
 from graphsim.errors import InputError, UsageError
+from graphsim.ingest.layouts.filters import unfiltered
 from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.log import Log, read_log
 from graphsim.ingest.opening.files import InputFile
@@ -174,7 +175,7 @@ def _wanted(
     loaded = Counter(digest for load in loads for digest in load.digests)
     wanted = []
     for source in sources:
-        all_its_rows = source.digest.partition(":")[0]
+        all_its_rows = unfiltered(source.digest)
         if options.force or not (loaded[source.digest] or loaded[all_its_rows]):
             wanted.append((source, loaded[source.digest]))
             loaded[source.digest] += 1

@@ -3,6 +3,7 @@
 import polars as pl
 
 from graphsim.errors import InputError, TooLargeError
+from graphsim.ingest.layouts.filters import unfiltered
 from graphsim.ingest.layouts.mapped import BY_CAMPAIGN
 from graphsim.ingest.layouts.source import FORMER_KEYS, Source
 from graphsim.ingest.log import Log, repeated_ratings
@@ -42,10 +43,8 @@ class StoredGraph:
         return table
 
     def item_count(self) -> int:
-        side = self.record.layout.sides[-1]
-        return (
-            self._database.read_one(side.statement("pull/count"))["nodes"] if self._database else 0
-        )
+        query = self.record.layout.sides[-1].statement("pull/count")
+        return self._database.read_one(query)["nodes"] if self._database else 0
 
     def repeats_in(self, rows: Log) -> int:
         """How many of a load's pairs are stored already."""
@@ -75,9 +74,8 @@ def keeps_bare_ad_groups(stored: StoredGraph, sources: list[Source], may_keep: b
 
 
 def check_titles(stored: StoredGraph, rows: Log | None, titles: pl.DataFrame, path: str) -> None:
-    if not (rows and rows.has_any("target", titles["key"])) and not stored.known(
-        "target", titles["key"]
-    ):
+    is_in_files = rows and rows.has_any("target", titles["key"])
+    if not is_in_files and not stored.known("target", titles["key"]):
         raise InputError(
             f"No key in {path} is among the {stored.record.layout.sides[-1].name}, so nothing was "
             "written. Leave out --titles, and use 'graphsim load titles' with --key or --side."
@@ -123,11 +121,11 @@ def remarks_on(
 ) -> list[str]:
     remarks, loads = [], stored.loads()
     digests = {digest for load in loads for digest in load.digests}
-    filtered = {digest.partition(":")[0] for digest in digests if ":" in digest}
+    filtered = set(map(unfiltered, digests)) - digests
     remarks += [
         f"{source.name} was loaded with another --where before; rows that both keep count twice"
         for source in sources
-        if source.digest not in digests and source.digest.partition(":")[0] in filtered - digests
+        if source.digest not in digests and unfiltered(source.digest) in filtered
     ]
     misread = [source.name for source in sources if source.was_misread]
     if misread and any(load.reader < READER for load in loads):

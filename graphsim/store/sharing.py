@@ -30,8 +30,7 @@ def check_labels(database: Database, layout: Layout, is_new: bool, named: set[st
                 )
         if not is_new or label in named:
             continue
-        own = [record.graph for record in catalog.graphs(database) if not record.attachment]
-        if foreign or _has_other_nodes(database, side, own):
+        if foreign or _has_other_nodes(database, side, any_other=False):
             what = f"the constraint {foreign[0].name!r} on" if foreign else "other nodes with"
             raise UsageError(
                 f"This database has {what} the label :{label}, and whatever reads that label "
@@ -62,8 +61,9 @@ def _would_break(database: Database, side: Side, constraint: Constraint) -> bool
         return True  # it demands a property that graphsim's nodes lack
     if not constraint.unique or not properties <= _WRITTEN or properties >= set(_IDENTITY):
         return False
-    return properties != {"key"} or _has_other_nodes(database, side, [side.layout.graph])
+    return properties != {"key"} or _has_other_nodes(database, side, any_other=True)
 
 
-def _has_other_nodes(database: Database, side: Side, graphs: list[str]) -> bool:
-    return bool(database.read_one(side.statement("schema/other_nodes", graphs=graphs))["found"])
+def _has_other_nodes(database: Database, side: Side, any_other: bool) -> bool:
+    query = side.statement("schema/other_nodes", any_other=any_other)
+    return bool(database.read_one(query)["found"])

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from itertools import pairwise, takewhile
 
-from graphsim.errors import InputError, UsageError
+from graphsim.errors import InputError
 from graphsim.ingest.layouts import names as called
 from graphsim.ingest.layouts.names import simple
 from graphsim.ingest.layouts.one_hot import OneHot, holds_only_marks, one_hot
@@ -32,9 +32,7 @@ class BasketShape:
 
 
 def basket_shape(file: str, head: list[Record], options: LoadOptions) -> BasketShape:
-    if options.source not in (None, "1", "none"):
-        raise UsageError("With --baskets, --source is 1 if each line starts with an id, or none.")
-    rows = [record for record in head if not record.cells[0].startswith("# ")]
+    rows = [record for record in head if record.filled and not record.cells[0].startswith("# ")]
     if options.header is not False and (table := one_hot(rows)):
         note = f"each of {len(table.items):,} columns is one item, marked in the rows"
         return BasketShape(table.header.line + 1, one_hot=table, notes=[note])

@@ -19,8 +19,9 @@ class BasketSource(Source):
         self.assumed += shape.notes
         self.was_misread = bool(shape.one_hot or shape.has_ids or shape.titles)
         self.unread = shape.one_hot.unread if shape.one_hot else []
-        items = "the marked columns" if shape.one_hot else "every field"
-        self.mapping = {"source": "the line", "target": items}
+        self.mapping = {"source": "the line", "target": "every field"}
+        if shape.one_hot:
+            self.mapping |= {"target": "the marked columns", "weight": "their marks"}
 
     def _blocks(self, repeat: int) -> Iterator[pl.DataFrame]:
         # A basket has no key of its own. This one is the same however files are grouped in loads.

@@ -8,11 +8,8 @@ from graphsim.ingest.layouts.columns import Columns
 from graphsim.ingest.layouts.names import names, simple, words
 from graphsim.kinds import Kind
 
-_WEIGHT_WORDS = {
-    Kind.CLICKS: called.CLICKS + called.MORE_CLICKS,
-    Kind.ITEMS: called.QUANTITY + called.RATING + called.PLAYS,
-    Kind.ITEM_LINKS: (),
-}
+_CLICK_WORDS = {*called.CLICKS, *called.MORE_CLICKS}
+_ITEM_WORDS = {*called.QUANTITY, *called.RATING, *called.PLAYS}
 # What a name ends in says most: click_time is a time, and order_count a count.
 _OTHER_THINGS = names(
     "id no nr num number code key index idx row line seq sequence time timestamp ts date day "
@@ -21,81 +18,91 @@ _OTHER_THINGS = names(
     "shop category status version device mobile variant bucket length reordered"
 )
 _OTHER_ENDINGS = names("id time date price preis prix precio datum zeit jahr nummer")
-_DERIVED = names("per avg average mean rate result results")
-_WHOLE = re.compile(r"\d+([.,]0+)?|\d{1,3}([ ,.\u00a0\u202f]\d{3})+")
-_RATING = re.compile(r"-?\d+([.,][05]0?)?")
-_DAY = re.compile(r"\d{4}-\d\d(-\d\d)?|\d\d?[./]\d\d?[./]\d{2,4}|20\d{6}")
+_DERIVED = set(names("per avg average mean rate"))
+_WHOLE = r"\d+([.,]0+)?|\d{1,3}([ ,.\u00a0\u202f]\d{3})+"
+_HALF_STARS = r"-?\d+([.,][05]0?)?"
+_MOMENT = re.compile(r".*\d:(?!00:00)\d\d:\d\d.*|1\d{9}(\d{3})?")
 _SMALLEST_ID = 100_000
 
 
-def unnamed_weight(
-    columns: Columns, positions: dict[str, int], kind: Kind, notes: list[str]
-) -> int | None:
+def unnamed_weight(columns: Columns, taken: set[int], kind: Kind, notes: list[str]) -> int | None:
     """A column whose name has a word for the weight. Any other that may hold it is pointed out."""
-    unread = (at for at in range(columns.width) if at not in positions.values())
-    possible = [at for at in unread if _may_be_weight(columns, at, kind)]
-    named = [at for at in possible if _is_named_for_it(columns.name(at), kind)]
+    unread = [at for at in range(columns.width) if at not in taken and columns.values(at)]
+    possible = [at for at in unread if not _is_something_else(columns.name(at))]
+    named = [at for at in possible if _is_named_for_it(columns, at, kind)]
     if len(named) == 1:
         return named[0]
-    if not possible:
-        return None
-    at, noun = possible[0], "clicks" if kind is Kind.CLICKS else "weights"
-    listed = " or ".join(map(columns.as_flag, possible[:5]))
-    cure = f"--weight {columns.as_flag(at)} reads them, and --weight none counts each row once"
-    has_zeros = any(_amount(value) == 0 for at in possible for value in columns.values(at))
-    if has_zeros or _looks_summed(columns, positions):
-        raise InputError(
-            f"{columns.file}: the column {listed} may hold the {noun}, with values such as "
-            f"{', '.join(columns.values(at)[:3])}. Say which is right: {cure}."
-        )
-    notes.append(f"the column {listed} is not read, and may hold the {noun}; {cure}")
+    counts = named or [at for at in possible if _holds_counts(columns, at, kind)]
+    if counts and not (kind is Kind.CLICKS and _are_single_clicks(columns, counts)):
+        raise InputError(f"{columns.file}: {_question(columns, counts, kind)}.")
+    if doubtful := counts or [at for at in possible if _holds_truth_values(columns, at)]:
+        notes.append(_question(columns, doubtful, kind))
     return None
 
 
-def _is_named_for_it(name: str, kind: Kind) -> bool:
-    parts = words(name)
-    return (any(word in _WEIGHT_WORDS[kind] for word in parts) and parts[-1:] != ["count"]) or (
-        kind is Kind.CLICKS and any(word in _WEIGHT_WORDS[kind] for word in parts)
+def check_all_clicked(columns: Columns, taken: set[int]) -> None:
+    """A column such as click_time, where it has gaps, marks the rows that were only shown."""
+    for at in (at for at in range(columns.width) if at not in taken):
+        has_gaps = 0 < len(columns.values(at)) < len(columns.samples[at])
+        if has_gaps and _CLICK_WORDS & set(words(columns.name(at))):
+            raise InputError(
+                f"{columns.file}: {columns.as_flag(at)} is empty in some rows, which may be no "
+                f"clicks. Keep the others with --where {columns.name(at) + '!='!r}, or count every "
+                "row with --weight none."
+            )
+
+
+def _question(columns: Columns, possible: list[int], kind: Kind) -> str:
+    first, noun = possible[0], "clicks" if kind is Kind.CLICKS else "weights"
+    return (
+        f"the column {' or '.join(map(columns.as_flag, possible[:5]))} may hold the {noun}, with "
+        f"values such as {', '.join(columns.values(first)[:3])}. --weight {columns.as_flag(first)} "
+        "reads them, and --weight none counts each row once"
     )
 
 
-def _may_be_weight(columns: Columns, at: int, kind: Kind) -> bool:
-    name, values = columns.name(at), columns.values(at)
+def _is_something_else(name: str) -> bool:
     parts = words(name)
-    is_other = bool(parts) and parts[-1] in _OTHER_THINGS and "clicks" not in parts
-    if (
-        not values
-        or is_other
-        or simple(name).endswith(_OTHER_ENDINGS)
-        or set(parts) & set(_DERIVED)
-    ):
-        return False
-    if all(value.lower() in ("true", "false", "yes", "no") for value in values):
-        return _is_named_for_it(name, kind)
-    number = _WHOLE if kind is Kind.CLICKS else re.compile(f"{_WHOLE.pattern}|{_RATING.pattern}")
-    amounts = [_amount(value) for value in values if number.fullmatch(value)]
-    if len(amounts) < 0.9 * len(values):
-        return False
-    if _is_named_for_it(name, kind):
+    if _DERIVED & set(parts):
         return True
+    if "clicks" in parts or simple(name) in ("num", "number"):
+        return False
+    return (bool(parts) and parts[-1] in _OTHER_THINGS) or simple(name).endswith(_OTHER_ENDINGS)
+
+
+def _is_named_for_it(columns: Columns, at: int, kind: Kind) -> bool:
+    parts, values = words(columns.name(at)), columns.values(at)
+    if kind is Kind.CLICKS and _CLICK_WORDS & set(parts):
+        is_flag = parts[-1] in _CLICK_WORDS and len(set(values)) <= 2
+        return is_flag or bool(_amounts(values, kind))
+    is_ours = kind is Kind.ITEMS and _ITEM_WORDS & set(parts) and parts[-1] != "count"
+    return bool(is_ours and _amounts(values, kind))
+
+
+def _holds_counts(columns: Columns, at: int, kind: Kind) -> bool:
+    amounts = _amounts(columns.values(at), kind)
+    if not amounts or {"result", "results"} & set(words(columns.name(at))):
+        return False
     is_row_number = at == 0 and amounts == list(range(amounts[0], amounts[0] + len(amounts)))
-    are_years = all(1900 <= amount <= 2100 for amount in amounts) and len(amounts) > 2
+    are_years = len(amounts) > 2 and all(1900 <= amount <= 2100 for amount in amounts)
     return not (is_row_number or are_years or min(amounts) >= _SMALLEST_ID or set(amounts) == {1})
 
 
-def _amount(value: str) -> int:
-    """Roughly: it only tells counts from ids, years and zeros."""
-    digits = re.sub(r"\D", "", re.sub(r"[.,]0{1,2}$", "", value))
-    return int(digits[:18] or 1)
+def _holds_truth_values(columns: Columns, at: int) -> bool:
+    return {value.lower() for value in columns.values(at)} in ({"true", "false"}, {"yes", "no"})
 
 
-def _looks_summed(columns: Columns, positions: dict[str, int]) -> bool:
-    """A log of single events repeats its pairs. A report has each once, or once a day."""
-    days = [
-        at
-        for at in range(columns.width)
-        if columns.values(at) and all(map(_DAY.fullmatch, columns.values(at)))
+def _amounts(values: list[str], kind: Kind) -> list[int]:
+    """Empty unless nearly all are weights. It is rough, and only tells ids, years and zeros."""
+    weight = _WHOLE if kind is Kind.CLICKS else f"{_WHOLE}|{_HALF_STARS}"
+    found = [
+        re.sub(r"[.,]0{1,2}$|\D", "", value) for value in values if re.fullmatch(weight, value)
     ]
-    keys = (columns.samples[at] for at in (positions["source"], positions["target"], *days))
-    rows = list(zip(*keys, strict=False))
-    return len(set(rows)) >= 0.98 * len(rows)
+    return [int(digits[:18]) for digits in found] if len(found) >= 0.9 * len(values) else []
+
+
+def _are_single_clicks(columns: Columns, counts: list[int]) -> bool:
+    """Rows that each have a time to the second are no sums; zeros may still mark unclicked ones."""
+    has_zeros = any(0 in _amounts(columns.values(at), Kind.CLICKS) for at in counts)
+    times = (columns.values(at) for at in range(columns.width))
+    return not has_zeros and any(some and all(map(_MOMENT.fullmatch, some)) for some in times)

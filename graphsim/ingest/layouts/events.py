@@ -9,7 +9,7 @@ import polars as pl
 from graphsim.errors import InputError
 from graphsim.ingest.layouts import names as called
 from graphsim.ingest.layouts.columns import Columns
-from graphsim.ingest.layouts.names import names, simple, words
+from graphsim.ingest.layouts.names import Names, names, simple, words
 from graphsim.ingest.layouts.source import Rule, Tally, trimmed
 from graphsim.kinds import Kind
 
@@ -26,14 +26,16 @@ _OTHER = names(
 _MOST_KINDS = 1000
 
 
-def event_column(columns: Columns, positions: dict[str, int], chosen: str | None) -> int | None:
+def event_column(
+    columns: Columns, positions: dict[str, int], taken: set[int], chosen: str | None
+) -> int | None:
     """By the flag, else by its name, else by its values."""
     if chosen:
         return None if chosen == "none" else columns.chosen(chosen, "--event")[0]
     weight = words(columns.name(positions["weight"])) if "weight" in positions else []
     if set(weight) & set(_CLICK) or "impressions" in positions:
         return None  # the columns tell clicks apart already
-    unread = [at for at in range(columns.width) if at not in positions.values()]
+    unread = [at for at in range(columns.width) if at not in taken]
     by_values = [at for at in unread if _holds_events(set(columns.values(at)))]
     by_name = [at for at in columns.named(called.EVENT) if at in unread]
     return next(iter(by_values + by_name), None)
@@ -41,7 +43,7 @@ def event_column(columns: Columns, positions: dict[str, int], chosen: str | None
 
 def _holds_events(values: set[str]) -> bool:
     known = {value for value in values if simple(value) in (*_CLICK, *_IMPRESSION, *_OTHER)}
-    is_telling = len(known) > 1 or any(simple(v) in ("click", "impression") for v in known)
+    is_telling = len(known) > 1 or any(simple(v) in ("click", "impression", "view") for v in known)
     return is_telling and 2 * len(known) >= len(values)
 
 
@@ -82,16 +84,16 @@ def sorted_events(
     columns: Columns, at: int, counts: Counter[str], kind: Kind, is_filtered: bool
 ) -> Events | None:
     """None where every row counts alike."""
-    clicks, impressions = _such_as(counts, _CLICK), _such_as(counts, _IMPRESSION)
+    clicks = _such_as(counts, _CLICK, endings=_CLICK)
+    impressions = _such_as(counts, _IMPRESSION, endings=called.IMPRESSIONS)
     others = [event for event, _ in counts.most_common() if event not in clicks + impressions]
     events = Events(columns.describe(at), clicks, impressions, others)
     if kind is Kind.CLICKS and clicks and impressions:
         return events
     if is_filtered:
         return None
-    if kind is Kind.CLICKS and (
-        clicks or any(simple(e) in called.IMPRESSIONS for e in impressions)
-    ):
+    surely_unclicked = any(simple(event) in called.IMPRESSIONS for event in impressions)
+    if kind is Kind.CLICKS and (clicks or surely_unclicked):
         return events if others or impressions else None
     if len(counts) <= 1:
         return None
@@ -103,13 +105,12 @@ def sorted_events(
     )
 
 
-def _such_as(events: Iterable[str], known: tuple[str, ...]) -> list[str]:
-    """The events of such a name, or else those that end in one, as "result_click" does."""
-    ending = [
-        event
-        for event in events
-        if words(event)[-1:]
-        and words(event)[-1] in known[:6]
-        and not {"no", "non", "not"} & set(words(event))
-    ]
-    return [event for event in events if simple(event) in known] or ending
+def _such_as(events: Counter[str], known: Names, endings: Names) -> list[str]:
+    """The events of such a name, or else those with such a last word, as "result_click"."""
+
+    def ends_in_one(event: str) -> bool:
+        parts = words(event)
+        return bool(parts) and parts[-1] in endings and not {"no", "non", "not"} & set(parts)
+
+    exact = [event for event in events if simple(event) in known]
+    return exact or list(filter(ends_in_one, events))

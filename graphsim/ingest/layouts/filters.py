@@ -59,6 +59,11 @@ class RowFilter:
         return block
 
 
+def unfiltered(digest: str) -> str:
+    """The digest that the same file has without --where."""
+    return digest.partition(":")[0]
+
+
 def _parsed(text: str) -> Condition:
     match = re.fullmatch(r"(?s)([^=!<>]*[^=!<>\s])\s*(!=|>=|<=|==?|>|<)\s*(.*)", text.strip())
     if not match:

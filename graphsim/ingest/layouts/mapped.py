@@ -8,7 +8,7 @@ from graphsim.errors import InputError
 from graphsim.ingest.layouts import names as called
 from graphsim.ingest.layouts.body import body
 from graphsim.ingest.layouts.columns import Columns, Role, map_columns
-from graphsim.ingest.layouts.counts import unnamed_weight
+from graphsim.ingest.layouts.counts import check_all_clicked, unnamed_weight
 from graphsim.ingest.layouts.events import Events, event_column, kinds_of_event, sorted_events
 from graphsim.ingest.layouts.filters import RowFilter
 from graphsim.ingest.layouts.header import header_notes
@@ -49,7 +49,7 @@ class MappedSource(Source):
         self._lists = self._find_lists()
         self._describe(roles)
         self.holds_ratings = "rating" in self._positions
-        self.was_misread |= bool(self._events or self._lists)
+        self.was_misread |= bool(self._events or self._lists) or isinstance(table, Links)
 
     def _check_sides(self) -> None:
         if (
@@ -62,12 +62,14 @@ class MappedSource(Source):
                 "be mixed up. Load it with 'graphsim load items', without --links."
             )
 
+    def _taken(self) -> set[int]:
+        """A column that --where names is still free for a role."""
+        return {at for name, at in self._positions.items() if name not in self._filter.columns}
+
     def _find_events(self) -> Events | None:
         columns, kind = self._columns, self._layout.kind
-        roles = {
-            name: at for name, at in self._positions.items() if name not in self._filter.columns
-        }
-        at = event_column(columns, roles, getattr(self._options, "event", "none"))
+        chosen = getattr(self._options, "event", "none")
+        at = event_column(columns, self._positions, self._taken(), chosen)
         if at is None:
             return None
         is_filtered = at in self._positions.values()
@@ -88,9 +90,11 @@ class MappedSource(Source):
             return
         follows_from_rate = "impressions" in positions and {"rate", "ctr"} & set(positions)
         if "weight" not in positions and not follows_from_rate:
-            taken = {name: at for name, at in positions.items() if name not in self._filter.columns}
-            at = unnamed_weight(columns, taken, self._layout.kind, self.assumed)
-            positions |= {} if at is None else {"weight": at}
+            kind = self._layout.kind
+            if (at := unnamed_weight(columns, self._taken(), kind, self.assumed)) is not None:
+                positions["weight"] = at
+            elif kind is Kind.CLICKS and not self._events:
+                check_all_clicked(columns, set(positions.values()))
         if "weight" in positions and not role.default:
             plain_names = (*role.usual, role.name)
             self.was_misread = simple(columns.name(positions["weight"])) not in plain_names
@@ -117,8 +121,7 @@ class MappedSource(Source):
                     positions[meaning.name] = found[0]
             elif meaning.of_role in positions:
                 name = columns.name(positions[meaning.of_role])
-                parts = [] if meaning.of_role == "target" else words(name)
-                if not {simple(name), *parts}.isdisjoint(meaning.names):
+                if not {simple(name), *words(name)}.isdisjoint(meaning.names):
                     positions[meaning.name] = positions[meaning.of_role]
         chosen = getattr(self._options, "campaign", None)
         if chosen != "none" and (chosen or "ad_group" in positions):
@@ -182,7 +185,7 @@ class MappedSource(Source):
             if "mutual" in block.columns:
                 block = self._with_both_directions(block)
             if self._options.whole_ids:
-                for role in _ENDS[self._layout.kind is Kind.CLICKS :]:
+                for role in ("target",) if self._layout.kind is Kind.CLICKS else _ENDS:
                     whole = pl.col(role).str.replace(r"^\s*(\d+)\.0+\s*$", "$1")
                     block = tally.rekeyed(block, role, whole, WHOLE_IDS)
             for rule in self._layout.remarks:
