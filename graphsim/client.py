@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from contextlib import nullcontext
 from dataclasses import asdict, fields, replace
 from typing import IO, TYPE_CHECKING, Any, Literal, Self
 
@@ -18,6 +19,7 @@ from graphsim.ingest.options import (
     ReadOptions,
 )
 from graphsim.jobs.options import ComputeOptions, check_name
+from graphsim.jobs.worker.options import RoundOptions, WorkerOptions
 from graphsim.kinds import Kind
 from graphsim.measures import Intent, Measure
 from graphsim.measures.cohits import TextAndClicks
@@ -25,6 +27,7 @@ from graphsim.parameters import Range, check
 
 if TYPE_CHECKING:
     from graphsim.evaluate.results import Evaluation
+    from graphsim.jobs.compute.cache import Cache
     from graphsim.store.database import Database
     from graphsim.summaries import (
         ComputeSummary,
@@ -34,6 +37,7 @@ if TYPE_CHECKING:
         LoadSummary,
         PartitionSummary,
         Similar,
+        UnloadSummary,
     )
 
 FilePath = str | os.PathLike[str]
@@ -86,6 +90,7 @@ class Client:
         self.graph = check_name("--graph", graph)
         self._env_file, self._settings = env_file, settings
         self._open: Database | None = None
+        self._cache: Cache | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -97,7 +102,7 @@ class Client:
         """Close the connection. The local server keeps running."""
         if self._open:
             self._open.close()
-        self._open = None
+        self._open = self._cache = None
 
     def _database(self) -> Database:
         from graphsim.jobs.connection import find_address, open_database
@@ -150,6 +155,17 @@ class Client:
         terms = read_bid_terms(file, column, encoding)
         replace_bid_terms(self._database(), self.graph, terms)
         return len(terms)
+
+    def unload(
+        self, *files: FilePath, load: int | None = None, dry_run: bool = False
+    ) -> list[UnloadSummary]:
+        """Take back the loads of some files, or the one that `status` numbers `load`."""
+        if files and load is not None:
+            raise UsageError("Name files, or pass --load, but not both.")
+        number = None if load is None else _count("load", load)
+        from graphsim.jobs.unload import unload
+
+        return unload(self._database(), self.graph, list(files), number, dry_run)
 
     def attach(
         self,
@@ -218,19 +234,29 @@ class Client:
         database = self._database()
         return compute(database, self.graph, measure, chosen, keys, dry_run, scheduler, bids)
 
-    def refresh(self, *, all_graphs: bool = False) -> list[JobReport]:
-        """Bring stale results up to date, as `graphsim worker --once` does."""
-        from graphsim.jobs.worker import Worker
+    def refresh(self, *, all_graphs: bool = False, **options: Any) -> list[JobReport]:
+        """One round of the worker, as `graphsim worker --once` does.
 
-        return Worker(None if all_graphs else self.graph, patient=True).run_once(self._database())
+        Until it is closed, the client keeps in memory what makes the next round quick.
+        """
+        chosen = RoundOptions.of(options, "refresh")
+        from graphsim.jobs.compute.cache import Cache
+        from graphsim.jobs.worker.loop import Worker
 
-    def work(self, *, interval: float = 5.0, all_graphs: bool = False) -> None:
+        self._cache = self._cache or Cache()
+        return Worker(self.graph, all_graphs, chosen, self._cache).run_once(self._database())
+
+    def work(self, *, all_graphs: bool = False, **options: Any) -> None:
         """Keep results current until interrupted, as `graphsim worker` does."""
-        from graphsim.jobs.worker import Worker
+        chosen = WorkerOptions.of(options, "work")
+        from graphsim.jobs.compute.cache import Cache
+        from graphsim.jobs.worker.loop import Worker
+        from graphsim.jobs.worker.metrics import serving
 
-        check("interval", interval, float, Range(above=0))
-        worker = Worker(None if all_graphs else self.graph, patient=False)
-        worker.run_forever(self._database, self.close, interval)
+        worker = Worker(self.graph, all_graphs, chosen, Cache())
+        port = chosen.metrics_port
+        with serving(worker.metrics, chosen.metrics_host, port) if port else nullcontext():
+            worker.run_forever(self._database, self.close, chosen.interval)
 
     def similar(
         self,

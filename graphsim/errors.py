@@ -36,7 +36,7 @@ class LeaseLostError(DatabaseError):
     """The job's lease on its graph expired, so it stopped writing. Running it again is safe."""
 
 
-def describe(error: Exception) -> str:
+def describe(error: BaseException) -> str:
     """Any failure as one message for a user."""
     if isinstance(error, GraphsimError):
         return str(error)

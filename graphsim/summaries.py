@@ -49,6 +49,18 @@ class LoadSummary:
 
 
 @dataclass(frozen=True)
+class UnloadSummary:
+    """Of one load that was taken back."""
+
+    graph: str
+    number: int
+    files: list[str]
+    edges: int
+    edges_removed: int | None
+    """Those of its edges that no other load has; the rest lost its share. None in a dry run."""
+
+
+@dataclass(frozen=True)
 class ComputeSummary:
     graph: str
     name: str
@@ -58,7 +70,7 @@ class ComputeSummary:
     weights: str | None
     """The rule behind the rates, for measures that use them."""
     pulled: str
-    """ "graph" or "neighborhood"."""
+    """ "graph", "neighborhood", or "changes" where a worker had the rest in memory."""
     nodes: int
     edges: int
     """Compared nodes, and edges, that were pulled."""
@@ -73,6 +85,9 @@ class ComputeSummary:
     """If so, the two counts of what was written are upper bounds."""
     model: str | None = None
     """For intent: whether its model was fitted, reused or is the fixed one."""
+    plan: str | None = None
+    reason: str | None = None
+    """Which lists were computed, and with what tolerance; and why."""
 
 
 @dataclass(frozen=True)
@@ -85,6 +100,18 @@ class ResultStatus:
     stale: bool
     error: str | None
     parameters: dict[str, Any]
+    plan: str | None = None
+    reason: str | None = None
+    """Of its last run."""
+
+
+@dataclass(frozen=True)
+class LoadStatus:
+    number: int
+    files: list[str]
+    edges: int
+    age_seconds: float | None
+    expires_in_seconds: float | None
 
 
 @dataclass(frozen=True)
@@ -98,6 +125,9 @@ class GraphStatus:
     state: str
     """ "ready", "loading" or "dropping"."""
     results: list[ResultStatus]
+    loads: list[LoadStatus] = field(default_factory=list)
+    error: str | None = None
+    """Why the worker could not finish a load, or subtract one."""
 
 
 @dataclass(frozen=True)
@@ -157,3 +187,5 @@ class JobReport:
     seconds: float
     result: ComputeSummary | None = None
     error: str | None = None
+    load: LoadSummary | None = None
+    unload: UnloadSummary | None = None

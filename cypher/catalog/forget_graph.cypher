@@ -1,2 +1,2 @@
-MATCH (record:GraphsimGraph|GraphsimResult|GraphsimLoad {graph: $graph})
+MATCH (record:GraphsimGraph|GraphsimResult|GraphsimLoad|GraphsimPastLoad {graph: $graph})
 DELETE record

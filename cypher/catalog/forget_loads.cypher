@@ -1,3 +1,3 @@
 MATCH (load:GraphsimLoad {graph: $graph})
-WHERE load.id IS NOT NULL
+WHERE load.id IN $ids
 DELETE load

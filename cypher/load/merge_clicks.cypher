@@ -1,4 +1,9 @@
+// graphsim_blanks counts the loads that gave an edge nothing to subtract, so that unloading the
+// others keeps it. An edge that only one such load gave needs no count. All kinds do the same.
 MERGE (a)-[r:CLICKED]->(b)
+ON MATCH SET r.graphsim_blanks = nullIf(
+  coalesce(r.graphsim_blanks, toInteger(r.clicks + coalesce(r.impressions, 0) = 0), 0)
+  + toInteger($clicks[i] + coalesce($impressions[i], 0) = 0), 0)
 WITH r, i,
      coalesce(r.rate_clicks, 0.0) + $rate_clicks[i] AS rate_clicks,
      coalesce(r.rate_views, 0.0) + $rate_views[i] AS rate_views

@@ -1,4 +1,6 @@
 MERGE (a)-[r:CHOSE]->(b)
+ON MATCH SET r.graphsim_blanks = nullIf(
+  coalesce(r.graphsim_blanks, toInteger(r.weight = 0), 0) + toInteger($weight[i] = 0), 0)
 SET r.weight = CASE
   WHEN $repeats = 'sum' THEN coalesce(r.weight, 0) + $weight[i]
   WHEN $repeats = 'max' AND r.weight > $weight[i] THEN r.weight

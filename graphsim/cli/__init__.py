@@ -6,7 +6,7 @@ import sys
 import typer
 
 from graphsim import interrupts, machine
-from graphsim.cli import compute, db, load, manage, read
+from graphsim.cli import compute, db, load, manage, read, status
 from graphsim.cli.options import command
 from graphsim.cli.reporting import install_reporting
 from graphsim.errors import UsageError, describe
@@ -24,8 +24,8 @@ app.add_typer(db.app, name="db")
 app.add_typer(load.app, name="load")
 app.add_typer(compute.app, name="compute")
 for function in (
-    load.attach, read.similar, read.suggest, read.recommend, read.explain, read.export,
-    manage.worker, manage.status, manage.measures, manage.evaluate, manage.partition, manage.drop,
+    load.unload, load.attach, read.similar, read.suggest, read.recommend, read.explain, read.export,
+    manage.worker, status.status, manage.measures, manage.evaluate, manage.partition, manage.drop,
 ):  # fmt: skip
     app.command()(command(function))
 

@@ -51,7 +51,7 @@ def _subcommand(measure: type[Measure] | None) -> Any:
             if k not in ("name", "engine") and v is not False
         }
         memory = machine.format_size(summary.estimated_memory) if dry_run else None
-        hidden = ["name"] * (summary.name == summary.measure)
+        hidden = ["reason", "name"] if summary.name == summary.measure else ["reason"]
         print_summary(summary, format, hidden, parameters=in_force, estimated_memory=memory)
 
     help = (

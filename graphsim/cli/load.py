@@ -1,12 +1,14 @@
-"""graphsim load and graphsim attach."""
+"""graphsim load, unload and attach."""
 
+import sys
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from graphsim.cli.options import Format, SideName, command, with_flags
-from graphsim.cli.printing import print_rows, print_summary
+from graphsim.cli.options import Format, SideName, Yes, command, confirm, with_flags
+from graphsim.cli.printing import print_rows, print_summary, readable
 from graphsim.client import AttachKind, Client
 from graphsim.ingest.options import CitationOptions, ClickOptions, ItemOptions, ReadOptions
 from graphsim.summaries import LoadSummary
@@ -106,6 +108,23 @@ def bids(
     print_summary({"graph": client.graph, "bid_terms": count}, format)
 
 
+def unload(
+    client: Client,
+    files: Annotated[list[str] | None, typer.Argument(help="The files that were loaded.")] = None,
+    load: Annotated[int | None, typer.Option(help="Or a load's number, from 'status'.")] = None,
+    yes: Yes = False,
+    format: Format = "table",
+) -> None:
+    """Take back a load, so that the graph is as if it had never had it."""
+    files = files or []
+    if not yes and (found := client.unload(*files, load=load, dry_run=True)):
+        for one in found:
+            print(f"Load {one.number}: {readable(one.files)}", file=sys.stderr)
+        edges = sum(one.edges for one in found)
+        confirm(f"Subtract {edges:,} edges from the graph {client.graph!r}?", "unloaded")
+    print_rows([asdict(summary) for summary in client.unload(*files, load=load)], format)
+
+
 def attach(
     client: Client,
     label: Annotated[str, typer.Option(help="Your queries, papers or users.")],
@@ -137,4 +156,4 @@ def attach(
         kind=kind,
         result_type=result_type,
     )
-    print_summary(status, format, ["age_seconds", "results", "state"])
+    print_summary(status, format, ["age_seconds", "results", "state", "loads"])

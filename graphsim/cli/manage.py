@@ -1,4 +1,4 @@
-"""The remaining commands: demo, worker, status, measures, evaluate, partition, drop."""
+"""The remaining commands: demo, worker, measures, evaluate, partition, drop."""
 
 import logging
 import sys
@@ -9,16 +9,16 @@ from typing import Annotated, Any
 import typer
 
 from graphsim import progress
-from graphsim.cli.options import Format, SideName, with_flags
+from graphsim.cli.options import Format, SideName, Yes, confirm, with_flags
 from graphsim.cli.printing import Row, print_json, print_rows, print_summary
 from graphsim.client import Client
-from graphsim.errors import GraphsimError, UsageError
+from graphsim.errors import UsageError
 from graphsim.evaluate.options import EvaluateOptions
 from graphsim.evaluate.results import Evaluation
 from graphsim.jobs.options import check_name
+from graphsim.jobs.worker.options import RoundOptions, WorkerOptions
 from graphsim.measures import DEFAULTS
 from graphsim.measures.base import REGISTRY
-from graphsim.summaries import GraphStatus
 
 
 def demo(client: Client, graph: str | None = "demo") -> None:
@@ -39,69 +39,35 @@ def demo(client: Client, graph: str | None = "demo") -> None:
     print(f"      graphsim suggest 'runing shoes' --measure intent --graph {client.graph}")
 
 
+@with_flags(WorkerOptions)
 def worker(
     client: Client,
-    once: Annotated[bool, typer.Option("--once", help="Refresh what is stale, then exit.")] = False,
-    interval: Annotated[float, typer.Option(help="Seconds between looks for new loads.")] = 5.0,
+    once: Annotated[bool, typer.Option("--once", help="Do what is due, then exit.")] = False,
     graph: str | None = None,
+    **options: Any,
 ) -> None:
-    """Keep the stored results of every graph, or of --graph, current."""
-    from graphsim.jobs.worker import log_event
+    """Load what arrives, subtract what expires, and keep results current.
 
+    It serves every graph, or --graph.
+    """
+    from graphsim.jobs.worker.events import log_event
+
+    if WorkerOptions(**options).metrics_port and once:
+        raise UsageError("--metrics-port needs a worker that keeps running. Leave out --once.")
     if not sys.stderr.isatty():
         progress.reporter.set(progress.silent)  # its log is one JSON line per job
         logging.getLogger("graphsim").setLevel(logging.ERROR)
         logging.getLogger("graphsim.events").setLevel(logging.INFO)
     try:
-        if not once:
+        if once:
+            of_a_round = {field.name: options[field.name] for field in fields(RoundOptions)}
+            if any(job.error for job in client.refresh(all_graphs=graph is None, **of_a_round)):
+                raise typer.Exit(1)
+        else:
             log_event("started")
-            client.work(interval=interval, all_graphs=graph is None)
-        elif any(report.error for report in client.refresh(all_graphs=graph is None)):
-            raise typer.Exit(1)
+            client.work(all_graphs=graph is None, **options)
     except KeyboardInterrupt:
         log_event("stopped")
-
-
-def status(client: Client, format: Format = "table", graph: str | None = None) -> None:
-    """Show every graph, or --graph, and its results: size, age, staleness, last error."""
-    graphs = client.status(all_graphs=graph is None)
-    if format == "json":
-        print_json(graphs)
-    elif graphs:
-        print_rows([row for found in graphs for row in _status_rows(found, format)], format)
-    else:
-        print("No graphs yet. Try 'graphsim demo' or 'graphsim load'.", file=sys.stderr)
-
-
-def _status_rows(graph: GraphStatus, format: str) -> list[Row]:
-    def age(seconds: float | None) -> object:
-        if seconds is None or format == "csv":
-            return seconds
-        for unit, length in (("d", 86400), ("h", 3600), ("min", 60)):
-            if seconds >= length:
-                return f"{seconds / length:.0f} {unit}"
-        return f"{seconds:.0f} s"
-
-    kind = graph.kind + " (attached)" * graph.attached
-    rows: list[Row] = [
-        {
-            "graph": graph.graph,
-            "result": None,
-            "of": kind,
-            "nodes": graph.nodes,
-            "edges": graph.edges,
-        }
-        | {"age": age(graph.age_seconds), "state": graph.state, "last error": None}
-    ]
-    return rows + [
-        {"graph": graph.graph, "result": r.name, "of": r.side, "nodes": None, "edges": r.edges}
-        | {
-            "age": age(r.age_seconds),
-            "state": "stale" if r.stale else "current",
-            "last error": r.error,
-        }
-        for r in graph.results
-    ]
 
 
 def measures(format: Format = "table") -> None:
@@ -202,7 +168,7 @@ def drop(
     measure: Annotated[str | None, typer.Option(help="Only this stored result.")] = None,
     side: SideName = None,
     bids: Annotated[bool, typer.Option("--bids", help="Only the bid terms.")] = False,
-    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask.")] = False,
+    yes: Yes = False,
 ) -> None:
     """Remove a result, or all that graphsim wrote for a graph."""
     if (side is not None and measure is None) or (bids and measure is not None):
@@ -213,10 +179,7 @@ def drop(
         check_name("--measure", measure)
     if not yes:
         client.status()
-        try:
-            typer.confirm(f"Drop {what}?", abort=True, err=True)
-        except typer.Abort:
-            raise GraphsimError("Nothing was dropped. Answer y, or pass --yes.") from None
+        confirm(f"Drop {what}?", "dropped")
     if bids:
         client.drop_bids()
     elif measure is None:

@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from graphsim.client import connect
+from graphsim.errors import GraphsimError
 from graphsim.parameters import Parameters, flag
 
 Command = Callable[..., None]
@@ -19,6 +20,14 @@ MeasureName = Annotated[
 ]
 SideName = Annotated[str | None, typer.Option("--side", help="queries or results; items or users.")]
 Limit = Annotated[int, typer.Option(help="How many to show.")]
+Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask.")]
+
+
+def confirm(question: str, done: str) -> None:
+    try:
+        typer.confirm(question, abort=True, err=True)
+    except typer.Abort:
+        raise GraphsimError(f"Nothing was {done}. Answer y, or pass --yes.") from None
 
 
 def _keyword(name: str, annotation: Any, default: Any, *names: str, help: str) -> inspect.Parameter:

@@ -1,10 +1,11 @@
 """Plans for measures that invert one dense matrix."""
 
+import ctypes
 from functools import partial
 
 import numpy as np
+from numba.extending import get_cython_function_address
 from scipy import sparse
-from scipy.linalg import lapack
 
 from graphsim import progress
 from graphsim.engines.dense import dense_scorer, mirror_lower_triangle, rows_through
@@ -20,11 +21,22 @@ _GRAM_ROWS = 512
 
 def _inverted(matrix: Array) -> Array:
     """Invert a positive definite matrix in place."""
+    matrix = np.ascontiguousarray(matrix, np.float64)
     with progress.step("Inverting"):
-        factor, _ = lapack.dpotrf(matrix.T, overwrite_a=True)
-        result: Array = lapack.dpotri(factor, overwrite_c=True)[0].T
-    mirror_lower_triangle(result)
-    return result
+        _lapack("dpotrf", matrix)
+        _lapack("dpotri", matrix)
+    mirror_lower_triangle(matrix)
+    return matrix
+
+
+def _lapack(routine: str, matrix: Array) -> None:
+    """On the lower triangle. SciPy's wrappers would hold the GIL, and stop every other thread."""
+    address = get_cython_function_address("scipy.linalg.cython_lapack", routine)
+    call = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 5)(address)
+    size, status = ctypes.c_int(len(matrix)), ctypes.c_int()
+    upper_in_fortran_order = b"U"
+    rows = ctypes.byref(size)
+    call(upper_in_fortran_order, rows, matrix.ctypes.data, rows, ctypes.byref(status))
 
 
 def _inversion_seconds(size: int) -> float:

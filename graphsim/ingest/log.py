@@ -68,6 +68,12 @@ class Log:
                 self.nodes[side] += len(part)
                 yield step, part
 
+    def usable(self, table: pl.DataFrame) -> pl.DataFrame:
+        """A sum that some clicked rows did not contribute to would mislead."""
+        if not self.has_impressions:
+            table = table.drop("impressions", strict=False)
+        return table if self.has_rates else table.drop("rate_clicks", "rate_views", strict=False)
+
     def has_any(self, role: str, keys: pl.Series) -> bool:
         roles = [role] if self.kind.two_sided else ["source", "target"]
         return any(part[end].is_in(keys.implode()).any() for part in self.edges for end in roles)

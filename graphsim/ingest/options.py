@@ -1,8 +1,10 @@
 """The options of a load. Each is a keyword in Python and a flag on the command line."""
 
-from dataclasses import dataclass
+import json
+from dataclasses import dataclass, fields
 from typing import Literal
 
+from graphsim import durations
 from graphsim.errors import UsageError
 from graphsim.kinds import Kind
 from graphsim.parameters import Parameters, parameter
@@ -10,6 +12,9 @@ from graphsim.parameters import Parameters, parameter
 LONGEST_LINE = 2**20
 LONGEST_KEY = 7_500
 """In bytes of UTF-8. Neo4j's index takes about 8 kB, which the key shares with the graph's name."""
+_OF_ONE_LOAD = (
+    "titles", "bad_rows", "replace", "force", "dry_run", "label", "target_label", "result_type",
+)  # fmt: skip
 _EVENT_HELP = "Column of each row's kind of event, or none to count every row."
 
 
@@ -40,15 +45,32 @@ class LoadOptions(ReadOptions):
     skip_bad: bool = parameter(False, "Go on past bad rows, and save them to a file.")
     bad_rows: str | None = parameter(None, "Where --skip-bad saves them.")
     replace: bool = parameter(False, "Swap the graph's edges for these files' edges.")
+    keep: str | None = parameter(None, "The worker subtracts this load after so long, as in 30d.")
     force: bool = parameter(False, "Load content even if it was loaded before.")
     dry_run: bool = parameter(False, "Show the mapping, rows and counts; write nothing.")
     label: str | None = parameter(None, "A new graph's label for its queries, papers or users.")
     target_label: str | None = parameter(None, "A new graph's label for its results or items.")
     result_type: str | None = parameter(None, "A new graph's type in place of SIMILAR_TO.")
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.keep is not None:
+            durations.seconds_in("--keep", self.keep)
+
     @property
     def kind(self) -> Kind:
         raise NotImplementedError
+
+    def to_json(self) -> str:
+        """Those that are set and say how files are read, for `stored_options`."""
+        chosen = {
+            field.name: getattr(self, field.name)
+            for field in fields(self)
+            if field.name not in _OF_ONE_LOAD and getattr(self, field.name) != field.default
+        }
+        if self.bad_rows:
+            chosen["skip_bad"] = True
+        return json.dumps(chosen, sort_keys=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,3 +139,13 @@ class ItemOptions(LoadOptions):
     @property
     def kind(self) -> Kind:
         return Kind.ITEM_LINKS if self.links else Kind.ITEMS
+
+
+def stored_options(kind: Kind, text: str | None) -> LoadOptions:
+    """Those of a stored load, or the usual ones."""
+    chosen = json.loads(text or "{}")
+    if kind is Kind.CLICKS:
+        return ClickOptions.of(chosen, "load")
+    if kind is Kind.CITATIONS:
+        return CitationOptions.of(chosen, "load")
+    return ItemOptions.of(chosen | {"links": kind is Kind.ITEM_LINKS}, "load")

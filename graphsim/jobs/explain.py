@@ -16,13 +16,13 @@ from graphsim.errors import NotFoundError, UsageError
 from graphsim.graph import Matrix, View, degrees, nodes_of
 from graphsim.jobs.options import ComputeOptions, from_json
 from graphsim.jobs.read import similar, stored_results
-from graphsim.jobs.scope import whole_graph
 from graphsim.kinds import Kind
 from graphsim.measures import EvidenceSimRank, Measure, Pearson, TextDiffusion
 from graphsim.store import catalog, keys
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.pull import Puller
+from graphsim.store.snapshot import whole_graph
 from graphsim.summaries import Explanation, IndirectPath, SharedNeighbor
 
 _SHOWN = 10

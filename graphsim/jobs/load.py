@@ -2,8 +2,6 @@
 
 import logging
 import tempfile
-import time
-import uuid
 from collections import Counter, deque
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -12,7 +10,8 @@ from pathlib import Path
 import polars as pl
 
 from graphsim import progress
-from graphsim.errors import InputError, UsageError
+from graphsim.errors import UsageError
+from graphsim.ingest import origins
 from graphsim.ingest.layouts.filters import unfiltered
 from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.log import Log, read_log
@@ -21,16 +20,16 @@ from graphsim.ingest.options import ClickOptions, ItemOptions, LoadOptions
 from graphsim.ingest.side_files import FilePath, read_titles
 from graphsim.ingest.sources import open_files, open_sources
 from graphsim.jobs import load_checks
+from graphsim.jobs.commit import Provenance, commit, nothing_to_load
 from graphsim.jobs.load_checks import StoredGraph
 from graphsim.jobs.naming import Naming
 from graphsim.jobs.settle import settle
 from graphsim.jobs.side_data import write_titles
 from graphsim.kinds import Kind
-from graphsim.store import catalog, journal, keys, sharing
-from graphsim.store.catalog import READER, GraphRecord, LoadRecord
+from graphsim.store import catalog
+from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database
 from graphsim.store.lease import Lease
-from graphsim.store.statements import statement
 from graphsim.summaries import FileSummary, LoadSummary
 
 log = logging.getLogger(__name__)
@@ -42,7 +41,7 @@ class _Reading:
 
     stored: StoredGraph
     sources: list[Source]
-    wanted: list[tuple[Source, int]]
+    provenance: Provenance
     rows: Log | None
     notes: list[str]
 
@@ -96,7 +95,7 @@ def _read(
         log.warning("Skipped %s bad rows%s", f"{rows.bad.count:,}", saved)
     has_rows = bool(rows and rows.rows)
     if not has_rows and stored.is_empty and (options.replace or not options.dry_run):
-        raise _nothing_to_load()
+        raise nothing_to_load()
     may_keep = isinstance(options, ClickOptions) and not options.campaign
     if load_checks.keeps_bare_ad_groups(stored, [source for source, _ in wanted], may_keep):
         assert isinstance(options, ClickOptions)
@@ -114,9 +113,13 @@ def _read(
     if isinstance(options, ItemOptions):
         load_checks.check_item_pairs(stored, rows, options)
     notes = load_checks.remarks_on(stored, sources, rows, _repeats(options) == "sum")
+    if rows and stored.record.next_expiry and not (options.keep or stored.is_empty):
+        notes.append("Other loads of this graph expire. Without --keep, this one never does")
     for note in notes:
         log.warning("%s", note)
-    return _Reading(stored, sources, wanted, rows, notes)
+    read_from = origins.origins_of(files, sources, [source for source, _ in wanted])
+    origins.check_unchanged(read_from)
+    return _Reading(stored, sources, Provenance(options, wanted, read_from), rows, notes)
 
 
 def _repeats(options: LoadOptions) -> str:
@@ -130,7 +133,7 @@ def _is_outdated(
     before = reading.stored.record
     if not record or not before.revision:
         return bool(record or before.revision)
-    return _wanted(database, record, reading.sources, options) != reading.wanted
+    return _wanted(database, record, reading.sources, options) != reading.provenance.sources
 
 
 def _write(
@@ -138,19 +141,12 @@ def _write(
 ) -> GraphRecord:
     record = settle(lease, found) if found else reading.stored.record
     if reading.rows and reading.rows.rows:
-        sources = [source for source, _ in reading.wanted]
-        record = commit(lease, record, reading.rows, sources, options.replace, _repeats(options))
+        record = commit(lease, record, reading.rows, reading.provenance)
     wants_item_graph = getattr(options, "co_occurs", False) and options.kind is Kind.ITEMS
     if wants_item_graph and record.co_occurs_revision is None:
         record = replace(record, co_occurs_revision=0)
         lease.write(record.save())
     return settle(lease, record)
-
-
-def _nothing_to_load() -> InputError:
-    return InputError(
-        "The files hold no usable rows, so nothing was changed. Check them with --dry-run."
-    )
 
 
 def _target(database: Database | None, graph: str, options: LoadOptions) -> GraphRecord:
@@ -184,77 +180,10 @@ def _wanted(
     return [] if [source.digest for source, _ in wanted] in unfinished else wanted
 
 
-def commit(
-    lease: Lease,
-    record: GraphRecord,
-    rows: Log,
-    sources: list[Source],
-    replacing: bool,
-    repeats: str = "sum",
-) -> GraphRecord:
-    """Journal the rows, then record the load in one transaction. The graph itself is untouched."""
-    database, graph, load_id = lease.database, lease.graph, uuid.uuid4().hex
-    sharing.ensure_key_constraints(database, record.layout)
-    batches = journal.Journal(database, graph, load_id)
-    with progress.step("Staging") as advance:
-        for step, table in rows.tables():
-            batches.add(lease, step, _with_usable_columns(table, rows))
-            advance(len(table))
-    if not rows.pairs:
-        raise _nothing_to_load()
-    is_empty = not any(next(keys.pages(database, side, 1), None) for side in record.layout.sides)
-    mode = "create" if is_empty else "replace" if replacing else "merge"
-    updated = replace(
-        _with_rates(record, rows, is_added=bool(record.revision) and not replacing),
-        revision=record.revision + 1,
-        changed_at=time.time(),
-        has_leftovers=record.has_leftovers or mode == "replace",
-    )
-    entry = LoadRecord(
-        graph,
-        load_id,
-        updated.revision,
-        files=[source.name for source in sources],
-        digests=[source.digest for source in sources],
-        pairs=rows.pairs,
-        mode=mode,
-        keeps_changes=mode == "merge" and rows.pairs <= journal.MOST_KEPT_PAIRS,
-        repeats=repeats,
-        reader=READER,
-    )
-    forget = [statement("catalog/forget_loads", graph=graph)] if replacing else []
-    lease.write(*forget, entry.save(), updated.save())
-    return updated
-
-
-def _with_rates(record: GraphRecord, rows: Log, is_added: bool) -> GraphRecord:
-    """With what all its edges will have once these rows are in."""
-    has_rates = rows.has_rates and (record.has_rates or not is_added)
-    has_impressions = rows.has_impressions and (record.has_impressions or not is_added)
-    if is_added and (record.has_rates, record.has_impressions) != (has_rates, has_impressions):
-        log.warning(
-            "These files lack impressions or rates, so the whole graph now goes without them"
-        )
-    surely_shown = not rows.unshown_pairs and (record.lacks_impressions is False or not is_added)
-    return replace(
-        record,
-        has_rates=has_rates,
-        has_impressions=has_impressions,
-        lacks_impressions=False if surely_shown else None,
-    )
-
-
-def _with_usable_columns(table: pl.DataFrame, rows: Log) -> pl.DataFrame:
-    """A sum that some clicked rows did not contribute to would mislead."""
-    if not rows.has_impressions:
-        table = table.drop("impressions", strict=False)
-    return table if rows.has_rates else table.drop("rate_clicks", "rate_views", strict=False)
-
-
 def _summary(
     graph: str, options: LoadOptions, reading: _Reading, titles: int, watch: progress.Stopwatch
 ) -> LoadSummary:
-    read, rows = {id(source) for source, _ in reading.wanted}, reading.rows
+    read, rows = {id(source) for source, _ in reading.provenance.sources}, reading.rows
     files = [
         FileSummary(
             s.name,

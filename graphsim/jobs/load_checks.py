@@ -29,7 +29,7 @@ class StoredGraph:
         return keys.known(self._database, side, wanted.to_list()) if self._database else []
 
     def loads(self) -> list[LoadRecord]:
-        return catalog.loads(self._database, self.record.graph) if self._database else []
+        return catalog.present_loads(self._database, self.record.graph) if self._database else []
 
     def basket_sizes(self, users: pl.Series | None) -> pl.DataFrame:
         """`source` and `stored`, of some users or of all."""

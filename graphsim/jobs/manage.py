@@ -15,7 +15,7 @@ from graphsim.store.layout import Layout
 from graphsim.store.lease import Lease
 from graphsim.store.rates import with_checked_impressions
 from graphsim.store.statements import statement
-from graphsim.summaries import GraphStatus, ResultStatus
+from graphsim.summaries import GraphStatus, LoadStatus, ResultStatus
 
 log = logging.getLogger(__name__)
 
@@ -45,8 +45,20 @@ def _graph_status(database: Database, record: GraphRecord) -> GraphStatus:
             stale=changed or result.is_stale(record),
             error=result.error,
             parameters=json.loads(result.parameters) | json.loads(result.options),
+            plan=result.plan,
+            reason=result.reason,
         )
         for result in catalog.results(database, record.graph)
+    ]
+    loads = [
+        LoadStatus(
+            number=load.revision,
+            files=load.files,
+            edges=load.pairs,
+            age_seconds=round(now - load.loaded_at, 1) if load.loaded_at else None,
+            expires_in_seconds=round(load.expires_at - now, 1) if load.expires_at else None,
+        )
+        for load in catalog.present_loads(database, record.graph)
     ]
     return GraphStatus(
         graph=record.graph,
@@ -61,6 +73,8 @@ def _graph_status(database: Database, record: GraphRecord) -> GraphStatus:
         if record.applied < record.revision
         else "ready",
         results=results,
+        loads=loads,
+        error=record.error,
     )
 
 

@@ -11,6 +11,7 @@ from graphsim.parameters import Parameters, parameter
 from graphsim.text import Language
 
 LONGEST_NAME = 100
+USUAL_TOLERANCE = 0.05
 
 
 def check_name(flag: str, name: str) -> str:
@@ -38,6 +39,13 @@ class ComputeOptions(Parameters):
         False, "From the best 100, drop stem duplicates and keep only bid terms, if any are loaded."
     )
     stem_language: str = parameter("english", "Language of the stemmer behind --rewrites.")
+    tolerance: float | None = parameter(
+        None,
+        "Leave a stored list alone while its scores are off by at most this share, now and in "
+        f"refreshes. Default: 0, and {USUAL_TOLERANCE} in refreshes of intent and fast engines.",
+        at_least=0,
+        below=1,
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -12,7 +12,7 @@ from graphsim.graph import View, nodes_of
 from graphsim.ingest.log import Log
 from graphsim.ingest.rows import BadRows, plain_keys, query_keys
 from graphsim.ingest.spill import Spill
-from graphsim.jobs.load import commit
+from graphsim.jobs.commit import Provenance, commit
 from graphsim.jobs.naming import Naming
 from graphsim.jobs.settle import settle
 from graphsim.kinds import Kind
@@ -59,7 +59,7 @@ def partition(
         _check_new(database, into)
         rows = Log(kind, Path(folder), Spill(Path(folder), ["source", "target"]), BadRows(None))
         rows.add(_with_loaded_keys(pairs, kind))
-        copy = settle(lease, commit(lease, copy, rows, [], replacing=False))
+        copy = settle(lease, commit(lease, copy, rows, Provenance()))
         for old, new, chosen in zip(
             record.layout.sides, copy.layout.sides, (sources, targets), strict=False
         ):

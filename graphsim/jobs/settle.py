@@ -12,11 +12,13 @@ from graphsim import progress
 from graphsim.engines.basket import item_graph_rows
 from graphsim.graph import Array, View, degrees, nodes_of
 from graphsim.store import catalog, edges, journal
-from graphsim.store.catalog import GraphRecord
+from graphsim.store.catalog import GraphRecord, LoadRecord
+from graphsim.store.database import Database
 from graphsim.store.lease import Lease
 from graphsim.store.lists import Lists, ListWriter
 from graphsim.store.pull import Puller, absent_from
 from graphsim.store.rates import with_checked_impressions
+from graphsim.store.statements import statement
 
 _ITEMS_AT_ONCE = 200
 _NEIGHBORHOOD_EDGES = 200_000
@@ -38,35 +40,62 @@ def settle(lease: Lease, record: GraphRecord) -> GraphRecord:
         _update_item_graph(lease, record)
         record = replace(record, co_occurs_revision=record.revision)
         lease.write(record.save())
-    if record.has_leftovers:
-        any_stale = any(r.is_stale(record) for r in catalog.results(database, record.graph))
-        if was_loading or not any_stale:
-            edges.delete_bare_nodes(lease, layout)
-        if not any_stale:
-            record = replace(record, has_leftovers=False)
-            lease.write(record.save())
+    record = _clear_leftovers(lease, record, was_loading)
     journal.trim(lease, record)
     return record
+
+
+def _clear_leftovers(lease: Lease, record: GraphRecord, was_loading: bool) -> GraphRecord:
+    """Nodes that lost their edges go, each once no stale list leads to it."""
+    database = lease.database
+    if not record.has_leftovers:
+        return record
+    any_stale = any(r.is_stale(record) for r in catalog.results(database, record.graph))
+    if any_stale and not was_loading:
+        return record
+    removals = [load for load in catalog.loads(database, record.graph) if load.is_removal]
+    pairs = _removed_pairs(database, removals) if record.leftovers_are_listed else None
+    edges.delete_bare_nodes(lease, record.layout, ends_of=pairs)
+    count = database.read_one(record.layout.sides[0].statement("pull/count"))["nodes"]
+    record = replace(record, has_leftovers=any_stale, source_count=count)
+    if any_stale:
+        lease.write(record.save())
+        return record
+    record = replace(record, leftovers_are_listed=False)
+    done = [load.id for load in removals]
+    lease.write(statement("catalog/forget_loads", graph=record.graph, ids=done), record.save())
+    return record
+
+
+def _removed_pairs(database: Database, removals: list[LoadRecord]) -> pl.DataFrame | None:
+    """None if they are not all known."""
+    tables = []
+    for load in removals:
+        if (rows := journal.kept_rows(database, load)) is None:
+            return None
+        tables += [table.filter("is_gone").select("source", "target") for table in rows]
+    return pl.concat(tables) if tables else None
 
 
 def _update_item_graph(lease: Lease, record: GraphRecord) -> None:
     """Recount the items of every user that changed. A pair is stored once, from the smaller key."""
     database, layout = lease.database, record.layout
     side, puller = layout.side("items"), Puller(database, record)
-    changes = journal.changes(database, record, record.co_occurs_revision or 0)
+    changes = journal.changes(database, record, record.co_occurs_revision or 0).pairs
     writer = ListWriter(lease, Lists(database, side, None), none_stored=False)
     if changes is None:
         view = View(puller.whole(), compares_targets=True)
-        items = np.arange(view.size)
-        for unused in absent_from(database, side, view.keys):
-            writer.clear(unused)
-            edges.set_properties(lease, side, pl.DataFrame({"key": unused}).with_columns(count=0))
+        items, unused = np.arange(view.size), absent_from(database, side, view.keys)
     else:
-        near = puller.around(side.opposite, changes["source"], 2, _NEIGHBORHOOD_EDGES)
+        chosen = puller.edges_of(side.opposite, changes["source"].unique())["target"]
+        affected = pl.concat([chosen, changes["target"]]).unique().sort()
+        near = puller.around(side, affected, 1, _NEIGHBORHOOD_EDGES)
         view = View(near or puller.whole(), compares_targets=True)
-        items = np.unique(
-            view.opposite.links[nodes_of(view.neighbor_keys, changes["source"])].indices
-        )
+        items = nodes_of(view.keys, affected)
+        unused = iter([affected.filter(~affected.is_in(view.keys.implode()))])
+    for page in unused:
+        writer.clear(page)
+        edges.set_properties(lease, side, pl.DataFrame({"key": page}).with_columns(count=0))
 
     def write(block: Array, lane: int) -> int:
         together = item_graph_rows(view, block)[0].tocoo()

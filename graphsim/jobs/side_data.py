@@ -71,7 +71,9 @@ def replace_bid_terms(database: Database, graph: str, terms: pl.Series | None) -
     """The new list takes effect in one step. None removes the list."""
     check_takes_bids(catalog.graph(database, graph))
     with Lease(database, graph) as lease:
-        write_bid_terms(lease, settle(lease, catalog.graph(database, graph)), terms)
+        record = with_bid_terms(lease, settle(lease, catalog.graph(database, graph)), terms)
+        lease.write(record.save())
+        journal.trim(lease, record)
 
 
 def check_takes_bids(record: GraphRecord) -> None:
@@ -81,7 +83,8 @@ def check_takes_bids(record: GraphRecord) -> None:
         )
 
 
-def write_bid_terms(lease: Lease, record: GraphRecord, terms: pl.Series | None) -> GraphRecord:
+def with_bid_terms(lease: Lease, record: GraphRecord, terms: pl.Series | None) -> GraphRecord:
+    """Journal the terms. They take effect when the returned record is saved."""
     stored = bid_terms(lease.database, record)
     if terms is not None and stored is not None and stored.equals(terms):
         return record
@@ -90,10 +93,7 @@ def write_bid_terms(lease: Lease, record: GraphRecord, terms: pl.Series | None) 
         journal.Journal(lease.database, record.graph, owner).add(
             lease, "bids", terms.to_frame("term")
         )
-    record = replace(record, bid_terms=owner)
-    lease.write(record.save())
-    journal.trim(lease, record)
-    return record
+    return replace(record, bid_terms=owner)
 
 
 def bid_terms(database: Database, record: GraphRecord) -> pl.Series | None:

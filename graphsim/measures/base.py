@@ -35,6 +35,8 @@ class Measure(Parameters):
     scores_unlinked: ClassVar[bool] = False
     """A node without edges gets a list too, by its text."""
     needs_shared_neighbor: ClassVar[bool] = False
+    is_estimate: ClassVar[bool] = False
+    """Its scores come from a fit on any engine, so a refresh need not write their small changes."""
     local: ClassVar[bool] = False
     """A node's list depends only on the edges of nodes at most two links away."""
 

@@ -50,7 +50,9 @@ class GraphRecord:
     text_revision: int = 0
     """Counts changes to the titles and texts."""
     has_leftovers: bool = False
-    """Nodes of a replaced window may remain, because stale lists still lead to them."""
+    """Nodes that lost their edges may remain, because stale lists still lead to them."""
+    leftovers_are_listed: bool = False
+    """Only removals left them, whose rows say where to look."""
     attachment: str | None = None
     """The layout of an attached graph, as JSON."""
     fingerprint: str | None = None
@@ -59,6 +61,9 @@ class GraphRecord:
     target_label: str | None = None
     result_type: str | None = None
     """These three are set where a loaded graph does not have the usual names."""
+    next_expiry: float | None = None
+    error: str | None = None
+    """Why the worker could not finish a load, or subtract one."""
 
     @property
     def needs_impression_check(self) -> bool:
@@ -88,7 +93,7 @@ class GraphRecord:
 
 @dataclass(frozen=True)
 class LoadRecord:
-    """A load whose rows are all in the journal. From here on it is finished, never undone."""
+    """A change to the edges whose rows are all in the journal, so that any job can finish it."""
 
     graph: str
     id: str
@@ -97,12 +102,38 @@ class LoadRecord:
     digests: list[str]
     pairs: int
     mode: str
-    """"create" on an empty graph, "merge" or "replace"."""
+    """"create" on an empty graph, "merge", "replace", or "remove" to take back another load."""
     keeps_changes: bool
     """Its batches stay in the journal until every result has caught up with it."""
     repeats: str = "sum"
     """What becomes of a user's stored weight: "sum", "last" or "max"."""
     reader: int = 1
+    fate: str | None = None
+    """Of a past load, or of the one that this removes: expired, unloaded, replaced, superseded."""
+    expires_at: float | None = None
+    """Until then its batches stay in the journal."""
+    loaded_at: float | None = None
+    follows: float | None = None
+    """The graph's `changed_at` before it."""
+    has_rates: bool | None = None
+    has_impressions: bool | None = None
+    unshown_pairs: int | None = None
+    options: str | None = None
+    origins: str = "[]"
+    copies: list[int] | None = None
+    """To read it again: its options and files as JSON, and each digest's earlier loads.
+
+    Loads that earlier releases stored have none of the properties from `fate` on.
+    """
+
+    @property
+    def is_removal(self) -> bool:
+        return self.mode == "remove"
+
+    @property
+    def only_adds(self) -> bool:
+        """No edge went, or lost its weight."""
+        return self.mode == "merge" and self.repeats != "last"
 
     def save(self) -> Statement:
         return statement("catalog/save_load", record=asdict(self))
@@ -130,18 +161,26 @@ class ResultRecord:
     graph_edges: int = 0
     edges: int = 0
     writing: bool = False
-    drift: float = 0.0
-    """Share of the graph's edges that changed since all lists were last computed."""
+    tolerance: float = 0.0
+    """How far its lists may be from those of a full run."""
+    plan: str | None = None
+    reason: str | None = None
+    """What its last run did, and why."""
     computed_at: float = 0.0
     error: str | None = None
     dropping: bool = False
 
     def is_stale(self, graph: GraphRecord) -> bool:
-        new_bids = json.loads(self.options)["rewrites"] and self.bid_terms != graph.bid_terms
-        new_texts = self.text_revision not in (None, graph.text_revision)
-        new_rates = self.rate_rule not in ("", graph.rate_rule)
-        new_edges = self.revision != graph.revision
-        return bool(new_edges or self.writing or new_bids or new_texts or new_rates)
+        return self.revision != graph.revision or self.writing or bool(self.other_news(graph))
+
+    def other_news(self, graph: GraphRecord) -> list[str]:
+        """What has changed for it, apart from edges."""
+        news = {
+            "bid terms": json.loads(self.options)["rewrites"] and self.bid_terms != graph.bid_terms,
+            "texts": self.text_revision not in (None, graph.text_revision),
+            "rule for rates": self.rate_rule not in ("", graph.rate_rule),
+        }
+        return [name for name, has_changed in news.items() if has_changed]
 
     def save(self) -> Statement:
         return statement("catalog/save_result", record=asdict(self))
@@ -203,8 +242,30 @@ def loads(database: Database, name: str, after: int = 0) -> list[LoadRecord]:
     return _records(LoadRecord, database, statement("catalog/loads", graph=name, after=after))
 
 
+def present_loads(database: Database, name: str) -> list[LoadRecord]:
+    """Those whose rows the graph holds."""
+    return [load for load in loads(database, name) if not load.is_removal]
+
+
+def past_loads(database: Database, name: str) -> list[LoadRecord]:
+    return _records(LoadRecord, database, statement("catalog/past_loads", graph=name))
+
+
+def retirement(name: str, retired: list[LoadRecord], fate: str) -> Statement:
+    ids = [load.id for load in retired]
+    return statement("catalog/retire_loads", graph=name, ids=ids, fate=fate)
+
+
+def next_expiry(present: list[LoadRecord]) -> float | None:
+    return min((load.expires_at for load in present if load.expires_at), default=None)
+
+
 def results(database: Database, name: str) -> list[ResultRecord]:
     return _records(ResultRecord, database, statement("catalog/results", graph=name))
+
+
+def find_result(database: Database, graph: str, name: str, side: str) -> ResultRecord | None:
+    return next((r for r in results(database, graph) if (r.name, r.side) == (name, side)), None)
 
 
 def usual_result(names: list[str], usual: tuple[str, ...]) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 
 from graphsim import progress
+from graphsim.engines.plan import in_order
 from graphsim.kinds import Kind
 from graphsim.store import keys
 from graphsim.store.catalog import LoadRecord
@@ -45,6 +46,17 @@ def apply_load(lease: Lease, layout: Layout, load: LoadRecord) -> None:
     def write_edges(step: str, rows: pl.DataFrame) -> list[Statement]:
         return _edge_statements(sources, load, rows)
 
+    def write_remainders(step: str, rows: pl.DataFrame) -> list[Statement]:
+        columns = _properties(layout, rows.drop("is_gone").rename({"blanks": "graphsim_blanks"}))
+        parameters = ends(sources, targets, rows) | columns | {"is_gone": rows["is_gone"].to_list()}
+        names = {"values": values(list(columns))}
+        return [sources.statement("load/ends", "load/set_edges", names=names, **parameters)]
+
+    if load.is_removal:
+        _apply(
+            lease, journal, journal.batches("remainders"), write_remainders, "Subtracting", LANES
+        )
+        return
     nodes = journal.batches("sources", "targets")
     _apply(lease, journal, _interleaved(nodes), write_nodes, "Writing nodes", LANES)
     # Two lanes could both take a source for one that has not entered the new window yet.
@@ -84,11 +96,46 @@ def count_stored(database: Database, side: Side, pairs: pl.DataFrame) -> int:
     return sum(in_batches(count, len(pairs), ROWS_PER_TRANSACTION))
 
 
-def delete_bare_nodes(lease: Lease, layout: Layout, with_texts: bool = False) -> None:
-    """A node that has a text belongs to the graph even without an edge."""
+def read_pairs(
+    database: Database,
+    side: Side,
+    pairs: pl.DataFrame,
+    file: str,
+    numbers: list[str],
+    names: dict[str, str] | None = None,
+) -> pl.DataFrame:
+    """`source`, `target` and the statement's columns of numbers, for the pairs that it finds."""
+    pairs = pairs.select("source", "target").sort("source", "target")
+
+    def read(low: int, high: int) -> pl.DataFrame:
+        located = ends(side, side.opposite, pairs[low:high])
+        found = database.read_one(side.statement("load/ends", file, names=names, **located))
+        columns = (pl.Series(name, found[name], dtype=pl.Float64) for name in numbers)
+        return pairs[low:high][pl.Series(found["pair"], dtype=pl.UInt32)].with_columns(columns)
+
+    def read_batch(low: int) -> pl.DataFrame:
+        return pl.concat(in_halves(read, low, min(low + ROWS_PER_TRANSACTION, len(pairs))))
+
+    return pl.concat(in_order(read_batch, range(0, max(len(pairs), 1), ROWS_PER_TRANSACTION)))
+
+
+def stored_sums(database: Database, layout: Layout, pairs: pl.DataFrame) -> pl.DataFrame:
+    """All that loads have added up on those of the pairs that are edges."""
+    numbers = ["weight", *_CLICK_COLUMNS, "blanks"]
+    sums = read_pairs(database, layout.sides[0], pairs, "pull/sums", numbers)
+    return sums.with_columns(pl.col(numbers).replace(-1, None))
+
+
+def delete_bare_nodes(
+    lease: Lease, layout: Layout, with_texts: bool = False, ends_of: pl.DataFrame | None = None
+) -> None:
+    """All, or those at the ends of some pairs. A node that has a text stays without an edge."""
     for side in layout.sides:
+        some = None if ends_of is None else side.keys_in(ends_of)
         description = f"Removing unused {side.name}"
-        keys.sweep(lease, side, "load/delete_bare_nodes", description, with_texts=with_texts)
+        keys.sweep(
+            lease, side, "load/delete_bare_nodes", description, some=some, with_texts=with_texts
+        )
 
 
 def set_properties(lease: Lease, side: Side, table: pl.DataFrame, create: bool = False) -> int:
@@ -136,12 +183,7 @@ def _apply(
 
 def _edge_statements(side: Side, load: LoadRecord, rows: pl.DataFrame) -> list[Statement]:
     layout = side.layout
-    weight = rows.drop("source", "target")
-    weight = weight.rename({"weight": layout.weight}) if layout.weight else weight.drop("weight")
-    if "rate_views" in weight.columns:
-        rate = (pl.col("rate_clicks") / pl.col("rate_views")).fill_nan(0).clip(0, 1)
-        weight = weight.with_columns(rate=rate)
-    columns: dict[str, Any] = {column.name: _plain(column) for column in weight}
+    columns = _properties(layout, rows)
     located = ends(side, side.opposite, rows)
     if load.mode == "merge":
         if layout.kind is Kind.CLICKS:  # an empty list gives null for every edge
@@ -154,6 +196,16 @@ def _edge_statements(side: Side, load: LoadRecord, rows: pl.DataFrame) -> list[S
         return [create]
     sources = located["source_keys"]
     return [side.statement("load/enter_window", source_keys=sources, window=load.revision), create]
+
+
+def _properties(layout: Layout, rows: pl.DataFrame) -> dict[str, Any]:
+    """A list of values for each property of the rows' edges."""
+    sums = rows.drop("source", "target")
+    sums = sums.rename({"weight": layout.weight}) if layout.weight else sums.drop("weight")
+    if "rate_views" in sums.columns:
+        rate = (pl.col("rate_clicks") / pl.col("rate_views")).fill_nan(0).clip(0, 1)
+        sums = sums.with_columns(rate=rate)
+    return {column.name: _plain(column) for column in sums}
 
 
 def _plain(column: pl.Series) -> list[Any]:

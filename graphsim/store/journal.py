@@ -16,8 +16,7 @@ from graphsim.store.lease import Lease
 from graphsim.store.statements import Statement, statement
 
 BATCH_ROWS = 20_000
-MOST_KEPT_PAIRS = 500_000
-"""Larger loads are not remembered edge by edge: recomputing everything is then the cheaper way."""
+_LEAST_KEPT_PAIRS = 500_000
 
 
 class Batch(NamedTuple):
@@ -25,6 +24,14 @@ class Batch(NamedTuple):
     step: str
     rows: int
     done: int
+
+
+class Changes(NamedTuple):
+    """What has happened to a graph's edges since some revision."""
+
+    loads: list[catalog.LoadRecord]
+    pairs: pl.DataFrame | None
+    """Each (source, target) that they touched. None without loads, or if not all are known."""
 
 
 class Journal:
@@ -68,20 +75,30 @@ def source_ends(table: pl.DataFrame) -> list[int]:
     return table["source"].rle().struct["len"].cum_sum().to_list()
 
 
-def changes(database: Database, graph: catalog.GraphRecord, since: int) -> pl.DataFrame | None:
-    """The (source, target) pairs loaded after a revision, or None if they are not all known."""
-    loads = catalog.loads(database, graph.graph, since)
-    if since < 1 or len(loads) != graph.revision - since:
-        return None
-    if not loads or not all(load.keeps_changes for load in loads):
-        return None
-    tables = [
-        table.select("source", "target")
-        for load in loads
-        for table in Journal(database, graph.graph, load.id).tables("edges")
-    ]
-    complete = sum(map(len, tables)) == sum(load.pairs for load in loads)
-    return pl.concat(tables).unique() if complete else None
+def most_kept_pairs(graph: catalog.GraphRecord) -> int:
+    """More changes are not remembered edge by edge: pulling everything is then the cheaper way."""
+    return max(_LEAST_KEPT_PAIRS, graph.source_count // 4)
+
+
+def kept_rows(database: Database, load: catalog.LoadRecord) -> Iterable[pl.DataFrame] | None:
+    """A load's edges, if the journal still has them all."""
+    batches = Journal(database, load.graph, load.id)
+    kept = batches.batches("remainders" if load.is_removal else "edges")
+    return map(batches.read, kept) if sum(batch.rows for batch in kept) == load.pairs else None
+
+
+def changes(database: Database, graph: catalog.GraphRecord, since: int) -> Changes:
+    if since < 1:
+        return Changes([], None)
+    loads, tables = catalog.loads(database, graph.graph, since), []
+    if len(loads) != graph.revision - since:
+        return Changes(loads, None)
+    for load in loads:
+        rows = kept_rows(database, load) if load.keeps_changes else None
+        if rows is None:
+            return Changes(loads, None)
+        tables += [table.select("source", "target") for table in rows]
+    return Changes(loads, pl.concat(tables).unique() if tables else None)
 
 
 def trim(lease: Lease, graph: catalog.GraphRecord | None) -> None:
@@ -91,8 +108,9 @@ def trim(lease: Lease, graph: catalog.GraphRecord | None) -> None:
         revisions = [result.revision for result in catalog.results(lease.database, graph.graph)]
         oldest = min([graph.applied, graph.co_occurs_revision or graph.applied, *revisions])
         keep, pairs = [graph.bid_terms or ""], 0
-        for load in reversed(catalog.loads(lease.database, graph.graph, oldest)):
+        for load in reversed(catalog.loads(lease.database, graph.graph)):
             pairs += load.pairs
-            if load.revision > graph.applied or (load.keeps_changes and pairs <= MOST_KEPT_PAIRS):
+            is_news = load.revision > oldest and pairs <= most_kept_pairs(graph)
+            if load.revision > graph.applied or load.expires_at or (load.keeps_changes and is_news):
                 keep.append(load.id)
     lease.repeat(statement("journal/trim", graph=lease.graph, keep=keep), limit=50)

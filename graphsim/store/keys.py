@@ -12,8 +12,14 @@ from graphsim.store.layout import Side
 from graphsim.store.lease import Lease
 
 
-def pages(database: Database, side: Side, size: int = 20_000) -> Iterator[list[Any]]:
-    """The keys as Neo4j holds them, in index order."""
+def pages(
+    database: Database, side: Side, size: int = 20_000, some: Iterable[str] | None = None
+) -> Iterator[list[Any]]:
+    """The keys as Neo4j holds them, in index order: all, or just `some`."""
+    if some is not None:
+        given = side.end.stored(sorted(some))
+        yield from (given[low : low + size] for low in range(0, len(given), size))
+        return
     first: object = -(2**63) if side.end.integer_keys else ""
     while True:
         try:
@@ -38,12 +44,13 @@ def sweep(
     file: str,
     description: str,
     names: dict[str, str] | None = None,
+    some: Iterable[str] | None = None,
     **parameters: Any,
 ) -> int:
-    """Run a bounded deletion over all nodes of a side; returns how many things it removed."""
+    """Run a bounded deletion over all or some nodes of a side; returns how much it removed."""
     total = 0
     with progress.step(description) as advance:
-        for keys in pages(lease.database, side, 1000):
+        for keys in pages(lease.database, side, 1000, some):
             removed = lease.repeat(side.statement(file, names=names, keys=keys, **parameters))
             advance(removed)
             total += removed

@@ -3,12 +3,15 @@
 import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from graphsim.errors import UsageError
 from graphsim.kinds import Kind
 from graphsim.store.statements import Statement, cypher, escaped
 from graphsim.text import plain_key, query_key
+
+if TYPE_CHECKING:
+    import polars as pl
 
 SIMILAR_TO = "SIMILAR_TO"
 
@@ -113,6 +116,12 @@ class Side:
         if self.layout.attached:
             return text
         return query_key(text) if self.name == "queries" else plain_key(text)
+
+    def keys_in(self, pairs: "pl.DataFrame") -> "pl.Series":
+        """Those ends of some (source, target) pairs that are on this side."""
+        if self.layout.kind.two_sided:
+            return pairs["target" if self.from_targets else "source"].unique()
+        return pairs.select("source", "target").unpivot()["value"].unique()
 
     def statement(
         self, *files: str, names: dict[str, str] | None = None, **parameters: Any

@@ -6,20 +6,21 @@ commit of unknown outcome is recognised and skipped.
 """
 
 import logging
+import marshal
 import os
-import socket
+import subprocess
+import sys
 import threading
 import time
 import uuid
 from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import ExitStack, suppress
+from dataclasses import astuple
 from typing import Self, TypeVar
 
-import psutil
-
 from graphsim.errors import DatabaseError, GraphsimError, LeaseLostError, UnavailableError
-from graphsim.store import catalog
+from graphsim.store import catalog, heartbeat, holders
 from graphsim.store.database import Database, Row, Run
 from graphsim.store.failures import BatchTooLargeError
 from graphsim.store.statements import Statement, statement
@@ -32,7 +33,6 @@ LANES = 2
 """Transactions in flight. Neo4j commits each on one core, and a second fills the gaps."""
 DELETE_LIMIT = 10_000
 _HOLDER = -1
-_held_here: set[str] = set()
 
 
 class BusyError(GraphsimError):
@@ -49,29 +49,34 @@ class Lease:
         self._steps = [0] * LANES
         self._ended = threading.Event()
         self._failed = threading.Event()
+        self._at_end = ExitStack()
 
     def __enter__(self) -> Self:
         catalog.prepare(self.database)
-        _held_here.add(self._token)
+        holders.tokens_held_here.add(self._token)
         announced = False
         while holder := self.database.transact(self._take):
             busy = f"The graph {self.graph!r} is busy with pid {holder['pid']} on {holder['host']}"
             if not self._patient:
-                _held_here.discard(self._token)
+                holders.tokens_held_here.discard(self._token)
                 raise BusyError(busy)
             if not announced:
                 log.info("%s; waiting", busy)
                 announced = True
             time.sleep(0.25)
+        # The thread serves where no second Python can be started, as in some embedding programs.
         threading.Thread(target=self._keep_alive, daemon=True).start()
+        with suppress(OSError):
+            self._start_heartbeat()
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         self._ended.set()
-        _held_here.discard(self._token)
+        self._at_end.close()
+        holders.tokens_held_here.discard(self._token)
         if not isinstance(error, UnavailableError):
             with suppress(DatabaseError):
-                self._renew(0)
+                renew(self.database, self.graph, self._token, 0)
 
     def forget(self) -> None:
         """Remove the lease's own nodes, once its graph is gone."""
@@ -148,36 +153,46 @@ class Lease:
         """Take the lease, or return who has it."""
         run(self._about_me("lease/lock", lanes=[_HOLDER]))
         for holder in run(self._about_me("lease/holder")):
-            if holder["token"] != self._token and not _has_died(holder):
+            if holder["token"] != self._token and not holders.has_died(holder):
                 return holder
         run(self._about_me("lease/lock", lanes=list(range(LANES))))
-        me = psutil.Process()
-        holder = {"host": socket.gethostname(), "pid": me.pid, "started": me.create_time()}
+        holder = holders.this_process()
         run(self._about_me("lease/take", holder=holder, milliseconds=int(self._seconds * 1000)))
         return None
 
-    def _renew(self, seconds: float) -> None:
-        def work(run: Run) -> None:
-            run(self._about_me("lease/touch"))
-            run(self._about_me("lease/renew", milliseconds=int(seconds * 1000)))
-
-        self.database.transact(work)
-
     def _keep_alive(self) -> None:
-        while not self._ended.wait(self._seconds / 6):
+        while not self._ended.wait(self._seconds / heartbeat.BEATS_PER_TERM):
             with suppress(DatabaseError):  # if it stays down, the next write says so
-                self._renew(self._seconds)
+                renew(self.database, self.graph, self._token, self._seconds)
+
+    def _start_heartbeat(self) -> None:
+        """Its orders hold the password, so they go through a pipe."""
+        process = subprocess.Popen(
+            [sys.executable or "", "-I", "-S", heartbeat.__file__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+        )
+        self._at_end.enter_context(process)
+        self._at_end.callback(process.kill)
+        address = astuple(self.database.address)
+        path = [str(folder) for folder in sys.path]
+        orders = path, os.getpid(), address, str(self.graph), self._token, self._seconds
+        assert process.stdin
+        with process.stdin as pipe:
+            pipe.write(marshal.dumps(orders))
 
 
-def _has_died(holder: Row) -> bool:
-    """Only a holder on this machine can be known dead; others must expire."""
-    if holder["host"] != socket.gethostname():
-        return False
-    if holder["pid"] == os.getpid():
-        return holder["token"] not in _held_here
-    try:
-        process = psutil.Process(holder["pid"])
-        reused = abs(process.create_time() - holder["started"]) > 2
-        return bool(reused or process.status() == psutil.STATUS_ZOMBIE)
-    except psutil.Error as error:
-        return isinstance(error, psutil.NoSuchProcess)
+def is_held(database: Database, graph: str) -> bool:
+    return bool(database.read(statement("lease/holder", graph=graph)))
+
+
+def renew(database: Database, graph: str, token: str, seconds: float) -> None:
+    """With 0 seconds this releases the lease."""
+
+    def work(run: Run) -> None:
+        run(statement("lease/touch", graph=graph))
+        run(statement("lease/renew", graph=graph, token=token, milliseconds=int(seconds * 1000)))
+
+    database.transact(work)

@@ -63,15 +63,6 @@ class Lists:
             sources = pl.Series(page, dtype=pl.String, strict=False)
             yield self.read(sources).sort("source", "rank")
 
-    def pointing_at(self, targets: pl.Series) -> list[str]:
-        def read(low: int, high: int) -> list[str]:
-            query = self._statement(
-                "lists/pointing_at", keys=self.side.end.stored(targets[low:high])
-            )
-            return list(self.database.read_one(query)["keys"])
-
-        return [key for found in in_batches(read, len(targets), 2000) for key in found]
-
     def count(self) -> int:
         return int(self.database.read_one(self._statement("lists/count"))["edges"])
 

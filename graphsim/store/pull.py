@@ -11,7 +11,7 @@ from graphsim.engines.plan import in_order
 from graphsim.errors import TooLargeError
 from graphsim.graph import BYTES_PER_EDGE, Graph
 from graphsim.kinds import SHARE_RULE
-from graphsim.store import keys
+from graphsim.store import edges, keys
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database, in_batches, in_halves
 from graphsim.store.layout import Side
@@ -22,36 +22,41 @@ KEYS_PER_QUERY = 10_000
 
 class Puller:
     def __init__(self, database: Database, record: GraphRecord, with_rates: bool = False) -> None:
-        self._database, self._record, self._layout = database, record, record.layout
-        self._rule, self._rate = SHARE_RULE, "null"
-        if with_rates:
-            record = with_checked_impressions(database, record)
-            self._rule, self._rate = record.rate_rule, rate_expression(record)
+        self.record = with_checked_impressions(database, record) if with_rates else record
+        self._database, self._layout = database, record.layout
+        self._rule = self.record.rate_rule if with_rates else SHARE_RULE
+        self._rate = rate_expression(self.record) if with_rates else "null"
 
     def whole(self) -> Graph:
+        return self.graph_of([self.all_edges()])
+
+    def all_edges(self) -> pl.DataFrame:
         # From the side that is not usually compared: SIMILAR_TO edges do not slow its expansion.
         kind = self._layout.kind
         side = self._layout.side(kind.default_side)
         side = side.opposite if kind.two_sided else side
         self._check_room(side)
         pages = keys.pages(self._database, side, KEYS_PER_QUERY)
-        tables = []
+        tables = [self._table(side, [], {})]
         with progress.step("Pulling edges") as advance:
             for table in in_order(lambda page: self._edges(side, page), pages):
                 tables.append(table)
                 advance(len(table))
-        return self.graph_of(tables)
+        return pl.concat(tables)
 
-    def source_keys(self) -> pl.Series:
-        """Also of the sources that have no edge with a positive weight."""
-        return self._texts(self._layout.sides[0])["key"]
+    def pairs(self, wanted: pl.DataFrame) -> pl.DataFrame:
+        """Those of some (source, target) pairs that are edges, in the form of `all_edges`."""
+        numbers = ["weight"] if self._rate == "null" else ["weight", "rate"]
+        side, names = self._layout.sides[0], {"rate": self._rate}
+        return edges.read_pairs(self._database, side, wanted, "pull/pairs", numbers, names)
 
     def texts(self) -> tuple[pl.DataFrame, pl.DataFrame]:
         """The key and text of every source, and of every target."""
-        tables = [self._texts(side) for side in self._layout.sides]
+        tables = [self.texts_of(side) for side in self._layout.sides]
         return tables[0], tables[-1]
 
-    def _texts(self, side: Side) -> pl.DataFrame:
+    def texts_of(self, side: Side, some: pl.Series | None = None) -> pl.DataFrame:
+        """Also of the nodes that have no edge with a positive weight."""
         schema = dict.fromkeys(["key", "title", "text"], pl.String())
 
         def read(page: list[Any]) -> list[pl.DataFrame]:
@@ -64,7 +69,7 @@ class Puller:
             return in_halves(part, 0, len(page))
 
         with progress.step(f"Pulling {side.name}"):
-            pages = in_order(read, keys.pages(self._database, side, KEYS_PER_QUERY))
+            pages = in_order(read, keys.pages(self._database, side, KEYS_PER_QUERY, some))
             table = pl.concat([pl.DataFrame(schema=schema), *chain.from_iterable(pages)])
         parts = ["key", "title", "text"] if side.name == "queries" else ["title", "text"]
         return table.select("key", text=pl.concat_str(parts, separator=" ").str.strip_chars())
@@ -97,21 +102,21 @@ class Puller:
 
     def stored_edges(self, sources: pl.Series) -> pl.DataFrame:
         """The sources' edges with all that a load would have stored on them."""
-        record, side = self._record, Side(self._layout, False)
+        record, side = self.record, Side(self._layout, False)
         numbers = ["weight", "impressions", "rate_clicks", "rate_views", "rate"]
         schema = dict.fromkeys(["source", "target"], pl.String()) | dict.fromkeys(
             numbers, pl.Float64()
         )
-        edges = self._rows(
+        stored = self._rows(
             side, "pull/stored_edges", sources, schema, {"rate": rate_expression(record)}
         )
         if self._layout.rate:
-            edges = edges.with_columns(
+            stored = stored.with_columns(
                 rate_clicks=pl.col("rate") * pl.col("weight"), rate_views="weight"
             )
         kept = ["impressions"] * record.has_impressions
         kept += ["rate_clicks", "rate_views"] * bool(record.has_rates or self._layout.rate)
-        return edges.select("source", "target", "weight", *kept)
+        return stored.select("source", "target", "weight", *kept)
 
     def labels(self, side: Side, some: pl.Series) -> pl.DataFrame:
         """The key, title, class and text of those nodes that have any of them."""
@@ -135,8 +140,8 @@ class Puller:
         )
 
     def graph_of(self, tables: list[pl.DataFrame]) -> Graph:
-        edges = pl.concat([self._table(Side(self._layout, False), [], {}), *tables])
-        return Graph.from_edges(self._layout.kind, edges, self._rule)
+        joined = pl.concat([self._table(Side(self._layout, False), [], {}), *tables])
+        return Graph.from_edges(self._layout.kind, joined, self._rule)
 
     def _degree(self, side: Side, some: set[str]) -> int:
         return sum(keys.degrees(self._database, side, side.end.stored(some)))
@@ -145,12 +150,12 @@ class Puller:
         """Refuse a graph that cannot be held, before it fills the memory."""
         budget = machine.memory_budget()
         for file in ("pull/count_type", "pull/size"):  # an instant upper bound, then the count
-            edges = self._database.read_one(side.statement(file))["edges"]
-            if BYTES_PER_EDGE * edges <= budget:
+            count = self._database.read_one(side.statement(file))["edges"]
+            if BYTES_PER_EDGE * count <= budget:
                 return
         raise TooLargeError(
-            f"The graph {self._record.graph!r} needs about "
-            f"{machine.format_size(BYTES_PER_EDGE * edges)} for its {edges:,} edges, and "
+            f"The graph {self.record.graph!r} needs about "
+            f"{machine.format_size(BYTES_PER_EDGE * count)} for its {count:,} edges, and "
             f"{machine.format_size(budget)} is allowed. Raise GRAPHSIM_MAX_MEMORY, or load less."
         )
 

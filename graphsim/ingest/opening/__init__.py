@@ -5,11 +5,12 @@ import os
 import shutil
 import sys
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from graphsim.errors import InputError, UsageError
 from graphsim.ingest.opening.archives import members
-from graphsim.ingest.opening.files import InputFile, is_data, some_of
+from graphsim.ingest.opening.files import InputFile, Stamp, is_data, some_of
 
 log = logging.getLogger(__name__)
 
@@ -20,14 +21,18 @@ def find_files(
     """Files, "-" for standard input, and the files in folders and archives."""
     found: list[InputFile] = []
     for argument in map(str, arguments):
-        for file in _named_by(argument, scratch / f"piped-{len(found)}"):
-            found += members(file, scratch, member) if file.is_archive else [file]
+        for file in named_files(argument, scratch / f"piped-{len(found)}"):
+            if file.is_archive:
+                found += [replace(inner, within=file) for inner in members(file, scratch, member)]
+            else:
+                found.append(file)
     if not found:
         raise UsageError("Name at least one file or folder, or - for standard input.")
     return found
 
 
-def _named_by(argument: str, copy: Path) -> list[InputFile]:
+def named_files(argument: str, copy: Path) -> list[InputFile]:
+    """With archives unopened. A pipe is read into `copy`."""
     if not argument:  # it would mean the working folder
         raise UsageError("A file name is empty. Give a file or folder, or - for standard input.")
     path = Path(argument).expanduser()
@@ -36,7 +41,7 @@ def _named_by(argument: str, copy: Path) -> list[InputFile]:
     if argument != "-" and path.is_dir():
         return _in_folder(argument, path)
     if argument != "-" and path.is_file():
-        return [InputFile(argument, path)]
+        return [InputFile(argument, path, stamp=Stamp.of(path))]
     with copy.open("wb") as file:  # a pipe can be read only once
         shutil.copyfileobj(sys.stdin.buffer if argument == "-" else path.open("rb"), file)
     return [InputFile("standard input" if argument == "-" else argument, copy)]
@@ -48,4 +53,5 @@ def _in_folder(argument: str, folder: Path) -> list[InputFile]:
         log.info("%s: passed over %s", argument, some_of(others))
     if len(others) == len(names):
         raise InputError(f"The folder {argument} holds no files to load.")
-    return [InputFile(str(folder / name), folder / name) for name in names if is_data(name)]
+    paths = [folder / name for name in names if is_data(name)]
+    return [InputFile(str(path), path, stamp=Stamp.of(path)) for path in paths]

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import IO, Literal
+from typing import IO, Literal, NamedTuple
 
 from graphsim.errors import InputError
 from graphsim.ingest.opening import compression
@@ -40,6 +40,18 @@ _NOT_READ = {
 }
 
 
+class Stamp(NamedTuple):
+    """It changes whenever a file is written to."""
+
+    size: int
+    modified: int
+
+    @classmethod
+    def of(cls, path: Path) -> "Stamp":
+        status = path.stat()
+        return cls(status.st_size, status.st_mtime_ns)
+
+
 @dataclass
 class InputFile:
     name: str
@@ -48,6 +60,10 @@ class InputFile:
     """The name of the archive that it came in."""
     entry: zipfile.ZipInfo | None = None
     """Set where `path` is the zip archive that holds this file."""
+    within: "InputFile | None" = None
+    """The outermost archive that holds it."""
+    stamp: Stamp | None = None
+    """Of a file that was named, from before it was read."""
 
     @contextmanager
     def _stored(self) -> Iterator[IO[bytes]]:

@@ -1,0 +1,92 @@
+"""graphsim status."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from graphsim import durations
+from graphsim.cli.options import Format
+from graphsim.cli.printing import Row, print_json, print_rows
+from graphsim.client import Client
+from graphsim.summaries import GraphStatus
+
+_LATEST_LOADS = 5
+_LOAD_COLUMNS = ("graph", "load", "files", "edges", "age", "expires in")
+
+
+def status(
+    client: Client,
+    loads: Annotated[bool, typer.Option("--loads", help="Only the loads, and all.")] = False,
+    format: Format = "table",
+    graph: str | None = None,
+) -> None:
+    """Show every graph, or --graph, with its results and its latest loads."""
+    graphs = client.status(all_graphs=graph is None)
+    if format == "json":
+        print_json(graphs)
+    elif not graphs:
+        print("No graphs yet. Try 'graphsim demo' or 'graphsim load'.", file=sys.stderr)
+    elif loads:
+        rows = [row for found in graphs for row in _load_rows(found, format)]
+        print_rows(rows, format, _LOAD_COLUMNS)
+    else:
+        print_rows([row for found in graphs for row in _graph_rows(found, format)], format)
+        if format == "table":
+            _print_latest_loads(graphs)
+
+
+def _print_latest_loads(graphs: list[GraphStatus]) -> None:
+    rows = [row for graph in graphs for row in _load_rows(graph, "table")[-_LATEST_LOADS:]]
+    if rows:
+        print()
+        print_rows(rows, "table")
+    if (total := sum(len(graph.loads) for graph in graphs)) > len(rows):
+        print(f"--loads lists all {total:,} loads.")
+
+
+def _length(seconds: float | None, format: str) -> object:
+    if seconds is None or format == "csv":
+        return seconds
+    return durations.readable(seconds) if seconds >= 0 else "due"
+
+
+def _graph_rows(graph: GraphStatus, format: str) -> list[Row]:
+    own: Row = {
+        "graph": graph.graph,
+        "result": None,
+        "of": f"{graph.kind} (attached)" if graph.attached else graph.kind,
+        "nodes": graph.nodes,
+        "edges": graph.edges,
+        "age": _length(graph.age_seconds, format),
+        "state": graph.state,
+        "last error": graph.error,
+        "last run": None,
+    }
+    results: list[Row] = [
+        {
+            "graph": graph.graph,
+            "result": result.name,
+            "of": result.side,
+            "nodes": None,
+            "edges": result.edges,
+            "age": _length(result.age_seconds, format),
+            "state": "stale" if result.stale else "current",
+            "last error": result.error,
+            "last run": f"{result.plan} ({result.reason})" if result.plan else None,
+        }
+        for result in graph.results
+    ]
+    return [own, *results]
+
+
+def _load_rows(graph: GraphStatus, format: str) -> list[Row]:
+    rows: list[Row] = []
+    for load in graph.loads:
+        files = load.files
+        if format == "table" and len(files) > 3:
+            files = [*files[:2], f"and {len(files) - 2:,} more"]
+        lengths = _length(load.age_seconds, format), _length(load.expires_in_seconds, format)
+        cells = graph.graph, load.number, files, load.edges, *lengths
+        rows.append(dict(zip(_LOAD_COLUMNS, cells, strict=True)))
+    return rows

@@ -1,0 +1,105 @@
+"""The point of no return of a load: its rows go into the journal, and then its record."""
+
+import logging
+import time
+import uuid
+from dataclasses import dataclass, field, replace
+
+from graphsim import durations, progress
+from graphsim.errors import InputError
+from graphsim.ingest import origins
+from graphsim.ingest.layouts.source import Source
+from graphsim.ingest.log import Log
+from graphsim.ingest.options import LoadOptions
+from graphsim.store import catalog, journal, keys, sharing
+from graphsim.store.catalog import READER, GraphRecord, LoadRecord
+from graphsim.store.lease import Lease
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """Where a load's rows came from, so that they can be read again. A partition has none."""
+
+    options: LoadOptions | None = None
+    sources: list[tuple[Source, int]] = field(default_factory=list)
+    """Each with how often its content was loaded before."""
+    files: list[origins.Origin] = field(default_factory=list)
+
+
+def nothing_to_load() -> InputError:
+    return InputError(
+        "The files hold no usable rows, so nothing was changed. Check them with --dry-run."
+    )
+
+
+def commit(lease: Lease, record: GraphRecord, rows: Log, provenance: Provenance) -> GraphRecord:
+    """The load is recorded in one transaction. The graph itself is untouched."""
+    database, graph, load_id = lease.database, lease.graph, uuid.uuid4().hex
+    sharing.ensure_key_constraints(database, record.layout)
+    batches = journal.Journal(database, graph, load_id)
+    with progress.step("Staging") as advance:
+        for step, table in rows.tables():
+            batches.add(lease, step, rows.usable(table))
+            advance(len(table))
+    if not rows.pairs:
+        raise nothing_to_load()
+    options, now = provenance.options, time.time()
+    replacing = bool(options and options.replace)
+    is_empty = not any(next(keys.pages(database, side, 1), None) for side in record.layout.sides)
+    mode = "create" if is_empty else "replace" if replacing else "merge"
+    entry = LoadRecord(
+        graph,
+        load_id,
+        record.revision + 1,
+        files=[source.name for source, _ in provenance.sources],
+        digests=[source.digest for source, _ in provenance.sources],
+        pairs=rows.pairs,
+        mode=mode,
+        keeps_changes=mode == "merge" and rows.pairs <= journal.most_kept_pairs(record),
+        repeats=getattr(options, "repeats", "sum"),
+        reader=READER,
+        expires_at=_expiry(options, now),
+        loaded_at=now,
+        follows=record.changed_at,
+        has_rates=rows.has_rates,
+        has_impressions=rows.has_impressions,
+        unshown_pairs=rows.unshown_pairs,
+        options=options.to_json() if options else None,
+        origins=origins.to_json(provenance.files),
+        copies=[copies for _, copies in provenance.sources],
+    )
+    present = catalog.present_loads(database, graph)
+    staying, replaced = ([], present) if replacing else (present, [])
+    updated = replace(
+        _with_rates(record, rows, is_added=bool(staying)),
+        revision=entry.revision,
+        changed_at=now,
+        has_leftovers=record.has_leftovers or mode == "replace",
+        leftovers_are_listed=record.leftovers_are_listed and mode != "replace",
+        next_expiry=catalog.next_expiry([*staying, entry]),
+    )
+    lease.write(catalog.retirement(graph, replaced, "replaced"), entry.save(), updated.save())
+    return updated
+
+
+def _expiry(options: LoadOptions | None, now: float) -> float | None:
+    return now + durations.seconds_in("--keep", options.keep) if options and options.keep else None
+
+
+def _with_rates(record: GraphRecord, rows: Log, is_added: bool) -> GraphRecord:
+    """With what all its edges will have once these rows are in."""
+    has_rates = rows.has_rates and (record.has_rates or not is_added)
+    has_impressions = rows.has_impressions and (record.has_impressions or not is_added)
+    if is_added and (record.has_rates, record.has_impressions) != (has_rates, has_impressions):
+        log.warning(
+            "These files lack impressions or rates, so the whole graph now goes without them"
+        )
+    surely_shown = not rows.unshown_pairs and (record.lacks_impressions is False or not is_added)
+    return replace(
+        record,
+        has_rates=has_rates,
+        has_impressions=has_impressions,
+        lacks_impressions=False if surely_shown else None,
+    )

@@ -1,0 +1,156 @@
+"""Decide what a run must do, from records alone. Nothing here touches the database."""
+
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from graphsim.errors import UsageError
+from graphsim.jobs.options import USUAL_TOLERANCE, ComputeOptions, from_json, to_json
+from graphsim.measures import Measure
+from graphsim.store.catalog import UNFINISHED, GraphRecord, LoadRecord, ResultRecord
+from graphsim.store.journal import Changes
+
+
+@dataclass(frozen=True)
+class RunPlan:
+    measure: Measure
+    options: ComputeOptions
+    reason: str
+    before: ResultRecord | None
+    during: ResultRecord
+    after: ResultRecord
+    """The result's record as it is, as a run that dies leaves it, and as a finished one does."""
+    tolerance: float | None
+    """None leaves it to the engine."""
+    keys: list[str] | None = None
+    """Only these nodes' lists."""
+    near: pl.DataFrame | None = None
+    """Only the lists within two links of these pairs."""
+
+    @property
+    def is_whole(self) -> bool:
+        return self.keys is None and self.near is None
+
+    def tolerance_on(self, engine: str) -> float:
+        if self.tolerance is not None:
+            return self.tolerance
+        return USUAL_TOLERANCE if engine == "fast" else 0.0
+
+    def description(self, engine: str) -> str:
+        scope = "chosen lists" if self.keys is not None else "lists near the changes"
+        tolerance = self.tolerance_on(engine)
+        closeness = f"within {100 * tolerance:.3g}%" if tolerance else "no tolerance"
+        return f"{'all lists' if self.is_whole else scope}, {closeness}"
+
+
+def plan_compute(
+    graph: GraphRecord,
+    before: ResultRecord | None,
+    measure: Measure,
+    options: ComputeOptions,
+    keys: list[str] | None = None,
+) -> RunPlan:
+    """All lists, or those of `keys`. The others then stay, and stay as stale as they were."""
+    after = replace(_current_record(graph, measure, options), only=keys)
+    during = replace(after, revision=UNFINISHED, writing=True)
+    if before and keys is not None:
+        if before.only is None or not set(before.only) <= set(keys):
+            _check_same_parameters(before, measure, options)
+            only = None if before.only is None else sorted({*before.only, *keys})
+            after = replace(before, only=only, error=None)
+        during = replace(before, only=after.only, writing=True)
+    tolerance = options.tolerance or 0.0
+    return RunPlan(measure, options, "compute was run", before, during, after, tolerance, keys)
+
+
+def plan_refresh(
+    graph: GraphRecord, result: ResultRecord, changes: Changes, tolerance: float | None = None
+) -> RunPlan:
+    """Bring a stored result up to date. A given tolerance overrides the result's own."""
+    measure, options = from_json(result.measure, result.parameters, result.options)
+    tolerance = _tolerance(result, measure, options, tolerance)
+    keeps_model = not any(
+        load.mode == "replace" or load.fate == "unloaded" for load in changes.loads
+    )
+    after = replace(
+        _current_record(graph, measure, options),
+        only=result.only,
+        model=result.model if keeps_model else None,
+    )
+    reasons = _news(graph, result, changes.loads)
+    is_limited = measure.local and result.only is None
+    if is_limited and (obstacle := _why_not_nearby(graph, result, changes, tolerance)):
+        reasons, is_limited = [*reasons, obstacle], False
+    return RunPlan(
+        measure,
+        options,
+        "; ".join(reasons),
+        before=result,
+        during=replace(result, writing=True),
+        after=after,
+        tolerance=tolerance,
+        keys=result.only,
+        near=changes.pairs if is_limited else None,
+    )
+
+
+def _current_record(graph: GraphRecord, measure: Measure, options: ComputeOptions) -> ResultRecord:
+    return ResultRecord(
+        graph.graph,
+        str(options.name),
+        str(options.side),
+        measure.name,
+        to_json(measure),
+        to_json(options),
+        revision=graph.revision,
+        rate_rule=graph.rate_rule if measure.uses_rates else "",
+        bid_terms=graph.bid_terms,
+        text_revision=graph.text_revision if measure.uses_titles else None,
+    )
+
+
+def _check_same_parameters(before: ResultRecord, measure: Measure, options: ComputeOptions) -> None:
+    stored_measure, stored = from_json(before.measure, before.parameters, before.options)
+    comparable = replace(options, engine=stored.engine, tolerance=stored.tolerance)
+    if (measure, comparable) != (stored_measure, stored):
+        raise UsageError(
+            f"{before.name!r} is stored with other parameters, and --for would mix the two. "
+            "Repeat them ('graphsim status --format json' shows them), or pass a new --name."
+        )
+
+
+def _tolerance(
+    result: ResultRecord, measure: Measure, options: ComputeOptions, asked: float | None
+) -> float | None:
+    if result.revision == UNFINISHED:  # it ends as the `compute` that began it would have
+        return options.tolerance or 0.0
+    if asked is not None:
+        return asked
+    if options.tolerance is not None:
+        return options.tolerance
+    return USUAL_TOLERANCE if measure.is_estimate else None
+
+
+def _news(graph: GraphRecord, result: ResultRecord, loads: list[LoadRecord]) -> list[str]:
+    """Why the result is stale."""
+    news = ["its last run was interrupted"] if result.writing else []
+    verbs = [load.fate or ("swapped in" if load.mode == "replace" else "loaded") for load in loads]
+    for verb in dict.fromkeys(verbs):
+        pairs = sum(load.pairs for load, its in zip(loads, verbs, strict=True) if its == verb)
+        news.append(f"{pairs:,} {'pair' if pairs == 1 else 'pairs'} {verb}")
+    if not loads and result.revision not in (graph.revision, UNFINISHED):
+        news.append("the edges changed")
+    return news + [f"the {what} changed" for what in result.other_news(graph)]
+
+
+def _why_not_nearby(
+    graph: GraphRecord, result: ResultRecord, changes: Changes, tolerance: float | None
+) -> str | None:
+    """What keeps a local measure from computing only the lists near the changes."""
+    if result.writing or result.other_news(graph):
+        return "any list may be affected"
+    if result.tolerance > (tolerance or 0):
+        return "the tolerance is now lower"
+    if not all(load.only_adds for load in changes.loads):
+        return "edges may have gone"
+    return "the changed pairs are not on record" if changes.pairs is None else None

@@ -1,0 +1,77 @@
+"""A stored load's rows: from the journal, or else by reading its files as they were read then."""
+
+import logging
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import polars as pl
+
+from graphsim.errors import InputError
+from graphsim.ingest import origins
+from graphsim.ingest.layouts.source import Source
+from graphsim.ingest.log import read_log
+from graphsim.ingest.options import LoadOptions, stored_options
+from graphsim.ingest.sources import open_files, open_sources
+from graphsim.jobs.unload.finding import GivenFiles
+from graphsim.kinds import Kind
+from graphsim.store import journal
+from graphsim.store.catalog import READER, GraphRecord, LoadRecord
+from graphsim.store.database import Database
+
+START_ANEW = "Nothing was changed. Load the right files again with --replace."
+
+
+def rows_of(
+    database: Database, record: GraphRecord, load: LoadRecord, given: GivenFiles | None
+) -> Iterator[pl.DataFrame]:
+    if (kept := journal.kept_rows(database, load)) is not None:
+        yield from kept
+        return
+    options = replace(stored_options(Kind(record.kind), load.options), dry_run=True)
+    with tempfile.TemporaryDirectory(prefix="graphsim-") as folder:
+        scratch = Path(folder)
+        given = given or GivenFiles([], scratch)
+        sources = _sources(load, given, options, scratch)
+        with _without_notes():
+            copies = load.copies or [0] * len(sources)
+            rows = read_log(list(zip(sources, copies, strict=True)), options, scratch)
+        yield from (rows.usable(table) for step, table in rows.tables() if step == "edges")
+    if rows.pairs != load.pairs:
+        raise InputError(
+            f"Load {load.revision} had {load.pairs:,} edges, and its files now give "
+            f"{rows.pairs:,}, so it was read another way. {START_ANEW}"
+        )
+
+
+def _sources(
+    load: LoadRecord, given: GivenFiles, options: LoadOptions, scratch: Path
+) -> list[Source]:
+    if not load.files:
+        raise InputError(f"Load {load.revision} is a partition, and has no file. {START_ANEW}")
+    paths = [given.copy_of(origin, load) for origin in origins.from_json(load.origins)]
+    if load.options is None:  # an earlier release noted only the names, as they were typed
+        paths = given.paths + [Path(name) for name in load.files if Path(name).is_file()]
+    opened = open_sources(open_files(paths, options, scratch), options, scratch) if paths else []
+    by_digest = {source.digest: source for source in opened}
+    for name, digest in zip(load.files, load.digests, strict=True):
+        if digest not in by_digest or (load.reader < READER and by_digest[digest].was_misread):
+            raise InputError(
+                f"{name} (load {load.revision}) is needed, and cannot be read as it was then: "
+                f"it has moved or changed, or an earlier graphsim read it another way. {START_ANEW}"
+            )
+    return [by_digest[digest] for digest in load.digests]
+
+
+@contextmanager
+def _without_notes() -> Iterator[None]:
+    """What reading assumes and leaves out was said when the files were loaded."""
+    logger = logging.getLogger("graphsim.ingest")
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)

@@ -1,0 +1,1 @@
+"""The worker: it loads what arrives, subtracts what expires, and keeps results current."""

@@ -1,0 +1,60 @@
+"""Run the worker's jobs so that none can end it, or be retried without a pause."""
+
+import time
+from collections.abc import Callable, Hashable
+from typing import Any
+
+from polars.exceptions import PanicException
+
+from graphsim.errors import LeaseLostError, UnavailableError, describe
+from graphsim.summaries import ComputeSummary, JobReport, LoadSummary, UnloadSummary
+
+RETRY_SECONDS = 300
+FAILURES = (Exception, PanicException)
+
+
+class Attempts:
+    def __init__(self, on_report: Callable[[JobReport], None]) -> None:
+        self._on_report = on_report
+        self._failed_at: dict[Hashable, float] = {}
+
+    def is_resting(self, identity: Hashable) -> bool:
+        failed_at = self._failed_at.get(identity)
+        return failed_at is not None and time.monotonic() - failed_at < RETRY_SECONDS
+
+    def run(
+        self, graph: str, job: str, identity: Hashable, work: Callable[[], Any]
+    ) -> BaseException | None:
+        """Report the job, and return its error. Only a lost database is raised."""
+        start = time.monotonic()
+        try:
+            outcome = work()
+        except UnavailableError:
+            raise
+        except FAILURES as error:
+            self.failed(graph, job, identity, error, time.monotonic() - start)
+            return error.with_traceback(None)  # its frames hold the job's memory
+        self._failed_at.pop(identity, None)
+        self._on_report(
+            JobReport(
+                graph,
+                job,
+                round(time.monotonic() - start, 3),
+                result=outcome if isinstance(outcome, ComputeSummary) else None,
+                load=outcome if isinstance(outcome, LoadSummary) else None,
+                unload=outcome if isinstance(outcome, UnloadSummary) else None,
+            )
+        )
+        return None
+
+    def failed(
+        self, graph: str, job: str, identity: Hashable, error: BaseException, seconds: float
+    ) -> None:
+        """The job rests. One that lost its lease for the first time is tried again at once."""
+        now = time.monotonic()
+        is_pardoned = isinstance(error, LeaseLostError) and identity not in self._failed_at
+        self._failed_at = {
+            other: at for other, at in self._failed_at.items() if now - at < 24 * 3600
+        }
+        self._failed_at[identity] = now - RETRY_SECONDS if is_pardoned else now
+        self._on_report(JobReport(graph, job, round(seconds, 3), error=describe(error)))

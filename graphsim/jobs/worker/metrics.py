@@ -1,0 +1,133 @@
+"""Prometheus metrics and a health check."""
+
+import socket
+import threading
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from socketserver import ThreadingMixIn
+from wsgiref.simple_server import WSGIRequestHandler, WSGIServer
+from wsgiref.types import StartResponse, WSGIEnvironment
+
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, make_wsgi_app
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.process_collector import ProcessCollector
+from prometheus_client.registry import Collector
+
+from graphsim.errors import UsageError
+from graphsim.store.catalog import GraphRecord, ResultRecord
+from graphsim.summaries import JobReport
+
+_JOB_SECONDS = (1, 3, 10, 30, 100, 300, 1000, 3000)
+
+
+class Metrics(Collector):
+    def __init__(self) -> None:
+        self.registry = registry = CollectorRegistry()
+        self.has_database = False
+        self._graphs: list[tuple[GraphRecord, list[ResultRecord]]] = []
+        job = ["graph", "task", "result"]  # Prometheus has its own label called job
+        self._seconds = Histogram(
+            "graphsim_job_seconds", "Time of jobs.", job, buckets=_JOB_SECONDS, registry=registry
+        )
+        self._failures = Counter("graphsim_job_failures", "Failed jobs.", job, registry=registry)
+        self._edges = Counter("graphsim_edges_written", "Edges written.", job, registry=registry)
+        up = Gauge("graphsim_database_up", "1 if Neo4j last answered.", registry=registry)
+        up.set_function(lambda: self.has_database)
+        ProcessCollector(registry=registry)
+        registry.register(self)
+
+    def observe(self, graphs: list[tuple[GraphRecord, list[ResultRecord]]]) -> None:
+        self._graphs, self.has_database = graphs, True
+        for graph, results in graphs:  # a counter must be seen at 0 for its first rise to count
+            for task in ("prepare", "load", "expire"):
+                self._failures.labels(graph.graph, task, "")
+            for result in results:
+                self._failures.labels(graph.graph, "refresh", result.name)
+
+    def lost_database(self) -> None:
+        self.has_database = False
+
+    def count(self, report: JobReport) -> None:
+        task, _, subject = report.job.partition(" ")
+        labels = report.graph, task, subject if task == "refresh" else ""
+        if report.error:
+            self._failures.labels(*labels).inc()
+            return
+        self._seconds.labels(*labels).observe(report.seconds)
+        if report.result:
+            self._edges.labels(*labels).inc(report.result.edges_written)
+        elif change := report.load or report.unload:
+            self._edges.labels(*labels).inc(change.edges)
+
+    def collect(self) -> Iterable[GaugeMetricFamily]:
+        """Ages are worked out when asked for, so they go on rising while a job runs."""
+        labels, now = ["graph", "result", "side"], time.time()
+        graph_age = GaugeMetricFamily(
+            "graphsim_graph_age_seconds", "Since its edges last changed.", labels=["graph"]
+        )
+        age = GaugeMetricFamily(
+            "graphsim_result_age_seconds", "Since it was computed or refreshed.", labels=labels
+        )
+        stale = GaugeMetricFamily(
+            "graphsim_result_stale", "1 if its graph has changed since.", labels=labels
+        )
+        for graph, results in self._graphs:
+            graph_age.add_metric([graph.graph], now - graph.changed_at)
+            for result in results:
+                identity = [graph.graph, result.name, result.side]
+                stale.add_metric(identity, result.is_stale(graph))
+                if result.computed_at:
+                    age.add_metric(identity, now - result.computed_at)
+        return graph_age, age, stale
+
+
+class _Server(ThreadingMixIn, WSGIServer):
+    daemon_threads = True
+
+    def handle_error(self, *failed_request: object) -> None:
+        """A scraper that hangs up must not put a traceback into the log."""
+
+
+class _Server6(_Server):
+    address_family = socket.AF_INET6
+
+
+class _QuietHandler(WSGIRequestHandler):
+    timeout = 30
+
+    def log_message(self, format: str, *arguments: object) -> None:
+        """The worker's log holds its jobs alone."""
+
+
+@contextmanager
+def serving(metrics: Metrics, host: str, port: int) -> Iterator[None]:
+    exposition = make_wsgi_app(metrics.registry)
+
+    def answer(request: WSGIEnvironment, respond: StartResponse) -> Iterable[bytes]:
+        if request["PATH_INFO"] == "/metrics":
+            page: Iterable[bytes] = exposition(request, respond)
+            return page
+        if request["PATH_INFO"] not in ("/health", "/healthz"):
+            status, text = "404 Not Found", "Try /metrics or /health."
+        elif metrics.has_database:
+            status, text = "200 OK", "ok"
+        else:
+            status, text = "503 Service Unavailable", "Waiting for Neo4j."
+        respond(status, [("Content-Type", "text/plain")])
+        return [f"{text}\n".encode()]
+
+    try:
+        server = (_Server6 if ":" in host else _Server)((host, port), _QuietHandler)
+    except (OSError, UnicodeError) as error:
+        raise UsageError(
+            f"Cannot serve metrics on {host}, port {port} ({error}). Choose another "
+            "--metrics-port or --metrics-host."
+        ) from error
+    server.set_app(answer)
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    try:
+        yield
+    finally:
+        server.shutdown()
+        server.server_close()

@@ -1,0 +1,49 @@
+"""The worker's options. Each is a keyword in Python and a flag on the command line."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from graphsim import durations
+from graphsim.errors import UsageError
+from graphsim.parameters import Parameters, parameter
+
+
+@dataclass(frozen=True, kw_only=True)
+class RoundOptions(Parameters):
+    tolerance: float | None = parameter(
+        None,
+        "Leave a list alone while its scores are off by at most this share. "
+        "Default: each result's own.",
+        at_least=0,
+        below=1,
+    )
+    watch: str | None = parameter(None, "Load the files that arrive in this folder into --graph.")
+    watch_delay: float = parameter(
+        5.0, "Seconds without a change after which such a file is complete.", at_least=0
+    )
+    keep: str | None = parameter(
+        None, "How long such a file counts, as in 30d. Default: as the graph's last load."
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.watch is not None and not (self.watch and Path(self.watch).expanduser().is_dir()):
+            raise UsageError(f"--watch needs a folder, and {self.watch!r} is none. Create it.")
+        if self.keep is not None:
+            durations.seconds_in("--keep", self.keep)
+            if not self.watch:
+                raise UsageError("--keep goes with --watch here. Or pass it to 'graphsim load'.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class WorkerOptions(RoundOptions):
+    interval: float = parameter(5.0, "Seconds between looks for new loads and files.", above=0)
+    metrics_port: int | None = parameter(
+        None, "Serve /metrics and /health on this port.", at_least=1, at_most=65535
+    )
+    metrics_host: str = parameter("127.0.0.1", "Their address; 0.0.0.0 opens them to all.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.metrics_host.strip():  # it would mean every address
+            raise UsageError("--metrics-host is empty. Give an address, or leave it out.")

@@ -1,0 +1,35 @@
+"""Renews a lease from a process of its own, which no computation that holds the GIL can stall.
+
+Most leases end before their first renewal, so this file imports next to nothing until then.
+"""
+
+import marshal
+import os
+import sys
+import time
+
+BEATS_PER_TERM = 6
+
+
+def _beat() -> None:
+    path, holder, address, graph, token, seconds = marshal.load(sys.stdin.buffer)
+    time.sleep(seconds / BEATS_PER_TERM)
+    sys.path[:] = path
+
+    from contextlib import suppress
+
+    from graphsim.errors import DatabaseError
+    from graphsim.store import holders
+    from graphsim.store.database import Address, Database
+    from graphsim.store.lease import renew
+
+    database = Database(Address(*address))
+    while os.getppid() == holder:
+        if not holders.is_suspended(holder):
+            with suppress(DatabaseError):  # if it stays down, the holder's next write says so
+                renew(database, graph, token, seconds)
+        time.sleep(seconds / BEATS_PER_TERM)
+
+
+if __name__ == "__main__":
+    _beat()

@@ -1,0 +1,56 @@
+"""Who holds a lease, and whether that process is known to be dead."""
+
+import hashlib
+import os
+import socket
+import sys
+import uuid
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+tokens_held_here: set[str] = set()
+_THIS_PROCESS = uuid.uuid4().hex
+
+
+def this_process() -> dict[str, Any]:
+    started = psutil.Process().create_time() if _sees_own_processes() else 0.0
+    return {"host": _host(), "pid": os.getpid(), "started": started}
+
+
+def has_died(holder: dict[str, Any]) -> bool:
+    """Only a holder among this process's own process ids can be known dead; others must expire."""
+    if holder["host"] != _host():
+        return False
+    if holder["pid"] == os.getpid():
+        return holder["token"] not in tokens_held_here
+    if not _sees_own_processes():
+        return False
+    try:
+        process = psutil.Process(holder["pid"])
+        reused = abs(process.create_time() - holder["started"]) > 2
+        return bool(reused or process.status() == psutil.STATUS_ZOMBIE)
+    except psutil.Error as error:
+        return isinstance(error, psutil.NoSuchProcess)
+
+
+def is_suspended(pid: int) -> bool:
+    return _sees_own_processes() and psutil.Process(pid).status() == psutil.STATUS_STOPPED
+
+
+def _host() -> str:
+    """Containers can share a host name, so it comes with a mark of the space of process ids."""
+    if sys.platform != "linux":
+        return socket.gethostname()
+    try:
+        boot = Path("/proc/sys/kernel/random/boot_id").read_text()
+        space = f"{boot} {Path('/proc/self/ns/pid').readlink()}"
+    except OSError:
+        space = _THIS_PROCESS
+    return f"{socket.gethostname()} ({hashlib.sha256(space.encode()).hexdigest()[:12]})"
+
+
+def _sees_own_processes() -> bool:
+    """False where /proc belongs to other process ids, as under a bare `unshare --pid`."""
+    return sys.platform != "linux" or Path("/proc/self").resolve().name == str(os.getpid())

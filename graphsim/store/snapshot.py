@@ -1,0 +1,72 @@
+"""A graph's edges and texts as they were at one revision, to be brought up to date in memory."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import polars as pl
+
+from graphsim.graph import Graph
+from graphsim.kinds import SHARE_RULE, Kind
+from graphsim.measures import Measure
+from graphsim.store.catalog import GraphRecord
+from graphsim.store.journal import Changes
+from graphsim.store.pull import Puller
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    record: GraphRecord
+    edges: pl.DataFrame
+    texts: tuple[pl.DataFrame, ...] = ()
+    """Each node's key and text, for as many sides as a measure has needed, sources first."""
+
+    def can_follow(self, record: GraphRecord, changes: Changes) -> bool:
+        """Whether the changes lead from this very state, and not from a namesake's, to `record`."""
+        if record.attachment or record.rate_rule != self.record.rate_rule:
+            return False
+        if not changes.loads:
+            return record.changed_at == self.record.changed_at
+        return changes.pairs is not None and changes.loads[0].follows == self.record.changed_at
+
+    def following(self, puller: Puller, record: GraphRecord, changes: Changes) -> Self:
+        """With the changed pairs read again, so that nothing is added up twice or differently."""
+        texts = self.texts if record.text_revision == self.record.text_revision else ()
+        pairs = changes.pairs
+        if pairs is None:
+            return replace(self, record=record, texts=texts)
+        unchanged = self.edges.join(pairs, on=["source", "target"], how="anti")
+        updated = []
+        for side, table in zip(record.layout.sides, texts, strict=False):
+            touched = side.keys_in(pairs)
+            others = table.filter(~pl.col("key").is_in(touched.implode()))
+            updated.append(pl.concat([others, puller.texts_of(side, touched)]))
+        return type(self)(record, pl.concat([unchanged, puller.pairs(pairs)]), tuple(updated))
+
+    def completed_for(self, puller: Puller, measure: Measure) -> Self:
+        sides = self.record.layout.sides
+        needed = sides if measure.uses_titles else sides[:1] if measure.scores_unlinked else []
+        missing = map(puller.texts_of, needed[len(self.texts) :])
+        return replace(self, texts=(*self.texts, *missing))
+
+    def graph_for(self, measure: Measure) -> Graph:
+        """All that the measure reads, from a snapshot that was completed for it."""
+        kind = Kind(self.record.kind)
+        if measure.uses_rates:
+            graph = Graph.from_edges(kind, self.edges, self.record.rate_rule)
+        else:
+            graph = Graph.from_edges(kind, self.edges.drop("rate", strict=False), SHARE_RULE)
+        if measure.uses_titles:
+            return graph.with_texts(self.texts[0], self.texts[-1], adding=True)
+        return graph.with_sources(self.texts[0]["key"]) if measure.scores_unlinked else graph
+
+    @property
+    def memory(self) -> int:
+        # Polars counts a text's bytes, but not the 16 that refer to them.
+        tables = (self.edges, *self.texts)
+        return sum(int(table.estimated_size()) + 32 * len(table) for table in tables)
+
+
+def whole_graph(puller: Puller, measure: Measure) -> Graph:
+    """All that the measure reads."""
+    snapshot = Snapshot(puller.record, puller.all_edges())
+    return snapshot.completed_for(puller, measure).graph_for(measure)
