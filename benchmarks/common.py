@@ -3,6 +3,7 @@
 import json
 import os
 import resource
+import socket
 import subprocess
 import sys
 import tempfile
@@ -16,6 +17,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+import graphsim
 from graphsim.graph import Array, Graph
 from graphsim.kinds import Kind
 from graphsim.server import LocalServer, RunningServer
@@ -29,15 +31,14 @@ class Inputs:
     def data(self, name: str) -> Path:
         return self.shared / "data" / name
 
-    def log(self, size: str) -> Path:
-        """A synthetic click log."""
-        path = self.cache / f"{size}.tsv"
+    def log(self, size: str, hour: int = 0) -> Path:
+        """A synthetic click log of thirty days, or of an hour after them."""
+        path = self.cache / (f"{size}-hour-{hour}.tsv" if hour else f"{size}.tsv")
         if not path.exists():
             self.cache.mkdir(parents=True, exist_ok=True)
             partial = path.with_suffix(".part")
-            subprocess.run(
-                [sys.executable, self.shared / "tools/make_clicks.py", size, partial], check=True
-            )
+            generator = sys.executable, self.shared / "tools/make_clicks.py"
+            subprocess.run([*generator, size, partial, "--hour", str(hour)], check=True)
             partial.rename(path)
         return path
 
@@ -103,6 +104,17 @@ def throw_away_server() -> Iterator[RunningServer]:
             yield LocalServer().start()
         finally:
             LocalServer().stop()
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def stored_lists(client: graphsim.Client, name: str) -> pl.DataFrame:
+    with tempfile.TemporaryDirectory() as folder:
+        client.export(path := Path(folder, "lists"), name, format="parquet")
+        return pl.read_parquet(path)
 
 
 def command(*arguments: object) -> tuple[float, Any, str]:

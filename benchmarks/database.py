@@ -3,12 +3,10 @@
 import itertools
 import multiprocessing
 import random
-import tempfile
 import time
 from collections import Counter
 from functools import partial
 from multiprocessing.synchronize import Event
-from pathlib import Path
 
 import neo4j
 import numpy as np
@@ -16,7 +14,7 @@ import polars as pl
 
 import graphsim
 from benchmarks import peers
-from benchmarks.common import Inputs, command, report, throw_away_server, timed
+from benchmarks.common import Inputs, command, report, stored_lists, throw_away_server, timed
 from graphsim import measures
 from graphsim.engines.plan import all_lists
 from graphsim.graph import View
@@ -50,12 +48,6 @@ def _warm_up(inputs: Inputs) -> None:
         client.compute("simrank++", engine="fast")
 
 
-def _stored(client: graphsim.Client, name: str) -> pl.DataFrame:
-    with tempfile.TemporaryDirectory() as folder:
-        client.export(path := Path(folder, "lists"), name, format="parquet")
-        return pl.read_parquet(path)
-
-
 def _afresh(client: graphsim.Client, name: str, k: int) -> pl.DataFrame:
     database = client._database()
     view = View(Puller(database, catalog.graph(database, client.graph), with_rates=True).whole())
@@ -63,7 +55,7 @@ def _afresh(client: graphsim.Client, name: str, k: int) -> pl.DataFrame:
 
 
 def sub1(inputs: Inputs) -> None:
-    """The first run, a refresh, live suggestions, then the same writes by plain scripts."""
+    """The first run, live suggestions, then the same writes by plain scripts."""
     with throw_away_server() as server, graphsim.connect() as client, _driver(server) as driver:
         _warm_up(inputs)
         loading, computing = _end_to_end(inputs, "sub1")
@@ -71,7 +63,6 @@ def sub1(inputs: Inputs) -> None:
             pl.read_csv(inputs.log("sub1"), separator="\t"),
             _afresh(client, "simrank++", 10),
         )
-        _refresh(client, log, computing)
         _suggest(client, log)
 
         def send(graph: str, text: str, table: pl.DataFrame, as_rows: bool = False) -> float:
@@ -100,26 +91,6 @@ def sub1(inputs: Inputs) -> None:
                 load + write,
                 f"graphsim is {(load + write) / (loading + computing):.2f}x",
             )
-
-
-def _refresh(client: graphsim.Client, log: pl.DataFrame, first_run: float) -> None:
-    """0.1% new edges: queries drawn by degree, each to an ad of its own topic, also by degree."""
-    topics = log.with_columns(topic=pl.col("query").str.extract(r"^(\w+)"))
-    shuffled = topics.with_columns(pl.col("ad").shuffle(0).over("topic")).drop("topic")
-    new = shuffled.join(log, on=["query", "ad"], how="anti").sample(len(log) // 1000, seed=0)
-    with tempfile.TemporaryDirectory() as folder:
-        new.write_csv(path := Path(folder, "new.csv"))
-        report(f"load of {len(new):,} new edges", timed(lambda: client.load_clicks(path))[0])
-    seconds, (job,) = timed(client.refresh)
-    fresh = _afresh(client, "simrank++", 10).filter(pl.col("score") > 1e-3)
-    # Only the ten best are known afresh, so another node that ties with the tenth counts as wrong.
-    kept = fresh.join(_stored(client, "simrank++"), on=["source", "target"], how="semi")
-    precision = len(kept) / len(fresh)
-    counts = f"{job.result.lists_computed:,} lists computed, {job.result.lists_written:,} written"
-    share = f"{seconds / first_run:.2f} of the first run"
-    report(
-        "refresh", seconds, share, f"precision@10 {precision:.4f}", counts, str(job.result.seconds)
-    )
 
 
 def _suggest(client: graphsim.Client, log: pl.DataFrame) -> None:
@@ -173,7 +144,7 @@ def readers(inputs: Inputs) -> None:
         full = []
         for _ in range(2):
             recompute()
-            full.append(set(_stored(client, "simrank++").filter(rank=10)["source"]))
+            full.append(set(stored_lists(client, "simrank++").filter(rank=10)["source"]))
         keys = random.Random(0).sample(sorted(full[0] & full[1]), 2000)
         for file in ("rewrites", "rewrites_locked"):
             for state, work in (

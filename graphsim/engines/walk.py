@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from graphsim import progress
-from graphsim.engines.plan import Plan, Scorer, blocks, in_order
+from graphsim.engines.plan import Plan, Scorer, blocks, in_order, score_block
 from graphsim.graph import Array, Matrix, TopK, degrees, inverse, per_entry, transposed
 from graphsim.kernels import walk
 from graphsim.kernels.base import Rows, sort_rows
@@ -26,7 +26,8 @@ def walk_plan(own: Matrix, other: Matrix, evidence: Array, threshold: float) -> 
         decay = math.prod(float(steps.sum(axis=1).max(initial=0.1)) for steps in (own, other)) ** 2
         trips = min(max(math.ceil(math.log(TAIL) / math.log(decay)), 2), 50)
         calibrate(graph, own, other, trips)
-        return partial(_score, graph, threshold, trips, evidence)
+        by_walks = partial(_score, graph, threshold, trips, evidence)
+        return partial(_score_twins_once, by_walks, _last_twins(own, other))
 
     nodes, edges = sum(own.shape), own.nnz + other.nnz
     return Plan("fast", 100 * nodes + 90 * edges, 1.5e-8 / threshold * own.shape[0], prepare)
@@ -38,6 +39,33 @@ def _score(graph: WalkGraph, threshold: float, trips: int, evidence: Array, list
     # Scores shrink as a source's degree grows, and longer lists reach further out.
     thresholds = threshold / np.sqrt(np.maximum(degree, 1) * max(lists.scores.shape[1] / 10, 1))
     walk.top_k(graph, lists.sources, thresholds, trips, evidence, lists.targets, lists.scores)
+
+
+def _last_twins(own: Matrix, other: Matrix) -> Array:
+    """Per compared node, the last of its twins, or -1. Twins hang on one neighbour alone."""
+    links = Matrix(own + transposed(other))
+    leaves = np.flatnonzero((degrees(links) == 1) & (degrees(own) == 1))
+    neighbors = own.indices[own.indptr[leaves]]
+    last = np.full(own.shape[1], -1, np.int32)
+    np.maximum.at(last, neighbors, leaves.astype(np.int32))
+    twins = np.full(own.shape[0], -1, np.int32)
+    twins[leaves] = np.where(np.bincount(neighbors)[neighbors] > 1, last[neighbors], -1)
+    return twins
+
+
+def _score_twins_once(scorer: Scorer, last_twins: Array, lists: TopK) -> None:
+    """Twins walk alike, so each takes the last one's list, with that one in its own place."""
+    k, last = lists.scores.shape[1], last_twins[lists.sources]
+    single, twin = np.flatnonzero(last < 0), np.flatnonzero(last >= 0)
+    walked = score_block(scorer, k, lists.sources[single])
+    lists.targets[single], lists.scores[single] = walked.targets, walked.scores
+    distinct, group = np.unique(last[twin], return_inverse=True)
+    shared = score_block(scorer, k + 1, distinct)[group]
+    is_itself = shared.targets == lists.sources[twin, None]
+    targets = np.where(is_itself, last[twin, None], shared.targets)
+    best = np.lexsort((targets, -shared.scores))[:, :k]
+    lists.targets[twin] = np.take_along_axis(targets, best, axis=1)
+    lists.scores[twin] = np.take_along_axis(shared.scores, best, axis=1)
 
 
 def walk_graph(own: Matrix, other: Matrix) -> WalkGraph:

@@ -42,6 +42,10 @@ class Cache:
     def __init__(self) -> None:
         self._entries: dict[str, _Entry] = {}
 
+    @property
+    def memory(self) -> int:
+        return sum(entry.memory for entry in self._entries.values())
+
     def clear(self) -> None:
         self._entries.clear()
 
@@ -72,14 +76,14 @@ class Cache:
         if known.memory <= self._room():
             self._entry(result.graph).lists[result.name, result.side] = result.computed_at, known
 
-    def read_ahead(self, database: Database, graph: GraphRecord) -> bool:
-        """Read what the next refresh will need; True if anything was. It takes no lease."""
+    def read_ahead(self, database: Database, graph: GraphRecord) -> None:
+        """Read what the next refresh will need. It takes no lease, so it holds up no other job."""
         entry, results = self._entry(graph.graph), catalog.results(database, graph.graph)
         if entry.read_ahead_for == (graph, results) or any(r.is_stale(graph) for r in results):
-            return False
+            return
         if is_held(database, graph.graph):
-            return False
-        entry.read_ahead_for, memory_before = (graph, results), entry.memory
+            return
+        entry.read_ahead_for = graph, results
         whole = [result for result in results if result.only is None]
         known = {(result.name, result.side): self.take_lists(result) for result in whole}
         entry.lists.clear()  # those of dropped results
@@ -92,7 +96,6 @@ class Cache:
         for result, its_lists in zip(whole, lists, strict=True):
             if its_lists and result in now:
                 self.keep_lists(result, its_lists)
-        return entry.memory > memory_before
 
     def _snapshot_ahead(
         self, database: Database, graph: GraphRecord, results: list[ResultRecord]
@@ -128,5 +131,4 @@ class Cache:
         return entry
 
     def _room(self) -> float:
-        used = sum(entry.memory for entry in self._entries.values())
-        return SHARE_OF_MEMORY * machine.memory_budget() - used
+        return SHARE_OF_MEMORY * machine.memory_budget() - self.memory

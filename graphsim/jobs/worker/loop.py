@@ -73,16 +73,12 @@ class Worker:
     def _observe(self, database: Database) -> None:
         graphs = catalog.graphs(database, self._graph)
         self._cache.keep_only([record.graph for record in graphs])
-        self.metrics.observe([(graph, catalog.results(database, graph.graph)) for graph in graphs])
+        results = [(graph, catalog.results(database, graph.graph)) for graph in graphs]
+        self.metrics.observe(results, self._cache.memory)
 
     def _read_ahead(self, database: Database) -> None:
-        def read(record: GraphRecord) -> None:
-            start = time.monotonic()
-            if self._cache.read_ahead(database, record):
-                log_event("ready", graph=record.graph, elapsed=round(time.monotonic() - start, 3))
-
         for record in catalog.graphs(database, self._graph):
-            self._guarded(record, "read ahead", partial(read, record))
+            self._guarded(record, "preload", partial(self._cache.read_ahead, database, record))
 
     def _guarded(self, record: GraphRecord, job: str, work: Callable[[], None]) -> None:
         """Whatever goes wrong on one graph leaves the others served."""

@@ -32,13 +32,15 @@ class Metrics(Collector):
         )
         self._failures = Counter("graphsim_job_failures", "Failed jobs.", job, registry=registry)
         self._edges = Counter("graphsim_edges_written", "Edges written.", job, registry=registry)
+        self._cached = Gauge("graphsim_cache_bytes", "Graphs and lists held.", registry=registry)
         up = Gauge("graphsim_database_up", "1 if Neo4j last answered.", registry=registry)
         up.set_function(lambda: self.has_database)
         ProcessCollector(registry=registry)
         registry.register(self)
 
-    def observe(self, graphs: list[tuple[GraphRecord, list[ResultRecord]]]) -> None:
+    def observe(self, graphs: list[tuple[GraphRecord, list[ResultRecord]]], cached: int) -> None:
         self._graphs, self.has_database = graphs, True
+        self._cached.set(cached)
         for graph, results in graphs:  # a counter must be seen at 0 for its first rise to count
             for task in ("prepare", "load", "expire"):
                 self._failures.labels(graph.graph, task, "")

@@ -1,0 +1,141 @@
+"""A day of hourly logs, which a real worker takes from a folder. All logs are synthetic."""
+
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+import psutil
+import requests
+
+import graphsim
+from benchmarks.common import Inputs, command, free_port, report, stored_lists, throw_away_server
+from graphsim import measures
+from graphsim.engines.plan import all_lists
+from graphsim.server import LocalServer
+from graphsim.store import catalog
+from graphsim.store.pull import Puller
+from graphsim.store.snapshot import whole_graph
+
+SIZE, HOURS = "sub1", 24
+WORKER = [sys.executable, "-m", "graphsim", "worker"]
+
+
+@contextmanager
+def _running_worker(folder: Path) -> Iterator[subprocess.Popen]:
+    """Once it has read the graph and its lists, as it does while it waits for the first hour."""
+    port, start = free_port(), time.perf_counter()
+    flags = ["--watch", folder, "--watch-delay", 0, "--interval", 0.5, "--metrics-port", port]
+    with subprocess.Popen([*WORKER, *map(str, flags)], stderr=subprocess.PIPE) as worker:
+        try:
+            while not _has_read_ahead(port):
+                time.sleep(0.5)
+            report("start, and reading ahead", time.perf_counter() - start)
+            yield worker
+        finally:
+            worker.terminate()
+
+
+def _has_read_ahead(port: int) -> bool:
+    try:
+        page = requests.get(f"http://127.0.0.1:{port}/metrics", timeout=60).text
+    except requests.ConnectionError:
+        return False
+    return "\ngraphsim_cache_bytes 0.0" not in page
+
+
+def _next_job(worker: subprocess.Popen) -> dict[str, Any]:
+    for line in worker.stderr:
+        event = json.loads(line)
+        if event["event"] == "done":
+            return event
+        if event["event"] != "started":
+            raise RuntimeError(line)
+    raise RuntimeError("The worker has stopped.")
+
+
+def _written(job: dict[str, Any]) -> float:
+    return job["edges_written"] / job["edges_stored"]
+
+
+def _store_size() -> str:
+    """Without transaction logs. Neo4j's files lag behind until it stops."""
+    server = LocalServer()
+    server.stop()
+    files = (server.home / "data/databases/neo4j").rglob("*")
+    size = sum(file.stat().st_size for file in files if file.is_file())
+    server.start()
+    return f"store {size / 2**30:.3f} GB"
+
+
+def _against_afresh(name: str) -> str:
+    """A node that merely ties with the last of a fresh list counts as wrong."""
+    measure = measures.create(name)
+    with graphsim.connect() as client:
+        stored, database = stored_lists(client, name), client._database()
+        puller = Puller(database, catalog.graph(database, client.graph), measure.uses_rates)
+        view = measure.view(whole_graph(puller, measure))
+        (result,) = catalog.results(database, client.graph)
+    plan, k, pair = measure.plan(view), measure.usual_top_k, ["source", "target"]
+    fresh = all_lists(plan, view.size, k).edges(view.keys)
+    longer = all_lists(plan, view.size, 2 * k).edges(view.keys)
+    true = fresh.filter(pl.col("score") > 1e-3)
+    precision = len(true.join(stored, on=pair, how="semi")) / len(true)
+    scores = pl.concat([fresh, longer]).unique(pair, keep="first")
+    both = stored.filter(pl.col("score") > 1e-3).join(scores, on=pair, how="left").fill_null(0)
+    close = ((both["score"] - both["score_right"]).abs() <= 0.05 * both["score_right"]).mean()
+    return f"precision@{k} {precision:.4f}; {close:.4%} of scores within 5%; {result.plan}"
+
+
+def _refresh_once(log: Path, *flags: str) -> dict[str, Any]:
+    command("load", "clicks", log)
+    done = subprocess.run([*WORKER, "--once", *flags], capture_output=True, check=True)
+    return json.loads(done.stderr)
+
+
+def _day(inputs: Inputs, name: str) -> None:
+    logs = [inputs.log(SIZE, hour) for hour in range(HOURS + 3)]
+    with throw_away_server(), tempfile.TemporaryDirectory() as folder:
+        command("load", "clicks", logs[0])
+        report(f"compute {name}", command("compute", name)[0])
+        loads, refreshes = [], []
+        with _running_worker(Path(folder)) as worker:
+            for hour in range(1, HOURS + 1):
+                shutil.copy(logs[hour], arriving := Path(folder, f"{hour}.part"))
+                arriving.rename(arriving.with_suffix(".tsv"))
+                loads.append(_next_job(worker))
+                refreshes.append(job := _next_job(worker))
+                notes = [f"{_written(job):.2%} written", str(job["seconds"])]
+                notes.append(f"load {loads[-1]['elapsed']:.1f} s")
+                if hour in (1, HOURS):
+                    memory = psutil.Process(worker.pid).memory_info().rss
+                    notes += [f"worker {memory / 2**30:.2f} GB", _store_size()]
+                report(f"hour {hour}", job["elapsed"], *notes)
+        seconds = [job["elapsed"] for job in refreshes]
+        usual, most = float(np.median(seconds)), max(map(_written, refreshes))
+        report("load, median", float(np.median([job["elapsed"] for job in loads])))
+        report("refresh, median", usual, f"slowest {max(seconds):.1f} s", f"at most {most:.2%}")
+        print(_against_afresh(name), flush=True)
+        for log, flags in zip(logs[-2:], ([], ["--tolerance", "0"]), strict=True):
+            job = _refresh_once(log, *flags)
+            notes = [f"{_written(job):.2%} written", f"{job['elapsed'] / usual:.1f}x the median"]
+            report(" ".join(["worker --once", *flags]), job["elapsed"], *notes)
+
+
+def hours(inputs: Inputs) -> None:
+    _day(inputs, "simrank++")
+
+
+def hours_intent(inputs: Inputs) -> None:
+    _day(inputs, "intent")
+
+
+BENCHMARKS = hours, hours_intent
