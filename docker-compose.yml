@@ -23,12 +23,18 @@ services:
 
   worker:
     build: .
-    command: ["worker"]
+    command: ["worker", "--watch", "/logs", "--metrics-port", "9464"]
     restart: unless-stopped
     environment:
       NEO4J_URI: bolt://neo4j:7687
       NEO4J_USERNAME: neo4j
       NEO4J_PASSWORD: ${NEO4J_PASSWORD:?Set NEO4J_PASSWORD to at least 8 characters without a slash}
+    volumes:
+      - ${GRAPHSIM_LOGS:-./logs}:/logs:ro
+    healthcheck:
+      test: ["CMD", "python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:9464/health')"]
+      interval: 30s
+      timeout: 10s
     depends_on:
       neo4j:
         condition: service_healthy

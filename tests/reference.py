@@ -407,3 +407,20 @@ def scores(measure, kind, edges, side, direction, rates=None):
     net = Net(kind, edges, side, direction, rates)
     score = REFERENCES[measure.name](net, measure)
     return {(a[1], b[1]): score(a, b) for a in net.compared for b in net.compared if a != b}
+
+
+def is_within_tolerance(stored, now, k, tolerance):
+    """Of a stored list of (node, score), against every node's score now."""
+    members = [node for node, _ in stored]
+    if any(abs(score - now.get(node, 0)) > tolerance * now.get(node, 0) for node, score in stored):
+        return False
+    if len(stored) != min(k, len(now)):
+        return False
+    if not tolerance:
+        return members == sorted(now, key=lambda node: (-now[node], node))[:k]
+    return all(
+        now[other] - now[node] <= tolerance * now[other]
+        for rank, node in enumerate(members)
+        for other in now
+        if other not in members[:rank]
+    )

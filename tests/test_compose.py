@@ -16,6 +16,12 @@ def test_it_is_private_and_keeps_its_data():
     assert WORKER["depends_on"]["neo4j"]["condition"] == "service_healthy" and NEO4J["healthcheck"]
 
 
+def test_the_worker_watches_the_mounted_folder_and_answers_its_health_check():
+    flags = dict(zip(WORKER["command"][1::2], WORKER["command"][2::2], strict=True))
+    assert WORKER["volumes"][0].endswith(f":{flags['--watch']}:ro")
+    assert f"127.0.0.1:{flags['--metrics-port']}/health" in WORKER["healthcheck"]["test"][-1]
+
+
 def test_neo4j_knows_every_setting(cypher):
     names = [name.removeprefix("NEO4J_") for name in NEO4J["environment"] if name != "NEO4J_AUTH"]
     settings = {name.replace("_", ".").replace("..", "_") for name in names}

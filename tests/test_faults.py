@@ -1,4 +1,4 @@
-"""Kills, lost answers, lost leases, rivals and a server short of memory."""
+"""Kills, lost answers, rivals and a server short of memory."""
 
 import os
 import random
@@ -10,6 +10,7 @@ import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import pytest
 from conftest import command_line, cypher_on, run_cli
@@ -17,11 +18,15 @@ from samples import FIGURE_3, exported, graph_of, lists_of, stored_edges, topic_
 
 import graphsim
 from graphsim import measures
-from graphsim.errors import LeaseLostError
 from graphsim.store import database as database_module
-from graphsim.store.lease import BusyError, Lease
-from graphsim.store.statements import Statement, statement
+from graphsim.store.statements import statement
 
+AIMS = {
+    "load": ["writing edges"],
+    "unload": ["writing edges"],
+    "compute": ["writing lists"],
+    "worker": ["writing edges", "writing edges", "writing lists"],
+}
 COMMIT = b"\x00\x02\xb0\x12\x00\x00"
 
 
@@ -29,7 +34,8 @@ def state(server, graph):
     with cypher_on(server) as cypher, graphsim.connect(graph=graph) as client:
         status = client.status()[0]
         results = [(r.name, r.edges, r.stale, exported(client, r.name)) for r in status.results]
-        return stored_edges(cypher, graph), status.nodes, status.state, results
+        loads = [load.files for load in status.loads]
+        return stored_edges(cypher, graph), status.nodes, status.state, results, loads
 
 
 def phase(cypher, graph):
@@ -57,13 +63,17 @@ def phase(cypher, graph):
 @pytest.mark.timeout(7200)
 def test_a_seeded_run_of_kills_ends_equal_to_a_clean_run(own_server, request):
     """Each command is killed, or Neo4j under it, and then simply run again."""
-    base, more = topic_edges(1, topics=220), topic_edges(2, topics=200)
+    base, more = topic_edges(1, topics=120), topic_edges(2, topics=110)
+    Path("logs").mkdir()
+    write_csv(more[150:6000], name="logs/hour.csv")
     steps = [
         ("load", "clicks", write_csv(base)),
         ("compute", "simrank++", "--engine", "fast", "--top-k", 5),
-        ("load", "clicks", write_csv(more[:150])),
+        ("load", "clicks", write_csv(more[:150]), "--keep", "30d"),
+        ("worker", "--once", "--watch", "logs", "--watch-delay", 0),
+        ("load", "clicks", write_csv(more[6000:]), "--keep", "0.001s"),
         ("worker", "--once"),
-        ("load", "clicks", write_csv(more[150:])),
+        ("unload", "logs/hour.csv", "--yes"),
         ("load", "clicks", write_csv(more), "--replace"),
         ("worker", "--once"),
     ]
@@ -75,8 +85,8 @@ def test_a_seeded_run_of_kills_ends_equal_to_a_clean_run(own_server, request):
     chance, kills, rounds = random.Random(0), Counter(), 0
     while kills.total() < request.config.getoption("kills"):
         graph, rounds = f"round {rounds}", rounds + 1
-        for step, wanted in zip(steps, clean, strict=True):
-            aim = "writing edges" if step[0] == "load" else "writing lists"
+        for number, (step, wanted) in enumerate(zip(steps, clean, strict=True), 1):
+            aim = chance.choice(AIMS[step[0]])
             early, victim, delay = (
                 chance.random() < 0.3,
                 chance.choice(["job", "job", "Neo4j"]),
@@ -94,7 +104,7 @@ def test_a_seeded_run_of_kills_ends_equal_to_a_clean_run(own_server, request):
                     time.sleep(0.02)
                 time.sleep(delay)
                 if job.poll() is None and (now := phase(cypher, graph)):
-                    kills[victim, now] += 1
+                    kills[f"step {number}", victim, now] += 1
                     os.kill(job.pid if victim == "job" else server.pid, signal.SIGKILL)
             time.sleep(0.3)
             server = own_server.start()
@@ -158,32 +168,6 @@ def test_a_commit_of_unknown_outcome_is_not_applied_twice(server, client, cypher
         e[2] for e in first + second
     )
     assert exported(client) == lists_of(measures.Cosine(), graph_of("clicks", first + second), 10)
-
-
-def test_a_lease_cannot_be_written_under_once_it_expires_or_passes_on(client, cypher):
-    database = client._database()
-    mark = Statement("CREATE (:Mark {graph: $graph})", {"graph": client.graph})
-    with Lease(database, client.graph) as first:
-        first.write(mark)
-        with pytest.raises(BusyError), Lease(database, client.graph, patient=False):
-            pass
-        cypher(
-            "MATCH (l:GraphsimLease {graph: $graph, lane: -1}) SET l.expires = 0",
-            graph=client.graph,
-        )
-        with pytest.raises(LeaseLostError):
-            first.write(mark)
-        with Lease(database, client.graph, patient=False) as second:
-            second.write(mark)
-            with pytest.raises(LeaseLostError):
-                first.write(mark, lane=1)
-    assert cypher("MATCH (m:Mark {graph: $graph}) RETURN count(m)", graph=client.graph) == [(2,)]
-
-
-def test_a_lease_outlives_its_term_while_its_job_lives(client):
-    with Lease(client._database(), client.graph, seconds=1.5) as lease:
-        time.sleep(2.5)
-        assert lease.write(Statement("RETURN 1 AS one", {})) == [{"one": 1}]
 
 
 def test_rival_workers_and_loads_end_in_the_clean_result(new_client):

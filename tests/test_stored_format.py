@@ -13,6 +13,7 @@ import graphsim
 from graphsim.engines.intent.rewriter import Preparation
 from graphsim.errors import DatabaseError, InputError
 from graphsim.graph import View
+from graphsim.store import catalog
 from graphsim.store.catalog import FORMAT_VERSION
 from graphsim.store.statements import escaped
 
@@ -60,6 +61,15 @@ def test_format_1_opens_whole(new_client, cypher):
         ("dslr", approx(0.3)),
         ("tripod", approx(0.3)),
     ]
+
+    assert [load.number for load in clicks.status()[0].loads] == [1, 2]
+    before = stored_edges(cypher, clicks.graph), exported(clicks, "bid")
+    clicks.load_clicks(write_csv([("camera", "shop", 5), ("dslr", "other", 1)]), keep="0.001s")
+    assert [report.error for report in clicks.refresh()] == [None, None]
+    assert (stored_edges(cypher, clicks.graph), exported(clicks, "bid")) == before
+    assert catalog.graph(clicks._database(), clicks.graph).rate_rule == "clicks / impressions"
+    clicks.unload("first.csv")
+    assert stored_edges(cypher, clicks.graph)[0][2] == {"clicks": 2, "impressions": 10}
 
     assert [(e.key, e.title) for e in items.recommend(user="ann")] == [("tea", "Green tea")]
     items.load_items(write_csv([("ann", "tea")], ("user", "item")))

@@ -6,3 +6,6 @@ SET r.weight = CASE
   WHEN $repeats = 'max' AND r.weight > $weight[i] THEN r.weight
   ELSE $weight[i]
 END
+WITH r
+WHERE r.weight = 0 AND r.graphsim_blanks = 1
+REMOVE r.graphsim_blanks
