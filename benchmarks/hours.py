@@ -67,12 +67,10 @@ def _written(job: dict[str, Any]) -> float:
 
 
 def _store_size() -> str:
-    """Without transaction logs. Neo4j's files lag behind until it stops."""
-    server = LocalServer()
-    server.stop()
-    files = (server.home / "data/databases/neo4j").rglob("*")
+    """Without transaction logs, and once a checkpoint has brought the files up to date."""
+    time.sleep(75)
+    files = (LocalServer().home / "neo4j/data/databases/neo4j").rglob("*")
     size = sum(file.stat().st_size for file in files if file.is_file())
-    server.start()
     return f"store {size / 2**30:.3f} GB"
 
 
@@ -83,7 +81,6 @@ def _against_afresh(name: str) -> str:
         stored, database = stored_lists(client, name), client._database()
         puller = Puller(database, catalog.graph(database, client.graph), measure.uses_rates)
         view = measure.view(whole_graph(puller, measure))
-        (result,) = catalog.results(database, client.graph)
     plan, k, pair = measure.plan(view), measure.usual_top_k, ["source", "target"]
     fresh = all_lists(plan, view.size, k).edges(view.keys)
     longer = all_lists(plan, view.size, 2 * k).edges(view.keys)
@@ -92,7 +89,7 @@ def _against_afresh(name: str) -> str:
     scores = pl.concat([fresh, longer]).unique(pair, keep="first")
     both = stored.filter(pl.col("score") > 1e-3).join(scores, on=pair, how="left").fill_null(0)
     close = ((both["score"] - both["score_right"]).abs() <= 0.05 * both["score_right"]).mean()
-    return f"precision@{k} {precision:.4f}; {close:.4%} of scores within 5%; {result.plan}"
+    return f"precision@{k} {precision:.4f}; {close:.4%} of scores within 5%"
 
 
 def _refresh_once(log: Path, *flags: str) -> dict[str, Any]:
@@ -128,6 +125,7 @@ def _day(inputs: Inputs, name: str) -> None:
             job = _refresh_once(log, *flags)
             notes = [f"{_written(job):.2%} written", f"{job['elapsed'] / usual:.1f}x the median"]
             report(" ".join(["worker --once", *flags]), job["elapsed"], *notes)
+        report("unload of an hour", command("unload", logs[1], "--yes")[0])
 
 
 def hours(inputs: Inputs) -> None:

@@ -1,6 +1,5 @@
 """The point of no return of a load: its rows go into the journal, and then its record."""
 
-import logging
 import time
 import uuid
 from dataclasses import dataclass, field, replace
@@ -14,8 +13,6 @@ from graphsim.ingest.options import LoadOptions
 from graphsim.store import catalog, journal, keys, sharing
 from graphsim.store.catalog import READER, GraphRecord, LoadRecord
 from graphsim.store.lease import Lease
-
-log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -92,10 +89,6 @@ def _with_rates(record: GraphRecord, rows: Log, is_added: bool) -> GraphRecord:
     """With what all its edges will have once these rows are in."""
     has_rates = rows.has_rates and (record.has_rates or not is_added)
     has_impressions = rows.has_impressions and (record.has_impressions or not is_added)
-    if is_added and (record.has_rates, record.has_impressions) != (has_rates, has_impressions):
-        log.warning(
-            "These files lack impressions or rates, so the whole graph now goes without them"
-        )
     surely_shown = not rows.unshown_pairs and (record.lacks_impressions is False or not is_added)
     return replace(
         record,

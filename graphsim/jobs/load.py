@@ -112,9 +112,7 @@ def _read(
         load_checks.check_titles(stored, rows, titles, str(options.titles))
     if isinstance(options, ItemOptions):
         load_checks.check_item_pairs(stored, rows, options)
-    notes = load_checks.remarks_on(stored, sources, rows, _repeats(options) == "sum")
-    if rows and stored.record.next_expiry and not (options.keep or stored.is_empty):
-        notes.append("Other loads of this graph expire. Without --keep, this one never does")
+    notes = load_checks.remarks_on(stored, sources, rows, options)
     for note in notes:
         log.warning("%s", note)
     read_from = origins.origins_of(files, sources, [source for source, _ in wanted])

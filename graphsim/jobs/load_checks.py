@@ -7,7 +7,7 @@ from graphsim.ingest.layouts.filters import unfiltered
 from graphsim.ingest.layouts.mapped import BY_CAMPAIGN
 from graphsim.ingest.layouts.source import FORMER_KEYS, Source
 from graphsim.ingest.log import Log, repeated_ratings
-from graphsim.ingest.options import ItemOptions
+from graphsim.ingest.options import ItemOptions, LoadOptions
 from graphsim.store import catalog, edges, keys
 from graphsim.store.catalog import READER, GraphRecord, LoadRecord
 from graphsim.store.database import Database
@@ -117,7 +117,7 @@ def _pairs(sizes: pl.Series) -> int:
 
 
 def remarks_on(
-    stored: StoredGraph, sources: list[Source], rows: Log | None, sums: bool
+    stored: StoredGraph, sources: list[Source], rows: Log | None, options: LoadOptions
 ) -> list[str]:
     remarks, loads = [], stored.loads()
     digests = {digest for load in loads for digest in load.digests}
@@ -133,6 +133,19 @@ def remarks_on(
             f"An earlier graphsim filled this graph, and it read files like {misread[0]} wrongly. "
             "If it was given any, load all files again with --replace"
         )
+    record = stored.record
+    if (
+        rows
+        and loads
+        and (record.has_rates > rows.has_rates or record.has_impressions > rows.has_impressions)
+    ):
+        remarks.append(
+            "These files lack impressions or rates, so the whole graph now goes without them. "
+            "'graphsim unload' undoes that"
+        )
+    if rows and record.next_expiry and loads and not options.keep:
+        remarks.append("Other loads of this graph expire. Without --keep, this one never does")
+    sums = not isinstance(options, ItemOptions) or options.repeats == "sum"
     if rows and rows.ratings and sums and (repeats := stored.repeats_in(rows)):
         remarks.append(f"{repeated_ratings(repeats)}. These repeat earlier loads")
     return remarks

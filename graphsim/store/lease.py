@@ -17,6 +17,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, suppress
 from dataclasses import astuple
+from pathlib import Path
 from typing import Self, TypeVar
 
 from graphsim.errors import DatabaseError, GraphsimError, LeaseLostError, UnavailableError
@@ -64,10 +65,11 @@ class Lease:
                 log.info("%s; waiting", busy)
                 announced = True
             time.sleep(0.25)
-        # The thread serves where no second Python can be started, as in some embedding programs.
+        # The thread serves alone in a program that embeds Python, and so cannot start another.
         threading.Thread(target=self._keep_alive, daemon=True).start()
-        with suppress(OSError):
-            self._start_heartbeat()
+        if Path(sys.executable or "").name.lower().startswith("python"):
+            with suppress(OSError):
+                self._start_heartbeat()
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
@@ -168,7 +170,7 @@ class Lease:
     def _start_heartbeat(self) -> None:
         """Its orders hold the password, so they go through a pipe."""
         process = subprocess.Popen(
-            [sys.executable or "", "-I", "-S", heartbeat.__file__],
+            [sys.executable, "-I", "-S", heartbeat.__file__],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,

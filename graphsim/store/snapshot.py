@@ -22,7 +22,7 @@ class Snapshot:
 
     def can_follow(self, record: GraphRecord, changes: Changes) -> bool:
         """Whether the changes lead from this very state, and not from a namesake's, to `record`."""
-        if record.attachment or record.rate_rule != self.record.rate_rule:
+        if record.rate_rule != self.record.rate_rule:
             return False
         if not changes.loads:
             return record.changed_at == self.record.changed_at

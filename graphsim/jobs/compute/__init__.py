@@ -101,7 +101,8 @@ def refresh(
     lease: Lease, record: GraphRecord, result: ResultRecord, tolerance: float | None, cache: Cache
 ) -> ComputeSummary:
     changes = journal.changes(lease.database, record, result.revision)
-    return _run(lease, record, plan_refresh(record, result, changes, tolerance), cache)
+    plan = plan_refresh(record, result, changes, tolerance)
+    return _run(lease, record, plan, None if record.attachment else cache)
 
 
 def _run(

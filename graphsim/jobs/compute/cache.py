@@ -37,7 +37,10 @@ class _Entry:
 
 
 class Cache:
-    """Nothing in it is used unless the stored records show that it is still right."""
+    """Nothing in it is used unless the stored records show that it is still right.
+
+    It holds no attached graph, whose owner changes nodes and edges without a record.
+    """
 
     def __init__(self) -> None:
         self._entries: dict[str, _Entry] = {}
@@ -64,7 +67,7 @@ class Cache:
         return earlier.following(Puller(database, graph, with_rates=True), graph, changes)
 
     def keep_snapshot(self, snapshot: Snapshot) -> None:
-        if not snapshot.record.attachment and snapshot.memory <= self._room():
+        if snapshot.memory <= self._room():
             self._entry(snapshot.record.graph).snapshot = snapshot
 
     def take_lists(self, result: ResultRecord) -> KnownLists | None:
@@ -78,6 +81,8 @@ class Cache:
 
     def read_ahead(self, database: Database, graph: GraphRecord) -> None:
         """Read what the next refresh will need. It takes no lease, so it holds up no other job."""
+        if graph.attachment:
+            return
         entry, results = self._entry(graph.graph), catalog.results(database, graph.graph)
         if entry.read_ahead_for == (graph, results) or any(r.is_stale(graph) for r in results):
             return
@@ -100,7 +105,7 @@ class Cache:
     def _snapshot_ahead(
         self, database: Database, graph: GraphRecord, results: list[ResultRecord]
     ) -> Snapshot | None:
-        if not results or graph.attachment:
+        if not results:
             return None
         puller = Puller(database, graph, with_rates=True)
         snapshot = self.snapshot(database, graph)
