@@ -1,6 +1,7 @@
 """A watched folder: every complete file counts once, whatever else happens."""
 
 import json
+import os
 import socket
 import subprocess
 import threading
@@ -111,6 +112,13 @@ def test_a_file_that_changes_while_it_is_read_is_not_loaded(client, monkeypatch)
     monkeypatch.setattr(load, "read_log", read_as_it_grows)
     with pytest.raises(InputError, match="changed while it was read"):
         client.load_clicks(file)
+
+
+def test_a_name_need_not_be_utf_8(client, folder):
+    client.load_clicks(write_csv([("a", "x", 1)]))
+    file = write_csv([("b", "x", 2)], name=folder / os.fsdecode(b"caf\xe9.csv"))
+    assert list(round_of(client).values()) == [None] and round_of(client) == {}
+    assert client.unload(file)[0].files[0].endswith("caf\ufffd.csv")
 
 
 def test_a_missing_graph_or_folder_is_named(client, folder):

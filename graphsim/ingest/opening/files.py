@@ -65,6 +65,10 @@ class InputFile:
     stamp: Stamp | None = None
     """Of a file that was named, from before it was read."""
 
+    def __post_init__(self) -> None:
+        """A name is shown and stored, so its bytes that are not UTF-8 are replaced."""
+        self.name = self.name.encode(errors="surrogateescape").decode(errors="replace")
+
     @contextmanager
     def _stored(self) -> Iterator[IO[bytes]]:
         try:
