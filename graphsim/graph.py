@@ -293,6 +293,14 @@ def positions(keys: pl.Series, wanted: pl.Series) -> pl.Series:
     return found["node"].cast(pl.Int32)
 
 
+def sorted_positions(keys: pl.Series, wanted: pl.Series) -> pl.Series:
+    """Like `positions` for sorted keys, and quicker where few of many are wanted."""
+    if not len(keys):
+        return positions(keys, wanted)
+    nearest = keys.search_sorted(wanted).clip(upper_bound=len(keys) - 1).cast(pl.Int32)
+    return pl.select(pl.when(keys.gather(nearest) == wanted).then(nearest)).to_series()
+
+
 def nodes_of(keys: pl.Series, wanted: Any) -> Array:
     """The node numbers of those wanted keys that exist."""
     return positions(keys, pl.Series(wanted, dtype=pl.String)).drop_nulls().to_numpy(writable=True)

@@ -108,7 +108,8 @@ def test_a_window_rolls_without_the_files(new_client, cypher):
 
 def test_a_wrong_file_no_longer_costs_the_graph_its_rates(client):
     client.load_clicks(write_csv([("a", "x", 1, 4), ("b", "x", 1, 2)], CLICK_HEADERS[1]))
-    assert "goes without" in client.load_clicks(wrong := write_csv([("a", "x", 9)])).notes[0]
+    wrong = write_csv([("a", "x", 9)])
+    assert "goes without" in client.load_clicks(wrong).notes[0]
     assert "share" in client.compute("simrank++").weights
     client.unload(wrong)
     assert client.refresh()[0].result.weights == "clicks / impressions"

@@ -26,9 +26,10 @@ _NEIGHBORHOOD_EDGES = 200_000
 
 def settle(lease: Lease, record: GraphRecord) -> GraphRecord:
     database, layout = lease.database, record.layout
-    was_loading = record.applied < record.revision
-    if was_loading:
-        for load in catalog.loads(database, record.graph, record.applied):
+    unfinished = []
+    if record.applied < record.revision:
+        unfinished = catalog.loads(database, record.graph, record.applied)
+        for load in unfinished:
             edges.apply_load(lease, layout, load)
         count = database.read_one(layout.sides[0].statement("pull/count"))["nodes"]
         record = replace(record, applied=record.revision, source_count=count)
@@ -40,20 +41,21 @@ def settle(lease: Lease, record: GraphRecord) -> GraphRecord:
         _update_item_graph(lease, record)
         record = replace(record, co_occurs_revision=record.revision)
         lease.write(record.save())
-    record = _clear_leftovers(lease, record, was_loading)
+    record = _clear_leftovers(lease, record, unfinished)
     journal.trim(lease, record)
     return record
 
 
-def _clear_leftovers(lease: Lease, record: GraphRecord, was_loading: bool) -> GraphRecord:
-    """Nodes that lost their edges go, each once no stale list leads to it."""
+def _clear_leftovers(lease: Lease, record: GraphRecord, applied: list[LoadRecord]) -> GraphRecord:
+    """Nodes that lost their edges go: at once, or else when no stale list leads to them."""
     database = lease.database
     if not record.has_leftovers:
         return record
     any_stale = any(r.is_stale(record) for r in catalog.results(database, record.graph))
-    if any_stale and not was_loading:
+    if any_stale and not any(load.mode in ("replace", "remove") for load in applied):
         return record
-    removals = [load for load in catalog.loads(database, record.graph) if load.is_removal]
+    loads = applied if any_stale else catalog.loads(database, record.graph)
+    removals = [load for load in loads if load.is_removal]
     pairs = _removed_pairs(database, removals) if record.leftovers_are_listed else None
     edges.delete_bare_nodes(lease, record.layout, ends_of=pairs)
     count = database.read_one(record.layout.sides[0].statement("pull/count"))["nodes"]

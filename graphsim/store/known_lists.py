@@ -1,20 +1,40 @@
 """A result's stored lists as arrays, so that fresh ones can be compared without the database."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
 import polars as pl
 
 from graphsim import progress
-from graphsim.engines.plan import in_order
-from graphsim.graph import Array, TopK, positions
+from graphsim.engines.plan import blocks, in_order
+from graphsim.graph import Array, TopK, positions, sorted_positions
 from graphsim.store.keys import pages as pages_of_keys
 from graphsim.store.lists import Lists
 
-BYTES_PER_SLOT = 12
 _UNKNOWN_NODE = -1
-_LISTS_AT_ONCE = 40_000
+
+
+def stored_block(stored: Lists, keys: pl.Series, k: int, sources: Array) -> TopK:
+    """Some nodes' lists, numbered by the sorted keys.
+
+    One that is too long, or that someone has edited out of order, starts with a score of NaN.
+    """
+    block, source_keys = TopK.empty(sources, k), keys.gather(sources)
+    edges = stored.read(source_keys).sort("source", "rank")
+    place = pl.int_range(1, pl.len() + 1).over("source")
+    is_sound = (pl.col("rank") == place) & (pl.col("rank") <= k) & (pl.col("score") > 0)
+    edges = edges.with_columns(
+        row=positions(source_keys, edges["source"]),
+        node=sorted_positions(keys, edges["target"]).fill_null(_UNKNOWN_NODE),
+        is_sound=is_sound.fill_null(False),
+    )
+    sound = edges.filter("is_sound")
+    slots = sound["row"].to_numpy(), sound["rank"].to_numpy() - 1
+    block.targets[slots], block.scores[slots] = sound["node"].to_numpy(), sound["score"].to_numpy()
+    block.scores[edges.filter(~pl.col("is_sound"))["row"].to_numpy(), 0] = np.nan
+    return block
 
 
 @dataclass(frozen=True)
@@ -28,40 +48,16 @@ class KnownLists:
         return cls(keys, TopK.empty(np.arange(len(keys), dtype=np.int32), k))
 
     @classmethod
-    def read_all(cls, stored: Lists, k: int) -> Self:
+    def read(cls, stored: Lists, k: int) -> Self:
         pages = pages_of_keys(stored.database, stored.side)
-        keys = pl.concat(pl.Series(page, dtype=pl.String, strict=False) for page in pages)
-        return cls.read(stored, keys, k, np.arange(len(keys)))
-
-    @classmethod
-    def read(cls, stored: Lists, keys: pl.Series, k: int, sources: Array) -> Self:
-        known, wanted = cls.empty(keys, k), keys.gather(sources)
-        pages = (
-            wanted[low : low + _LISTS_AT_ONCE] for low in range(0, len(wanted), _LISTS_AT_ONCE)
-        )
-        with progress.step("Reading stored lists") as advance:
-            for edges in in_order(stored.read, pages):
-                known._fill(edges)
-                advance(len(edges))
+        keys = pl.concat(pl.Series(page, dtype=pl.String, strict=False) for page in pages).sort()
+        known = cls.empty(keys, k)
+        with progress.step("Reading stored lists", len(keys)) as advance:
+            read = partial(stored_block, stored, keys, k)
+            for block in in_order(read, blocks(known.lists.sources, k)):
+                known.put(block)
+                advance(len(block.sources))
         return known
-
-    def _fill(self, edges: pl.DataFrame) -> None:
-        """A list that is too long, or that someone has edited out of order, is marked."""
-        edges = edges.sort("source", "rank").with_columns(
-            place=pl.int_range(1, pl.len() + 1).over("source")
-        )
-        rows = positions(self.keys, edges["source"]).to_numpy()
-        targets = positions(self.keys, edges["target"]).fill_null(_UNKNOWN_NODE).to_numpy()
-        is_sound = (
-            (edges["rank"] == edges["place"])
-            & (edges["rank"] <= self.lists.scores.shape[1])
-            & (edges["score"] > 0)
-        )
-        sound = is_sound.fill_null(False).to_numpy()
-        slots = rows[sound], edges["place"].to_numpy()[sound] - 1
-        self.lists.targets[slots] = targets[sound]
-        self.lists.scores[slots] = edges["score"].to_numpy()[sound]
-        self.lists.scores[rows[~sound], 0] = np.nan
 
     def on(self, keys: pl.Series, k: int) -> Self:
         """Renumbered for other nodes, and for another length."""
@@ -86,4 +82,9 @@ class KnownLists:
 
     @property
     def memory(self) -> int:
-        return BYTES_PER_SLOT * self.lists.scores.size + 32 * len(self.keys)
+        return lists_memory(*self.lists.scores.shape)
+
+
+def lists_memory(nodes: int, k: int) -> int:
+    key, slot = 32, 12
+    return nodes * (key + k * slot)

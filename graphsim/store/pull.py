@@ -9,7 +9,7 @@ import polars as pl
 from graphsim import machine, progress
 from graphsim.engines.plan import in_order
 from graphsim.errors import TooLargeError
-from graphsim.graph import BYTES_PER_EDGE, Graph
+from graphsim.graph import BYTES_PER_EDGE, Graph, sorted_positions
 from graphsim.kinds import SHARE_RULE
 from graphsim.store import edges, keys
 from graphsim.store.catalog import GraphRecord
@@ -189,11 +189,8 @@ def absent_from(database: Database, side: Side, known: pl.Series) -> Iterator[pl
     """Pages of the side's keys that are not among the sorted `known` ones."""
     for page in keys.pages(database, side):
         stored = pl.Series(page, dtype=pl.String, strict=False)
-        if len(known):
-            nearest = known.gather(known.search_sorted(stored).clip(upper_bound=len(known) - 1))
-            stored = stored.filter(stored != nearest)
-        if len(stored):
-            yield stored
+        if len(absent := stored.filter(sorted_positions(known, stored).is_null())):
+            yield absent
 
 
 def _once(tables: list[pl.DataFrame]) -> pl.DataFrame:

@@ -9,7 +9,7 @@ from graphsim.jobs.options import from_json
 from graphsim.store import catalog, journal
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
-from graphsim.store.known_lists import BYTES_PER_SLOT, KnownLists
+from graphsim.store.known_lists import KnownLists, lists_memory
 from graphsim.store.lease import is_held
 from graphsim.store.lists import Lists
 from graphsim.store.pull import Puller
@@ -75,6 +75,9 @@ class Cache:
         stamp, known = self._entry(result.graph).lists.pop((result.name, result.side), (0, None))
         return known if stamp == result.computed_at and not result.writing else None
 
+    def has_room_for_lists(self, nodes: int, k: int) -> bool:
+        return lists_memory(nodes, k) <= self._room()
+
     def keep_lists(self, result: ResultRecord, known: KnownLists) -> None:
         if known.memory <= self._room():
             self._entry(result.graph).lists[result.name, result.side] = result.computed_at, known
@@ -125,9 +128,9 @@ class Cache:
         nodes = database.read_one(side.statement("pull/count"))["nodes"]
         measure, options = from_json(result.measure, result.parameters, result.options)
         k = min(options.top_k or measure.usual_top_k, nodes)
-        if not nodes or BYTES_PER_SLOT * nodes * k > self._room():
+        if not nodes or not self.has_room_for_lists(nodes, k):
             return None
-        return KnownLists.read_all(Lists(database, side, result.name), k)
+        return KnownLists.read(Lists(database, side, result.name), k)
 
     def _entry(self, graph: str) -> _Entry:
         entry = self._entries.get(graph)

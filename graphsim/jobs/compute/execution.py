@@ -10,14 +10,14 @@ import polars as pl
 
 from graphsim import progress
 from graphsim.engines.tolerance import outdated
-from graphsim.graph import BYTES_PER_EDGE, TopK
+from graphsim.graph import BYTES_PER_EDGE, Array, TopK
 from graphsim.jobs.compute.cache import Cache
 from graphsim.jobs.compute.planning import RunPlan
 from graphsim.jobs.compute.scoring import Scoring, pull, sources_of
 from graphsim.jobs.side_data import bid_terms
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
-from graphsim.store.known_lists import KnownLists
+from graphsim.store.known_lists import KnownLists, stored_block
 from graphsim.store.lease import Lease
 from graphsim.store.lists import Lists, ListWriter
 from graphsim.store.pull import absent_from
@@ -51,60 +51,57 @@ class Execution:
         return replace(summary, dry_run=True)
 
     def run(self, lease: Lease, scheduler: str | None = None) -> ComputeSummary:
-        plan, keys = self._plan, self._view.keys
+        plan, keys, k = self._plan, self._view.keys, self._scoring.k
         writer = ListWriter(lease, self._lists, none_stored=plan.before is None)
-        with self._watch("pull"):
-            remembered = (
-                self._cache.take_lists(plan.before) if self._cache and plan.before else None
-            )
-            stored = self._stored_lists(remembered)
-        mirror = self._mirror(stored, is_complete=bool(remembered))
+        earlier = self._cache.take_lists(plan.before) if self._cache and plan.before else None
+        remembered = earlier.on(keys, k) if earlier else None
+        copy = self._copy_for_cache(remembered)
 
-        def write(block: TopK, lane: int) -> int:
-            scored = len(block.sources)
-            if stored:
-                old = stored.lists[block.sources]
-                block = block[outdated(old, block, self._tolerance, self._scoring.longer_lists)]
-            writer.write(keys.gather(block.sources), block.edges(keys), lane)
-            if mirror:
-                mirror.put(block)
-            return scored
+        def write(fresh: TopK, lane: int) -> int:
+            changed = fresh
+            if stored := self._stored_block(remembered, fresh.sources):
+                changed = fresh[
+                    outdated(stored, fresh, self._tolerance, self._scoring.longer_lists)
+                ]
+            writer.write(keys.gather(changed.sources), changed.edges(keys), lane)
+            if copy:
+                copy.put(stored or fresh)
+                copy.put(changed)
+            return len(fresh.sources)
 
-        with progress.step(
-            f"Computing and writing {plan.after.name}", len(self._sources)
-        ) as advance:
-            blocks = self._timed(self._scoring.blocks(self._sources, self._scoring.k, scheduler))
-            with self._watch("all"):
-                first = list(
-                    islice(blocks, 1)
-                )  # what fails to start leaves the records as they are
-                lease.write(self._graph.save(), plan.during.save())
-                lease.in_lanes(write, chain(first, blocks), advance)
-                for unconnected in self._unconnected(remembered):
-                    writer.clear(unconnected)
+        description = f"Computing and writing {plan.after.name}"
+        with self._watch("all"), progress.step(description, len(self._sources)) as advance:
+            blocks = self._timed(self._scoring.blocks(self._sources, k, scheduler))
+            first = list(islice(blocks, 1))  # what fails to start leaves the records as they are
+            lease.write(self._graph.save(), plan.during.save())
+            lease.in_lanes(write, chain(first, blocks), advance)
+            for unconnected in self._unconnected(earlier):
+                writer.clear(unconnected)
         done = self._finished_record(writer)
         lease.write(done.save())
-        if self._cache and mirror:
-            self._cache.keep_lists(done, mirror)
+        if self._cache and copy:
+            self._cache.keep_lists(done, copy)
         summary = self._summary(writer.lists_written, writer.edges_written, done.edges)
         if fit := self._scoring.fit:
             return replace(summary, model=f"reused; {fit.model}" if fit.earlier else str(fit.model))
         return summary
 
-    def _stored_lists(self, remembered: KnownLists | None) -> KnownLists | None:
+    def _stored_block(self, remembered: KnownLists | None, sources: Array) -> TopK | None:
         """None leaves the comparing to the writer, which allows no difference."""
         if remembered:
-            return remembered.on(self._view.keys, self._scoring.k)
+            return remembered.lists[sources]
         if self._tolerance and self._plan.before:
-            return KnownLists.read(self._lists, self._view.keys, self._scoring.k, self._sources)
+            return stored_block(self._lists, self._view.keys, self._scoring.k, sources)
         return None
 
-    def _mirror(self, stored: KnownLists | None, is_complete: bool) -> KnownLists | None:
-        """Where to note what is written, if that gives a copy of all lists for the cache."""
-        knows_all = self._plan.is_whole or (is_complete and self._pulled != "neighborhood")
-        if not self._cache or not knows_all:
-            return None
-        return stored or KnownLists.empty(self._view.keys, self._scoring.k)
+    def _copy_for_cache(self, remembered: KnownLists | None) -> KnownLists | None:
+        """Where to note what is stored, if this run will know all lists."""
+        if remembered and self._pulled != "neighborhood":
+            return remembered
+        view, k = self._view, self._scoring.k
+        if self._plan.is_whole and self._cache and self._cache.has_room_for_lists(view.size, k):
+            return KnownLists.empty(view.keys, k)
+        return None
 
     def _timed(self, blocks: Iterator[TopK]) -> Iterator[TopK]:
         while True:
@@ -114,11 +111,11 @@ class Execution:
                 return
             yield block
 
-    def _unconnected(self, remembered: KnownLists | None) -> Iterator[pl.Series]:
+    def _unconnected(self, earlier: KnownLists | None) -> Iterator[pl.Series]:
         """Nodes that may have a list from the time when they had edges."""
         plan, keys = self._plan, self._view.keys
-        if plan.is_whole and remembered:
-            yield remembered.listed_beyond(keys)
+        if plan.is_whole and earlier:
+            yield earlier.listed_beyond(keys)
         elif plan.is_whole and plan.before:
             yield from absent_from(self._lists.database, self._lists.side, keys)
         elif plan.keys and plan.before:
