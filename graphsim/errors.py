@@ -47,6 +47,11 @@ def describe(error: BaseException) -> str:
     return f"Unexpected {error!r}. Set GRAPHSIM_DEBUG=1 to see where it happened."
 
 
+def as_utf8(text: str) -> str:
+    """File names may hold bytes that are not UTF-8, which can be neither shown nor stored."""
+    return text.encode(errors="surrogateescape").decode(errors="replace")
+
+
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """A sentence to append to a message, or nothing when no known word is close."""
     close = get_close_matches(word, list(known), n=3, cutoff=0.6)

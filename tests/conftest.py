@@ -1,3 +1,4 @@
+import logging
 import os
 import subprocess
 import sys
@@ -47,6 +48,15 @@ def isolated_environment(tmp_path_factory):
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def default_logging():
+    """A command that runs in this process sets up logging, which later tests must not inherit."""
+    yield
+    for logger in map(logging.getLogger, ("graphsim", "graphsim.events")):
+        logger.setLevel(logging.NOTSET)
+        logger.handlers.clear()
 
 
 @pytest.fixture(scope="session")

@@ -121,6 +121,18 @@ def test_a_name_need_not_be_utf_8(client, folder):
     assert client.unload(file)[0].files[0].endswith("caf\ufffd.csv")
 
 
+def test_reports_on_such_names_can_be_written_as_utf_8(client, folder, caplog):
+    caplog.set_level("INFO", "graphsim")
+    client.load_clicks(write_csv([("a", "x", 1)]))
+    write_csv([("a", "x", 1)], name=folder / os.fsdecode(b"again\xe9.csv"))
+    write_csv([("b", "x", 2)], name=folder / os.fsdecode(b"good\xe9.csv"))
+    (folder / os.fsdecode(b"bad\xe9.zip")).write_bytes(b"PK\3\4 cut short")
+    reports = round_of(client)
+    assert list(reports) == ["load again\ufffd.csv", "load bad\ufffd.zip", "load good\ufffd.csv"]
+    assert "bad\ufffd.zip" in reports["load bad\ufffd.zip"]
+    assert "again\ufffd.csv" in caplog.text and "\udce9" not in caplog.text
+
+
 def test_a_missing_graph_or_folder_is_named(client, folder):
     write_csv(FIGURE_3, name=folder / "first.csv")
     assert "Load a first file" in round_of(client)["watch"]

@@ -10,7 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO, Literal, NamedTuple
 
-from graphsim.errors import InputError
+from graphsim.errors import InputError, as_utf8
 from graphsim.ingest.opening import compression
 from graphsim.ingest.options import LONGEST_LINE
 
@@ -66,8 +66,7 @@ class InputFile:
     """Of a file that was named, from before it was read."""
 
     def __post_init__(self) -> None:
-        """A name is shown and stored, so its bytes that are not UTF-8 are replaced."""
-        self.name = self.name.encode(errors="surrogateescape").decode(errors="replace")
+        self.name = as_utf8(self.name)
 
     @contextmanager
     def _stored(self) -> Iterator[IO[bytes]]:

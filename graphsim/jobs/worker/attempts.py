@@ -6,7 +6,7 @@ from typing import Any
 
 from polars.exceptions import PanicException
 
-from graphsim.errors import LeaseLostError, UnavailableError, describe
+from graphsim.errors import LeaseLostError, UnavailableError, as_utf8, describe
 from graphsim.summaries import ComputeSummary, JobReport, LoadSummary, UnloadSummary
 
 RETRY_SECONDS = 300
@@ -57,4 +57,4 @@ class Attempts:
             other: at for other, at in self._failed_at.items() if now - at < 24 * 3600
         }
         self._failed_at[identity] = now - RETRY_SECONDS if is_pardoned else now
-        self._on_report(JobReport(graph, job, round(seconds, 3), error=describe(error)))
+        self._on_report(JobReport(graph, job, round(seconds, 3), error=as_utf8(describe(error))))

@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from graphsim.errors import InputError, NotFoundError, UsageError
+from graphsim.errors import InputError, NotFoundError, UsageError, as_utf8
 from graphsim.ingest import origins
 from graphsim.ingest.opening.files import InputFile, Stamp, is_data
 from graphsim.ingest.options import LoadOptions, stored_options
@@ -70,7 +70,7 @@ class Watcher:
             attempt = file, repr(options)
             if attempt in self._refused or attempts.is_resting(attempt):
                 continue
-            job = f"load {file.path.relative_to(self._folder)}"
+            job = as_utf8(f"load {file.path.relative_to(self._folder)}")
             error = attempts.run(self._graph, job, attempt, partial(self._load, database, file))
             if error is None:
                 self._loaded.add(file)
@@ -120,11 +120,11 @@ class Watcher:
         history, path = self._history(database), file.path
         if Stamp.of(path) != file.stamp:
             raise InputError(f"{path} has changed again. It is loaded once it is complete.")
-        content = InputFile(str(path), path).digest
+        given = InputFile(str(path), path)
         for origin, earlier in history.files:
-            if origin.content == content:
+            if origin.content == given.digest:
                 note = f"Skipped, as load {earlier.revision} had the same content"
-                skipped = FileSummary(str(path), "", {}, skipped=True, left_out={})
+                skipped = FileSummary(given.name, "", {}, skipped=True, left_out={})
                 return LoadSummary(self._graph, history.options.kind.value, [skipped], notes=[note])
         for origin, earlier in history.files:
             if origin.path == str(path) and origin.size < file.stamp.size and not earlier.fate:
