@@ -24,7 +24,7 @@ def main() -> None:
     usual = [name for name in BENCHMARKS if name not in ON_REQUEST]
     parser.add_argument("names", nargs="*", default=usual, help=f"of: {', '.join(BENCHMARKS)}")
     parser.add_argument(
-        "--shared", type=Path, default=Path("../shared"), help="holds data/ and tools/"
+        "--shared", type=Path, default=Path("../shared"), help="holds the public data/"
     )
     parser.add_argument(
         "--cache", type=Path, default=Path("benchmarks/data"), help="for synthetic logs"
@@ -32,8 +32,6 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(BENCHMARKS):
         parser.error(f"unknown benchmark: {', '.join(unknown)}")
-    if not (arguments.shared / "data").is_dir():
-        parser.error(f"{arguments.shared} has no data/ folder; see docs/performance.md")
     for name in [name for name in os.environ if name.startswith("NEO4J_")]:
         del os.environ[name]  # only a throw-away local server is ever used
     if len(arguments.names) == 1:

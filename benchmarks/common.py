@@ -4,11 +4,12 @@ import json
 import os
 import resource
 import socket
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +23,8 @@ from graphsim.graph import Array, Graph
 from graphsim.kinds import Kind
 from graphsim.server import LocalServer, RunningServer
 
+REPEATS = 3
+
 
 @dataclass(frozen=True)
 class Inputs:
@@ -29,7 +32,14 @@ class Inputs:
     cache: Path
 
     def data(self, name: str) -> Path:
-        return self.shared / "data" / name
+        """A file of a public data set. Without it, the benchmark stops."""
+        path = self.shared / "data" / name
+        if not path.exists():
+            sys.exit(
+                f"This benchmark needs {path}, which is missing. Put the data set there or pass "
+                "--shared; docs/performance.md lists the sources."
+            )
+        return path
 
     def log(self, size: str, hour: int = 0) -> Path:
         """A synthetic click log of thirty days, or of an hour after them."""
@@ -37,7 +47,8 @@ class Inputs:
         if not path.exists():
             self.cache.mkdir(parents=True, exist_ok=True)
             partial = path.with_suffix(".part")
-            generator = sys.executable, self.shared / "tools/make_clicks.py"
+            # In a process of its own, so that its memory does not count as the benchmark's.
+            generator = sys.executable, "-m", "benchmarks.synthetic"
             subprocess.run([*generator, size, partial, "--hour", str(hour)], check=True)
             partial.rename(path)
         return path
@@ -59,14 +70,40 @@ class Inputs:
         return self.citations("cora/cora.cites", cited_first=True)
 
 
-def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
-    """The best time of some runs, and the last outcome."""
-    best = np.inf
+@dataclass(frozen=True)
+class Timing:
+    times: list[float]
+    outcome: Any
+    """Of the last run."""
+
+    @property
+    def median(self) -> float:
+        return statistics.median(self.times)
+
+    @property
+    def range(self) -> str:
+        if len(self.times) == 1:
+            return "one run"
+        return f"{min(self.times):.2f} to {max(self.times):.2f} s in {len(self.times)} runs"
+
+
+def in_turns(sides: Mapping[str, Callable[[], Any]], repeats: int = REPEATS) -> dict[str, Timing]:
+    """Time each side equally often, by turns, so that a slow spell of the machine hits them all."""
+    times: dict[str, list[float]] = {name: [] for name in sides}
+    outcomes: dict[str, Any] = {}
     for _ in range(repeats):
-        start = time.perf_counter()
-        outcome = work()
-        best = min(best, time.perf_counter() - start)
-    return best, outcome
+        for name, work in sides.items():
+            outcomes.pop(name, None)  # or a run would hold the last one's memory
+            start = time.perf_counter()
+            outcomes[name] = work()
+            times[name].append(time.perf_counter() - start)
+    return {name: Timing(times[name], outcomes[name]) for name in sides}
+
+
+def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
+    """The median time of some runs, and the last outcome."""
+    timing = in_turns({"work": work}, repeats)["work"]
+    return timing.median, timing.outcome
 
 
 def report(what: str, seconds: float, *notes: str) -> None:
