@@ -71,8 +71,7 @@ class Puller:
         with progress.step(f"Pulling {side.name}"):
             pages = in_order(read, keys.pages(self._database, side, KEYS_PER_QUERY, some))
             table = pl.concat([pl.DataFrame(schema=schema), *chain.from_iterable(pages)])
-        parts = ["key", "title", "text"] if side.name == "queries" else ["title", "text"]
-        return table.select("key", text=pl.concat_str(parts, separator=" ").str.strip_chars())
+        return joined_texts(side, table)
 
     def around(self, side: Side, start: Iterable[str], links: int, budget: int) -> Graph | None:
         """All edges of the nodes up to `links` away from some keys; None if that is over budget."""
@@ -153,11 +152,7 @@ class Puller:
             count = self._database.read_one(side.statement(file))["edges"]
             if BYTES_PER_EDGE * count <= budget:
                 return
-        raise TooLargeError(
-            f"The graph {self.record.graph!r} needs about "
-            f"{machine.format_size(BYTES_PER_EDGE * count)} for its {count:,} edges, and "
-            f"{machine.format_size(budget)} is allowed. Raise GRAPHSIM_MAX_MEMORY, or load less."
-        )
+        raise too_many_edges(self.record.graph, count)
 
     def _edges(self, side: Side, stored: list[Any], heaviest: int | None = None) -> pl.DataFrame:
         cut = " ORDER BY weight DESC, far LIMIT $heaviest" if heaviest else ""
@@ -183,6 +178,20 @@ class Puller:
             {"source": source, "target": target}
             | {name: pl.Series(columns.get(name, []), dtype=pl.Float64) for name in numbers}
         )
+
+
+def too_many_edges(graph: str, count: int) -> TooLargeError:
+    return TooLargeError(
+        f"The graph {graph!r} needs about {machine.format_size(BYTES_PER_EDGE * count)} for its "
+        f"{count:,} edges, and {machine.format_size(machine.memory_budget())} is allowed. "
+        "Raise GRAPHSIM_MAX_MEMORY, or load less."
+    )
+
+
+def joined_texts(side: Side, nodes: pl.DataFrame) -> pl.DataFrame:
+    """The `key` and whole `text` of nodes that have a `title` and a `text`, maybe empty."""
+    parts = ["key", "title", "text"] if side.name == "queries" else ["title", "text"]
+    return nodes.select("key", text=pl.concat_str(parts, separator=" ").str.strip_chars())
 
 
 def absent_from(database: Database, side: Side, known: pl.Series) -> Iterator[pl.Series]:
