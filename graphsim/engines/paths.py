@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
+from graphsim.engines.dense_features import Received, received_scorer
 from graphsim.engines.overlap import fuzzy_jaccard_scorer
 from graphsim.engines.plan import Plan, Scorer, blocks, in_order, kernel_scorer
 from graphsim.engines.steps import pagerank
@@ -25,28 +26,55 @@ def pagesim_plan(
 ) -> Plan:
     """Each channel is the links that features travel along, and their decay at each hop."""
 
-    def features(links: Matrix, decay: float, rank: Array) -> Matrix:
-        work = partial(paths.simple_path_sums, Rows.of(row_shares(links) * decay), radius=radius)
-        parts = [
-            Matrix((values, nodes, ends), shape=(len(ends) - 1, len(rank)))
-            for ends, nodes, values in in_order(work, blocks(np.arange(len(rank))))
-        ]
-        spread = sparse.vstack(parts, format="csr")
+    receivers = [int(np.count_nonzero(degrees(transposed(links)))) for links, _ in channels]
+
+    def features(shares: Matrix, rank: Array) -> Matrix:
         if own_feature:
-            spread += sparse.eye_array(len(rank))
-        return transposed(scaled(spread, rows=rank))
+            shares += sparse.eye_array(len(rank))
+        return transposed(scaled(shares, rows=rank))
 
     def prepare() -> Scorer:
         rank = pagerank(citations)
-        return fuzzy_jaccard_scorer([features(links, decay, rank) for links, decay in channels])
+        spread = [_arriving_shares(links, decay, radius) for links, decay in channels]
+        # Taken off the list one by one, so that each is freed as soon as it is converted.
+        if _Reach([degrees(shares) for shares in spread], receivers).is_dense:
+            received = [Received.of(spread.pop(0), rank, own_feature) for _ in channels]
+            return received_scorer(received)
+        return fuzzy_jaccard_scorer([features(spread.pop(0), rank) for _ in channels])
 
-    memory = seconds = 0.0
-    for links, _ in channels:
-        walks = np.sum(_walk_counts(links, radius), axis=0)
-        reached = 1 + np.minimum(walks, np.count_nonzero(degrees(transposed(links))))
-        memory += 70 * reached.sum()
-        seconds += 3e-9 * walks.sum() + 1e-9 * float(reached @ reached)
-    return Plan("exact", memory, seconds, prepare, "Lower --radius")
+    walks = [np.sum(_walk_counts(links, radius), axis=0) for links, _ in channels]
+    # Walks only bound the reach, so `prepare` chooses the layout again from the real one.
+    most = _Reach(list(map(np.minimum, walks, receivers)), receivers)
+    seconds = 3e-9 * np.sum(walks) + most.seconds
+    return Plan("exact", most.memory, seconds, prepare, "Lower --radius")
+
+
+class _Reach:
+    """What comparing the features costs, from how many nodes each one reaches in each channel."""
+
+    def __init__(self, reached: list[Array], receivers: list[int]) -> None:
+        entries = cells = by_index = by_arrays = 0.0
+        for counts, columns in zip(reached, receivers, strict=True):
+            holders = 1.0 + counts
+            entries += holders.sum()
+            cells += np.count_nonzero(counts) * columns
+            by_index += 1e-9 * float(holders @ holders)
+            by_arrays += 8e-11 * holders.sum() * columns + 1e-8 * len(counts) ** 2
+        sparse_bytes, dense_bytes = 70 * entries, 8 * cells + 30 * entries
+        self.is_dense = by_arrays < by_index and dense_bytes <= sparse_bytes
+        self.memory = dense_bytes if self.is_dense else sparse_bytes
+        self.seconds = by_arrays if self.is_dense else by_index
+
+
+def _arriving_shares(links: Matrix, decay: float, radius: int) -> Matrix:
+    """The share of each row's feature that arrives at each other node."""
+    size = links.shape[0]
+    work = partial(paths.simple_path_sums, Rows.of(row_shares(links) * decay), radius=radius)
+    parts = [
+        Matrix((values, nodes, ends), shape=(len(ends) - 1, size))
+        for ends, nodes, values in in_order(work, blocks(np.arange(size)))
+    ]
+    return sparse.vstack(parts, format="csr")
 
 
 def katz_plan(links: Matrix, compared: int, beta: float, length: int) -> Plan:
