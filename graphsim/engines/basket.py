@@ -9,6 +9,9 @@ from graphsim.graph import Array, Matrix, View
 from graphsim.kernels import basket as kernels
 
 _MOST_STEPS = 5e11  # a few minutes
+_MOST_LEVELS = 4096  # larger counts share one looser bound
+_FIRST_BATCH = 32
+_NEAR_TIE = 1 - 1e-6  # `best_items` ties scores that are equal in single precision
 
 
 def item_graph_rows(view: View, items: Array) -> tuple[Matrix, Array]:
@@ -20,8 +23,18 @@ def item_graph_rows(view: View, items: Array) -> tuple[Matrix, Array]:
     return links, links.sum(axis=1)
 
 
-def gcp_scores(together: Array, counts: Array, basket: Array, depth: int) -> Array:
-    """Equation 6.6 for every item, from the basket's dense rows of the item graph."""
+def gcp_scores(
+    together: Array,
+    counts: Array,
+    basket: Array,
+    depth: int,
+    best: int | None = None,
+    declined: Array | None = None,
+) -> Array:
+    """Equation 6.6 for every item, from the basket's dense rows of the item graph.
+
+    The basket's and the declined items get 0. So may those that cannot be among the `best`.
+    """
     depth = max(min(depth, len(basket)), 1)
     subsets = sum(math.comb(len(basket), size) for size in range(1, depth + 1))
     if subsets * together.shape[1] > _MOST_STEPS:
@@ -30,9 +43,29 @@ def gcp_scores(together: Array, counts: Array, basket: Array, depth: int) -> Arr
             f"{len(str(subsets)) - 1} subsets of this basket. Lower --depth."
         )
     together = np.ascontiguousarray(together, np.float32)
-    among = np.ascontiguousarray(together[:, basket])
-    scores = kernels.subset_sums(together, among, counts.astype(np.float64), depth)
-    scores[basket] = 0
+    among, counts = together.take(basket, axis=1), counts.astype(np.float64)
+    left_out = basket if declined is None else np.append(basket, declined)
+    if best and depth == 2:
+        return _leading_scores(together, among, counts, left_out, best)
+    scores = kernels.subset_sums(together, among, counts, depth)
+    scores[left_out] = 0
+    return scores
+
+
+def _leading_scores(
+    together: Array, among: Array, counts: Array, left_out: Array, best: int
+) -> Array:
+    """At depth 2: score items in the order of a bound, until no other can be among the best."""
+    bounds, scores = np.zeros((2, together.shape[1]))
+    table, inverses = np.empty((2, min(math.ceil(among.max()), _MOST_LEVELS) + 2))
+    kernels.add_bounds(together, among, counts, table, inverses, bounds)
+    bounds[left_out] = 0
+    waiting, batch = np.argsort(-bounds)[: np.count_nonzero(bounds)], max(best, _FIRST_BATCH)
+    while len(waiting):
+        items, waiting = waiting[:batch], waiting[batch:]
+        scores[items] = kernels.subset_sums(together.take(items, axis=1), among, counts, 2)
+        needed = np.sort(scores)[-best:][0] * _NEAR_TIE
+        waiting, batch = waiting[bounds[waiting] >= needed], 4 * batch
     return scores
 
 

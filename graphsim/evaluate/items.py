@@ -7,7 +7,7 @@ import numpy as np
 
 from graphsim import progress
 from graphsim.engines.basket import best_items, gcp_scores, item_graph_rows
-from graphsim.engines.plan import in_order
+from graphsim.engines.plan import blocks, for_each, in_order
 from graphsim.errors import InputError
 from graphsim.evaluate import metrics
 from graphsim.evaluate.entrants import Entrant, add_samples, sample
@@ -86,8 +86,19 @@ def _model(training: Graph, entrant: Entrant | None) -> BasketScores:
     def rows(items: Array) -> Array:
         return np.asarray(item_graph_rows(view, items)[0].astype(np.float32).toarray())
 
-    together = rows(np.arange(view.size)).__getitem__ if view.size <= _DENSE_ITEMS else rows
-    return lambda basket: gcp_scores(together(basket), counts[basket], basket, entrant.depth)
+    together = _remembered(rows, view.size) if view.size <= _DENSE_ITEMS else rows
+    return lambda basket: gcp_scores(together(basket), counts[basket], basket, entrant.depth, N)
+
+
+def _remembered(rows: Callable[[Array], Array], size: int) -> Callable[[Array], Array]:
+    """The same rows of a square matrix, all worked out ahead."""
+    matrix = np.empty((size, size), np.float32)
+
+    def fill(items: Array) -> None:
+        matrix[items] = rows(items)
+
+    for_each(fill, blocks(np.arange(size)))
+    return matrix.__getitem__
 
 
 def _recommendations(training: Graph, users: Array, model: BasketScores) -> TopK:

@@ -1,10 +1,9 @@
 """Generalised conditional probability: a basket's score for every item."""
 
-from typing import Any
-
 import numpy as np
 
 from graphsim.kernels.base import Array, inner, kernel
+from graphsim.kernels.minima import smaller
 
 _COLUMNS = 256  # of the basket's rows at a time, so that they stay in cache
 
@@ -54,14 +53,41 @@ def _add_subsets(
         row, above = part[item], least[level - 1] if level else part[item]
         share = 1 / np.float64(shared)
         for column in range(len(scores)):
-            scores[column] += _smaller(_smaller(row[column], above[column]), shared) * share
+            scores[column] += smaller(smaller(row[column], above[column]), shared) * share
         if level + 1 < len(chosen):
             for column in range(len(scores)):
-                least[level, column] = _smaller(row[column], above[column])
+                least[level, column] = smaller(row[column], above[column])
             frequency[level], chosen[level + 1] = shared, item
             level += 1
 
 
 @inner
-def _smaller(a: Any, b: Any) -> Any:
-    return a if a < b else b  # unlike min, which looks out for NaN, this is vectorised
+def add_bounds(
+    together: Array, among: Array, counts: Array, table: Array, inverses: Array, bounds: Array
+) -> None:
+    """Add to `bounds` what `subset_sums` can be at most at depth 2, at a step per item, not pair.
+
+    A pair {i, j} with count f adds min(c(i, x), c(j, x), f) ÷ f. That is at most the mean of
+    min(c(i, x) ÷ f, 1) and the same for j. Summed over j, it depends on x through c(i, x) alone,
+    so `table` holds it for each whole count. `inverses` is as long; both are scratch space.
+    """
+    top = len(table) - 1
+    for item in range(len(counts)):
+        for level in range(top + 1):
+            table[level] = inverses[level] = 0.0
+        for other in range(len(counts)):
+            shared = np.float64(among[item, other])
+            if other != item and shared > 0:
+                place = np.int64(smaller(np.ceil(shared), np.float64(top)))
+                table[place] += 1
+                inverses[place] += 1 / shared
+        for level in range(top):
+            table[level + 1] += table[level]
+        above = 0.0
+        for level in range(top, -1, -1):
+            table[level] = (table[level] + level * above) / 2
+            above += inverses[level]
+        row, share = together[item], 1 / counts[item] if counts[item] else 0.0
+        for column in range(len(bounds)):
+            whole = np.uint32(smaller(np.ceil(row[column]), np.float32(top)))
+            bounds[column] += row[column] * share + table[whole]
