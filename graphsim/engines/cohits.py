@@ -3,17 +3,18 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from scipy import sparse
 
 from graphsim.engines.overlap import build_overlap
-from graphsim.engines.plan import Plan, Scorer
+from graphsim.engines.plan import Plan, Scorer, kernel_scorer, score_block
 from graphsim.graph import Array, Matrix, TopK, View, inverse, row_shares, scaled, with_values
-from graphsim.kernels import cohits
+from graphsim.kernels import cohits, overlap
 from graphsim.kernels.base import Rows, sort_rows
 from graphsim.text import Language
+
+SEEDS = 10
 
 
 @dataclass(frozen=True)
@@ -25,10 +26,39 @@ class Settings:
     second: float
 
 
+@dataclass(frozen=True)
+class _Ranker:
+    """A Scorer. Texts are numbered after the nodes, so that no search skips a node as its own."""
+
+    model: cohits.Model
+    regularized: bool
+    likeliest_queries: Scorer
+    likeliest_results: Scorer
+
+    def __call__(self, lists: TopK) -> None:
+        self.rank(lists.sources, lists)
+
+    def rank(self, texts: Array, lists: TopK) -> None:
+        """The lists' sources are the texts' own nodes, or -1."""
+        asked = texts + np.int32(len(self.model.clicks.start) - 1)
+        kernel = cohits.regularized if self.regularized else cohits.propagated
+        kernel(self.model, asked, self._seeds(asked, lists.sources), lists.targets, lists.scores)
+
+    def _seeds(self, asked: Array, own: Array) -> Array:
+        """Per text, its own node, which counts among the queries, then queries, then results."""
+        queries = score_block(self.likeliest_queries, SEEDS, asked)
+        results = score_block(self.likeliest_results, SEEDS, asked)
+        is_seed = (queries.scores > 0) & (queries.targets != own[:, None])
+        is_seed &= is_seed.cumsum(axis=1) + (own[:, None] >= 0) <= SEEDS
+        of_queries = np.where(is_seed, queries.targets, -1)
+        of_results = np.where(results.scores > 0, results.targets + self.model.queries, -1)
+        return np.hstack([own[:, None], of_queries, of_results], dtype=np.int32)
+
+
 def cohits_plan(view: View, settings: Settings) -> Plan:
     def prepare() -> Scorer:
         counts, _ = term_counts(view.keys, settings.language)
-        return partial(_score, _model(view, settings, counts, counts))
+        return _ranker(view, settings, counts, counts)
 
     nodes = min(settings.max_nodes, sum(view.links.shape))
     seconds = view.size * nodes * (8e-7 if settings.regularized else 2.5e-7)
@@ -47,15 +77,11 @@ def rank_for_text(
     for term, share in term_shares.items():
         if share and seen[vocabulary[term]]:
             correction[vocabulary[term]] = share / seen[vocabulary[term]]
-    model = _model(view, settings, documents, counts[-1:], correction)
+    ranker = _ranker(view, settings, documents, counts[-1:], correction)
     own = view.keys.index_of(text)
     lists = TopK.empty(np.array([-1 if own is None else own], np.int32), k)
-    cohits.top_k(model, np.zeros(1, np.int32), lists.sources, lists.targets, lists.scores)
+    ranker.rank(np.zeros(1, np.int32), lists)
     return lists
-
-
-def _score(model: cohits.Model, lists: TopK) -> None:
-    cohits.top_k(model, lists.sources, lists.sources, lists.targets, lists.scores)
 
 
 def term_counts(texts: Iterable[str], language: str) -> tuple[Matrix, dict[str, int]]:
@@ -79,23 +105,23 @@ def _log_likelihoods(counts: Matrix, correction: Array | float) -> Matrix:
     return with_values(ratio, np.log1p(ratio.data))
 
 
-def _model(
+def _ranker(
     view: View, settings: Settings, counts: Matrix, asked: Matrix, correction: Array | float = 1.0
-) -> cohits.Model:
+) -> _Ranker:
     both_ways = [[None, view.weights], [view.opposite.weights, None]]
     clicks = Rows.of(sparse.block_array(both_ways, format="csr"))
     sort_rows(clicks, -clicks.value, 1)
-    query_text, result_text = (
-        build_overlap(asked, _log_likelihoods(side, correction))
-        for side in (counts, view.opposite.links @ counts)
-    )
-    return cohits.Model(
+    nodes = sum(view.links.shape)
+    asked = Matrix(sparse.vstack([Matrix((nodes, asked.shape[1])), asked], format="csr"))
+    sides = [_log_likelihoods(side, correction) for side in (counts, view.opposite.links @ counts)]
+    model = cohits.Model(
         view.size,
         clicks,
-        query_text,
-        result_text,
-        min(settings.max_nodes, sum(view.links.shape)),
-        settings.regularized,
+        Rows.of(asked),
+        Rows.of(sparse.vstack(sides, format="csr")),
+        min(settings.max_nodes, nodes),
         float(settings.first),
         float(settings.second),
     )
+    searches = (kernel_scorer(overlap.top_k, build_overlap(asked, side)) for side in sides)
+    return _Ranker(model, settings.regularized, *searches)

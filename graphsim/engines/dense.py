@@ -31,9 +31,7 @@ def sandwich(
 
     def multiply(matrix: Array, extra: Rows, into: Array, tolerance: float) -> bool:
         def work(span: tuple[int, int]) -> bool:
-            return dense.multiply_transposed(
-                first, second, matrix, extra, into, *span, dense.PANEL, tolerance
-            )
+            return dense.multiply_transposed(first, second, matrix, extra, into, *span, tolerance)
 
         return sum(in_order(work, spans(matrix.shape[1], dense.PANEL))) > 0
 
@@ -124,9 +122,7 @@ def rows_through(
     """left @ state @ (second @ first)ᵀ, on the calling thread."""
     columns = np.ascontiguousarray((left @ state).T)
     rows = np.zeros((left.shape[0], len(second.start) - 1))
-    dense.multiply_transposed(
-        first, second, columns, added, rows, 0, len(rows), dense.PANEL, _UNCHECKED
-    )
+    dense.multiply_transposed(first, second, columns, added, rows, 0, len(rows), _UNCHECKED)
     return rows
 
 

@@ -11,7 +11,6 @@ from graphsim.kernels.base import Array, Int, Rows, inner, kernel, sort_rows, va
 from graphsim.kernels.heap import finish, offer
 from graphsim.kernels.overlap import HUB, Overlap, offer_overlaps
 
-SEEDS = 10
 NEIGHBORS = 10
 _TOLERANCE = 1e-11
 _MOST_ROUNDS = 10_000
@@ -21,81 +20,81 @@ class Model(NamedTuple):
     queries: int
     clicks: Rows
     """Each node's edges, most clicked first."""
-    query_text: Overlap
-    result_text: Overlap
-    """The asked texts against each side: their overlap is the log-likelihood, less a constant."""
+    asked: Rows
+    terms: Rows
+    """A text's row times a node's is its log-likelihood, less a constant."""
     max_nodes: int
-    regularized: bool
     first: float
     second: float
     """λu and λv, or else μα and β."""
 
 
 @kernel
-def top_k(model: Model, asked: Array, own: Array, targets: Array, scores: Array) -> None:
-    """Rank queries for each asked text. `own` is the text's own node, or -1."""
-    size = len(model.clicks.start) - 1
-    place, nodes = np.zeros(size, np.int32), np.empty(model.max_nodes + 2 * SEEDS + 1, np.int32)
-    totals, touched = np.zeros(size), np.empty(size + 1, np.int32)
+def propagated(model: Model, asked: Array, seeds: Array, targets: Array, scores: Array) -> None:
+    """Rank queries for each asked text. Its seeds start with its own node; -1 stands for none."""
+    place = np.zeros(len(model.clicks.start) - 1, np.int32)
+    nodes = np.zeros(model.max_nodes + seeds.shape[1], np.int32)
     for row in range(len(asked)):
-        text, source = np.int64(asked[row]), np.int64(own[row])
-        count = _seeds(model, text, source, totals, touched, place, nodes)
-        members = nodes[: _expand(model, count, place, nodes)]
-        if model.regularized:  # its nearest neighbours tie by key
-            members.sort()
-            for at in range(len(members)):
-                place[members[at]] = at + 1
-        initial = _initial_scores(model, text, members)
-        edges = _induced(model, members, place)
-        if model.regularized:
-            final = _regularize(edges, initial, model.first, model.second)
-        else:
-            final = _propagate(edges, initial, members < model.queries, model.first, model.second)
-        best, best_scores = targets[row], scores[row]
-        for at in range(len(members)):
-            place[members[at]] = 0
-            if members[at] < model.queries and members[at] != source:
-                offer(best, best_scores, np.int64(members[at]), final[at])
-        finish(best, best_scores)
+        count = _expand(model.clicks, model.queries, model.max_nodes, seeds[row], place, nodes)
+        members = nodes[:count]
+        initial = _initial_scores(model.asked, model.terms, model.queries, asked[row], members)
+        edges = _induced(model.clicks, model.queries, members, place)
+        final = _propagate(edges, initial, members, model.queries, model.first, model.second)
+        _list_best(members, final, model.queries, seeds[row, 0], place, targets[row], scores[row])
 
 
 @kernel
-def _seeds(
-    model: Model, text: Int, source: Int, totals: Array, touched: Array, place: Array, nodes: Array
-) -> int:
-    count = 0
-    if source >= 0:
-        nodes[0], place[source], count = source, 1, 1
-    for side in range(2):
-        overlap = model.result_text if side else model.query_text
-        wanted = SEEDS if side else SEEDS - count
-        seeds, likelihoods = np.zeros(wanted, np.int32), np.zeros(wanted)
-        excluded = np.int64(-1) if side else source
-        offer_overlaps(
-            overlap, text, excluded, totals[: overlap.nodes], touched, seeds, likelihoods
-        )
-        finish(seeds, likelihoods)
-        for at in range(wanted):
-            if likelihoods[at]:
-                nodes[count] = seeds[at] + side * model.queries
-                place[nodes[count]] = count + 1
-                count += 1
-    return count
+def regularized(model: Model, asked: Array, seeds: Array, targets: Array, scores: Array) -> None:
+    """The same by regularisation, apart so that neither has to compile the other."""
+    place = np.zeros(len(model.clicks.start) - 1, np.int32)
+    nodes = np.zeros(model.max_nodes + seeds.shape[1], np.int32)
+    for row in range(len(asked)):
+        count = _expand(model.clicks, model.queries, model.max_nodes, seeds[row], place, nodes)
+        members = nodes[:count]
+        members.sort()  # nearest neighbours tie by key
+        for at in range(count):
+            place[members[at]] = at + 1
+        initial = _initial_scores(model.asked, model.terms, model.queries, asked[row], members)
+        edges = _induced(model.clicks, model.queries, members, place)
+        final = _regularize(edges, initial, model.first, model.second)
+        _list_best(members, final, model.queries, seeds[row, 0], place, targets[row], scores[row])
 
 
 @inner
-def _expand(model: Model, count: int, place: Array, nodes: Array) -> int:
+def _list_best(
+    members: Array,
+    final: Array,
+    queries: int,
+    own: Int,
+    place: Array,
+    targets: Array,
+    scores: Array,
+) -> None:
+    """Leaves `place` zero."""
+    for at in range(len(members)):
+        place[members[at]] = 0
+        if members[at] < queries and members[at] != own:
+            offer(targets, scores, np.int64(members[at]), final[at])
+    finish(targets, scores)
+
+
+@inner
+def _expand(clicks: Rows, queries: int, most: int, seeds: Array, place: Array, nodes: Array) -> int:
     """Add the results of the queries so far, then the queries of the results, until full."""
-    start, neighbor, _ = model.clicks
-    done_queries = done_results = 0
+    start, neighbor, _ = clicks
+    count = done_queries = done_results = 0
+    for seed in seeds:
+        if seed >= 0:
+            nodes[count], place[seed] = seed, count + 1
+            count += 1
     while min(done_queries, done_results) < count:
         for side in range(2):
             low, high = done_results if side else done_queries, count
             for here in nodes[low:high]:
-                if (here >= model.queries) != side:
+                if (here >= queries) != side:
                     continue
                 for entry in range(start[here], start[here + 1]):
-                    if count >= model.max_nodes:
+                    if count >= most:
                         return count
                     if not place[neighbor[entry]]:
                         nodes[count], place[neighbor[entry]] = neighbor[entry], count + 1
@@ -105,36 +104,29 @@ def _expand(model: Model, count: int, place: Array, nodes: Array) -> int:
 
 
 @kernel
-def _initial_scores(model: Model, text: Int, members: Array) -> Array:
-    asked = model.query_text.features
-    of_queries, of_results = model.query_text.held, model.result_text.held
+def _initial_scores(asked: Rows, terms: Rows, queries: int, text: Int, members: Array) -> Array:
     scores, highest, sums = np.zeros(len(members)), np.zeros(2), np.zeros(2)
     for at in range(len(members)):
-        node = members[at]
-        side = int(node >= model.queries)
+        side = int(members[at] >= queries)
         for entry in range(asked.start[text], asked.start[text + 1]):
-            term, times = asked.node[entry], asked.value[entry]
-            if side:
-                scores[at] += times * value_at(of_results, np.int32(node - model.queries), term)
-            else:
-                scores[at] += times * value_at(of_queries, node, term)
+            scores[at] += asked.value[entry] * value_at(terms, members[at], asked.node[entry])
         highest[side] = max(highest[side], scores[at])
     for at in range(len(members)):
-        side = int(members[at] >= model.queries)
+        side = int(members[at] >= queries)
         scores[at] = np.exp(scores[at] - highest[side])
         sums[side] += scores[at]
     for at in range(len(members)):
-        scores[at] /= sums[int(members[at] >= model.queries)]
+        scores[at] /= sums[int(members[at] >= queries)]
     return scores
 
 
 @kernel
-def _induced(model: Model, members: Array, place: Array) -> tuple[Array, Array]:
+def _induced(graph: Rows, queries: int, members: Array, place: Array) -> tuple[Array, Array]:
     """The edges among the members: their (query, result) ends, and the chance of each step."""
-    start, neighbor, clicks = model.clicks
+    start, neighbor, clicks = graph
     most = 0
     for node in members:
-        most += start[node + 1] - start[node] if node < model.queries else 0
+        most += start[node + 1] - start[node] if node < queries else 0
     ends, steps, totals = (
         np.empty((most, 2), np.uint32),
         np.empty((most, 2)),
@@ -142,7 +134,7 @@ def _induced(model: Model, members: Array, place: Array) -> tuple[Array, Array]:
     )
     count = 0
     for here in range(len(members)):
-        if members[here] < model.queries:
+        if members[here] < queries:
             for entry in range(start[members[here]], start[members[here] + 1]):
                 there = place[neighbor[entry]] - 1
                 if there >= 0:
@@ -158,13 +150,19 @@ def _induced(model: Model, members: Array, place: Array) -> tuple[Array, Array]:
 
 @kernel
 def _propagate(
-    edges: tuple[Array, Array], initial: Array, is_query: Array, lambda_u: float, lambda_v: float
+    edges: tuple[Array, Array],
+    initial: Array,
+    members: Array,
+    queries: int,
+    lambda_u: float,
+    lambda_v: float,
 ) -> Array:
     """Equations 3 and 4."""
     ends, steps = edges
-    kept, scores, later = np.empty_like(initial), initial.copy(), np.empty_like(initial)
+    kept, scores, later = np.zeros(len(initial)), np.zeros(len(initial)), np.zeros(len(initial))
     for at in range(len(kept)):
-        kept[at] = initial[at] * (1 - (lambda_u if is_query[at] else lambda_v))
+        kept[at] = initial[at] * (1 - (lambda_u if members[at] < queries else lambda_v))
+        scores[at] = initial[at]
     for _ in range(_MOST_ROUNDS):
         for at in range(len(kept)):
             later[at] = kept[at]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from graphsim.kernels.base import Array, Rows, inner, kernel
+from graphsim.kernels.base import Array, Rows, inner
 
 PANEL = 32
 
@@ -29,7 +29,6 @@ def _multiply(rows: Rows, panel: Array, product: Array) -> None:
                 total[column] += a * w[column]
 
 
-@kernel
 def multiply_transposed(
     first: Rows,
     second: Rows,
@@ -38,7 +37,6 @@ def multiply_transposed(
     result: Array,
     low: int,
     high: int,
-    width: int,
     tolerance: float,
 ) -> bool:
     """Set result[j] = second @ (first @ dense[:, j] + added[j]) for low <= j < high.
@@ -46,10 +44,34 @@ def multiply_transposed(
     `first` with no rows stands for the identity. Returns whether an entry off the diagonal moved
     by more than `tolerance`.
     """
-    panel = _aligned(len(dense), width)
-    has_first = len(first.start) > 1
-    middle = _aligned(len(first.start) - 1, width) if has_first else panel
-    product = _aligned(len(second.start) - 1, width)
+    # Allocated here, since NumPy's functions are slow to compile.
+    panel = _aligned(len(dense))
+    middle = _aligned(len(first.start) - 1) if len(first.start) > 1 else panel
+    panels = panel, middle, _aligned(len(second.start) - 1)
+    return _multiply_panels(first, second, dense, added, result, low, high, tolerance, panels)
+
+
+def _aligned(rows: int) -> Array:
+    """A panel of zeros that starts on a cache line."""
+    memory = np.zeros(rows * PANEL + 8)
+    skip = (-memory.ctypes.data % 64) // 8
+    return memory[skip : skip + rows * PANEL].reshape(rows, PANEL)
+
+
+@inner
+def _multiply_panels(
+    first: Rows,
+    second: Rows,
+    dense: Array,
+    added: Rows,
+    result: Array,
+    low: int,
+    high: int,
+    tolerance: float,
+    panels: tuple[Array, Array, Array],
+) -> bool:
+    panel, middle, product = panels
+    width, has_first = panel.shape[1], len(first.start) > 1
     moved = False
     for corner in range(low, high, width):
         used = min(width, high - corner)
@@ -63,14 +85,6 @@ def multiply_transposed(
         moved = moved or _differs(product, used, result, corner, tolerance)
         _store_transposed(product, used, result, corner)
     return moved
-
-
-@kernel
-def _aligned(rows: int, width: int) -> Array:
-    """Zeros that start on a cache line."""
-    memory = np.zeros(rows * width + 8)
-    skip = (-np.int64(memory.ctypes.data) % 64) // 8
-    return memory[skip : skip + rows * width].reshape(rows, width)
 
 
 @inner
