@@ -9,6 +9,8 @@ import numpy as np
 from numba.core import event
 from numpy.typing import NDArray
 
+from graphsim.kernels.cache import BESIDE_SOURCES, cache_folder
+
 Array = NDArray[Any]
 # Callers cast to np.int64 and np.bool_: Numba compiles a callee anew for each width and literal.
 Int = int | np.integer[Any]
@@ -18,8 +20,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 TINY = 1e-300
 """Added in place of 0 or an underflow, where a total of 0 means that a node is not listed yet."""
 
-_SETTINGS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy"}
-_UNCOUNTED: dict[str, Any] = {**_SETTINGS, "_nrt": False}
+_RUN = 16  # entries that are sorted by insertion before any merging
+_SETTINGS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_NOTICE = "Compiling kernels; later runs use the cached code"
+_NOTICE_WITHOUT_CACHE = (
+    "Compiling kernels, as every run will: there is no folder to keep them in. "
+    "Set GRAPHSIM_CACHE to a writable one"
+)
 
 
 class _CompilerNotice(event.Listener):
@@ -30,7 +37,7 @@ class _CompilerNotice(event.Listener):
     def on_start(self, started: object) -> None:
         if not self.said:
             self.said = True
-            logging.getLogger(__name__).info("Compiling kernels; later runs use the cached code")
+            logging.getLogger(__name__).info(_NOTICE if cache_folder() else _NOTICE_WITHOUT_CACHE)
 
     def on_end(self, ended: object) -> None:
         pass
@@ -40,12 +47,25 @@ event.register("numba:compile", _CompilerNotice())
 
 
 def kernel(function: Function) -> Function:
-    return cast(Function, numba.njit(**_SETTINGS)(function))
+    return _compiled(function, _SETTINGS)
 
 
 def inner(function: Function) -> Function:
     """A kernel that allocates nothing, and so needs no reference counting in hot loops."""
-    return cast(Function, numba.njit(**_UNCOUNTED)(function))
+    return _compiled(function, _SETTINGS | {"_nrt": False})
+
+
+def _compiled(function: Function, settings: dict[str, Any]) -> Function:
+    folder = cache_folder()
+    # Numba reads this as it decorates. It is put back for the program's own functions.
+    config = vars(numba.config)
+    usual = config["CACHE_DIR"]
+    if folder not in (None, BESIDE_SOURCES):
+        config["CACHE_DIR"] = str(folder)
+    try:
+        return cast(Function, numba.njit(cache=folder is not None, **settings)(function))
+    finally:
+        config["CACHE_DIR"] = usual
 
 
 class Rows(NamedTuple):
@@ -70,14 +90,49 @@ NO_ROWS = Rows(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0))
 @kernel
 def sort_rows(rows: Rows, cost: Array, longer_than: Int) -> None:
     """Order the entries of each long enough row by rising cost, in place. Ties keep their order."""
-    for row in range(len(rows.start) - 1):
-        low, high = rows.start[row], rows.start[row + 1]
-        if high - low > longer_than:
-            order = np.argsort(cost[low:high], kind="mergesort")
-            nodes, values = rows.node[low:high].copy(), rows.value[low:high].copy()
-            for place in range(high - low):
-                rows.node[low + place] = nodes[order[place]]
-                rows.value[low + place] = values[order[place]]
+    start, node, value = rows
+    longest = 0
+    for row in range(len(start) - 1):
+        longest = max(longest, start[row + 1] - start[row])
+    order, spare, values = (
+        np.empty(longest, np.int64),
+        np.empty(longest, np.int64),
+        np.empty(longest),
+    )
+    for row in range(len(start) - 1):
+        low, length = start[row], start[row + 1] - start[row]
+        if length > longer_than:
+            _order_by_cost(cost, low, length, order, spare)
+            for place in range(length):
+                spare[place], values[place] = node[order[place]], value[order[place]]
+            for place in range(length):
+                node[low + place], value[low + place] = spare[place], values[place]
+
+
+@inner
+def _order_by_cost(cost: Array, low: Int, length: Int, order: Array, spare: Array) -> None:
+    """A merge sort of the entries from `low`. Numba's own takes four times as long to compile."""
+    for place in range(length):
+        at = place
+        while at % _RUN and cost[order[at - 1]] > cost[low + place]:
+            order[at] = order[at - 1]
+            at -= 1
+        order[at] = low + place
+    run = _RUN
+    while run < length:
+        for first in range(0, length - run, 2 * run):
+            for place in range(run):
+                spare[place] = order[first + place]
+            left, right, end = 0, first + run, min(first + 2 * run, length)
+            while left < run:
+                place = left + right - run
+                if right < end and cost[order[right]] < cost[spare[left]]:
+                    order[place] = order[right]
+                    right += 1
+                else:
+                    order[place] = spare[left]
+                    left += 1
+        run *= 2
 
 
 @inner

@@ -1,0 +1,30 @@
+"""Where compiled kernels are kept. This imports no Numba, so any command can ask."""
+
+import os
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import platformdirs
+
+SOURCES = Path(__file__).parent
+BESIDE_SOURCES = SOURCES / "__pycache__"
+
+
+@cache
+def cache_folder() -> Path | None:
+    """The first writable of NUMBA_CACHE_DIR, the install, and graphsim's own cache folder."""
+    own = Path(os.environ.get("GRAPHSIM_CACHE") or platformdirs.user_cache_dir("graphsim"))
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    folders = [Path(chosen)] if chosen else []
+    folders += [BESIDE_SOURCES, own / "kernels"]
+    return next(filter(_is_writable, folders), None)
+
+
+def _is_writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
