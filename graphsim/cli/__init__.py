@@ -9,6 +9,7 @@ from graphsim import interrupts, machine
 from graphsim.cli import compute, db, load, manage, read, status
 from graphsim.cli.options import command
 from graphsim.cli.reporting import install_reporting
+from graphsim.cli.startup import prepare_for
 from graphsim.errors import UsageError, describe
 
 app = typer.Typer(
@@ -36,6 +37,7 @@ def main() -> None:
     install_reporting()
     try:
         machine.limit_libraries()
+        prepare_for(sys.argv[1:])
         app(prog_name="graphsim")
     except Exception as error:
         if os.environ.get("GRAPHSIM_DEBUG"):

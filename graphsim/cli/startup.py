@@ -1,0 +1,49 @@
+"""What shortens the wait for a command. It affects the whole process, so the API goes without."""
+
+import atexit
+import gc
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from graphsim.kinds import Kind
+
+_READING = {"similar", "suggest", "explain", "recommend", "status"}
+_DRIVER_EXTRAS = ("numpy", "pandas", "pyarrow")
+_OBJECTS_PER_COLLECTION = 1_000_000
+
+
+def prepare_for(words: Sequence[str]) -> None:
+    """`words` are the command line's, after the program's name."""
+    atexit.register(gc.freeze)  # spares Python a last search for garbage
+    if not words or {"--help", "-h", "--dry-run"}.intersection(words):
+        return
+    if words[0] in _READING:
+        gc.set_threshold(_OBJECTS_PER_COLLECTION)  # imports make many objects and little garbage
+        _import_driver_alone()
+    elif kind := _kind_to_load(words):
+        from graphsim.jobs.precompile import start_once
+
+        start_once(kind)
+
+
+def _import_driver_alone() -> None:
+    """It imports its extras if it can, only to take their values as parameters."""
+    hidden = [name for name in _DRIVER_EXTRAS if name not in sys.modules]
+    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
+    try:
+        import_module("graphsim.store.database")
+    finally:
+        for name in hidden:
+            del sys.modules[name]
+
+
+def _kind_to_load(words: Sequence[str]) -> Kind | None:
+    match words:
+        case ["demo", *_]:
+            return Kind.CLICKS
+        case ["load" | "build", "items", *rest] if "--links" in rest:
+            return Kind.ITEM_LINKS
+        case ["load" | "build", "clicks" | "citations" | "items" as kind, _, *_]:
+            return Kind(kind)
+    return None

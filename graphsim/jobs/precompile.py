@@ -1,0 +1,66 @@
+"""Compile the kernels that the next commands will need, in a process that nobody waits for.
+
+It runs the usual measures on a tiny graph, which fills Numba's cache. A command that needs a kernel
+sooner compiles it too: Numba replaces its files whole, and both write the same code.
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+from contextlib import suppress
+from importlib import metadata
+from pathlib import Path
+
+from graphsim import machine, measures
+from graphsim.kernels.cache import BESIDE_SOURCES, SOURCES, cache_folder
+from graphsim.kinds import Kind
+
+# What Python and Numba need to start. The rest of the environment can hold passwords.
+_PASSED_ON = ("PYTHON", "NUMBA_", "LD_LIBRARY_PATH", "DYLD_", "SYSTEMROOT", "HOME", "TMPDIR")
+_LOWEST_PRIORITY = 19
+
+
+def start_once(kind: Kind) -> subprocess.Popen[bytes] | None:
+    """The process, unless one was started for this cache before, or there is no core to spare."""
+    folder = cache_folder()
+    if folder is None or machine.threads() < 2:
+        return None
+    environment = {name: os.environ[name] for name in os.environ if name.startswith(_PASSED_ON)}
+    environment["NUMBA_CACHE_DIR"] = "" if folder == BESIDE_SOURCES else str(folder.absolute())
+    with suppress(OSError):  # the commands then compile what they need
+        _marker(folder, kind).touch(exist_ok=False)
+        return subprocess.Popen(
+            [sys.executable, "-m", __name__, kind],
+            cwd=SOURCES.parent.parent,  # so that it imports this very package
+            env=environment | {"GRAPHSIM_THREADS": "1"},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+        )
+    return None
+
+
+def _marker(folder: Path, kind: Kind) -> Path:
+    """Its name changes with whatever makes Numba compile anew."""
+    digest = hashlib.sha256(repr((SOURCES, sys.version, metadata.version("numba"))).encode())
+    for source in sorted(SOURCES.glob("*.py")):
+        digest.update(source.read_bytes())
+    return folder / f"graphsim-{kind}-{digest.hexdigest()[:16]}.started"
+
+
+def compile_for(kind: Kind) -> None:
+    """What `compute` takes on a small graph, and on clicks `intent` and `suggest` too."""
+    names = measures.usual_names(kind)
+    if kind is Kind.CLICKS:
+        names += (measures.Intent.name, measures.CoHITS.name)
+    for name in names:
+        measures.create(name).top_k([[0, 3, 2], [3, 0, 2], [2, 3, 0]], kind=kind)
+
+
+if __name__ == "__main__":
+    if hasattr(os, "nice"):
+        os.nice(_LOWEST_PRIORITY)
+    machine.limit_libraries()
+    compile_for(Kind(sys.argv[1]))
