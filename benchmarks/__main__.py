@@ -5,13 +5,13 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks import database, hours, kernels, reading, wording
+from benchmarks import accuracy, baskets, comparisons, database, hours, reading, scale, wording
 from benchmarks.common import Inputs
 from graphsim import machine
 
 BENCHMARKS = {
     function.__name__.replace("_", "-"): function
-    for module in (kernels, reading, database, hours, wording)
+    for module in (comparisons, accuracy, scale, baskets, reading, database, hours, wording)
     for function in module.BENCHMARKS
 }
 ON_REQUEST = ("scale-full", "end-to-end-five", "end-to-end-full", "read-50m")

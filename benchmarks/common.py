@@ -1,4 +1,4 @@
-"""Inputs, timing and the accuracy measure that the benchmarks share."""
+"""The inputs, timing and servers that the benchmarks share."""
 
 import json
 import os
@@ -19,11 +19,12 @@ import numpy as np
 import polars as pl
 
 import graphsim
-from graphsim.graph import Array, Graph
+from graphsim.graph import Graph
 from graphsim.kinds import Kind
 from graphsim.server import LocalServer, RunningServer
 
 REPEATS = 3
+MOVIES = "ml-latest-small/ratings.csv"
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,15 @@ class Inputs:
 
     def cora(self) -> Graph:
         return self.citations("cora/cora.cites", cited_first=True)
+
+    def wiki_vote(self) -> Graph:
+        return self.citations("wiki-vote/Wiki-Vote.txt")
+
+    def movies(self) -> Graph:
+        ratings = pl.read_csv(self.data(MOVIES), infer_schema=False)
+        weight = pl.col("rating").cast(float)
+        edges = ratings.select(source="userId", target="movieId", weight=weight)
+        return Graph.from_edges(Kind.ITEMS, edges)
 
 
 @dataclass(frozen=True)
@@ -116,23 +126,6 @@ def peak_memory(kilobytes: int | None = None) -> str:
     )
 
 
-def accuracy(exact: Array, sources: Array, found: Any) -> str:
-    """Of a sparse matrix of lists, against the sources' dense exact rows.
-
-    A returned node is right when its exact score is at least the tenth best (less 1e-6), over
-    the true entries above 1e-3.
-    """
-    right, wanted, errors = 0, 0, []
-    for row, source in zip(exact, sources, strict=True):
-        row[source] = 0
-        best, listed = np.sort(row)[-10:], found[[source]]
-        true = row[listed.indices]
-        right += np.count_nonzero((true >= best[0] - 1e-6) & (true > 1e-3))
-        wanted += np.count_nonzero(best > 1e-3)
-        errors.extend(np.abs(listed.data - true))
-    return f"precision@10 {right / wanted:.3f}, mean error {np.mean(errors):.4f}"
-
-
 @contextmanager
 def throw_away_server() -> Iterator[RunningServer]:
     with tempfile.TemporaryDirectory() as home:
@@ -157,12 +150,10 @@ def stored_lists(client: graphsim.Client, name: str) -> pl.DataFrame:
 def command(*arguments: object) -> tuple[float, Any, str]:
     """Run graphsim; returns its wall time, its JSON output and its peak memory."""
     words = [sys.executable, "-m", "graphsim", *map(str, arguments), "--format", "json"]
-    with tempfile.TemporaryFile() as errors:
-        start = time.perf_counter()
-        process = subprocess.Popen(words, stdout=subprocess.PIPE, stderr=errors)
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-        errors.seek(0)
-        if status:
-            raise RuntimeError(errors.read().decode()[-1000:])
-    return time.perf_counter() - start, json.loads(output), peak_memory(usage.ru_maxrss)
+    with tempfile.NamedTemporaryFile("r") as meter:
+        metered = sys.executable, "-I", "-S", Path(__file__).with_name("metered.py"), meter.name
+        run = subprocess.run([*metered, *words], capture_output=True)
+        if run.returncode:
+            raise RuntimeError(run.stderr.decode()[-1000:])
+        seconds, kilobytes = meter.read().split()
+    return float(seconds), json.loads(run.stdout), peak_memory(int(kilobytes))

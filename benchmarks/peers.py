@@ -1,12 +1,10 @@
-"""The baselines that graphsim is measured against, and the near-exact SimRank that judges both."""
+"""The baselines that graphsim is measured against."""
 
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 
-from graphsim import machine
-from graphsim.engines import walk
-from graphsim.graph import Array, Matrix, View, row_shares
+from graphsim.graph import Array, Matrix, row_shares
 
 
 def best_off_diagonal(scores: Matrix, k: int) -> Matrix:
@@ -16,41 +14,27 @@ def best_off_diagonal(scores: Matrix, k: int) -> Matrix:
     return Matrix(sp_matmul_topn(scores, sparse.identity(scores.shape[0], format="csr"), k))
 
 
-def pruned_simrank(view: View, rounds: int = 6, keep: int = 100) -> Matrix:
+def pruned_simrank(clicks: Matrix, threads: int, rounds: int = 6, keep: int = 100) -> Matrix:
     """Both sides in turn with sparse_dot_topn, keeping the best scores of each row."""
     from sparse_dot_topn import sp_matmul_topn
 
-    steps = [sparse.csr_matrix(row_shares(side.links)) for side in (view.opposite, view)]
-    scores = sparse.identity(view.size, format="csr")
+    links = clicks.sign()
+    steps = [sparse.csr_matrix(row_shares(side)) for side in (links.T.tocsr(), links)]
+    scores = sparse.identity(clicks.shape[0], format="csr")
     for step in steps * rounds:
-        half = sp_matmul_topn(step, scores, keep, n_threads=machine.threads())
-        scores = 0.8 * sp_matmul_topn(half, step.T.tocsr(), keep, n_threads=machine.threads())
+        half = sp_matmul_topn(step, scores, keep, n_threads=threads)
+        scores = 0.8 * sp_matmul_topn(half, step.T.tocsr(), keep, n_threads=threads)
         scores = (scores + sparse.diags(1 - scores.diagonal())).tocsr()
     return best_off_diagonal(scores, 10)
 
 
-def near_exact_simrank(own: Matrix, other: Matrix, sources: Array, length: int = 32) -> Array:
-    """Whole rows of Σ Pᵗ D (Pᵗ)ᵀ, unpruned. They would be exact if s(v, v) came out as 1."""
-    graph = walk.walk_graph(own, other)
-    walk.calibrate(graph, own, other, trips=14, rounds=8, threshold=5e-4)
-    steps, diagonals = (other, own), np.split(graph.diagonal, [own.shape[0]])[::-1]
-    neighbors, rows = np.unique(own[sources].indices), np.zeros((len(sources), own.shape[1]))
-    # By way of the sources' neighbours, whose own scores are known to be 1: otherwise the small
-    # error in D would break ties that hold exactly.
-    for some in np.array_split(neighbors, len(neighbors) // 10):
-        itself = some, np.arange(len(some))
-        walks = [np.zeros((own.shape[1], len(some)))]
-        walks[0][itself] = 1
-        for t in range(length):
-            walks.append(steps[t % 2].T @ walks[-1])
-        scores = diagonals[length % 2][:, None] * walks[length]
-        for t in reversed(range(length)):
-            scores = diagonals[t % 2][:, None] * walks[t] + steps[t % 2] @ scores
-        scores[itself] = 1
-        rows += own[sources][:, some] @ scores.T
-    result = (own @ rows.T).T
-    result[np.arange(len(sources)), sources] += diagonals[1][sources]
-    return result
+def cosine_of_columns(matrix: sparse.csr_matrix, k: int, threads: int) -> sparse.csr_matrix:
+    from sparse_dot_topn import sp_matmul_topn
+
+    lengths = np.sqrt(np.bincount(matrix.indices, matrix.data**2, matrix.shape[1]))
+    values = matrix.data / lengths[matrix.indices]
+    unit = sparse.csr_matrix((values, matrix.indices, matrix.indptr), matrix.shape)
+    return sp_matmul_topn(unit.T.tocsr(), unit, k, sort=True, n_threads=threads)
 
 
 def matchsim_by_scipy(links: Matrix, rounds: int) -> Array:

@@ -1,22 +1,21 @@
 """`intent` and `text-diffusion`: how good their lists are, and what they cost."""
 
-import statistics
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-import graphsim
-from benchmarks.common import Inputs, command, report, throw_away_server, timed
+from benchmarks.common import REPEATS, Inputs, command, in_turns, report, throw_away_server
+from benchmarks.scoring import streamed_entries
 from graphsim import measures
-from graphsim.engines.plan import all_lists, score_blocks
+from graphsim.engines.plan import all_lists
 from graphsim.graph import Graph, View
 from graphsim.kinds import Kind
 
 MEASURES = "simrank++", "intent", "text-diffusion"
-REPEATS = 3
 
 
 def _evaluate(title: str, graph: str, names: list[str], *flags: object) -> None:
@@ -34,14 +33,14 @@ def rewrites(inputs: Inputs) -> None:
     """Held-out agreement on the two real logs."""
     names = ["intent", "simrank++", "cosine", "text-diffusion"]
     header, *rows = inputs.data("bestbuy/clicks.csv").read_bytes().splitlines(keepends=True)
-    cut = len(rows) * 7 // 10
+    cut, sports = len(rows) * 7 // 10, inputs.data("zzquerylog/clicks.tsv")
     with throw_away_server(), tempfile.TemporaryDirectory() as folder:
         past, later = Path(folder, "past.csv"), Path(folder, "later.csv")
         past.write_bytes(b"".join([header, *rows[:cut]]))
         later.write_bytes(b"".join([header, *rows[cut:]]))
         command("load", "clicks", past, "--graph", "bestbuy")
         _evaluate("Best Buy, by time", "bestbuy", names, "--later", later, "--trials", 0)
-        command("load", "clicks", inputs.data("zzquerylog/clicks.tsv"), "--graph", "zz")
+        command("load", "clicks", sports, "--graph", "zz")
         _evaluate("ZZQueryLog, by a coin", "zz", names, "--trials", 0)
 
 
@@ -92,44 +91,22 @@ def text_accuracy(inputs: Inputs) -> None:
         print(f"{name}, {label}: precision {precision:.3f}, {kept:.3f} of the exact scores' sum")
 
 
-def _all_lists(name: str, graph: Graph) -> int:
-    measure, view = measures.create(name), View(graph)
-    scorer = measure.plan(view, "fast").prepare()
-    blocks = score_blocks(scorer, np.arange(view.size), measure.usual_top_k)
-    return sum(np.count_nonzero(block.scores) for block in blocks)
-
-
 def text_scale(inputs: Inputs) -> None:
-    """In memory, in turns, with medians."""
-    for name in MEASURES:
-        _all_lists(name, inputs.clicks("tiny"))
+    """In memory, in turns. The slower case, with words, is there for its ratios and runs once."""
+
+    def sides(graph: Graph) -> dict[str, Callable[[], int]]:
+        return {
+            name: partial(streamed_entries, measures.create(name), graph, "fast")
+            for name in MEASURES
+        }
+
+    in_turns(sides(_with_words(inputs.clicks("tiny"))), repeats=1)  # to warm up
     sub1 = inputs.clicks("sub1")
-    for label, graph in (("sub1", sub1), ("sub1 with words", _with_words(sub1))):
-        turns = [
-            [timed(partial(_all_lists, name, graph))[0] for name in MEASURES]
-            for _ in range(REPEATS)
-        ]
-        medians = np.median(turns, axis=0)
-        for name, seconds in zip(MEASURES, medians, strict=True):
-            report(f"{name}, {label} (synthetic)", seconds, f"{seconds / medians[0]:.1f}x")
+    for label, graph, repeats in ("sub1", sub1, REPEATS), ("sub1 with words", _with_words(sub1), 1):
+        timings = in_turns(sides(graph), repeats)
+        for name, timing in timings.items():
+            ratio = f"{timing.median / timings[MEASURES[0]].median:.1f}x"
+            report(f"{name}, {label} (synthetic)", timing.median, timing.range, ratio)
 
 
-def text_end_to_end(inputs: Inputs) -> None:
-    """Each measure's first run on sub1, on a server of its own."""
-    for name in MEASURES:
-        with throw_away_server(), graphsim.connect() as client:
-            command("load", "clicks", inputs.log("sub1"))
-            seconds, summary, peak = command("compute", name)
-            written = f"{summary['edges_written']:,} edges"
-            report(f"{name}, sub1 (synthetic)", seconds, str(summary["seconds"]), written, peak)
-            if name == "intent":
-                queries = pl.read_csv(inputs.log("sub1"), separator="\t")["query"].sample(
-                    31, seed=0
-                )
-                times = [timed(partial(client.suggest, f"{q} new", name))[0] for q in queries][1:]
-                report(
-                    "suggest, median of 30", statistics.median(times), f"most {max(times):.2f} s"
-                )
-
-
-BENCHMARKS = rewrites, text_accuracy, text_scale, text_end_to_end
+BENCHMARKS = rewrites, text_accuracy, text_scale
