@@ -18,7 +18,7 @@ from graphsim.kinds import Kind
 
 # What Python and Numba need to start. The rest of the environment can hold passwords.
 _PASSED_ON = ("PYTHON", "NUMBA_", "LD_LIBRARY_PATH", "DYLD_", "SYSTEMROOT", "HOME", "TMPDIR")
-_LOWEST_PRIORITY = 19
+NICENESS = 19
 
 
 def start_once(kind: Kind) -> subprocess.Popen[bytes] | None:
@@ -30,7 +30,7 @@ def start_once(kind: Kind) -> subprocess.Popen[bytes] | None:
     environment["NUMBA_CACHE_DIR"] = "" if folder == BESIDE_SOURCES else str(folder.absolute())
     with suppress(OSError):  # the commands then compile what they need
         _marker(folder, kind).touch(exist_ok=False)
-        return subprocess.Popen(
+        process = subprocess.Popen(
             [sys.executable, "-m", __name__, kind],
             cwd=SOURCES.parent.parent,  # so that it imports this very package
             env=environment | {"GRAPHSIM_THREADS": "1"},
@@ -39,6 +39,9 @@ def start_once(kind: Kind) -> subprocess.Popen[bytes] | None:
             stderr=subprocess.DEVNULL,
             start_new_session=True,
         )
+        if hasattr(os, "setpriority"):
+            os.setpriority(os.PRIO_PROCESS, process.pid, NICENESS)
+        return process
     return None
 
 
@@ -60,7 +63,5 @@ def compile_for(kind: Kind) -> None:
 
 
 if __name__ == "__main__":
-    if hasattr(os, "nice"):
-        os.nice(_LOWEST_PRIORITY)
     machine.limit_libraries()
     compile_for(Kind(sys.argv[1]))
