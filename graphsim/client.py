@@ -309,12 +309,19 @@ class Client:
         return recommend(self._database(), self.graph, user, items, measure, limit)
 
     def explain(
-        self, first: str, second: str, measure: str | None = None, *, side: str | None = None
+        self,
+        first: str,
+        second: str,
+        measure: str | None = None,
+        *,
+        side: str | None = None,
+        whole_graph: bool = False,
     ) -> Explanation:
-        """Why two nodes score as they do."""
+        """Why two nodes score as they do. A large graph is read in part, unless `whole_graph`."""
         from graphsim.jobs.explain import explain
 
-        return explain(self._database(), self.graph, str(first), str(second), measure, side)
+        pair, whole = (str(first), str(second)), check("whole_graph", whole_graph, bool)
+        return explain(self._database(), self.graph, *pair, measure, side, whole)
 
     def export(
         self,

@@ -85,10 +85,13 @@ def explain(
     second: str,
     measure: MeasureName = None,
     side: SideName = None,
+    whole_graph: Annotated[
+        bool, typer.Option("--whole-graph", help="Read all of a large graph, not only a part.")
+    ] = False,
     format: Format = "table",
 ) -> None:
     """Show why two nodes score as they do."""
-    found = client.explain(first, second, measure, side=side)
+    found = client.explain(first, second, measure, side=side, whole_graph=whole_graph)
     print_summary(found, format, ["shared", "paths", "notes", "reasons"])
     if format != "table":
         return

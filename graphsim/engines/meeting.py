@@ -2,6 +2,9 @@
 
 import heapq
 from collections import defaultdict
+from collections.abc import Iterator
+from functools import cache
+from itertools import islice
 
 import numpy as np
 from scipy.sparse import csgraph
@@ -39,16 +42,22 @@ def _is_simple(path: tuple[int, ...], two_sided: bool) -> bool:
 
 
 def _extended(walks: list[Walk], steps: Matrix, two_sided: bool) -> list[Walk]:
-    longer = []
-    for chance, nodes in walks:
-        row = slice(*steps.indptr[nodes[-1] : nodes[-1] + 2])
-        likeliest = np.argsort(-steps.data[row], kind="stable")[:_BRANCH]
-        for node, step in zip(
-            steps.indices[row][likeliest].tolist(), steps.data[row][likeliest].tolist(), strict=True
-        ):
+    @cache
+    def likeliest_steps(node: int) -> list[tuple[int, float]]:
+        row = slice(*steps.indptr[node : node + 2])
+        best = np.argsort(-steps.data[row], kind="stable")[:_BRANCH]
+        return list(
+            zip(steps.indices[row][best].tolist(), steps.data[row][best].tolist(), strict=True)
+        )
+
+    def longer(chance: float, nodes: tuple[int, ...]) -> Iterator[Walk]:
+        for node, step in likeliest_steps(nodes[-1]):
             if _is_simple(path := (*nodes, node), two_sided):
-                longer.append((chance * step, path))
-    return heapq.nlargest(_BEAM, longer, key=lambda walk: walk[0])
+                yield chance * step, path
+
+    # Merged lazily, since at hubs nearly all longer walks miss the beam.
+    merged = heapq.merge(*(longer(*walk) for walk in walks), key=lambda walk: -walk[0])
+    return list(islice(merged, _BEAM))
 
 
 def distance(view: View, a: int, b: int) -> int | None:

@@ -16,20 +16,27 @@ from graphsim.errors import NotFoundError, UsageError
 from graphsim.graph import Matrix, View, degrees, nodes_of
 from graphsim.jobs.options import ComputeOptions, from_json
 from graphsim.jobs.read import similar, stored_results
+from graphsim.jobs.surroundings import surroundings
 from graphsim.kinds import Kind
-from graphsim.measures import EvidenceSimRank, Measure, Pearson, TextDiffusion
+from graphsim.measures import EvidenceSimRank, Intent, Measure, Pearson, TextDiffusion
 from graphsim.store import catalog, keys
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.pull import Puller
 from graphsim.store.snapshot import whole_graph
-from graphsim.summaries import Explanation, IndirectPath, SharedNeighbor
+from graphsim.summaries import Explanation, IndirectPath, Reason, SharedNeighbor
 
 _SHOWN = 10
 
 
 def explain(
-    database: Database, graph: str, first: str, second: str, name: str | None, side: str | None
+    database: Database,
+    graph: str,
+    first: str,
+    second: str,
+    name: str | None,
+    side: str | None,
+    whole: bool,
 ) -> Explanation:
     record = catalog.graph(database, graph)
     measure, options, result = _measure(database, record, name, side)
@@ -37,8 +44,9 @@ def explain(
     pair = keys.existing(database, end, [first, second])
     if len(pair) < 2:
         raise UsageError("Both keys name the same node, and a node is never in its own list.")
-    whole = whole_graph(Puller(database, record, measure.uses_rates), measure)
-    view = measure.view(whole, options.side, options.direction)
+    puller = Puller(database, record, measure.uses_rates)
+    part = None if whole else surroundings(database, puller, end, pair, measure, result)
+    view = measure.view(part or whole_graph(puller, measure), options.side, options.direction)
     nodes = nodes_of(view.keys, pair)
     if len(nodes) < 2:
         alone = " and ".join(repr(key) for key in pair if key not in view.keys)
@@ -63,34 +71,50 @@ def explain(
         paths=[],
         notes=[],
     )
-    plan = measure.plan(view, options.engine, 1 / view.size)
-    if isinstance(plan.prepare, Preparation):
-        found = _by_model(found, plan.prepare, result, a, b)
+    is_stale = result is not None and result.is_stale(record)
+    stored_score = entry.score if entry and not is_stale else None
+    if part and isinstance(measure, Intent):
+        found = _by_model(found, Preparation(view, measure.confidence, measure.seed), result, a, b)
+        return _yielding_to_stored(found, view, stored_score, options, is_stale)
+    if part and result and stored_score is not None:
+        found = _with_evidence_and_paths(found, measure, view, a, b)
+        is_fast = result.engine == "fast"
     else:
-        found = _by_links(found, measure, plan, view, a, b)
+        # On a part, auto could pick an exact engine that takes most of a minute.
+        plan = measure.plan(view, "fast" if part else options.engine, 1 / view.size)
+        is_fast = plan.engine == "fast" and not part
+        if isinstance(plan.prepare, Preparation):
+            found = _by_model(found, plan.prepare, result, a, b)
+        else:
+            found = _by_links(found, measure, plan, view, a, b, is_part=bool(part))
     if result and not entry and not found.notes:
-        found.notes.append(_why_not_stored(options, result.is_stale(record)))
-    if plan.engine == "fast":
+        found.notes.append(_why_not_stored(options, is_stale))
+    if is_fast:
         found.notes.append("The score comes from the fast engine, which is approximate.")
-    is_current = entry and result and not result.is_stale(record)
-    return replace(found, score=entry.score) if entry and is_current else found
+    if part and not measure.local:
+        what = "score and the paths" if stored_score is None else "paths"
+        found.notes.append(_estimated(what, view))
+    return found if stored_score is None else replace(found, score=stored_score)
 
 
 def _by_links(
-    found: Explanation, measure: Measure, plan: Plan, view: View, a: int, b: int
+    found: Explanation, measure: Measure, plan: Plan, view: View, a: int, b: int, is_part: bool
 ) -> Explanation:
     length = view.size if plan.engine == "exact" else 10_000
     score = float(all_lists(plan, view.size, length, np.array([a])).matrix(view.size)[a, b])
+    found = _with_evidence_and_paths(found, measure, view, a, b)
+    notes = [] if score else [_why_zero(found, measure, view, a, b, is_part)]
+    return replace(found, score=score, notes=notes)
+
+
+def _with_evidence_and_paths(
+    found: Explanation, measure: Measure, view: View, a: int, b: int
+) -> Explanation:
     evidence = None
     if isinstance(measure, EvidenceSimRank):
         evidence = float(measure.evidence_table().take(found.shared_count, mode="clip"))
-    return replace(
-        found,
-        score=score,
-        evidence=evidence,
-        paths=[] if measure.needs_shared_neighbor else _paths(measure, view, a, b),
-        notes=[] if score else [_why_zero(measure, view, a, b, found.shared_count, evidence)],
-    )
+    paths = [] if measure.needs_shared_neighbor else _paths(measure, view, a, b)
+    return replace(found, evidence=evidence, paths=paths)
 
 
 def _by_model(
@@ -106,13 +130,36 @@ def _by_model(
     return replace(found, score=score, notes=[note] if note else [], reasons=reasons(model, pair))
 
 
-def _why_not_stored(options: ComputeOptions, is_stale: bool) -> str:
+def _yielding_to_stored(
+    found: Explanation, view: View, stored: float | None, options: ComputeOptions, is_stale: bool
+) -> Explanation:
+    """A part can misjudge how rare a word is, so its verdict yields to what is stored."""
+    if stored is not None:
+        rest = Reason(
+            "rest_of_graph", "what the whole graph adds to this part", stored - found.score
+        )
+        reasons = [*found.reasons, rest] if abs(rest.effect) > 1e-9 else found.reasons
+        return replace(found, score=stored, reasons=reasons, notes=[_estimated("reasons", view)])
+    notes = [f"On the part that was read: {note[0].lower()}{note[1:]}" for note in found.notes]
+    if not notes and found.stored_rank is None:
+        notes.append(_why_not_stored(options, is_stale, "the whole graph speaks against it"))
+    return replace(found, notes=[*notes, _estimated("score and the reasons", view)])
+
+
+def _estimated(what: str, view: View) -> str:
+    return (
+        f"The {what} are estimated from the {view.graph.weights.nnz:,} edges around the two "
+        "nodes. Pass --whole-graph to read all of the graph."
+    )
+
+
+def _why_not_stored(options: ComputeOptions, is_stale: bool, *other_causes: str) -> str:
     causes = [f"it is not among the best {options.top_k}"]
     if options.rewrites or options.min_score:
         causes.append("did not pass --rewrites or --min-score")
     if is_stale:
         causes.append("the stored lists are older than the graph")
-    return f"It is not stored: {' or '.join(causes)}."
+    return f"It is not stored: {' or '.join([*causes, *other_causes])}."
 
 
 def _measure(
@@ -151,19 +198,24 @@ def _paths(measure: Measure, view: View, a: int, b: int) -> list[IndirectPath]:
 
 
 def _why_zero(
-    measure: Measure, view: View, a: int, b: int, shared: int, evidence: float | None
+    found: Explanation, measure: Measure, view: View, a: int, b: int, is_part: bool
 ) -> str:
-    distance = meeting.distance(view, a, b)
+    """A part says nothing of distances: the shortest path may lie outside it."""
+    distance = None if is_part else meeting.distance(view, a, b)
     if isinstance(measure, TextDiffusion):
         unclicked = view.name == "queries" and not degrees(view.links)[b]
         cause = "the second has no clicks" if unclicked else "no term reaches both nodes"
-    elif distance is None:
+    elif distance is None and not is_part:
         cause = "no path joins the two nodes"
-    elif not all(degrees(view.links)[[a, b]]):
+    elif not all(found.degrees):
         cause = f"one of them has no neighbours with --direction {view.direction}"
-    elif not shared and (measure.needs_shared_neighbor or evidence == 0):
-        needs = "--evidence-floor is 0" if evidence == 0 else f"{measure.name} needs one"
-        cause = f"they share no neighbour, and {needs}. They are {distance} links apart"
+    elif not found.shared_count and (measure.needs_shared_neighbor or found.evidence == 0):
+        needs = "--evidence-floor is 0" if found.evidence == 0 else f"{measure.name} needs one"
+        cause = f"they share no neighbour, and {needs}"
+        if not is_part:
+            cause += f". They are {distance} links apart"
+    elif is_part:
+        cause = f"{measure.name} found nothing that joins them in the part that was read"
     elif isinstance(measure, Pearson):
         cause = "their rates on the shared neighbours do not rise and fall together"
     else:

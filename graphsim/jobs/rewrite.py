@@ -10,7 +10,7 @@ from graphsim.engines.intent.model import Model
 from graphsim.engines.intent.rewriter import Preparation
 from graphsim.engines.plan import score_block
 from graphsim.engines.rewrites import CANDIDATES, RewriteFilter
-from graphsim.graph import Graph, View, nodes_of
+from graphsim.graph import View, nodes_of
 from graphsim.jobs.live import asked_text, titled
 from graphsim.jobs.options import ComputeOptions
 from graphsim.jobs.side_data import bid_terms
@@ -47,7 +47,7 @@ def rewrite(
     if record.source_count <= WHOLE_GRAPH_QUERIES:
         pulled = puller.whole()
     else:
-        pulled = _part_around(database, puller, side, text)
+        pulled = puller.graph_of([edges_near_text(database, puller, side, text)])
         if model is None:
             log.info("Using the fixed model; 'graphsim compute intent' fits one on this log")
             model = Model()
@@ -80,8 +80,8 @@ def _rewrite_filter(
     return RewriteFilter(view.keys, options.stem_language, bid_terms(database, record))
 
 
-def _part_around(database: Database, puller: Puller, side: Side, text: str) -> Graph:
-    """The queries of like wording, and the most clicked queries of their main results."""
+def edges_near_text(database: Database, puller: Puller, side: Side, text: str) -> pl.DataFrame:
+    """Of the queries of like wording, and of the most clicked queries of their main results."""
     index, some_words = WordIndex(database, side), words(text)[:_MOST_WORDS]
     alike = [*keys.titles(database, side, [text]), *index.alike(some_words, _MATCHES)]
     for word in some_words:
@@ -92,4 +92,4 @@ def _part_around(database: Database, puller: Puller, side: Side, text: str) -> G
     votes = edges.join(places, on="source").select("target", vote=vote).group_by("target").sum()
     results = votes.sort("vote", "target", descending=[True, False])["target"][:_RESULTS]
     others = set(puller.edges_of(side.opposite, results, _QUERIES_PER_RESULT)["source"])
-    return puller.graph_of([edges, puller.edges_of(side, others - set(alike), _EDGES_PER_QUERY)])
+    return pl.concat([edges, puller.edges_of(side, others - set(alike), _EDGES_PER_QUERY)])

@@ -91,7 +91,7 @@ class Puller:
             side = side.opposite
             frontier = reached - seen.setdefault(side.name, set())
             seen[side.name] |= frontier
-        return self.graph_of([_once(tables)])
+        return self.graph_of([each_pair_once(tables)])
 
     def edges_of(
         self, side: Side, some: Iterable[str], heaviest: int | None = None
@@ -202,7 +202,7 @@ def absent_from(database: Database, side: Side, known: pl.Series) -> Iterator[pl
             yield absent
 
 
-def _once(tables: list[pl.DataFrame]) -> pl.DataFrame:
+def each_pair_once(tables: list[pl.DataFrame]) -> pl.DataFrame:
     """Each pair from the first table that has it. Parallel edges within a table all stay."""
     numbered = pl.concat(table.with_columns(table=at) for at, table in enumerate(tables))
     first = pl.col("table") == pl.col("table").min().over("source", "target")

@@ -1,0 +1,121 @@
+"""The part of a large graph that decides a pair's score. It has every edge of the two nodes."""
+
+import numpy as np
+import polars as pl
+
+from graphsim.graph import Graph
+from graphsim.jobs.rewrite import edges_near_text
+from graphsim.kinds import SHARE_RULE
+from graphsim.measures import Intent, Measure, SimRank
+from graphsim.store import keys
+from graphsim.store.catalog import ResultRecord
+from graphsim.store.database import Database
+from graphsim.store.layout import Side
+from graphsim.store.pull import Puller, each_pair_once
+
+WHOLE_GRAPH_EDGES = 100_000
+"""A graph of up to this many edges is pulled whole."""
+_ROUNDS = 4
+_EDGES_PER_ROUND = 10_000
+_NODES_PER_ROUND = 1_500
+_EDGES_PER_NODE = 5_000
+_RESULTS = 30
+_QUERIES_PER_RESULT = 200
+_EDGES_PER_QUERY = 500
+
+
+def surroundings(
+    database: Database,
+    puller: Puller,
+    side: Side,
+    pair: list[str],
+    measure: Measure,
+    result: ResultRecord | None,
+) -> Graph | None:
+    """None where the graph is small, or the measure needs all of it."""
+    # Without a stored result, intent has no model yet, and a loaded graph no index of words.
+    by_words = isinstance(measure, Intent) and result and result.model and not side.layout.attached
+    if not (by_words or measure.local or isinstance(measure, SimRank)) or _is_small(database, side):
+        return None
+    if by_words:
+        return _by_words(database, puller, side, pair)
+    tables = [_edges(puller, side, pair)]
+    # A rate that is a share of its source's weight takes all of that source's edges.
+    are_shares = measure.uses_rates and puller.record.rate_rule == SHARE_RULE
+    if measure.local or (are_shares and side.from_targets):
+        links = _links(side, tables[0]).unique(["near", "far"])
+        shared = links.filter(pl.len().over("far") == 2)["far"].unique().to_list()
+        tables.append(_edges(puller, side.opposite, shared))
+    if not measure.local:
+        tables += _where_walkers_go(database, puller, side, pair, tables[0])
+    return puller.graph_of([each_pair_once(tables)])
+
+
+def _is_small(database: Database, side: Side) -> bool:
+    for file in ("pull/count_type", "pull/count_up_to"):  # an instant upper bound, then the count
+        query = side.statement(file, most=WHOLE_GRAPH_EDGES + 1)
+        if database.read_one(query)["edges"] <= WHOLE_GRAPH_EDGES:
+            return True
+    return False
+
+
+def _ways(side: Side) -> list[Side]:
+    return [side] if side.layout.kind.two_sided else [side, side.opposite]
+
+
+def _edges(puller: Puller, side: Side, some: list[str], most: int | None = None) -> pl.DataFrame:
+    return each_pair_once([puller.edges_of(way, some, most) for way in _ways(side)])
+
+
+def _links(side: Side, edges: pl.DataFrame) -> pl.DataFrame:
+    """The edges as a walker on that side sees them: near, far, and how much each draws it."""
+    draw = pl.col("rate" if "rate" in edges.columns else "weight")
+    forward = edges.select(near="source", far="target", draw=draw)
+    backward = edges.select(near="target", far="source", draw=draw)
+    return pl.concat(backward if way.from_targets else forward for way in _ways(side))
+
+
+def _where_walkers_go(
+    database: Database, puller: Puller, side: Side, pair: list[str], own_edges: pl.DataFrame
+) -> list[pl.DataFrame]:
+    """Step by step, the edges of the nodes that walkers from the pair are likeliest to be on."""
+    tables = [own_edges]
+    pulled = {side.opposite.name: set[str]()} | {side.name: set(pair)}
+    walkers = pl.DataFrame({"near": pair, "chance": 1.0})
+    for _ in range(_ROUNDS):
+        walkers = _after_a_step(walkers, _links(side, each_pair_once(tables)))
+        side = side.opposite
+        new = [key for key in walkers["near"] if key not in pulled[side.name]]
+        chosen = _affordable(database, side, new[:_NODES_PER_ROUND])
+        tables.append(_edges(puller, side, chosen, _EDGES_PER_NODE))
+        pulled[side.name].update(chosen)
+    return tables[1:]
+
+
+def _after_a_step(walkers: pl.DataFrame, links: pl.DataFrame) -> pl.DataFrame:
+    """The likeliest place first."""
+    share = (pl.col("draw") / pl.col("draw").sum().over("near")).fill_nan(0)
+    steps = links.join(walkers, on="near").select(near="far", chance=pl.col("chance") * share)
+    # Rounded, so that the order in which chances were added breaks no tie.
+    places = steps.group_by("near").agg(pl.col("chance").sum().round_sig_figs(9))
+    return places.sort("chance", "near", descending=[True, False])
+
+
+def _affordable(database: Database, side: Side, some: list[str]) -> list[str]:
+    """The first of the nodes, up to a round's worth of edges."""
+    stored = side.end.stored(some)
+    degrees = np.sum([keys.degrees(database, way, stored) for way in _ways(side)], axis=0)
+    spent = np.minimum(degrees, _EDGES_PER_NODE).cumsum()
+    return some[: np.count_nonzero(spent <= _EDGES_PER_ROUND)]
+
+
+def _by_words(database: Database, puller: Puller, side: Side, pair: list[str]) -> Graph:
+    """What `suggest` reads for the first query, and the queries of the second one's results."""
+    own = puller.edges_of(side, pair)
+    heaviest = own.sort("weight", "target", descending=[True, False])
+    results = set(heaviest.group_by("source").head(_RESULTS)["target"])
+    rivals = set(puller.edges_of(side.opposite, results, _QUERIES_PER_RESULT)["source"])
+    near = edges_near_text(database, puller, side, pair[0])
+    others = puller.edges_of(side, rivals - set(near["source"]), _EDGES_PER_QUERY)
+    graph = puller.graph_of([each_pair_once([own, near, others])])
+    return graph.with_sources(puller.texts_of(side, pl.Series(pair))["key"])
