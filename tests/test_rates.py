@@ -80,3 +80,13 @@ def test_the_rule_follows_the_graph_whatever_the_order_of_ubi_loads(client):
         load("click", "cde"),
     ]
     assert rules == ["share", "expected", "expected", "share"]
+
+
+def test_a_few_clicked_pairs_with_no_impression_have_the_rate_1(client):
+    edges = random_edges("clicks", 4)
+    rows = [(*edge, 20 if at % 5 else 0) for at, edge in enumerate(edges)]
+    client.load_clicks(write_csv(rows, ("query", "ad", "clicks", "impressions")))
+    assert client.compute("simrank++", top_k=99).weights == "clicks / impressions"
+    rates = {(query, ad): clicks / shown if shown else 1 for query, ad, clicks, shown in rows}
+    scores = {(a, b): score for a, b, score, _ in exported(client)}
+    assert_as_defined(scores, MEASURES[0], edges, rates, "queries")
