@@ -18,18 +18,19 @@ from graphsim.ingest.options import (
     LoadOptions,
     ReadOptions,
 )
-from graphsim.jobs.options import ComputeOptions, check_name
+from graphsim.jobs.options import BuildOptions, ComputeOptions, check_name
 from graphsim.jobs.worker.options import RoundOptions, WorkerOptions
 from graphsim.kinds import Kind
 from graphsim.measures import Intent, Measure
 from graphsim.measures.cohits import TextAndClicks
-from graphsim.parameters import Range, check
+from graphsim.parameters import Parameters, Range, check, check_names, name_and_settings
 
 if TYPE_CHECKING:
     from graphsim.evaluate.results import Evaluation
     from graphsim.jobs.compute.cache import Cache
     from graphsim.store.database import Database
     from graphsim.summaries import (
+        BuildSummary,
         ComputeSummary,
         Explanation,
         GraphStatus,
@@ -79,6 +80,11 @@ def _measure(measure: str | Measure, parameters: dict[str, Any]) -> Measure:
     if isinstance(measure, str):
         return measures.create(measure, **parameters)
     return measure.of(asdict(measure) | parameters, measure.name)
+
+
+def _taken(declaration: type[Parameters], options: dict[str, Any]) -> dict[str, Any]:
+    """Remove and return the options that it declares."""
+    return {f.name: options.pop(f.name) for f in fields(declaration) if f.name in options}
 
 
 class Client:
@@ -219,8 +225,7 @@ class Client:
 
         Keywords are the options of every measure (`top_k`, `side`, …) and the measure's own.
         """
-        shared = {f.name: options.pop(f.name) for f in fields(ComputeOptions) if f.name in options}
-        chosen = ComputeOptions(**shared)
+        chosen = ComputeOptions(**_taken(ComputeOptions, options))
         if measure is not None:
             measure = _measure(measure, options)
         elif options:
@@ -233,6 +238,45 @@ class Client:
         keys = None if for_keys is None else _several(for_keys)
         database = self._database()
         return compute(database, self.graph, measure, chosen, keys, dry_run, scheduler, bids)
+
+    def build_clicks(self, *files: FilePath, **options: Any) -> BuildSummary:
+        """`load_clicks` and `compute` in one go, by an offline import where that is quicker.
+
+        Keywords are those of both, with `offline`, `output` and `measure`. That is a measure
+        object, or a name with its parameters, such as "simrank:decay=0.6".
+        """
+        return self._build(ClickOptions, files, **options)
+
+    def build_citations(self, *files: FilePath, **options: Any) -> BuildSummary:
+        """Like `build_clicks`, for citations."""
+        return self._build(CitationOptions, files, **options)
+
+    def build_items(self, *files: FilePath, **options: Any) -> BuildSummary:
+        """Like `build_clicks`, for items."""
+        return self._build(ItemOptions, files, **options)
+
+    def _build(
+        self,
+        declaration: type[LoadOptions],
+        files: Iterable[FilePath],
+        /,
+        measure: str | Measure | None = None,
+        **options: Any,
+    ) -> BuildSummary:
+        check_names(options, "build", declaration, ComputeOptions, BuildOptions)
+        shared, computing = _taken(BuildOptions, options), _taken(ComputeOptions, options)
+        if isinstance(measure, str):
+            name, settings = name_and_settings(measure)
+            computing |= _taken(ComputeOptions, settings)
+            measure = measures.create(name, **settings)
+        loading = declaration(**options)
+        chosen = ComputeOptions(**computing), BuildOptions(**shared)
+        from graphsim.jobs.build import Connection, Request, build
+        from graphsim.jobs.connection import configured_address
+
+        request = Request(loading, measure, *chosen)
+        is_local = configured_address(self._env_file, **self._settings) is None
+        return build(Connection(self._database, self.close, is_local), self.graph, files, request)
 
     def refresh(self, *, all_graphs: bool = False, **options: Any) -> list[JobReport]:
         """One round of the worker, as `graphsim worker --once` does.

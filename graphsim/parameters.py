@@ -1,10 +1,12 @@
 """Declared parameters: one line gives a keyword, a flag, its help and its validation."""
 
+import json
 import math
 import numbers
 import os
 import typing
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Literal, Self, TypeVar
 
@@ -41,6 +43,20 @@ def parameter(default: Value, help: str, **limits: float) -> Value:
 
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
+
+
+def name_and_settings(text: str) -> tuple[str, dict[str, Any]]:
+    """Of a measure that is written as NAME or NAME:parameter=value,parameter=value."""
+    name, _, rest = text.partition(":")
+    values: dict[str, Any] = {}
+    for setting in filter(None, rest.split(",")):
+        key, equals, value = (part.strip() for part in setting.partition("="))
+        if not equals:
+            raise UsageError(f"Cannot read {text!r}. Write it like simrank:decay=0.6,direction=in.")
+        values[key := key.replace("-", "_")] = value
+        with suppress(ValueError):
+            values[key] = json.loads(value)
+    return name, values
 
 
 def check(name: str, value: Any, annotation: Any, limits: Range | None = None) -> Any:
@@ -91,11 +107,15 @@ class Parameters:
 
     @classmethod
     def of(cls, values: Mapping[str, Any], owner: str) -> Self:
-        known = [declared.name for declared in fields(cls)]
-        for name in values:
-            if name not in known:
-                raise UsageError(
-                    f"{owner} has no parameter {name!r}.{did_you_mean(name, known)} "
-                    f"It takes: {', '.join(known) or 'none'}."
-                )
+        check_names(values, owner, cls)
         return cls(**values)
+
+
+def check_names(names: Iterable[str], owner: str, *declarations: type[Parameters]) -> None:
+    known = [declared.name for declaration in declarations for declared in fields(declaration)]
+    for name in names:
+        if name not in known:
+            raise UsageError(
+                f"{owner} has no parameter {name!r}.{did_you_mean(name, known)} "
+                f"It takes: {', '.join(known) or 'none'}."
+            )

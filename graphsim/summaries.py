@@ -91,6 +91,22 @@ class ComputeSummary:
 
 
 @dataclass(frozen=True)
+class BuildSummary:
+    graph: str
+    way: str
+    """ "import", "transactions", or "files" for an import of your own."""
+    reason: str
+    load: LoadSummary
+    compute: ComputeSummary | None
+    """None in a dry run."""
+    seconds: dict[str, float]
+    estimated_disk: int | None = None
+    """An upper bound in bytes, where graphsim can see the disk."""
+    command: str | None = None
+    """What imports the files."""
+
+
+@dataclass(frozen=True)
 class ResultStatus:
     name: str
     measure: str

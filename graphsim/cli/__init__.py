@@ -6,7 +6,7 @@ import sys
 import typer
 
 from graphsim import interrupts, machine
-from graphsim.cli import compute, db, load, manage, read, status
+from graphsim.cli import build, compute, db, load, manage, read, status
 from graphsim.cli.options import command
 from graphsim.cli.reporting import install_reporting
 from graphsim.cli.startup import prepare_for
@@ -24,6 +24,7 @@ app.command()(command(manage.demo))
 app.add_typer(db.app, name="db")
 app.add_typer(load.app, name="load")
 app.add_typer(compute.app, name="compute")
+app.add_typer(build.app, name="build")
 for function in (
     load.unload, load.attach, read.similar, read.suggest, read.recommend, read.explain, read.export,
     manage.worker, status.status, manage.measures, manage.evaluate, manage.partition, manage.drop,

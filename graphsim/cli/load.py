@@ -21,7 +21,7 @@ Files = Annotated[list[str], typer.Argument(help="Files, folders, or - for stand
 Name = str | None
 
 
-def _print(summary: LoadSummary, format: str) -> None:
+def print_load(summary: LoadSummary, format: str) -> None:
     skipped = sum(file.skipped for file in summary.files)
     files = (
         f"{len(summary.files) - skipped} read"
@@ -45,7 +45,7 @@ def clicks(client: Client, files: Files, format: Format = "table", **options: An
 
     A column is given by its name or by its number from 1.
     """
-    _print(client.load_clicks(*files, **options), format)
+    print_load(client.load_clicks(*files, **options), format)
 
 
 @app.command()
@@ -56,7 +56,7 @@ def citations(client: Client, files: Files, format: Format = "table", **options:
 
     A column is given by its name or by its number from 1.
     """
-    _print(client.load_citations(*files, **options), format)
+    print_load(client.load_citations(*files, **options), format)
 
 
 @app.command()
@@ -67,7 +67,7 @@ def items(client: Client, files: Files, format: Format = "table", **options: Any
 
     A column is given by its name or by its number from 1.
     """
-    _print(client.load_items(*files, **options), format)
+    print_load(client.load_items(*files, **options), format)
 
 
 @app.command()

@@ -1,21 +1,17 @@
 """The measures under comparison, written as NAME or NAME:parameter=value,parameter=value."""
 
-import json
 import time
-from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from graphsim import measures, progress
 from graphsim.engines.plan import all_lists
-from graphsim.errors import UsageError
 from graphsim.evaluate.results import Evaluation
 from graphsim.graph import Array, Graph, TopK, View
 from graphsim.kinds import Direction, Engine, Kind
 from graphsim.measures import Measure
-from graphsim.parameters import Range, check
+from graphsim.parameters import Range, check, name_and_settings
 
 USUAL = {
     Kind.CLICKS: ["intent", "pearson", "simrank", "evidence-simrank", "simrank++"],
@@ -42,17 +38,7 @@ class Entrant:
 
     @classmethod
     def parse(cls, text: str, kind: Kind) -> "Entrant":
-        name, _, rest = text.partition(":")
-        values: dict[str, Any] = {}
-        for setting in filter(None, rest.split(",")):
-            key, equals, value = (part.strip() for part in setting.partition("="))
-            if not equals:
-                raise UsageError(
-                    f"Cannot read {text!r}. Write it like simrank:decay=0.6,direction=in."
-                )
-            values[key := key.replace("-", "_")] = value
-            with suppress(ValueError):
-                values[key] = json.loads(value)
+        name, values = name_and_settings(text)
         if name == "gcp" and kind is Kind.ITEMS and set(values) <= {"depth"}:
             return cls(
                 text, None, depth=check("depth", values.get("depth", 2), int, Range(at_least=1))

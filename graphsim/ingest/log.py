@@ -48,6 +48,8 @@ class Log:
 
     def tables(self) -> Iterator[tuple[str, pl.DataFrame]]:
         """Parts named "edges", "sources" and "targets", each in key order."""
+        self.pairs = self.clicked_pairs = self.unshown_pairs = 0
+        self.total_weight, self.nodes = 0.0, Counter()
         sources = Spill(self.scratch, ["key"])
         targets = Spill(self.scratch, ["key"]) if self.kind.two_sided else sources
         for part in self.edges:

@@ -42,12 +42,28 @@ def commit(lease: Lease, record: GraphRecord, rows: Log, provenance: Provenance)
             advance(len(table))
     if not rows.pairs:
         raise nothing_to_load()
-    options, now = provenance.options, time.time()
-    replacing = bool(options and options.replace)
+    replacing = bool(provenance.options and provenance.options.replace)
     is_empty = not any(next(keys.pages(database, side, 1), None) for side in record.layout.sides)
     mode = "create" if is_empty else "replace" if replacing else "merge"
+    present = catalog.present_loads(database, graph)
+    staying, replaced = ([], present) if replacing else (present, [])
+    entry, updated = records_after(record, staying, load_id, mode, rows, provenance)
+    lease.write(catalog.retirement(graph, replaced, "replaced"), entry.save(), updated.save())
+    return updated
+
+
+def records_after(
+    record: GraphRecord,
+    staying: list[LoadRecord],
+    load_id: str,
+    mode: str,
+    rows: Log,
+    provenance: Provenance,
+) -> tuple[LoadRecord, GraphRecord]:
+    """Those of a load and its graph, once it is committed beside the loads that stay."""
+    options, now = provenance.options, time.time()
     entry = LoadRecord(
-        graph,
+        record.graph,
         load_id,
         record.revision + 1,
         files=[source.name for source, _ in provenance.sources],
@@ -67,9 +83,7 @@ def commit(lease: Lease, record: GraphRecord, rows: Log, provenance: Provenance)
         origins=origins.to_json(provenance.files),
         copies=[copies for _, copies in provenance.sources],
     )
-    present = catalog.present_loads(database, graph)
-    staying, replaced = ([], present) if replacing else (present, [])
-    updated = replace(
+    return entry, replace(
         _with_rates(record, rows, is_added=bool(staying)),
         revision=entry.revision,
         changed_at=now,
@@ -77,8 +91,6 @@ def commit(lease: Lease, record: GraphRecord, rows: Log, provenance: Provenance)
         leftovers_are_listed=record.leftovers_are_listed and mode != "replace",
         next_expiry=catalog.next_expiry([*staying, entry]),
     )
-    lease.write(catalog.retirement(graph, replaced, "replaced"), entry.save(), updated.save())
-    return updated
 
 
 def _expiry(options: LoadOptions | None, now: float) -> float | None:

@@ -4,13 +4,25 @@ import os
 from pathlib import Path
 
 from graphsim.errors import UsageError
-from graphsim.store import catalog
+from graphsim.store import catalog, imported
 from graphsim.store.database import Address, Database
 
 _FIELDS = ("uri", "username", "password", "database")
 
 
 def find_address(env_file: str | os.PathLike[str] | None, **given: str | None) -> Address:
+    if address := configured_address(env_file, **given):
+        return address
+    from graphsim.server import LocalServer
+
+    server = LocalServer().start()
+    return Address(server.uri, server.username, server.password, "neo4j")
+
+
+def configured_address(
+    env_file: str | os.PathLike[str] | None, **given: str | None
+) -> Address | None:
+    """None stands for the local server."""
     from_file = _read_env_file(Path(env_file)) if env_file else {}
     found = {}
     for name in _FIELDS:
@@ -24,10 +36,7 @@ def find_address(env_file: str | os.PathLike[str] | None, **given: str | None) -
             f"No Neo4j URI goes with the {' and '.join(found) or 'env file'} given. Set NEO4J_URI "
             "or --uri, or unset all NEO4J_ variables to use the local server."
         )
-    from graphsim.server import LocalServer
-
-    server = LocalServer().start()
-    return Address(server.uri, server.username, server.password, "neo4j")
+    return None
 
 
 def _read_env_file(path: Path) -> dict[str, str | None]:
@@ -46,6 +55,7 @@ def open_database(address: Address) -> Database:
     database = Database(address)
     try:
         catalog.stored_format(database)
+        imported.complete_schema(database)
     except BaseException:
         database.close()
         raise

@@ -3,7 +3,8 @@
 import logging
 import tempfile
 from collections import Counter, deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -25,7 +26,6 @@ from graphsim.jobs.load_checks import StoredGraph
 from graphsim.jobs.naming import Naming
 from graphsim.jobs.settle import settle
 from graphsim.jobs.side_data import write_titles
-from graphsim.kinds import Kind
 from graphsim.store import catalog
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database
@@ -36,7 +36,20 @@ log = logging.getLogger(__name__)
 
 
 @dataclass
-class _Reading:
+class Load:
+    """Some files, opened and not yet read."""
+
+    graph: str
+    options: LoadOptions
+    scratch: Path
+    files: list[InputFile]
+    sources: list[Source]
+    titles: pl.DataFrame | None
+    watch: progress.Stopwatch
+
+
+@dataclass
+class Reading:
     """A load's files, read and checked against the graph as it then was."""
 
     stored: StoredGraph
@@ -50,7 +63,18 @@ def load(
     connect: Callable[[], Database], graph: str, paths: Iterable[FilePath], options: LoadOptions
 ) -> LoadSummary:
     """`connect` is not called for a dry run."""
-    watch, titled = progress.Stopwatch(), 0
+    with opened(graph, paths, options) as given:
+        with given.watch("read"):
+            database = None if options.dry_run else connect()
+            reading = read(database, given)
+            if options.dry_run and reading.rows:
+                deque(reading.rows.tables(), maxlen=0)  # for the counts
+        return write(database, given, reading) if database else summary(given, reading, titles=0)
+
+
+@contextmanager
+def opened(graph: str, paths: Iterable[FilePath], options: LoadOptions) -> Iterator[Load]:
+    watch = progress.Stopwatch()
     _naming(options).new_graph(graph, options.kind)
     with tempfile.TemporaryDirectory(prefix="graphsim-") as folder:
         scratch = Path(folder)
@@ -58,43 +82,35 @@ def load(
             titles = read_titles(options.titles) if options.titles else None
             files = open_files(paths, options, scratch)
             sources = open_sources(files, options, scratch)
-            database = None if options.dry_run else connect()
-            reading = _read(database, graph, files, sources, titles, options, scratch)
-            if options.dry_run and reading.rows:
-                deque(reading.rows.tables(), maxlen=0)  # for the counts
-        if database:
-            with watch("write"), Lease(database, graph) as lease:
-                record = catalog.find_graph(database, graph)
-                if _is_outdated(database, reading, record, options):
-                    reading = _read(database, graph, files, sources, titles, options, scratch)
-                record = _write(lease, record, reading, options)
-                titled = 0 if titles is None else write_titles(lease, record, titles)
-        return _summary(graph, options, reading, titled, watch)
+        yield Load(graph, options, scratch, files, sources, titles, watch)
+
+
+def write(database: Database, given: Load, reading: Reading) -> LoadSummary:
+    with given.watch("write"), Lease(database, given.graph) as lease:
+        record = catalog.find_graph(database, given.graph)
+        if _is_outdated(database, reading, record, given.options):
+            reading = read(database, given)
+        record = _write(lease, record, reading, given.options)
+        titled = 0 if given.titles is None else write_titles(lease, record, given.titles)
+    return summary(given, reading, titled)
 
 
 def _naming(options: LoadOptions) -> Naming:
     return Naming(options.label, options.target_label, options.result_type)
 
 
-def _read(
-    database: Database | None,
-    graph: str,
-    files: list[InputFile],
-    sources: list[Source],
-    titles: pl.DataFrame | None,
-    options: LoadOptions,
-    scratch: Path,
-) -> _Reading:
-    """Everything that can refuse the load. It writes nothing."""
-    record = _target(database, graph, options)
+def read(database: Database | None, given: Load) -> Reading:
+    """Everything that can refuse the load. It writes nothing. No database means an empty one."""
+    options, files, sources, titles = given.options, given.files, given.sources, given.titles
+    record = _target(database, given.graph, options)
     stored = StoredGraph(database, record, is_kept=not options.replace)
     wanted = _wanted(database, record, sources, options)
-    rows = read_log(wanted, options, scratch) if wanted else None
+    rows = read_log(wanted, options, given.scratch) if wanted else None
     if rows and rows.bad.count:
         saved = "" if options.dry_run else f"; see {rows.bad.path}"
         log.warning("Skipped %s bad rows%s", f"{rows.bad.count:,}", saved)
-    has_rows = bool(rows and rows.rows)
-    if not has_rows and stored.is_empty and (options.replace or not options.dry_run):
+    knows_the_graph = options.replace or not options.dry_run
+    if not (rows and rows.rows) and stored.is_empty and knows_the_graph:
         raise nothing_to_load()
     may_keep = isinstance(options, ClickOptions) and not options.campaign
     if load_checks.keeps_bare_ad_groups(stored, [source for source, _ in wanted], may_keep):
@@ -105,10 +121,10 @@ def _read(
         )
         log.warning("%s", note)
         options = replace(options, campaign="none")
-        sources = open_sources(files, options, scratch)
-        reading = _read(database, graph, files, sources, titles, options, scratch)
+        sources = open_sources(files, options, given.scratch)
+        reading = read(database, replace(given, options=options, sources=sources))
         return replace(reading, notes=[note, *reading.notes])
-    if titles is not None and (database or options.replace):
+    if titles is not None and knows_the_graph:
         load_checks.check_titles(stored, rows, titles, str(options.titles))
     if isinstance(options, ItemOptions):
         load_checks.check_item_pairs(stored, rows, options)
@@ -117,7 +133,11 @@ def _read(
         log.warning("%s", note)
     read_from = origins.origins_of(files, sources, [source for source, _ in wanted])
     origins.check_unchanged(read_from)
-    return _Reading(stored, sources, Provenance(options, wanted, read_from), rows, notes)
+    return Reading(stored, sources, Provenance(options, wanted, read_from), rows, notes)
+
+
+def wants_item_graph(options: LoadOptions) -> bool:
+    return isinstance(options, ItemOptions) and options.co_occurs and not options.links
 
 
 def _repeats(options: LoadOptions) -> str:
@@ -125,7 +145,7 @@ def _repeats(options: LoadOptions) -> str:
 
 
 def _is_outdated(
-    database: Database, reading: _Reading, record: GraphRecord | None, options: LoadOptions
+    database: Database, reading: Reading, record: GraphRecord | None, options: LoadOptions
 ) -> bool:
     """Whether another job made or dropped the graph, or loaded the same content, meanwhile."""
     before = reading.stored.record
@@ -135,13 +155,12 @@ def _is_outdated(
 
 
 def _write(
-    lease: Lease, found: GraphRecord | None, reading: _Reading, options: LoadOptions
+    lease: Lease, found: GraphRecord | None, reading: Reading, options: LoadOptions
 ) -> GraphRecord:
     record = settle(lease, found) if found else reading.stored.record
     if reading.rows and reading.rows.rows:
         record = commit(lease, record, reading.rows, reading.provenance)
-    wants_item_graph = getattr(options, "co_occurs", False) and options.kind is Kind.ITEMS
-    if wants_item_graph and record.co_occurs_revision is None:
+    if wants_item_graph(options) and record.co_occurs_revision is None:
         record = replace(record, co_occurs_revision=0)
         lease.write(record.save())
     return settle(lease, record)
@@ -178,16 +197,15 @@ def _wanted(
     return [] if [source.digest for source, _ in wanted] in unfinished else wanted
 
 
-def _summary(
-    graph: str, options: LoadOptions, reading: _Reading, titles: int, watch: progress.Stopwatch
-) -> LoadSummary:
-    read, rows = {id(source) for source, _ in reading.provenance.sources}, reading.rows
+def summary(given: Load, reading: Reading, titles: int) -> LoadSummary:
+    options, rows = given.options, reading.rows
+    counted = {id(source) for source, _ in reading.provenance.sources}
     files = [
         FileSummary(
             s.name,
             s.format,
             s.mapping,
-            id(s) not in read,
+            id(s) not in counted,
             dict(s.tally.left_out),
             s.notes,
             s.unread,
@@ -203,19 +221,19 @@ def _summary(
     remarks = rows.remarks(reading.stored.is_empty, _repeats(options)) if rows else []
     for remark in remarks:
         log.warning("%s", remark)
-    summary = LoadSummary(
-        graph,
+    without_rows = LoadSummary(
+        given.graph,
         options.kind.value,
         files,
         titles=titles,
         dry_run=options.dry_run,
-        seconds=watch.rounded("read", "write"),
+        seconds=given.watch.rounded("read", "write"),
         notes=[*reading.notes, *remarks],
     )
     if rows is None:
-        return summary
+        return without_rows
     return replace(
-        summary,
+        without_rows,
         rows=rows.rows,
         edges=rows.pairs,
         nodes=dict(rows.nodes),

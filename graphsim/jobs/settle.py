@@ -80,7 +80,7 @@ def _removed_pairs(database: Database, removals: list[LoadRecord]) -> pl.DataFra
 
 
 def _update_item_graph(lease: Lease, record: GraphRecord) -> None:
-    """Recount the items of every user that changed. A pair is stored once, from the smaller key."""
+    """Recount the items of every user that changed."""
     database, layout = lease.database, record.layout
     side, puller = layout.side("items"), Puller(database, record)
     changes = journal.changes(database, record, record.co_occurs_revision or 0).pairs
@@ -100,18 +100,26 @@ def _update_item_graph(lease: Lease, record: GraphRecord) -> None:
         edges.set_properties(lease, side, pl.DataFrame({"key": page}).with_columns(count=0))
 
     def write(block: Array, lane: int) -> int:
-        together = item_graph_rows(view, block)[0].tocoo()
-        upper = together.col > block[together.row]
-        pairs = {
-            "source": view.keys.gather(block[together.row[upper]]),
-            "target": view.keys.gather(together.col[upper]),
-            "count": together.data[upper].astype(np.int64),
-        }
-        writer.write(view.keys.gather(block), pl.DataFrame(pairs), lane)
+        writer.write(view.keys.gather(block), item_pairs(view, block, view.keys), lane)
         return len(block)
 
-    blocks = (items[low : low + _ITEMS_AT_ONCE] for low in range(0, len(items), _ITEMS_AT_ONCE))
     with progress.step("Writing CO_OCCURS", len(items)) as advance:
-        lease.in_lanes(write, blocks, advance)
+        lease.in_lanes(write, item_blocks(items), advance)
     counts = {"key": view.keys.gather(items), "count": degrees(view.links)[items]}
     edges.set_properties(lease, side, pl.DataFrame(counts))
+
+
+def item_blocks(items: Array) -> list[Array]:
+    return [items[low : low + _ITEMS_AT_ONCE] for low in range(0, len(items), _ITEMS_AT_ONCE)]
+
+
+def item_pairs(view: View, items: Array, names: pl.Series) -> pl.DataFrame:
+    """The CO_OCCURS edges of some items. A pair is stored once, from the smaller key."""
+    together = item_graph_rows(view, items)[0].tocoo()
+    upper = together.col > items[together.row]
+    pairs = {
+        "source": names.gather(items[together.row[upper]]),
+        "target": names.gather(together.col[upper]),
+        "count": together.data[upper].astype(np.int64),
+    }
+    return pl.DataFrame(pairs)

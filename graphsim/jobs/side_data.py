@@ -13,6 +13,7 @@ from graphsim.kinds import Kind
 from graphsim.store import catalog, edges, journal, keys
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database
+from graphsim.store.layout import Side
 from graphsim.store.lease import Lease
 
 log = logging.getLogger(__name__)
@@ -46,8 +47,7 @@ def write_titles(
             f"No key in the side file is among the {chosen.name}. "
             "Use 'graphsim load titles' with --key or --side."
         )
-    if unknown := len(table) - len(known) - len(new):
-        log.info("Passed over keys that are not among the %s: %s", chosen.name, f"{unknown:,}")
+    log_passed_over(chosen, len(table) - len(known) - len(new))
     if {"title", "text"} & set(table.columns):
         # First, so that a run that dies halfway leaves the results stale.
         lease.write(replace(record, text_revision=record.text_revision + 1).save())
@@ -56,6 +56,11 @@ def write_titles(
         found += edges.set_properties(lease, chosen, new, create=True)
         log.info("Added %s %s that have a text and no edge yet", f"{len(new):,}", chosen.name)
     return found
+
+
+def log_passed_over(side: Side, unknown: int) -> None:
+    if unknown:
+        log.info("Passed over keys that are not among the %s: %s", side.name, f"{unknown:,}")
 
 
 def load_titles(

@@ -13,6 +13,12 @@ Settings = list[tuple[str, str]]
 
 _LOOPBACK = r"(127\.0\.0\.1|localhost)?(:\d+)?"
 _BOLT = "server.bolt.listen_address"
+_STORAGE = (
+    "server.directories.data",
+    "server.directories.transaction.logs.root",
+    "initial.dbms.default_database",
+    "db.format",
+)
 
 
 def extra_settings(path: Path) -> Settings:
@@ -39,6 +45,11 @@ def extra_settings(path: Path) -> Settings:
 def chosen_port(extra: Settings) -> int | None:
     port = dict(extra).get(_BOLT, "").partition(":")[2]
     return int(port) if port else None
+
+
+def storage_setting(extra: Settings) -> str | None:
+    """One of the user's that changes where or how the database is kept."""
+    return next((name for name, _ in extra if name in _STORAGE), None)
 
 
 def neo4j_conf(release: Release, port: int, extra: Settings) -> str:

@@ -19,9 +19,11 @@ from graphsim.errors import DatabaseError
 from graphsim.server import config
 from graphsim.server.java import find_java
 from graphsim.server.releases import chosen_release
+from graphsim.server.staging import Staging
 
 START_SECONDS = 600  # recovery after a crash replays the transaction log
 STOP_SECONDS = 120
+ADMIN_TOOL = "org.neo4j.cli.AdminTool"
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,7 @@ class LocalServer:
         self._conf = self.folder / "conf" / "neo4j.conf"
         self._password = self.folder / "password"
         self._home_flag = f"--home-dir={self.folder}"
+        self.staging = Staging(self.folder)
 
     def status(self) -> RunningServer | None:
         """The server, if it is up and answering."""
@@ -74,16 +77,44 @@ class LocalServer:
         if not self.folder.is_dir():
             return False
         with FileLock(self.folder / "start.lock"):
-            process = self._process()
-            if not process:
+            return self._stop()
+
+    def take_import(self, write_mark: str) -> bool:
+        """Stop, and swap in what is staged, unless something was written since the mark."""
+        with FileLock(self.folder / "start.lock"):
+            self._stop()
+            if self.staging.write_mark() != write_mark:
                 return False
-            with suppress(psutil.NoSuchProcess), progress.step("Stopping Neo4j"):
-                process.terminate()
-                deadline = time.monotonic() + STOP_SECONDS
-                while _is_alive(process):
-                    if time.monotonic() > deadline:
-                        process.kill()
-                    time.sleep(0.05)
+            self.staging.publish()
+        return True
+
+    def extra_settings(self) -> config.Settings:
+        return config.extra_settings(self.home / "extra.conf")
+
+    def java_command(self) -> list[str]:
+        """All that goes before one of Neo4j's main classes. It fetches them on first use."""
+        from graphsim.server.fetch import fetch
+
+        release, flags = chosen_release(), config.jvm_flags(self.extra_settings())
+        java = find_java(release)
+        self.folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+        class_path = self.folder / "class-path.args"
+        arguments = _java_arguments("-cp", os.pathsep.join(map(str, fetch(release))))
+        if not class_path.exists() or class_path.read_text() != arguments:  # it may be in use
+            class_path.write_text(arguments)
+        return [java, *flags, f"@{class_path}"]
+
+    def _stop(self) -> bool:
+        process = self._process()
+        if not process:
+            return False
+        with suppress(psutil.NoSuchProcess), progress.step("Stopping Neo4j"):
+            process.terminate()
+            deadline = time.monotonic() + STOP_SECONDS
+            while _is_alive(process):
+                if time.monotonic() > deadline:
+                    process.kill()
+                time.sleep(0.05)
         return True
 
     def _process(self) -> psutil.Process | None:
@@ -116,13 +147,8 @@ class LocalServer:
         return None
 
     def _launch(self) -> psutil.Process:
-        from graphsim.server.fetch import fetch
-
-        release, extra = chosen_release(), config.extra_settings(self.home / "extra.conf")
-        java = find_java(release)
-        class_path = self.folder / "class-path.args"
-        class_path.write_text(_java_arguments("-cp", os.pathsep.join(map(str, fetch(release)))))
-        command = [java, *config.jvm_flags(extra), f"@{class_path}"]
+        release, extra, command = chosen_release(), self.extra_settings(), self.java_command()
+        self.staging.recover()
         self._conf.parent.mkdir(exist_ok=True)
         port = config.chosen_port(extra)
         if port and _is_listening(port):  # or that other server would be taken for this one
@@ -153,7 +179,7 @@ class LocalServer:
         _write_private(self._password, password)
         # Java reads these arguments from a file, which keeps the password out of `ps`.
         arguments = self.folder / "password.args"
-        tool = ("org.neo4j.cli.AdminTool", "dbms", "set-initial-password", password)
+        tool = (ADMIN_TOOL, "dbms", "set-initial-password", password)
         _write_private(arguments, _java_arguments(*tool))
         try:
             admin = subprocess.run(

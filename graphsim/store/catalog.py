@@ -18,7 +18,7 @@ READER = 2
 """Raised whenever the same files come to give another graph, so that loads can point that out."""
 POSITION_RULE, IMPRESSIONS_RULE = "expected click rate", "clicks / impressions"
 
-_CONSTRAINTS = [
+CONSTRAINTS = [
     schema.Unique("graphsim_format", "GraphsimFormat", ("id",)),
     schema.Unique("graphsim_graph", "GraphsimGraph", ("graph",)),
     schema.Unique("graphsim_result", "GraphsimResult", ("graph", "name", "side")),
@@ -211,7 +211,7 @@ def stored_format(database: Database) -> int | None:
 def prepare(database: Database) -> None:
     """Create the bookkeeping schema. The version is written last, so it vouches for the rest."""
     if stored_format(database) is None:
-        schema.ensure_constraints(database, _CONSTRAINTS, made_before=False)
+        schema.ensure_constraints(database, CONSTRAINTS, made_before=False)
         database.write(statement("catalog/save_format", version=FORMAT_VERSION))
 
 

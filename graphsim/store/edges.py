@@ -198,21 +198,29 @@ def _edge_statements(side: Side, load: LoadRecord, rows: pl.DataFrame) -> list[S
     return [side.statement("load/enter_window", source_keys=sources, window=load.revision), create]
 
 
+def property_table(layout: Layout, rows: pl.DataFrame) -> pl.DataFrame:
+    """The rows' `source` and `target`, and a column for each property of their edges."""
+    table = rows.rename({"weight": layout.weight}) if layout.weight else rows.drop("weight")
+    if "rate_views" in table.columns:
+        rate = (pl.col("rate_clicks") / pl.col("rate_views")).fill_nan(0).clip(0, 1)
+        table = table.with_columns(rate=rate)
+    return table
+
+
+def stored_as_integers(column: pl.Series) -> pl.Series:
+    """Counts are, where they are whole."""
+    is_count = not column.name.startswith("rate")
+    return (column == column.floor()) & (column < 2**53) & is_count
+
+
 def _properties(layout: Layout, rows: pl.DataFrame) -> dict[str, Any]:
     """A list of values for each property of the rows' edges."""
-    sums = rows.drop("source", "target")
-    sums = sums.rename({"weight": layout.weight}) if layout.weight else sums.drop("weight")
-    if "rate_views" in sums.columns:
-        rate = (pl.col("rate_clicks") / pl.col("rate_views")).fill_nan(0).clip(0, 1)
-        sums = sums.with_columns(rate=rate)
-    return {column.name: _plain(column) for column in sums}
+    table = property_table(layout, rows).drop("source", "target")
+    return {column.name: _plain(column) for column in table}
 
 
 def _plain(column: pl.Series) -> list[Any]:
-    """Counts are stored as integers where they are whole."""
-    if column.name.startswith("rate"):
-        return column.to_list()
-    whole = (column == column.floor()) & (column < 2**53)
+    whole = stored_as_integers(column)
     if whole.all():
         return column.cast(pl.Int64).to_list()
     return [int(x) if is_whole else x for x, is_whole in zip(column, whole, strict=True)]

@@ -5,13 +5,14 @@ is as it was; after that, any later job can finish it without the files.
 """
 
 import io
-from collections.abc import Iterable
+import itertools
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import polars as pl
 
 from graphsim.store import catalog
-from graphsim.store.database import Database, in_batches
+from graphsim.store.database import Database, Row, in_batches
 from graphsim.store.lease import Lease
 from graphsim.store.statements import Statement, statement
 
@@ -44,10 +45,8 @@ class Journal:
 
     def add(self, lease: Lease, step: str, table: pl.DataFrame) -> None:
         def add_rows(low: int, high: int) -> None:
-            data = io.BytesIO()
-            table[low:high].write_parquet(data, statistics=False)
-            batch = {"position": self._added, "step": step, "rows": high - low}
-            lease.write(statement("journal/add", data=data.getvalue(), **batch, **self._identity))
+            batch = _batch(self._added, step, table[low:high])
+            lease.write(statement("journal/add", **batch, **self._identity))
             self._added += 1
 
         in_batches(add_rows, len(table), BATCH_ROWS, cuts=source_ends(table))
@@ -66,6 +65,22 @@ class Journal:
     def advance(self, batch: Batch, done: int) -> Statement:
         """To be committed together with the rows up to `done`."""
         return statement("journal/advance", position=batch.position, done=done, **self._identity)
+
+
+def _batch(position: int, step: str, rows: pl.DataFrame) -> Row:
+    rows.write_parquet(data := io.BytesIO(), statistics=False)
+    return {"position": position, "step": step, "rows": len(rows), "data": data.getvalue()}
+
+
+def batch_nodes(
+    graph: str, owner: str, tables: Iterable[tuple[str, pl.DataFrame]], applied: bool
+) -> Iterator[Row]:
+    """The properties of the nodes that `Journal.add` makes of these steps and tables."""
+    positions = itertools.count()
+    for step, table in tables:
+        for rows in in_batches(slice, len(table), BATCH_ROWS, cuts=source_ends(table)):
+            batch = _batch(next(positions), step, table[rows])
+            yield batch | {"graph": graph, "owner": owner, "done": batch["rows"] if applied else 0}
 
 
 def source_ends(table: pl.DataFrame) -> list[int]:

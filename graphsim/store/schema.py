@@ -68,10 +68,14 @@ def ensure_index(database: Database, side: Side, purpose: Purpose) -> str:
     if state != "ONLINE":
         with progress.step(f"Indexing the {side.name} (once)"):
             if not found:
-                file = f"schema/create_{purpose}_index"
-                _create(database, [side.statement(file, names={"name": name})])
+                _create(database, [index_creation(side, purpose)])
             database.read(statement("schema/await_index", name=name))
     return name
+
+
+def index_creation(side: Side, purpose: Purpose) -> Statement:
+    name = side.end.index_name(purpose)
+    return side.statement(f"schema/create_{purpose}_index", names={"name": name})
 
 
 def drop_index(database: Database, side: Side, purpose: Purpose) -> None:

@@ -18,7 +18,7 @@ def check_labels(database: Database, layout: Layout, is_new: bool, named: set[st
     present = schema.constraints(database) or []
     for side, flag in zip(layout.sides, ("--label", "--target-label"), strict=False):
         label = side.end.label
-        foreign = [c for c in present if c.label == label and not c.serves_as(_unique(side))]
+        foreign = [c for c in present if c.label == label and not c.serves_as(key_constraint(side))]
         cure = (
             f"Give {'the' if is_new else 'a new'} graph a label of its own, as in {flag} Sim{label}"
         )
@@ -43,10 +43,10 @@ def ensure_key_constraints(database: Database, layout: Layout) -> None:
     own = (record for record in catalog.graphs(database) if not record.attachment)
     in_use = {side.end for record in own for side in record.layout.sides}
     made_before = all(side.end in in_use for side in layout.sides)
-    schema.ensure_constraints(database, map(_unique, layout.sides), made_before)
+    schema.ensure_constraints(database, map(key_constraint, layout.sides), made_before)
 
 
-def _unique(side: Side) -> Unique:
+def key_constraint(side: Side) -> Unique:
     label = side.end.label
     is_usual = label in ("Query", "Result", "Paper", "User", "Item")
     name = f"graphsim_{label.lower()}_key" if is_usual else side.end.index_name("unique")

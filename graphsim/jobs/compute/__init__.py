@@ -48,16 +48,11 @@ def compute(
         check_takes_bids(record)
     kind = Kind(record.kind)
     if measure is None:
-        measure = _default_measure(database, record)
-        log.info("Computing %s, the default for these %s", measure.name, kind)
-        if kind is Kind.CLICKS:
-            log.info("For rewrites to ship, use 'graphsim compute intent'")
-    side, direction = measure.orientation(kind, options.side, options.direction)
-    if options.rewrites and side != "queries":
-        raise UsageError(f"--rewrites filters queries, not {side}. Leave it out.")
-    directed = direction if kind is Kind.CITATIONS else None
-    name, top_k = options.name or measure.name, options.top_k or measure.usual_top_k
-    options = replace(options, side=side, direction=directed, name=name, top_k=top_k)
+        counts = (database.read_one(side.statement("pull/count")) for side in record.layout.sides)
+        measure = measures.create(default_name(kind, (count["nodes"] for count in counts)))
+        announce_default(kind, measure)
+    options = completed_options(kind, measure, options)
+    name, side = str(options.name), str(options.side)
     chosen = None if texts is None else keys.existing(database, record.layout.side(side), texts)
     if dry_run:
         record = with_checked_impressions(database, record)
@@ -76,12 +71,26 @@ def compute(
     return summary
 
 
-def _default_measure(database: Database, record: GraphRecord) -> Measure:
-    name = measures.DEFAULTS[Kind(record.kind)]
-    sizes = (database.read_one(s.statement("pull/count"))["nodes"] for s in record.layout.sides)
-    if name == "ease" and min(sizes) > QUICK_EASE_NODES:
-        name = measures.FOR_MANY_ITEMS
-    return measures.create(name)
+def default_name(kind: Kind, side_sizes: Iterable[int]) -> str:
+    name = measures.DEFAULTS[kind]
+    is_slow = name == "ease" and min(side_sizes) > QUICK_EASE_NODES
+    return measures.FOR_MANY_ITEMS if is_slow else name
+
+
+def announce_default(kind: Kind, measure: Measure) -> None:
+    log.info("Computing %s, the default for these %s", measure.name, kind)
+    if kind is Kind.CLICKS:
+        log.info("For rewrites to ship, use 'graphsim compute intent'")
+
+
+def completed_options(kind: Kind, measure: Measure, options: ComputeOptions) -> ComputeOptions:
+    """With all that was left to the measure filled in, or a UsageError."""
+    side, direction = measure.orientation(kind, options.side, options.direction)
+    if options.rewrites and side != "queries":
+        raise UsageError(f"--rewrites filters queries, not {side}. Leave it out.")
+    directed = direction if kind is Kind.CITATIONS else None
+    name, top_k = options.name or measure.name, options.top_k or measure.usual_top_k
+    return replace(options, side=side, direction=directed, name=name, top_k=top_k)
 
 
 def current(lease: Lease) -> GraphRecord:

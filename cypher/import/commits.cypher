@@ -1,0 +1,3 @@
+SHOW TRANSACTIONS YIELD status
+WHERE status = 'Closing'
+RETURN count(*) > 0 AS found

@@ -1,0 +1,1 @@
+MATCH (format:GraphsimFormat) REMOVE format.lacks_schema

@@ -1,0 +1,1 @@
+RETURN EXISTS { (:GraphsimFormat {lacks_schema: true}) } AS found

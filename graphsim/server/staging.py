@@ -1,0 +1,85 @@
+"""Where an offline import is put together, and how it takes the place of an empty database.
+
+One rename, from `staging` to `imported`, decides it. Before that a kill leaves only files to
+delete. After it, the next start moves the rest of the way.
+"""
+
+import hashlib
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import psutil
+from filelock import FileLock, Timeout
+
+_PARTS = Path("data/databases/neo4j"), Path("data/transactions/neo4j")
+
+
+class Staging:
+    def __init__(self, server_folder: Path) -> None:
+        self._server = server_folder
+        self.home = server_folder / "staging"
+        """The importer's own Neo4j home."""
+        self.files = self.home / "files"
+        self.report_flag = f"--report-file={self.home / 'import.report'}"
+        self._imported = server_folder / "imported"
+        self._lock = server_folder / "staging.lock"
+
+    @contextmanager
+    def reserved(self) -> Iterator[None]:
+        """Waits for another build. It starts empty, and leaves nothing."""
+        with FileLock(self._lock):
+            self._clear()
+            self.files.mkdir(parents=True)
+            try:
+                yield
+            finally:
+                self._clear()
+
+    def has_database(self) -> bool:
+        return self._imported.exists() or any((self._server / part).exists() for part in _PARTS)
+
+    def write_mark(self) -> str:
+        """Changes with every commit to the server's database, and not when the server stops."""
+        logs = (self._server / _PARTS[1]).glob("neostore.transaction.db.*")
+        newest = max(logs, key=lambda log: int(log.suffix[1:]), default=None)
+        if newest is None:
+            return ""
+        with newest.open("rb") as file:
+            return newest.name + hashlib.file_digest(file, "sha256").hexdigest()
+
+    def publish(self) -> None:
+        """The server must be stopped."""
+        shutil.rmtree(self.files)
+        self.home.rename(self._imported)
+        self._move_in()
+
+    def recover(self) -> None:
+        """From a build that was killed. The server must be stopped."""
+        self._move_in()
+        with suppress(Timeout), FileLock(self._lock, blocking=False):
+            self._clear()
+
+    def _move_in(self) -> None:
+        for part in _PARTS:
+            if (self._imported / part).exists():
+                _remove(self._server / part)
+                (self._server / part).parent.mkdir(parents=True, exist_ok=True)
+                (self._imported / part).rename(self._server / part)
+        _remove(self._imported)
+
+    def _clear(self) -> None:
+        if not self.home.exists():
+            return
+        for process in psutil.process_iter():  # an importer outlives a build that is killed
+            with suppress(psutil.Error):
+                if self.report_flag in process.cmdline():
+                    process.kill()
+                    process.wait(1)
+        _remove(self.home)
+
+
+def _remove(folder: Path) -> None:
+    if folder.exists():
+        shutil.rmtree(folder)

@@ -1,0 +1,107 @@
+"""A database's nodes and relationships as CSV files for Neo4j's offline importer."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from graphsim.store.database import Row
+
+_TYPES: dict[object, str] = {
+    pl.String: "string",
+    pl.Int64: "long",
+    pl.Int8: "byte",
+    pl.Float64: "double",
+    pl.Boolean: "boolean",
+}
+_LEAST_BUFFER = 4 * 2**20
+
+
+@dataclass
+class _File:
+    flag: str
+    name: str
+    has_line_breaks: bool = False
+
+
+class ImportFiles:
+    """Nodes get their ids here, which spares the importer its slowest step: looking them up."""
+
+    def __init__(self, folder: Path, listed_texts: Iterable[str]) -> None:
+        """`listed_texts` are all that will stand in a list, whose separator has no escape."""
+        self.folder = folder
+        self.nodes = self.edges = 0
+        taken = set("".join(listed_texts))
+        unprintable = map(chr, [*range(0x1F, 0x0D, -1), *range(0xE000, 0xF900)])
+        self._separator = next(mark for mark in unprintable if mark not in taken)
+        self._files: dict[object, _File] = {}
+        self._longest_row = 0
+
+    def add_nodes(self, label: str, properties: pl.DataFrame) -> int:
+        """Returns the first one's id. The others follow it."""
+        first, self.nodes = self.nodes, self.nodes + len(properties)
+        ids = pl.int_range(first, self.nodes, eager=True).alias(":ID")
+        self._append("--nodes", ":LABEL", label, ids.to_frame(), properties)
+        return first
+
+    def add_record(self, label: str, record: Row) -> None:
+        columns = (
+            pl.Series(name, [memoryview(value).cast("b").tolist()], pl.List(pl.Int8))
+            if isinstance(value, bytes)
+            else pl.Series(name, [value])
+            for name, value in record.items()
+            if value is not None
+        )
+        self.add_nodes(label, pl.DataFrame(list(columns)))
+
+    def add_edges(self, type: str, edges: pl.DataFrame) -> None:
+        """`source` and `target` hold node ids, and the other columns properties."""
+        self.edges += len(edges)
+        ends = edges.select(pl.col("source").alias(":START_ID"), pl.col("target").alias(":END_ID"))
+        self._append("--relationships", ":TYPE", type, ends, edges.drop("source", "target"))
+
+    def arguments(self) -> list[str]:
+        """For `neo4j-admin database import full DATABASE`, run in the folder."""
+        files = self._files.values()
+        words = [
+            "--id-type=actual",
+            "--bad-tolerance=0",
+            f"--array-delimiter=U+{ord(self._separator):04X}",
+            f"--read-buffer-size={max(_LEAST_BUFFER, 4 * self._longest_row)}",
+        ]
+        if broken := [file.name for file in files if file.has_line_breaks]:
+            words += ["--multiline-fields-format=v2", f"--multiline-fields={','.join(broken)}"]
+        return words + [file.flag + file.name for file in files]
+
+    def _append(
+        self, flag: str, role: str, name: str, ids: pl.DataFrame, properties: pl.DataFrame
+    ) -> None:
+        if not len(ids):
+            return
+        table = ids.with_columns(map(self._as_field, properties))
+        # A flag is quicker than a column, but cannot hold every name.
+        if name.isascii() and name.isidentifier():
+            flag = f"{flag}={name}="
+        else:
+            flag, table = f"{flag}=", table.with_columns(pl.lit(name).alias(role))
+        layout = flag, *table.columns
+        is_new = layout not in self._files
+        if is_new:
+            stem = name.lower() if role not in table.columns else flag.strip("-=")
+            self._files[layout] = _File(flag, f"{len(self._files) + 1:02}-{stem}.csv")
+        file = self._files[layout]
+        texts = [column for column in table if column.dtype == pl.String]
+        file.has_line_breaks |= any(text.str.contains_any(["\n", "\r"]).any() for text in texts)
+        longest = sum(text.str.len_bytes().fill_null(0).to_numpy().max() for text in texts)
+        self._longest_row = max(self._longest_row, int(longest))
+        with (self.folder / file.name).open("ab") as output:
+            table.write_csv(output, include_header=is_new, quote_style="non_numeric")
+
+    def _as_field(self, column: pl.Series) -> pl.Series:
+        """Named as the importer's header has it."""
+        if not isinstance(column.dtype, pl.List):
+            return column.alias(f"{column.name}:{_TYPES[column.dtype.base_type()]}")
+        type = _TYPES[column.dtype.inner.base_type()]
+        joined = column.cast(pl.List(pl.String)).list.join(self._separator)
+        return joined.alias(f"{column.name}:{type}[]")

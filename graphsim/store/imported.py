@@ -1,0 +1,48 @@
+"""Around an offline import: whether a database may be replaced, and the schema that one lacks."""
+
+from graphsim import progress
+from graphsim.measures import Intent
+from graphsim.store import catalog, schema, sharing
+from graphsim.store.catalog import GraphRecord, ResultRecord
+from graphsim.store.database import Database
+from graphsim.store.layout import Side
+from graphsim.store.statements import Statement, statement
+
+FORMAT_RECORD = {"id": "graphsim", "version": catalog.FORMAT_VERSION, "lacks_schema": True}
+"""The importer makes no constraints, so whoever connects first does."""
+
+
+def holds_nothing(database: Database) -> bool:
+    """Nothing but what graphsim makes again when it needs it."""
+    checks = "import/commits", "import/nodes", "import/indexes"  # a commit may be about to show
+    return not any(database.read_one(statement(check))["found"] for check in checks)
+
+
+def complete_schema(database: Database) -> None:
+    if not database.read_one(statement("import/lacks_schema"))["found"]:
+        return
+    graphs = catalog.graphs(database)
+    with progress.step("Indexing the keys"):
+        schema.ensure_constraints(database, _constraints(graphs), made_before=False)
+    for graph in graphs:
+        for side in _searched_sides(graph, catalog.results(database, graph.graph)):
+            schema.ensure_index(database, side, "text")
+    database.write(statement("import/has_schema"))
+
+
+def schema_script(graph: GraphRecord, result: ResultRecord) -> str:
+    """What `complete_schema` would run."""
+    statements: list[Statement] = [unique.creation() for unique in _constraints([graph])]
+    for side in _searched_sides(graph, [result]):
+        statements.append(schema.index_creation(side, "text"))
+    statements.append(statement("import/has_schema"))
+    return "".join(f"{' '.join(one.text.splitlines())};\n" for one in statements)
+
+
+def _constraints(graphs: list[GraphRecord]) -> list[schema.Unique]:
+    sides = [side for graph in graphs if not graph.attachment for side in graph.layout.sides]
+    return [*catalog.CONSTRAINTS, *map(sharing.key_constraint, sides)]
+
+
+def _searched_sides(graph: GraphRecord, results: list[ResultRecord]) -> list[Side]:
+    return [graph.layout.side(result.side) for result in results if result.measure == Intent.name]
