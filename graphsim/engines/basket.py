@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from graphsim.errors import TooLargeError
-from graphsim.graph import Array, Matrix, View
+from graphsim.graph import Array, Matrix, View, with_values
 from graphsim.kernels import basket as kernels
 
 _MOST_STEPS = 5e11  # a few minutes
@@ -21,6 +21,11 @@ def item_graph_rows(view: View, items: Array) -> tuple[Matrix, Array]:
         return Matrix(chosen @ view.opposite.links), chosen.sum(axis=1)
     links = view.weights[items]
     return links, links.sum(axis=1)
+
+
+def dense_rows(rows: Matrix) -> Array:
+    """In single precision. SciPy's `astype` would first sort every row."""
+    return np.asarray(with_values(rows, rows.data.astype(np.float32)).toarray())
 
 
 def gcp_scores(

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from graphsim import progress
-from graphsim.engines.basket import best_items, gcp_scores, item_graph_rows
+from graphsim.engines.basket import best_items, dense_rows, gcp_scores, item_graph_rows
 from graphsim.engines.plan import blocks, for_each, in_order
 from graphsim.errors import InputError
 from graphsim.evaluate import metrics
@@ -84,7 +84,7 @@ def _model(training: Graph, entrant: Entrant | None) -> BasketScores:
         return lambda basket: np.asarray(stored[basket].sum(axis=0))
 
     def rows(items: Array) -> Array:
-        return np.asarray(item_graph_rows(view, items)[0].astype(np.float32).toarray())
+        return dense_rows(item_graph_rows(view, items)[0])
 
     together = _remembered(rows, view.size) if view.size <= _DENSE_ITEMS else rows
     return lambda basket: gcp_scores(together(basket), counts[basket], basket, entrant.depth, N)
