@@ -1,5 +1,6 @@
 """What commands import, where kernels are kept, and compiling them ahead."""
 
+import ast
 import os
 import shutil
 import subprocess
@@ -15,7 +16,7 @@ from scipy import sparse
 from graphsim.jobs import precompile
 from graphsim.jobs.precompile import start_once
 from graphsim.kernels.base import Rows, sort_rows
-from graphsim.kernels.cache import cache_folder
+from graphsim.kernels.cache import SOURCES, cache_folder
 from graphsim.kinds import Kind
 
 HEAVY = {
@@ -98,6 +99,18 @@ def test_compiling_ahead_happens_once_and_spares_the_next_command(empty_cache, m
     )
     done = python(code)
     assert done.stdout == "2\n" and "Compiling" not in done.stderr
+
+
+@pytest.mark.parametrize("source", sorted(SOURCES.glob("*.py")), ids=lambda path: path.name)
+def test_only_kernels_call_private_kernels(source):
+    """They are compiled without an entry from Python."""
+    functions = [f for f in ast.parse(source.read_text()).body if isinstance(f, ast.FunctionDef)]
+    kernels = [
+        f for f in functions if {"kernel", "inner"} & set(map(ast.unparse, f.decorator_list))
+    ]
+    private = {f.name for f in kernels if f.name.startswith("_")}
+    plain = [node for f in functions if f not in kernels for node in ast.walk(f)]
+    assert not private & {node.id for node in plain if isinstance(node, ast.Name)}
 
 
 def test_rows_sort_stably_at_every_length():

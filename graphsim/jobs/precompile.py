@@ -4,6 +4,7 @@ It runs the usual measures on a tiny graph, which fills Numba's cache. A command
 sooner compiles it too: Numba replaces its files whole, and both write the same code.
 """
 
+import gc
 import hashlib
 import os
 import subprocess
@@ -63,5 +64,6 @@ def compile_for(kind: Kind) -> None:
 
 
 if __name__ == "__main__":
+    gc.disable()  # the compiler makes many objects, and this process ends soon
     machine.limit_libraries()
     compile_for(Kind(sys.argv[1]))

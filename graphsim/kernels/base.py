@@ -56,6 +56,11 @@ def inner(function: Function) -> Function:
 
 
 def _compiled(function: Function, settings: dict[str, Any]) -> Function:
+    """A private kernel gets no entry from Python, which saves a sixth of the compile time.
+
+    So only kernels may call one: a call from Python would crash.
+    """
+    settings = settings | {"no_cpython_wrapper": function.__name__.startswith("_")}
     folder = cache_folder()
     # Numba reads this as it decorates. It is put back for the program's own functions.
     config = vars(numba.config)

@@ -48,7 +48,7 @@ def multiply_transposed(
     panel = _aligned(len(dense))
     middle = _aligned(len(first.start) - 1) if len(first.start) > 1 else panel
     panels = panel, middle, _aligned(len(second.start) - 1)
-    return _multiply_panels(first, second, dense, added, result, low, high, tolerance, panels)
+    return multiply_panels(first, second, dense, added, result, low, high, tolerance, panels)
 
 
 def _aligned(rows: int) -> Array:
@@ -59,7 +59,7 @@ def _aligned(rows: int) -> Array:
 
 
 @inner
-def _multiply_panels(
+def multiply_panels(
     first: Rows,
     second: Rows,
     dense: Array,
