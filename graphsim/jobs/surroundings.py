@@ -6,7 +6,8 @@ import polars as pl
 from graphsim.graph import Graph
 from graphsim.jobs.rewrite import edges_near_text
 from graphsim.kinds import SHARE_RULE
-from graphsim.measures import Intent, Measure, SimRank
+from graphsim.measures import AdamicAdar, Intent, Measure, SimRank
+from graphsim.measures.counting import Counting
 from graphsim.store import keys
 from graphsim.store.catalog import ResultRecord
 from graphsim.store.database import Database
@@ -33,16 +34,14 @@ def surroundings(
     result: ResultRecord | None,
 ) -> Graph | None:
     """None where the graph is small, or the measure needs all of it."""
-    # Without a stored result, intent has no model yet, and a loaded graph no index of words.
+    # Intent is fitted on all of a log, and explaining builds no index of words on a user's nodes.
     by_words = isinstance(measure, Intent) and result and result.model and not side.layout.attached
     if not (by_words or measure.local or isinstance(measure, SimRank)) or _is_small(database, side):
         return None
     if by_words:
         return _by_words(database, puller, side, pair)
     tables = [_edges(puller, side, pair)]
-    # A rate that is a share of its source's weight takes all of that source's edges.
-    are_shares = measure.uses_rates and puller.record.rate_rule == SHARE_RULE
-    if measure.local or (are_shares and side.from_targets):
+    if _needs_shared_neighbors_whole(measure, side, puller.record.rate_rule):
         links = _links(side, tables[0]).unique(["near", "far"])
         shared = links.filter(pl.len().over("far") == 2)["far"].unique().to_list()
         tables.append(_edges(puller, side.opposite, shared))
@@ -57,6 +56,13 @@ def _is_small(database: Database, side: Side) -> bool:
         if database.read_one(query)["edges"] <= WHOLE_GRAPH_EDGES:
             return True
     return False
+
+
+def _needs_shared_neighbors_whole(measure: Measure, side: Side, rate_rule: str) -> bool:
+    """For their degrees, or for rates that are shares of their weights."""
+    if measure.local:
+        return isinstance(measure, AdamicAdar) or not isinstance(measure, Counting)
+    return measure.uses_rates and rate_rule == SHARE_RULE and side.from_targets
 
 
 def _ways(side: Side) -> list[Side]:
