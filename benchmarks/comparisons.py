@@ -19,7 +19,8 @@ from benchmarks.common import Inputs, Timing, in_turns, report
 from benchmarks.scoring import lists, warm_up_graph
 from graphsim import machine, measures
 from graphsim.engines.dense import TOLERANCE
-from graphsim.graph import Graph
+from graphsim.engines.plan import all_lists
+from graphsim.graph import Graph, TopK
 
 Sides = dict[str, Callable[[], Any]]
 OURS = "graphsim"
@@ -82,6 +83,10 @@ def cosine(inputs: Inputs) -> None:
     warnings.simplefilter("ignore")
     threads, measure = machine.threads(), measures.Cosine()
 
+    def ranked_ads(graph: Graph) -> TopK:
+        view = measure.view(graph, "results")
+        return all_lists(measure.plan(view), view.size, 10)
+
     def sides(graph: Graph) -> Sides:
         clicks = sparse.csr_matrix(graph.weights)
         # The peers list each node as its own neighbour, so they are asked for 11.
@@ -93,13 +98,13 @@ def cosine(inputs: Inputs) -> None:
             "implicit": lambda: CosineRecommender(K=11, num_threads=threads).fit(
                 clicks, show_progress=False
             ),
-            OURS: partial(lists, measure, graph, side="results"),
+            OURS: partial(ranked_ads, graph),
         }
 
     timings = _compare("cosine, five (synthetic), ads", sides, inputs.clicks("five"))
     theirs = peers.best_off_diagonal(timings["sparse_dot_topn"].outcome, 10)
-    gap = abs(timings[OURS].outcome.sum() / theirs.sum() - 1)
-    print("Each side returns a SciPy matrix; similaripy's is in single precision.")
+    gap = abs(timings[OURS].outcome.scores.sum() / theirs.sum() - 1)
+    print("The peers return a SciPy matrix, graphsim two arrays; similaripy uses single precision.")
     print(f"The sums of graphsim's and sparse_dot_topn's scores differ by {gap:.0e}")
 
 
