@@ -128,8 +128,9 @@ def recommend_by_gcp(
     view = View(near or puller.whole(), compares_targets=kind.two_sided)
     items = nodes_of(view.keys, basket)
     together, counts = engines.basket.item_graph_rows(view, items)
-    scores = engines.basket.gcp_scores(together.astype(np.float32).toarray(), counts, items, depth)
-    scores[nodes_of(view.keys, declined_by(database, side, user))] = 0
+    declined = nodes_of(view.keys, declined_by(database, side, user))
+    rows = engines.basket.dense_rows(together)
+    scores = engines.basket.gcp_scores(rows, counts, items, depth, limit, declined)
     best = engines.basket.best_items(scores, limit)
     return titled(database, side, view, best, scores[best])
 
