@@ -5,16 +5,31 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks import accuracy, baskets, comparisons, database, hours, reading, scale, wording
+from benchmarks import (
+    accuracy,
+    baskets,
+    comparisons,
+    first_answer,
+    first_minute,
+    hours,
+    latency,
+    reading,
+    scale,
+    wording,
+)
 from benchmarks.common import Inputs
 from graphsim import machine
 
+MODULES = (
+    comparisons, accuracy, scale, baskets, reading, wording, first_minute, first_answer, latency,
+    hours,
+)  # fmt: skip
 BENCHMARKS = {
     function.__name__.replace("_", "-"): function
-    for module in (comparisons, accuracy, scale, baskets, reading, database, hours, wording)
+    for module in MODULES
     for function in module.BENCHMARKS
 }
-ON_REQUEST = ("scale-full", "end-to-end-five", "end-to-end-full", "read-50m")
+ON_REQUEST = ("scale-full", "full", "read-50m")
 
 
 def main() -> None:

@@ -1,7 +1,6 @@
 """The inputs, timing and servers that the benchmarks share."""
 
 import json
-import os
 import resource
 import socket
 import statistics
@@ -19,9 +18,10 @@ import numpy as np
 import polars as pl
 
 import graphsim
+from benchmarks.homes import empty_home
 from graphsim.graph import Graph
 from graphsim.kinds import Kind
-from graphsim.server import LocalServer, RunningServer
+from graphsim.server import RunningServer
 
 REPEATS = 3
 MOVIES = "ml-latest-small/ratings.csv"
@@ -128,12 +128,8 @@ def peak_memory(kilobytes: int | None = None) -> str:
 
 @contextmanager
 def throw_away_server() -> Iterator[RunningServer]:
-    with tempfile.TemporaryDirectory() as home:
-        os.environ["GRAPHSIM_HOME"] = home
-        try:
-            yield LocalServer().start()
-        finally:
-            LocalServer().stop()
+    with empty_home() as server:
+        yield server.start()
 
 
 def free_port() -> int:

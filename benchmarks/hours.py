@@ -18,9 +18,9 @@ import requests
 
 import graphsim
 from benchmarks.common import Inputs, command, free_port, report, stored_lists, throw_away_server
+from benchmarks.homes import store_size
 from graphsim import measures
 from graphsim.engines.plan import all_lists
-from graphsim.server import LocalServer
 from graphsim.store import catalog
 from graphsim.store.pull import Puller
 from graphsim.store.snapshot import whole_graph
@@ -67,11 +67,8 @@ def _written(job: dict[str, Any]) -> float:
 
 
 def _store_size() -> str:
-    """Without transaction logs, and once a checkpoint has brought the files up to date."""
-    time.sleep(75)
-    files = (LocalServer().home / "neo4j/data/databases/neo4j").rglob("*")
-    size = sum(file.stat().st_size for file in files if file.is_file())
-    return f"store {size / 2**30:.3f} GB"
+    time.sleep(75)  # until a checkpoint has brought the files up to date
+    return store_size()
 
 
 def _against_afresh(name: str) -> str:
@@ -92,8 +89,7 @@ def _against_afresh(name: str) -> str:
     return f"precision@{k} {precision:.4f}; {close:.4%} of scores within 5%"
 
 
-def _refresh_once(log: Path, *flags: str) -> dict[str, Any]:
-    command("load", "clicks", log)
+def refresh_once(*flags: str) -> dict[str, Any]:
     done = subprocess.run([*WORKER, "--once", *flags], capture_output=True, check=True)
     return json.loads(done.stderr)
 
@@ -122,7 +118,8 @@ def _day(inputs: Inputs, name: str) -> None:
         report("refresh, median", usual, f"slowest {max(seconds):.1f} s", f"at most {most:.2%}")
         print(_against_afresh(name), flush=True)
         for log, flags in zip(logs[-2:], ([], ["--tolerance", "0"]), strict=True):
-            job = _refresh_once(log, *flags)
+            command("load", "clicks", log)
+            job = refresh_once(*flags)
             notes = [f"{_written(job):.2%} written", f"{job['elapsed'] / usual:.1f}x the median"]
             report(" ".join(["worker --once", *flags]), job["elapsed"], *notes)
         report("unload of an hour", command("unload", logs[1], "--yes")[0])

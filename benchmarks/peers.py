@@ -50,19 +50,3 @@ def matchsim_by_scipy(links: Matrix, rounds: int) -> Array:
                 matched = weights[linear_sum_assignment(weights, maximize=True)].sum()
                 scores[a, b] = scores[b, a] = matched / max(weights.shape)
     return scores
-
-
-USUAL_LOAD = """UNWIND $rows AS row
-MERGE (q:Query {graph: $graph, key: row.query}) MERGE (r:Result {graph: $graph, key: row.ad})
-MERGE (q)-[c:CLICKED]->(r) SET c.clicks = row.clicks, c.impressions = row.impressions"""
-USUAL_WRITE = """UNWIND $rows AS row
-MATCH (a:Query {graph: $graph, key: row.source}) MATCH (b:Query {graph: $graph, key: row.target})
-MERGE (a)-[s:SIMILAR_TO {measure: 'simrank++'}]->(b) SET s.score = row.score, s.rank = row.rank"""
-BARE_QUERIES = "UNWIND $query AS key CREATE (:Query {graph: $graph, key: key})"
-BARE_RESULTS = "UNWIND $ad AS key CREATE (:Result {graph: $graph, key: key})"
-BARE_LOAD = """UNWIND range(0, size($query) - 1) AS i
-MATCH (q:Query {graph: $graph, key: $query[i]}) MATCH (r:Result {graph: $graph, key: $ad[i]})
-CREATE (q)-[:CLICKED {clicks: $clicks[i], impressions: $impressions[i]}]->(r)"""
-BARE_WRITE = """UNWIND range(0, size($source) - 1) AS i
-MATCH (a:Query {graph: $graph, key: $source[i]}) MATCH (b:Query {graph: $graph, key: $target[i]})
-CREATE (a)-[:SIMILAR_TO {measure: 'simrank++', score: $score[i], rank: $rank[i]}]->(b)"""

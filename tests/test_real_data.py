@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 import pytest
+from conftest import ROOT
 from pytest import approx
 from samples import exported, graph_of, lists_of, means
 
@@ -141,10 +142,9 @@ def test_cora_same_class_share(shared, name, direction, parameters, wanted):
     assert same / 27_080 == approx(wanted, abs=0.002)
 
 
-def test_the_fast_engine_on_the_small_synthetic_log(shared):
-    subprocess.run(
-        [sys.executable, shared / "tools/make_clicks.py", "small", "small.tsv"], check=True
-    )
+def test_the_fast_engine_on_the_small_synthetic_log():
+    generator = ROOT / "benchmarks/synthetic.py"
+    subprocess.run([sys.executable, generator, "small", "small.tsv"], check=True)
     log = pl.read_csv("small.tsv", separator="\t")
     edges = log.select(
         source="query", target="ad", weight="clicks", rate=pl.col("clicks") / pl.col("impressions")
