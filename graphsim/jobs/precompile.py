@@ -40,10 +40,17 @@ def start_once(kind: Kind) -> subprocess.Popen[bytes] | None:
             stderr=subprocess.DEVNULL,
             start_new_session=True,
         )
-        if hasattr(os, "setpriority"):
-            os.setpriority(os.PRIO_PROCESS, process.pid, NICENESS)
+        _lower_priority(process.pid)
         return process
     return None
+
+
+def _lower_priority(pid: int) -> None:
+    if hasattr(os, "setpriority"):
+        os.setpriority(os.PRIO_PROCESS, pid, NICENESS)
+    # Linux may share the cores among sessions first, which would give this one as much as Neo4j's.
+    with suppress(OSError):
+        Path(f"/proc/{pid}/autogroup").write_text(str(NICENESS))
 
 
 def _marker(folder: Path, kind: Kind) -> Path:
