@@ -68,6 +68,8 @@ def neo4j_conf(release: Release, port: int, extra: Settings) -> str:
         "db.tx_log.rotation.size": "128m",
         "db.tx_log.rotation.retention_policy": "256m size",
         "db.checkpoint.interval.time": "1m",
+        # Or every stop idles for 10 seconds after the databases have closed.
+        "internal.dbms.bolt.netty_server_shutdown_quiet_period": "0",
         **release.settings,
     }
     # Neo4j refuses a name that is set twice. The address is graphsim's, with the user's port.
