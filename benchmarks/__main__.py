@@ -29,7 +29,7 @@ BENCHMARKS = {
     for module in MODULES
     for function in module.BENCHMARKS
 }
-ON_REQUEST = ("scale-full", "full", "read-50m")
+ON_REQUEST = ("full", "read-50m")
 
 
 def main() -> None:

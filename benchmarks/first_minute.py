@@ -4,18 +4,16 @@ import os
 import tempfile
 import time
 from contextlib import suppress
-from pathlib import Path
 from statistics import median
 
 import psutil
 
-from benchmarks.common import Inputs, command, report
+from benchmarks.common import REPEATS, Inputs, command, report
+from benchmarks.homes import empty_home
 from graphsim.jobs import precompile
-from graphsim.server import LocalServer
 from graphsim.server.fetch import fetch
 from graphsim.server.releases import chosen_release
 
-REPEATS = 3
 TEXT = "benfica"
 AFTER_THE_LOAD = {
     "defaults": [("compute",), ("suggest", TEXT)],
@@ -45,14 +43,12 @@ def first_minute(inputs: Inputs) -> None:
 
 
 def _on_empty_home(commands: list[tuple[object, ...]], cache: str) -> list[float]:
-    with tempfile.TemporaryDirectory() as home:
-        os.environ.update(GRAPHSIM_HOME=home, NUMBA_CACHE_DIR=cache)
-        try:
-            return [command(*words)[0] for words in commands]
-        finally:
-            LocalServer(Path(home)).stop()
-            while _is_compiling_into(cache):  # it must not run into the next turn
-                time.sleep(0.2)
+    os.environ["NUMBA_CACHE_DIR"] = cache
+    with empty_home():
+        times = [command(*words)[0] for words in commands]
+    while _is_compiling_into(cache):  # it must not run into the next turn
+        time.sleep(0.2)
+    return times
 
 
 def _is_compiling_into(cache: str) -> bool:

@@ -53,18 +53,10 @@ def items(inputs: Inputs) -> None:
         _report_alone(name, measures.create(name), inputs.movies)
 
 
-def _simrank_plus_plus(inputs: Inputs, *sizes: str) -> None:
-    for size in sizes:
+def scale(inputs: Inputs) -> None:
+    for size in ("sub1", "five"):
         label, read = f"simrank++, {size} (synthetic)", partial(inputs.clicks, size)
         _report_alone(label, measures.SimRankPlusPlus(), read, "fast")
 
 
-def scale(inputs: Inputs) -> None:
-    _simrank_plus_plus(inputs, "sub1", "five")
-
-
-def scale_full(inputs: Inputs) -> None:
-    _simrank_plus_plus(inputs, "full")
-
-
-BENCHMARKS = hubs, items, scale, scale_full
+BENCHMARKS = hubs, items, scale
