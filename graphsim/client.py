@@ -264,13 +264,13 @@ class Client:
         **options: Any,
     ) -> BuildSummary:
         check_names(options, "build", declaration, ComputeOptions, BuildOptions)
-        shared, computing = _taken(BuildOptions, options), _taken(ComputeOptions, options)
+        building, computing = _taken(BuildOptions, options), _taken(ComputeOptions, options)
         if isinstance(measure, str):
             name, settings = name_and_settings(measure)
             computing |= _taken(ComputeOptions, settings)
             measure = measures.create(name, **settings)
         loading = declaration(**options)
-        chosen = ComputeOptions(**computing), BuildOptions(**shared)
+        chosen = ComputeOptions(**computing), BuildOptions(**building)
         from graphsim.jobs.build import Connection, Request, build
         from graphsim.jobs.connection import configured_address
 

@@ -1,4 +1,4 @@
-"""Cores and memory that this process may use, container limits included."""
+"""The cores, memory and cache folder that this process may use, container limits included."""
 
 import math
 import os
@@ -27,6 +27,12 @@ def limit_libraries() -> None:
     """Give their thread pools the same limit. It works only before they are imported."""
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"):
         os.environ.setdefault(name, str(threads()))
+
+
+def cache_folder() -> Path:
+    import platformdirs
+
+    return Path(os.environ.get("GRAPHSIM_CACHE") or platformdirs.user_cache_dir("graphsim"))
 
 
 def total_memory() -> int:

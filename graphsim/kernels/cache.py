@@ -5,7 +5,7 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-import platformdirs
+from graphsim import machine
 
 SOURCES = Path(__file__).parent
 BESIDE_SOURCES = SOURCES / "__pycache__"
@@ -14,10 +14,9 @@ BESIDE_SOURCES = SOURCES / "__pycache__"
 @cache
 def cache_folder() -> Path | None:
     """The first writable of NUMBA_CACHE_DIR, the install, and graphsim's own cache folder."""
-    own = Path(os.environ.get("GRAPHSIM_CACHE") or platformdirs.user_cache_dir("graphsim"))
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     folders = [Path(chosen)] if chosen else []
-    folders += [BESIDE_SOURCES, own / "kernels"]
+    folders += [BESIDE_SOURCES, machine.cache_folder() / "kernels"]
     return next(filter(_is_writable, folders), None)
 
 

@@ -9,12 +9,11 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import platformdirs
 import requests
 from filelock import FileLock
 from requests.adapters import HTTPAdapter, Retry
 
-from graphsim import progress
+from graphsim import machine, progress
 from graphsim.errors import DatabaseError
 from graphsim.server.releases import Jar, Release
 
@@ -27,13 +26,9 @@ POM = """<project><modelVersion>4.0.0</modelVersion>
 </dependency></dependencies></project>"""
 
 
-def cache_folder() -> Path:
-    return Path(os.environ.get("GRAPHSIM_CACHE") or platformdirs.user_cache_dir("graphsim"))
-
-
 def fetch(release: Release) -> list[Path]:
     """Return the class path, downloading whatever is missing or damaged."""
-    folder = cache_folder().resolve() / f"neo4j-{release.version}"
+    folder = machine.cache_folder().resolve() / f"neo4j-{release.version}"
     folder.mkdir(parents=True, exist_ok=True)
     jars = release.jars()
     with FileLock(folder / "fetch.lock"):

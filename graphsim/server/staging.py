@@ -13,6 +13,8 @@ from pathlib import Path
 import psutil
 from filelock import FileLock, Timeout
 
+from graphsim import progress
+
 _PARTS = Path("data/databases/neo4j"), Path("data/transactions/neo4j")
 
 
@@ -29,7 +31,10 @@ class Staging:
     @contextmanager
     def reserved(self) -> Iterator[None]:
         """Waits for another build. It starts empty, and leaves nothing."""
-        with FileLock(self._lock):
+        lock = FileLock(self._lock)
+        with progress.step("Waiting for another build"):
+            held = lock.acquire()
+        with held:
             self._clear()
             self.files.mkdir(parents=True)
             try:

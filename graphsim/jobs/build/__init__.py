@@ -40,11 +40,13 @@ def build(
     connection: Connection, graph: str, paths: Iterable[FilePath], request: Request
 ) -> BuildSummary:
     request = request.checked()
-    if request.shared.output:
-        output.check_empty(Path(request.shared.output))
+    if request.building.output:
+        output.check_empty(Path(request.building.output))
     with load.opened(graph, paths, request.loading) as given:
         job = _Build(connection, given, request)
-        return job.to_folder(Path(request.shared.output)) if request.shared.output else job.store()
+        return (
+            job.to_folder(Path(request.building.output)) if request.building.output else job.store()
+        )
 
 
 class _Build:
@@ -90,7 +92,7 @@ class _Build:
 
     def _obstacle(self) -> str | None:
         """What rules an import out, whatever the size."""
-        if self._request.shared.offline is False:
+        if self._request.building.offline is False:
             return "--no-offline was given"
         if not self._connection.is_local:
             return "the server is your own"
@@ -99,7 +101,7 @@ class _Build:
         return _IN_USE if self._mark_if_empty() is None else None
 
     def _check_not_demanded(self, obstacle: str | None) -> None:
-        if obstacle and self._request.shared.offline:
+        if obstacle and self._request.building.offline:
             raise UsageError(
                 f"--offline needs a local server that holds nothing, but {obstacle}. Leave it "
                 "out, set GRAPHSIM_HOME to a new folder, or use --output. Nothing was written."
@@ -117,7 +119,7 @@ class _Build:
 
     def _choose_way(self, size: Size, obstacle: str | None) -> None:
         self._disk = size.in_store
-        if not obstacle and (self._request.shared.offline or size.edges >= LEAST_IMPORTED_EDGES):
+        if not obstacle and (self._request.building.offline or size.edges >= LEAST_IMPORTED_EDGES):
             self._way, self._reason = "import", "the local server holds nothing"
             self._disk += size.in_files
         elif not obstacle:
@@ -171,7 +173,7 @@ class _Build:
                 given.graph,
                 request.measure,
                 request.computing,
-                scheduler=request.shared.scheduler,
+                scheduler=request.building.scheduler,
                 new_bids=request.bid_terms,
             )
         return self._summary(loaded, computed)

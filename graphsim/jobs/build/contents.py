@@ -114,7 +114,7 @@ def write_contents(
     del nodes
     lists, edges_before = 0, files.edges
     with run.writing() as advance:
-        for block in run.blocks(request.shared.scheduler):
+        for block in run.blocks(request.building.scheduler):
             listed = block.edges(ids).with_columns(measure=pl.lit(plan.after.name))
             files.add_edges(layout.result_type, listed)
             lists += int(block.scores.any(axis=1).sum())

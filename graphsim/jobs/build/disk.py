@@ -33,11 +33,8 @@ class Size:
 
     @property
     def in_store(self) -> int:
-        return (
-            _STORED_EDGE * self.edges
-            + _STORED_NODE * self.nodes
-            + _STORED_KEY_BYTE * self.key_bytes
-        )
+        nodes = _STORED_NODE * self.nodes + _STORED_KEY_BYTE * self.key_bytes
+        return _STORED_EDGE * self.edges + nodes
 
     @property
     def in_files(self) -> int:

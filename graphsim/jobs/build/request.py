@@ -20,16 +20,16 @@ class Request:
     loading: LoadOptions
     measure: Measure | None
     computing: ComputeOptions
-    shared: BuildOptions
+    building: BuildOptions
     bid_terms: pl.Series | None = None
 
     def checked(self) -> Self:
         """Refuse now what `compute` would refuse after the load. It reads the bid terms."""
         kind, request = self.loading.kind, self
-        if self.shared.bid_terms:
+        if self.building.bid_terms:
             if kind is not Kind.CLICKS:
                 raise UsageError("Bid terms go with a click graph. Leave out --bid-terms.")
-            terms = read_bid_terms(self.shared.bid_terms)
+            terms = read_bid_terms(self.building.bid_terms)
             request = replace(
                 self, computing=replace(self.computing, rewrites=True), bid_terms=terms
             )
