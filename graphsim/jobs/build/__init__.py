@@ -40,13 +40,12 @@ def build(
     connection: Connection, graph: str, paths: Iterable[FilePath], request: Request
 ) -> BuildSummary:
     request = request.checked()
-    if request.building.output:
-        output.check_empty(Path(request.building.output))
+    folder = Path(request.building.output) if request.building.output else None
+    if folder:
+        output.check_empty(folder)
     with load.opened(graph, paths, request.loading) as given:
         job = _Build(connection, given, request)
-        return (
-            job.to_folder(Path(request.building.output)) if request.building.output else job.store()
-        )
+        return job.to_folder(folder) if folder else job.store()
 
 
 class _Build:
