@@ -300,6 +300,14 @@ def test_a_database_that_extra_settings_moved_is_not_taken_for_none(own_server):
         graphsim.connect().build_clicks(write_csv(random_edges("clicks", 0)), offline=True)
 
 
+def test_a_linked_database_is_not_swapped(own_server, tmp_path):
+    (databases := own_server.folder / "data/databases").mkdir(parents=True)
+    assert own_server.staging.is_one_rename_away() and not any(databases.iterdir())
+    (databases / "neo4j").symlink_to(tmp_path)
+    with pytest.raises(UsageError, match="but a link or mount"):
+        graphsim.connect().build_clicks(write_csv(random_edges("clicks", 0)), offline=True)
+
+
 def test_a_move_that_was_cut_short_is_finished(tmp_path):
     staging = LocalServer(tmp_path).staging
     for path in ("data/databases/neo4j/new", "data/transactions/neo4j/old"):

@@ -6,6 +6,7 @@ delete. After it, the next start moves the rest of the way.
 
 import hashlib
 import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -45,6 +46,16 @@ class Staging:
     def has_database(self) -> bool:
         return self._imported.exists() or any((self._server / part).exists() for part in _PARTS)
 
+    def is_one_rename_away(self) -> bool:
+        """False where a link or a mount has put the database on another file system."""
+        for folder in (self._server / part for part in _PARTS):
+            if folder.is_symlink() or folder.is_mount():
+                return False
+            nearest = next(path for path in folder.parents if path.exists())
+            if self._server in nearest.parents and not _can_rename(self._server, nearest):
+                return False
+        return True
+
     def write_mark(self) -> str:
         """Changes with every commit to the server's database, and not when the server stops."""
         logs = (self._server / _PARTS[1]).glob("neostore.transaction.db.*")
@@ -83,6 +94,16 @@ class Staging:
                     process.kill()
                     process.wait(1)
         _remove(self.home)
+
+
+def _can_rename(source: Path, target: Path) -> bool:
+    """Tried out, since two mounts of one disk look alike."""
+    with tempfile.TemporaryDirectory(dir=source) as probe:
+        try:
+            Path(probe).rename(target / Path(probe).name).rmdir()
+        except OSError:
+            return False
+    return True
 
 
 def _remove(folder: Path) -> None:

@@ -97,6 +97,8 @@ class _Build:
             return "the server is your own"
         if setting := config.storage_setting(self._server.extra_settings()):
             return f"extra.conf sets {setting}"
+        if not self._server.staging.is_one_rename_away():
+            return "a link or mount puts the database outside GRAPHSIM_HOME"
         return _IN_USE if self._mark_if_empty() is None else None
 
     def _check_not_demanded(self, obstacle: str | None) -> None:
