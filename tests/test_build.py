@@ -55,7 +55,7 @@ def written_state(folder):
     nodes, edges = {}, []
     for path in sorted(Path(folder).glob("*.csv")):
         script = Path(folder, "import.sh").read_text()
-        name = script.partition(f"={path.name}")[0].rpartition("=")[2]
+        name = script.partition(f"=./{path.name}")[0].rpartition("=")[2]
         for row in csv.DictReader(io.StringIO(path.read_text())):
             properties = {}
             for column, text in row.items():

@@ -89,7 +89,8 @@ class ImportFiles:
         is_new = layout not in self._files
         if is_new:
             stem = name.lower() if role not in table.columns else flag.strip("-=")
-            self._files[layout] = _File(flag, f"{len(self._files) + 1:02}-{stem}.csv")
+            # Neo4j 2026 refuses a name that has no folder.
+            self._files[layout] = _File(flag, f"./{len(self._files) + 1:02}-{stem}.csv")
         file = self._files[layout]
         texts = [column for column in table if column.dtype == pl.String]
         file.has_line_breaks |= any(text.str.contains_any(["\n", "\r"]).any() for text in texts)
