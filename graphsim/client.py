@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
-from dataclasses import asdict, fields, replace
+from dataclasses import asdict, replace
 from typing import IO, TYPE_CHECKING, Any, Literal, Self
 
 from graphsim import measures
 from graphsim.errors import UsageError
 from graphsim.evaluate.options import EvaluateOptions
+from graphsim.export.options import ExportFormat, ExportOptions
 from graphsim.ingest.options import (
     CitationOptions,
     ClickOptions,
@@ -18,20 +19,25 @@ from graphsim.ingest.options import (
     LoadOptions,
     ReadOptions,
 )
-from graphsim.jobs.options import BuildOptions, ComputeOptions, check_name
+from graphsim.jobs.options import ComputeOptions, check_name
 from graphsim.jobs.worker.options import RoundOptions, WorkerOptions
 from graphsim.kinds import Kind
 from graphsim.measures import Intent, Measure
 from graphsim.measures.cohits import TextAndClicks
-from graphsim.parameters import Parameters, Range, check, check_names, name_and_settings
+from graphsim.parameters import Range, check
 
 if TYPE_CHECKING:
     from graphsim.evaluate.results import Evaluation
     from graphsim.jobs.compute.cache import Cache
+    from graphsim.jobs.decide import Decider
+    from graphsim.review import ReviewPage
     from graphsim.store.database import Database
     from graphsim.summaries import (
         BuildSummary,
         ComputeSummary,
+        CypherResult,
+        Decision,
+        DecisionSummary,
         Explanation,
         GraphStatus,
         JobReport,
@@ -42,7 +48,6 @@ if TYPE_CHECKING:
     )
 
 FilePath = str | os.PathLike[str]
-ExportFormat = Literal["csv", "spreadsheet", "parquet", "solr", "querqy"]
 AttachKind = Literal["clicks", "citations", "items", "item-links"]
 
 
@@ -82,9 +87,8 @@ def _measure(measure: str | Measure, parameters: dict[str, Any]) -> Measure:
     return measure.of(asdict(measure) | parameters, measure.name)
 
 
-def _taken(declaration: type[Parameters], options: dict[str, Any]) -> dict[str, Any]:
-    """Remove and return the options that it declares."""
-    return {f.name: options.pop(f.name) for f in fields(declaration) if f.name in options}
+def _query_and_rewrite(first: str, second: str | None) -> tuple[str | None, str]:
+    return (None, str(first)) if second is None else (str(first), str(second))
 
 
 class Client:
@@ -225,7 +229,7 @@ class Client:
 
         Keywords are the options of every measure (`top_k`, `side`, …) and the measure's own.
         """
-        chosen = ComputeOptions(**_taken(ComputeOptions, options))
+        chosen = ComputeOptions(**ComputeOptions.taken_from(options))
         if measure is not None:
             measure = _measure(measure, options)
         elif options:
@@ -263,18 +267,10 @@ class Client:
         measure: str | Measure | None = None,
         **options: Any,
     ) -> BuildSummary:
-        check_names(options, "build", declaration, ComputeOptions, BuildOptions)
-        building, computing = _taken(BuildOptions, options), _taken(ComputeOptions, options)
-        if isinstance(measure, str):
-            name, settings = name_and_settings(measure)
-            computing |= _taken(ComputeOptions, settings)
-            measure = measures.create(name, **settings)
-        loading = declaration(**options)
-        chosen = ComputeOptions(**computing), BuildOptions(**building)
         from graphsim.jobs.build import Connection, Request, build
         from graphsim.jobs.connection import configured_address
 
-        request = Request(loading, measure, *chosen)
+        request = Request.of(declaration, measure, options)
         is_local = configured_address(self._env_file, **self._settings) is None
         return build(Connection(self._database, self.close, is_local), self.graph, files, request)
 
@@ -374,12 +370,77 @@ class Client:
         *,
         format: ExportFormat = "csv",
         side: str | None = None,
+        limit: int | None = None,
+        whole_queries: bool = False,
+        stop_words: FilePath | None = None,
+        weight: float = 1.0,
     ) -> int:
         """Write a stored result to a path or a binary file; returns the number of edges."""
+        words = None if stop_words is None else os.fspath(stop_words)
+        chosen = ExportOptions(
+            format=format, limit=limit, whole_queries=whole_queries, stop_words=words, weight=weight
+        )
         from graphsim.jobs.export import export
 
-        check("format", format, ExportFormat)
-        return export(self._database(), self.graph, output, format, measure, side)
+        return export(self._database(), self.graph, output, measure, side, chosen)
+
+    def cypher(
+        self,
+        statement: FilePath,
+        parameters: Mapping[str, Any] | None = None,
+        *,
+        write: bool = False,
+    ) -> CypherResult:
+        """Run Cypher, a file of it or a shipped query by its name, with $graph filled in."""
+        from graphsim.jobs.cypher import run_cypher
+
+        may_write = check("write", write, bool)
+        return run_cypher(self._database, self.graph, statement, parameters or {}, may_write)
+
+    def _decider(self) -> Decider:
+        from graphsim.jobs.decide import Decider
+
+        return Decider.of(self._database(), self.graph)
+
+    def block(self, first: str, second: str | None = None) -> DecisionSummary:
+        """`second` is never a rewrite of `first`; or `first`, given alone, of any query."""
+        return self._decider().decide("block", *_query_and_rewrite(first, second))
+
+    def pin(self, query: str, rewrite: str) -> DecisionSummary:
+        """Put a rewrite first in the query's list, after any earlier pins."""
+        return self._decider().decide("pin", str(query), str(rewrite))
+
+    def undo(self, first: str, second: str | None = None) -> DecisionSummary:
+        """Take back the block or pin that was made with these keys."""
+        return self._decider().undo(*_query_and_rewrite(first, second))
+
+    def decisions(self) -> list[Decision]:
+        """All blocks and pins, oldest first."""
+        return list(self._decider().current().by_pair.values())
+
+    def export_decisions(self, output: FilePath | IO[bytes]) -> int:
+        """Write them as CSV for `load_decisions`; returns their number."""
+        from graphsim.jobs.decision_files import export_decisions
+
+        export_decisions(decisions := self.decisions(), output)
+        return len(decisions)
+
+    def load_decisions(
+        self, file: FilePath, *, replace: bool = False, encoding: str | None = None
+    ) -> DecisionSummary:
+        """Add the decisions in a table of verdict, query and rewrite, or keep only those."""
+        from graphsim.jobs.decision_files import load_decisions
+
+        return load_decisions(self._decider(), file, encoding, check("replace", replace, bool))
+
+    def review(
+        self, measure: str | None = None, *, side: str | None = None, port: int = 0
+    ) -> ReviewPage:
+        """Start the review page. It is served at its `link` until it is closed."""
+        port = check("port", port, int, Range(at_least=0, at_most=65535))
+        from graphsim.review import ReviewPage
+
+        return ReviewPage(self._database, self.graph, measure, side, port)
 
     def evaluate(
         self, *measures: str, report: FilePath | None = None, **options: Any

@@ -110,6 +110,11 @@ class Parameters:
         check_names(values, owner, cls)
         return cls(**values)
 
+    @classmethod
+    def taken_from(cls, values: dict[str, Any]) -> dict[str, Any]:
+        """Remove and return those that it declares."""
+        return {field.name: values.pop(field.name) for field in fields(cls) if field.name in values}
+
 
 def check_names(names: Iterable[str], owner: str, *declarations: type[Parameters]) -> None:
     known = [declared.name for declaration in declarations for declared in fields(declaration)]

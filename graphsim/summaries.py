@@ -187,6 +187,36 @@ class Explanation:
 
 
 @dataclass(frozen=True)
+class Decision:
+    verdict: str
+    """ "block" or "pin"."""
+    query: str | None
+    """None blocks the rewrite for every query."""
+    rewrite: str
+    decided_at: float
+    """In seconds since 1970."""
+
+
+@dataclass(frozen=True)
+class DecisionSummary:
+    graph: str
+    saved: int
+    removed: int
+    """Decisions that are new or changed, and decisions that are gone."""
+    lists_changed: dict[str, int]
+    """For each result that obeys decisions."""
+
+
+@dataclass(frozen=True)
+class CypherResult:
+    columns: list[str]
+    rows: list[dict[str, Any]]
+    """Plain values, as JSON can hold them."""
+    changes: dict[str, int]
+    """What it wrote, such as nodes_created."""
+
+
+@dataclass(frozen=True)
 class PartitionSummary:
     graph: str
     nodes: dict[str, int]

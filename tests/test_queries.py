@@ -114,3 +114,11 @@ def test_py2neo_applications(server):
     assert ogm.Item.find(database, "caviar", ITEMS["graph"]) is None
     with ogm.connect(database, graph=CLICKS["graph"]) as client:
         assert [(entry.key, entry.score) for entry in client.similar("pc", "jaccard")] == PC
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_cypher_command_runs_it_by_name(name, new_client):
+    parameters, wanted = CASES[name]
+    own = {key: value for key, value in parameters.items() if key not in ("graph", "limit")}
+    found = new_client(parameters["graph"]).cypher(name, own)
+    assert [tuple(row.values()) for row in found.rows] == wanted

@@ -128,6 +128,22 @@ def test_a_file_that_was_misread_is_not_added_twice_and_is_pointed_out(misread):
     assert not old.load_clicks(file).notes
 
 
+def test_stored_decisions_hold_and_can_be_undone(new_client, cypher):
+    new_client().load_clicks(write_csv([("any", "thing")]))
+    restore(cypher, json.loads((FIXTURES / "format-1-decisions.json").read_text()))
+    old = new_client("format 1 decisions")
+    assert [(d.verdict, d.query, d.rewrite) for d in old.decisions()] == [
+        ("block", "camera", "dslr"),
+        ("block", None, "lens"),
+        ("pin", "camera", "tripod"),
+    ]
+    assert [entry.key for entry in old.similar("camera")] == ["tripod"]
+    assert old.compute("jaccard", rewrites=True).lists_written == 0
+    old.undo("camera", "dslr")
+    old.undo("lens")
+    assert [entry.key for entry in old.similar("camera")] == ["tripod", "dslr", "lens"]
+
+
 def test_a_stored_model_keeps_its_meaning():
     stored = (
         '{"known": {"intercept": -0.5, "weights": {"next_click": 5.1, "overlap": 1.5, '

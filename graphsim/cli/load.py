@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from graphsim.cli.decide import print_outcome
 from graphsim.cli.options import Format, SideName, Yes, command, confirm, with_flags
 from graphsim.cli.printing import print_rows, print_summary, readable
 from graphsim.client import AttachKind, Client
@@ -106,6 +107,22 @@ def bids(
     """Replace the bid terms that 'compute --rewrites' keeps; one a line."""
     count = client.load_bids(file, column=column, encoding=encoding)
     print_summary({"graph": client.graph, "bid_terms": count}, format)
+
+
+@app.command()
+@command
+def decisions(
+    client: Client,
+    file: Path,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Undo those that the file lacks.")
+    ] = False,
+    encoding: Annotated[Name, typer.Option(help="Default: detected.")] = None,
+    format: Format = "table",
+) -> None:
+    """Add blocks and pins from a table of verdict, query and rewrite."""
+    summary = client.load_decisions(file, replace=replace, encoding=encoding)
+    print_outcome(f"Saved {summary.saved:,}, and undid {summary.removed:,}.", summary, format)
 
 
 def unload(

@@ -20,6 +20,8 @@ from graphsim.jobs.worker.options import RoundOptions, WorkerOptions
 from graphsim.measures import DEFAULTS
 from graphsim.measures.base import REGISTRY
 
+log = logging.getLogger(__name__)
+
 
 def demo(client: Client, graph: str | None = "demo") -> None:
     """Load a small synthetic click log as the graph 'demo', compute, and show rewrites."""
@@ -178,7 +180,13 @@ def drop(
     if measure is not None:
         check_name("--measure", measure)
     if not yes:
-        client.status()
+        graph = client.status()[0]
+        may_have_decisions = graph.kind == "clicks" and graph.state != "dropping"
+        if not part and may_have_decisions and (count := len(client.decisions())):
+            log.warning(
+                "Its blocks and pins go too (%s). 'graphsim decisions --output FILE' saves them.",
+                f"{count:,}",
+            )
         confirm(f"Drop {what}?", "dropped")
     if bids:
         client.drop_bids()

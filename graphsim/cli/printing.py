@@ -36,7 +36,9 @@ def readable(value: Any) -> str:
     )
 
 
-def print_rows(rows: Sequence[Row], format: str, columns: Sequence[str] = ()) -> None:
+def print_rows(
+    rows: Sequence[Row], format: str, columns: Sequence[str] = (), hide_empty: bool = True
+) -> None:
     columns = columns or list(rows[0] if rows else ())
     if format == "json":
         print_json(rows)
@@ -45,7 +47,8 @@ def print_rows(rows: Sequence[Row], format: str, columns: Sequence[str] = ()) ->
         writer.writerow(columns)
         writer.writerows([_cell(row[name]) for name in columns] for row in rows)
     elif rows:
-        _print_table(rows, [name for name in columns if any(row[name] is not None for row in rows)])
+        filled = [name for name in columns if any(row[name] is not None for row in rows)]
+        _print_table(rows, filled if hide_empty else list(columns))
 
 
 def _cell(value: Any) -> Any:

@@ -10,8 +10,9 @@ import typer
 
 from graphsim.cli.options import Format, Limit, MeasureName, SideName, with_flags
 from graphsim.cli.printing import Row, print_rows, print_summary, readable
-from graphsim.client import Client, ExportFormat
+from graphsim.client import Client
 from graphsim.errors import UsageError
+from graphsim.export.options import ExportOptions
 from graphsim.measures import CoHITS, CoRegu, Intent
 from graphsim.summaries import Similar
 
@@ -112,21 +113,20 @@ def explain(
         print(f"\n{readable(note)}")
 
 
+@with_flags(ExportOptions)
 def export(
     client: Client,
     measure: MeasureName = None,
-    format: Annotated[
-        ExportFormat, typer.Option(help="Open 'spreadsheet' in Excel, never 'csv'.")
-    ] = "csv",
     output: Annotated[Path | None, typer.Option(help="Default: standard output.")] = None,
     side: SideName = None,
+    **options: Any,
 ) -> None:
-    """Write a stored result as CSV, Parquet, Solr synonyms or Querqy rules."""
-    if output is None and format == "parquet" and sys.stdout.isatty():
+    """Write a stored result as CSV or Parquet, or as rules for Solr, Elasticsearch or Querqy."""
+    if output is None and options["format"] == "parquet" and sys.stdout.isatty():
         raise UsageError("Parquet is binary. Name a file with --output.")
     to_file = output and str(output) != "-"
     count = client.export(
-        output if output and to_file else sys.stdout.buffer, measure, format=format, side=side
+        output if output and to_file else sys.stdout.buffer, measure, side=side, **options
     )
     if to_file:
         log.info("Wrote %s edges to %s", f"{count:,}", output)

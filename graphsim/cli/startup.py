@@ -8,7 +8,10 @@ from importlib import import_module
 
 from graphsim.kinds import Kind
 
-_READING = {"similar", "suggest", "explain", "recommend", "status"}
+_BRIEF = {
+    "similar", "suggest", "explain", "recommend", "status",
+    "cypher", "block", "pin", "undo", "decisions",
+}  # fmt: skip
 _DRIVER_EXTRAS = ("numpy", "pandas", "pyarrow")
 _OBJECTS_PER_COLLECTION = 1_000_000
 
@@ -18,7 +21,7 @@ def prepare_for(words: Sequence[str]) -> None:
     atexit.register(gc.freeze)  # spares Python a last search for garbage
     if not words or {"--help", "-h", "--dry-run"}.intersection(words):
         return
-    if words[0] in _READING:
+    if words[0] in _BRIEF:
         gc.set_threshold(_OBJECTS_PER_COLLECTION)  # imports make many objects and little garbage
         _import_driver_alone()
     elif kind := _kind_to_load(words):

@@ -1,6 +1,7 @@
 """Small files that go with a graph: titles, classes, bid terms, judgments and the like."""
 
 import os
+import re
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -21,6 +22,7 @@ from graphsim.ingest.options import LONGEST_KEY, ReadOptions
 from graphsim.ingest.rows import check_encoding, plain_keys, query_keys
 from graphsim.ingest.tables import split
 from graphsim.ingest.tables.table import NO_PROBLEM, Grid
+from graphsim.text import ENGLISH_STOP_WORDS, query_key
 
 FilePath = str | os.PathLike[str]
 
@@ -106,10 +108,7 @@ def read_bid_terms(
             raise InputError(f"{path} holds several files. Name the one with the bid terms.")
         is_list = file.format == "text" and not column and not _is_table(file.name)
         if is_list:
-            lines = Lines(file, detect_encoding(file, encoding))
-            rows = pl.concat([NO_LINES, *lines]).with_columns(problem=NO_PROBLEM)
-            _check_rows(file.name, lines.encoding, rows, ["raw"])
-            terms = rows["raw"]
+            terms = _lines_of(file, encoding)
             terms = terms[1:] if len(terms) and simple(terms[0]) in _BID_TERMS[:4] else terms
     if not is_list:
         roles = [Role("column", _BID_TERMS, required=True, chosen=column, ordered=True, default=1)]
@@ -123,6 +122,27 @@ def read_bid_terms(
     if not len(terms):
         raise InputError(f"{path} holds no bid terms. To remove them, use 'graphsim drop --bids'.")
     return terms.unique().sort()
+
+
+def _lines_of(file: InputFile, encoding: str | None) -> pl.Series:
+    lines = Lines(file, detect_encoding(file, encoding))
+    rows = pl.concat([NO_LINES, *lines]).with_columns(problem=NO_PROBLEM)
+    _check_rows(file.name, lines.encoding, rows, ["raw"])
+    return rows["raw"]
+
+
+def read_stop_words(given: str) -> frozenset[str]:
+    """Lucene's English ones, or a file in its word-list or Snowball form."""
+    if given == "english":
+        return ENGLISH_STOP_WORDS
+    if not Path(given).is_file():
+        raise InputError(
+            f"--stop-words is {given!r}, which is no file. Name your analyzer's list, or english."
+        )
+    with tempfile.TemporaryDirectory() as scratch:
+        lines = _lines_of(find_files([given], Path(scratch))[0], None)
+    uncommented = (re.split("[#|]", line)[0] for line in lines)
+    return frozenset(word for line in uncommented for word in query_key(line).split())
 
 
 def _is_table(name: str) -> bool:

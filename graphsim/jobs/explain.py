@@ -3,8 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
+import polars as pl
 
 from graphsim import measures
+from graphsim.decisions import described
 from graphsim.engines import meeting
 from graphsim.engines.intent.model import Model
 from graphsim.engines.intent.reasons import bar, reasons
@@ -14,17 +16,21 @@ from graphsim.engines.plan import Plan, all_lists
 from graphsim.engines.steps import uniform_steps
 from graphsim.errors import NotFoundError, UsageError
 from graphsim.graph import Matrix, View, degrees, nodes_of
+from graphsim.jobs.decide import obeys
 from graphsim.jobs.options import ComputeOptions, from_json
-from graphsim.jobs.read import similar, stored_results
+from graphsim.jobs.read import stored_results, warn_if_stale
 from graphsim.jobs.surroundings import surroundings
 from graphsim.kinds import Kind
 from graphsim.measures import EvidenceSimRank, Intent, Measure, Pearson, TextDiffusion
 from graphsim.store import catalog, keys
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
+from graphsim.store.decisions import DecisionStore
+from graphsim.store.layout import Side
+from graphsim.store.lists import Lists
 from graphsim.store.pull import Puller
 from graphsim.store.snapshot import whole_graph
-from graphsim.summaries import Explanation, IndirectPath, Reason, SharedNeighbor
+from graphsim.summaries import Explanation, IndirectPath, Reason, SharedNeighbor, Similar
 
 _SHOWN = 10
 
@@ -44,6 +50,41 @@ def explain(
     pair = keys.existing(database, end, [first, second])
     if len(pair) < 2:
         raise UsageError("Both keys name the same node, and a node is never in its own list.")
+    if result:
+        warn_if_stale(record, result)
+    found = _as_mined(database, record, end, pair, measure, options, result, whole)
+    if result and obeys(result):
+        return _as_decided(found, Lists(database, end, result.name))
+    return found
+
+
+def _as_decided(found: Explanation, lists: Lists) -> Explanation:
+    """The score stays the measure's; the rank is the one that readers see."""
+    decisions = DecisionStore(lists.side.layout.graph).current(lists.database.read)
+    if not decisions.by_pair:
+        return found
+    shown = _entry(lists.read(pl.Series([found.source])), found.target)
+    rank = shown.rank if shown else None
+    notes = []
+    if decision := decisions.on(found.source, found.target):
+        notes = [
+            f"A {decision.verdict} overrules this: {described((decision.query, found.target))}."
+        ]
+    elif found.stored_rank and not rank:
+        notes = ["It is not stored: pins have taken its place."]
+    return replace(found, stored_rank=rank, notes=[*notes, *found.notes])
+
+
+def _as_mined(
+    database: Database,
+    record: GraphRecord,
+    end: Side,
+    pair: list[str],
+    measure: Measure,
+    options: ComputeOptions,
+    result: ResultRecord | None,
+    whole: bool,
+) -> Explanation:
     puller = Puller(database, record, measure.uses_rates)
     part = None if whole else surroundings(database, puller, end, pair, measure, result)
     view = measure.view(part or whole_graph(puller, measure), options.side, options.direction)
@@ -55,8 +96,9 @@ def explain(
             pair[0], pair[1], measure.name, 0.0, None, (0, 0), 0, [], None, [], [note]
         )
     a, b = map(int, nodes)
-    stored = similar(database, graph, pair[0], result.name, result.side, None) if result else []
-    entry = next((entry for entry in stored if entry.key == pair[1]), None)
+    entry = None
+    if result:
+        entry = _entry(Lists(database, end, result.name).read_mined(pl.Series(pair[:1])), pair[1])
     shared, degree = _shared(view, a, b, measure.uses_rates), degrees(view.links)
     found = Explanation(
         source=pair[0],
@@ -95,6 +137,11 @@ def explain(
         what = "score and the paths" if stored_score is None else "paths"
         found.notes.append(_estimated(what, view))
     return found if stored_score is None else replace(found, score=stored_score)
+
+
+def _entry(edges: pl.DataFrame, target: str) -> Similar | None:
+    rows = edges.filter(target=target).select("target", "score", "rank").rows()
+    return Similar(*rows[0]) if rows else None
 
 
 def _by_links(

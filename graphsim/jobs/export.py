@@ -5,7 +5,8 @@ import logging
 import os
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from itertools import islice
 from pathlib import Path
 from typing import IO
 
@@ -13,12 +14,19 @@ import polars as pl
 
 from graphsim import progress
 from graphsim.errors import GraphsimError
-from graphsim.export.writers import WRITERS
+from graphsim.export.options import RULES_PER_SET, ExportOptions
+from graphsim.export.rules import Elasticsearch, Querqy, RuleFormat, Solr
+from graphsim.export.writers import WRITERS, Tables
+from graphsim.ingest.side_files import FilePath, read_stop_words
+from graphsim.jobs.decide import obeys
 from graphsim.jobs.read import stored_results, warn_if_stale
 from graphsim.measures import Intent
 from graphsim.store import catalog
+from graphsim.store.catalog import ResultRecord
 from graphsim.store.database import Database
+from graphsim.store.decisions import DecisionStore
 from graphsim.store.lists import Lists
+from graphsim.store.traffic import by_traffic
 
 log = logging.getLogger(__name__)
 
@@ -26,38 +34,96 @@ log = logging.getLogger(__name__)
 def export(
     database: Database,
     graph: str,
-    output: str | os.PathLike[str] | IO[bytes],
-    format: str,
+    output: FilePath | IO[bytes],
     name: str | None,
     side: str | None,
+    options: ExportOptions,
 ) -> int:
-    """Returns the number of edges read."""
+    """Returns the number of edges written."""
     record = catalog.graph(database, graph)
     result = stored_results(database, record, name, side)[0]
     warn_if_stale(record, result)
-    is_cut = result.measure == Intent.name or json.loads(result.options)["min_score"]
-    if format in ("solr", "querqy") and result.side == "queries" and not is_cut:
+    rule_format = _rule_format(options) if options.is_of_rules else None
+    if rule_format and result.side == "queries":
+        _warn_if_unfit_to_ship(database, result)
+    lists, limit = Lists(database, record.layout.side(result.side), result.name), options.most_lists
+    order = _by_importance(lists, result) if limit else None
+    with opened(output) as file, progress.step("Exporting") as advance:
+        tables = _counted(lists.stream(order), advance)
+        if rule_format:
+            return _write_rules(rule_format, tables, options, file)
+        written: list[int] = []
+        tables = _first_lists(tables, limit) if limit else tables
+        WRITERS[options.format](_counted(tables, written.append), file)
+        return sum(written)
+
+
+def _rule_format(options: ExportOptions) -> RuleFormat:
+    if options.format == "querqy":
+        return Querqy(options.weight)
+    stop_words = frozenset() if options.stop_words is None else read_stop_words(options.stop_words)
+    kind = Solr if options.format == "solr" else Elasticsearch
+    return kind(stop_words, options.whole_queries)
+
+
+def _warn_if_unfit_to_ship(database: Database, result: ResultRecord) -> None:
+    if result.measure != Intent.name and not json.loads(result.options)["min_score"]:
         log.warning(
             "%s is not cut: it lists the nearest queries however poor they are. For synonyms to "
             "ship, run 'graphsim compute intent' and export with --measure intent.",
             result.name,
         )
-    count = 0
+    if not obeys(result) and DecisionStore(result.graph).current(database.read).by_pair:
+        log.warning(
+            "%s ignores your blocks and pins. Compute it with --rewrites, or export intent.",
+            result.name,
+        )
 
-    def tables() -> Iterator[pl.DataFrame]:
-        nonlocal count
-        with progress.step("Exporting", result.edges) as advance:
-            for table in Lists(database, record.layout.side(result.side), result.name).stream():
-                count += len(table)
-                advance(len(table))
-                yield table
 
-    if isinstance(output, str | os.PathLike):
-        with replacing(Path(output)) as file:
-            WRITERS[format](tables(), file)
-    else:
-        WRITERS[format](tables(), output)
-    return count
+def _by_importance(lists: Lists, result: ResultRecord) -> pl.Series:
+    """Queries with a pin, then the others by their traffic."""
+    keys = by_traffic(lists.database, lists.side).select("key")
+    if obeys(result):
+        decisions = DecisionStore(result.graph).current(lists.database.read)
+        pinned = [query for query, _ in decisions.by_pair if query and decisions.pins(query)]
+        keys = keys.sort(~pl.col("key").is_in(pinned), maintain_order=True)
+    return keys["key"]
+
+
+def _counted(tables: Tables, count: progress.Advance) -> Iterator[pl.DataFrame]:
+    for table in tables:
+        count(len(table))
+        yield table
+
+
+def _first_lists(tables: Tables, limit: int) -> Iterator[pl.DataFrame]:
+    for table in tables:
+        sources = table["source"].unique(maintain_order=True)[:limit]
+        yield table.filter(pl.col("source").is_in(sources.implode()))
+        limit -= len(sources)
+        if not limit:
+            return
+
+
+def _write_rules(
+    format: RuleFormat, tables: Tables, options: ExportOptions, file: IO[bytes]
+) -> int:
+    rules = format.loadable(tables)
+    format.write(islice(rules, options.most_lists), file)
+    written = format.pairs
+    for flaw, count in format.left_out.most_common():
+        log.warning("Pairs left out, since a key has %s: %s", flaw, f"{count:,}")
+    if options.format == "elasticsearch" and not options.limit and next(rules, None):
+        log.warning(
+            "Kept the %s rules with the most traffic, which is all that a set takes. "
+            "--format solr writes every rule.",
+            f"{RULES_PER_SET:,}",
+        )
+    return written
+
+
+def opened(output: FilePath | IO[bytes]) -> AbstractContextManager[IO[bytes]]:
+    return replacing(Path(output)) if isinstance(output, str | os.PathLike) else nullcontext(output)
 
 
 @contextmanager

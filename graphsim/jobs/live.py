@@ -42,7 +42,7 @@ def suggest(
         view, measure.settings(), text, k, {} if is_whole else shares
     )
     listed = lists.scores[0] > 0
-    return titled(database, side, view, lists.targets[0][listed], lists.scores[0][listed])
+    return _titled(database, side, view, lists.targets[0][listed], lists.scores[0][listed])
 
 
 def asked_text(record: GraphRecord, measure: Measure, text: str) -> tuple[Side, str]:
@@ -132,10 +132,10 @@ def recommend_by_gcp(
     rows = engines.basket.dense_rows(together)
     scores = engines.basket.gcp_scores(rows, counts, items, depth, limit, declined)
     best = engines.basket.best_items(scores, limit)
-    return titled(database, side, view, best, scores[best])
+    return _titled(database, side, view, best, scores[best])
 
 
-def titled(
+def _titled(
     database: Database, side: Side, view: View, nodes: Array, scores: Array
 ) -> list[Similar]:
     found = view.keys.gather(nodes).to_list()

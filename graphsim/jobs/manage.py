@@ -11,6 +11,7 @@ from graphsim.jobs.read import stored_results
 from graphsim.store import attached, catalog
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
+from graphsim.store.decided_lists import MinedLists
 from graphsim.store.layout import Layout
 from graphsim.store.lease import Lease
 from graphsim.store.rates import with_checked_impressions
@@ -40,7 +41,7 @@ def _graph_status(database: Database, record: GraphRecord) -> GraphStatus:
             name=result.name,
             measure=result.measure,
             side=result.side,
-            edges=result.edges,
+            edges=result.edges + _mined(record, result).gain(database.read),
             age_seconds=round(now - result.computed_at, 1) if result.computed_at else None,
             stale=changed or result.is_stale(record),
             error=result.error,
@@ -76,6 +77,10 @@ def _graph_status(database: Database, record: GraphRecord) -> GraphStatus:
         loads=loads,
         error=record.error,
     )
+
+
+def _mined(record: GraphRecord, result: ResultRecord) -> MinedLists:
+    return MinedLists(record.layout.side(result.side), result.name)
 
 
 def attach(database: Database, layout: Layout, result_type: str | None) -> GraphStatus:
@@ -139,6 +144,8 @@ def _drop_lists(lease: Lease, record: GraphRecord, result: ResultRecord) -> int:
 
     lease.write(replace(result, dropping=True, writing=True, revision=catalog.UNFINISHED).save())
     removed = Lists(lease.database, record.layout.side(result.side), result.name).delete(lease)
+    if result.side == "queries":
+        lease.repeat(_mined(record, result).statement("decided/forget_mined"))
     lease.write(
         statement("catalog/forget_result", graph=record.graph, name=result.name, side=result.side)
     )
@@ -172,6 +179,7 @@ def drop_graph(database: Database, graph: str) -> int:
             if any(next(keys.pages(database, side, 1), None) for side in layout.sides):
                 log.warning("Nodes that have relationships of your own were kept")
         journal.trim(lease, None)
+        lease.repeat(statement("decisions/forget", graph=graph))
         lease.write(statement("catalog/forget_graph", graph=graph))
         lease.forget()
     return removed

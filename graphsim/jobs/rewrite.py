@@ -6,18 +6,21 @@ import logging
 import numpy as np
 import polars as pl
 
+from graphsim.decisions import Entry
 from graphsim.engines.intent.model import Model
 from graphsim.engines.intent.rewriter import Preparation
 from graphsim.engines.plan import score_block
 from graphsim.engines.rewrites import CANDIDATES, RewriteFilter
 from graphsim.graph import View, nodes_of
-from graphsim.jobs.live import asked_text, titled
+from graphsim.jobs.live import asked_text
 from graphsim.jobs.options import ComputeOptions
+from graphsim.jobs.read import ranked
 from graphsim.jobs.side_data import bid_terms
 from graphsim.measures import Intent
 from graphsim.store import catalog, keys
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
+from graphsim.store.decisions import DecisionStore
 from graphsim.store.layout import Side
 from graphsim.store.pull import Puller
 from graphsim.store.search import WordIndex
@@ -41,7 +44,17 @@ def rewrite(
 ) -> list[Similar]:
     record = catalog.graph(database, graph)
     side, text = asked_text(record, measure, text)
-    result = _stored_result(database, graph)
+    decisions = DecisionStore(graph).current(database.read)
+    mined = _mined(database, record, side, text, measure)
+    best = decisions.applied_to(text, mined, limit)[:limit]
+    titles = keys.titles(database, side, [entry.key for entry in best])
+    return ranked({"key": key, "score": score, "title": titles.get(key)} for key, score, _ in best)
+
+
+def _mined(
+    database: Database, record: GraphRecord, side: Side, text: str, measure: Intent
+) -> list[Entry]:
+    result = _stored_result(database, record.graph)
     model = Model.from_json(result.model) if result and result.model else None
     puller = Puller(database, record)
     if record.source_count <= WHOLE_GRAPH_QUERIES:
@@ -59,8 +72,7 @@ def rewrite(
     lists = score_block(scorer, CANDIDATES, source)
     if result and (keep := _rewrite_filter(database, record, result, view)):
         lists = keep(lists, CANDIDATES)
-    best = np.flatnonzero(lists.scores[0])[:limit]
-    return titled(database, side, view, lists.targets[0][best], lists.scores[0][best])
+    return [Entry(*row) for row in lists.edges(view.keys).select("target", "score").rows()]
 
 
 def _stored_result(database: Database, graph: str) -> ResultRecord | None:

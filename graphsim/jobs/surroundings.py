@@ -65,12 +65,13 @@ def _needs_shared_neighbors_whole(measure: Measure, side: Side, rate_rule: str) 
     return measure.uses_rates and rate_rule == SHARE_RULE and side.from_targets
 
 
-def _ways(side: Side) -> list[Side]:
-    return [side] if side.layout.kind.two_sided else [side, side.opposite]
+def links_of(puller: Puller, side: Side, some: list[str]) -> pl.DataFrame:
+    """All links of some nodes: near, far, and how much each draws."""
+    return _links(side, _edges(puller, side, some)).filter(pl.col("near").is_in(some))
 
 
 def _edges(puller: Puller, side: Side, some: list[str], most: int | None = None) -> pl.DataFrame:
-    return each_pair_once([puller.edges_of(way, some, most) for way in _ways(side)])
+    return each_pair_once([puller.edges_of(way, some, most) for way in side.ways])
 
 
 def _links(side: Side, edges: pl.DataFrame) -> pl.DataFrame:
@@ -78,7 +79,7 @@ def _links(side: Side, edges: pl.DataFrame) -> pl.DataFrame:
     draw = pl.col("rate" if "rate" in edges.columns else "weight")
     forward = edges.select(near="source", far="target", draw=draw)
     backward = edges.select(near="target", far="source", draw=draw)
-    return pl.concat(backward if way.from_targets else forward for way in _ways(side))
+    return pl.concat(backward if way.from_targets else forward for way in side.ways)
 
 
 def _where_walkers_go(
@@ -110,7 +111,7 @@ def _after_a_step(walkers: pl.DataFrame, links: pl.DataFrame) -> pl.DataFrame:
 def _affordable(database: Database, side: Side, some: list[str]) -> list[str]:
     """The first of the nodes, up to a round's worth of edges."""
     stored = side.end.stored(some)
-    degrees = np.sum([keys.degrees(database, way, stored) for way in _ways(side)], axis=0)
+    degrees = np.sum([keys.degrees(database, way, stored) for way in side.ways], axis=0)
     spent = np.minimum(degrees, _EDGES_PER_NODE).cumsum()
     return some[: np.count_nonzero(spent <= _EDGES_PER_ROUND)]
 

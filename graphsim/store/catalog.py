@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from graphsim.errors import DatabaseError, NotFoundError, UsageError, did_you_mean
 from graphsim.kinds import SHARE_RULE, Kind
 from graphsim.store import schema
-from graphsim.store.database import Database
+from graphsim.store.database import Database, Run
 from graphsim.store.layout import End, Layout
 from graphsim.store.statements import Statement, statement
 
@@ -160,6 +160,7 @@ class ResultRecord:
     """What the measure fitted, as JSON."""
     graph_edges: int = 0
     edges: int = 0
+    """As they were mined, before blocks and pins."""
     writing: bool = False
     tolerance: float = 0.0
     """How far its lists may be from those of a full run."""
@@ -238,6 +239,13 @@ def graph(database: Database, name: str) -> GraphRecord:
     )
 
 
+def check_in_use(run: Run, name: str) -> None:
+    """Inside a transaction of a job that holds no lease."""
+    rows = run(statement("catalog/graphs", graph=name))
+    if not rows or rows[0]["record"].get("dropping"):
+        raise NotFoundError(f"The graph {name!r} has been dropped. Nothing was written.")
+
+
 def loads(database: Database, name: str, after: int = 0) -> list[LoadRecord]:
     return _records(LoadRecord, database, statement("catalog/loads", graph=name, after=after))
 
@@ -266,6 +274,15 @@ def results(database: Database, name: str) -> list[ResultRecord]:
 
 def find_result(database: Database, graph: str, name: str, side: str) -> ResultRecord | None:
     return next((r for r in results(database, graph) if (r.name, r.side) == (name, side)), None)
+
+
+def result_in_use(run: Run, known: ResultRecord) -> ResultRecord | None:
+    """Its record as it is inside a transaction, unless it is dropped or being dropped."""
+    for row in run(statement("catalog/results", graph=known.graph)):
+        result = record_of(ResultRecord, row["record"])
+        if (result.name, result.side) == (known.name, known.side) and not result.dropping:
+            return result
+    return None
 
 
 def usual_result(names: list[str], usual: tuple[str, ...]) -> str:

@@ -18,9 +18,12 @@ from graphsim.store.failures import (
     BatchTooLargeError,
     PassingError,
     explained,
+    refused_statement,
     tls_mismatch,
 )
 from graphsim.store.statements import Statement
+from graphsim.store.values import plain
+from graphsim.summaries import CypherResult
 
 Outcome = TypeVar("Outcome")
 Row = dict[str, Any]
@@ -95,14 +98,34 @@ class Database:
                     raise error from failure
                 time.sleep(random.uniform(0.01, 0.05) + min(waited / 4, 1))
 
-    @contextmanager
-    def _transaction(self, write: bool) -> Iterator[Run]:
-        session = self._driver.session(
+    def run_as_given(self, query: Statement, write: bool) -> CypherResult:
+        """A user's statement, which may not be safe to send twice, and so never is."""
+        try:
+            with self._session(write) as session:
+                result = session.run(*query)
+                columns = list(result.keys())
+                rows = [plain(dict(record)) for record in result]
+                counters = vars(result.consume().counters)
+        except (OverflowError, TypeError, UnicodeError, ValueError) as failure:
+            raise UsageError(
+                f"The statement or a parameter cannot be sent: {failure}. Give valid text, "
+                "numbers of up to 64 bits, and lists or maps of these."
+            ) from failure
+        except (failures.Neo4jError, failures.DriverError, OSError) as failure:
+            raise refused_statement(failure, write) or self._explain(failure)[0] from failure
+        changes = {name: count for name, count in counters.items() if type(count) is int and count}
+        return CypherResult(columns, rows, changes)
+
+    def _session(self, write: bool) -> neo4j.Session:
+        return self._driver.session(
             database=self.address.database,
             default_access_mode=neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS,
             bookmark_manager=self._bookmarks,
         )
-        with session, session.begin_transaction() as transaction:
+
+    @contextmanager
+    def _transaction(self, write: bool) -> Iterator[Run]:
+        with self._session(write) as session, session.begin_transaction() as transaction:
             yield lambda query: [dict(record) for record in transaction.run(*query)]
 
     def _explain(self, failure: Exception) -> tuple[DatabaseError, float]:

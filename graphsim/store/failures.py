@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 from neo4j.exceptions import Neo4jError
 
-from graphsim.errors import DatabaseError, UnavailableError
+from graphsim.errors import DatabaseError, GraphsimError, UnavailableError, UsageError
 
 CONNECT_SECONDS = 4
 
@@ -65,6 +65,25 @@ def explained(failure: Exception, uri: str, username: str, database: str | None)
     is_passing |= reason in ("AuthorizationExpired", "EquivalentSchemaRuleAlreadyExists")
     kind = PassingError if is_passing else DatabaseError
     return kind(f"{server} failed ({code}): {said}.{cures.get(reason, '')}")
+
+
+def refused_statement(failure: Exception, write: bool) -> GraphsimError | None:
+    """Of a user's own statement. None where the server or the login is the cause."""
+    if not isinstance(failure, Neo4jError):
+        if write:
+            return UnavailableError(
+                "The connection to Neo4j was lost, so the statement may or may not have been "
+                "applied. Check the data before you run it again."
+            )
+        return None
+    code, said = failure.code or "", (failure.message or "").rstrip()
+    if code.endswith("Statement.AccessMode"):
+        return UsageError("The statement writes. Pass --write to allow that; nothing was changed.")
+    if code.endswith(("SyntaxError", "SemanticError", "ParameterMissing", "ProcedureNotFound")):
+        return UsageError(f"Neo4j cannot run the statement. Mend this: {said}")
+    if ".Security." in code or ".Database." in code or "ReadOnly" in code:
+        return None
+    return DatabaseError(f"The statement failed ({code}): {said}")
 
 
 def tls_mismatch(uri: str) -> DatabaseError | None:

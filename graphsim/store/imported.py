@@ -1,11 +1,11 @@
 """Around an offline import: whether a database may be replaced, and the schema that one lacks."""
 
 from graphsim import progress
-from graphsim.measures import Intent
 from graphsim.store import catalog, schema, sharing
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.layout import Side
+from graphsim.store.search import needs_word_index
 from graphsim.store.statements import Statement, statement
 
 FORMAT_RECORD = {"id": "graphsim", "version": catalog.FORMAT_VERSION, "lacks_schema": True}
@@ -45,4 +45,8 @@ def _constraints(graphs: list[GraphRecord]) -> list[schema.Unique]:
 
 
 def _searched_sides(graph: GraphRecord, results: list[ResultRecord]) -> list[Side]:
-    return [graph.layout.side(result.side) for result in results if result.measure == Intent.name]
+    return [
+        graph.layout.side(result.side)
+        for result in results
+        if needs_word_index(graph, result.measure)
+    ]

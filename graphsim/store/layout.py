@@ -111,6 +111,11 @@ class Side:
     def opposite(self) -> "Side":
         return replace(self, from_targets=not self.from_targets)
 
+    @property
+    def ways(self) -> list["Side"]:
+        """Together they reach all neighbours: within one label, links count in both directions."""
+        return [self] if self.layout.kind.two_sided else [self, self.opposite]
+
     def key_of(self, text: str) -> str:
         """The key that a typed text stands for."""
         if self.layout.attached:

@@ -22,7 +22,7 @@ from typing import Self, TypeVar
 
 from graphsim.errors import DatabaseError, GraphsimError, LeaseLostError, UnavailableError
 from graphsim.store import catalog, heartbeat, holders
-from graphsim.store.database import Database, Row, Run
+from graphsim.store.database import Database, Outcome, Row, Run
 from graphsim.store.failures import BatchTooLargeError
 from graphsim.store.statements import Statement, statement
 
@@ -86,11 +86,15 @@ class Lease:
 
     def write(self, *queries: Statement, lane: int = 0) -> list[Row] | None:
         """Commit the queries together. Returns the last one's rows, or None if those were lost."""
+        return self.transact(lambda run: [run(query) for query in queries][-1], lane)
+
+    def transact(self, work: Callable[[Run], Outcome], lane: int = 0) -> Outcome | None:
+        """Commit the work exactly once. Returns its outcome, or None if that was lost."""
         if self._failed.is_set():
             raise LeaseLostError("The job was interrupted.")
         self._steps[lane] += 1
 
-        def work(run: Run) -> list[Row] | None:
+        def fenced(run: Run) -> Outcome | None:
             run(self._about_me("lease/lock", lanes=[lane]))
             fence = run(self._about_me("lease/fence", lane=lane, step=self._steps[lane]))
             if not fence:
@@ -98,9 +102,9 @@ class Lease:
                     f"The lease on the graph {self.graph!r} expired or passed to another job, so "
                     "this one stopped. Nothing is half written: run the command again."
                 )
-            return None if fence[0]["repeated"] else [run(query) for query in queries][-1]
+            return None if fence[0]["repeated"] else work(run)
 
-        return self.database.transact(work)
+        return self.database.transact(fenced)
 
     def repeat(self, query: Statement, limit: int = DELETE_LIMIT, lane: int = 0) -> int:
         """Send a query that changes up to `$limit` things until it finds no more."""
@@ -184,6 +188,16 @@ class Lease:
         assert process.stdin
         with process.stdin as pipe:
             pipe.write(marshal.dumps(orders))
+
+
+def between_writes(database: Database, graph: str, work: Callable[[Run], Outcome]) -> Outcome:
+    """One transaction, whoever holds the lease. No transaction of that job overlaps it."""
+
+    def locked(run: Run) -> Outcome:
+        run(statement("lease/lock", graph=graph, lanes=list(range(LANES))))
+        return work(run)
+
+    return database.transact(locked)
 
 
 def is_held(database: Database, graph: str) -> bool:

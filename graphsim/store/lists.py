@@ -8,14 +8,19 @@ from typing import Any
 
 import polars as pl
 
+from graphsim.decisions import Entry
+from graphsim.graph import positions
 from graphsim.store import keys
-from graphsim.store.database import Database, in_batches
+from graphsim.store.database import Database, Run, in_batches
+from graphsim.store.decided_lists import DecidedLists, ListsByKey, MinedLists
+from graphsim.store.decisions import DecisionStore
 from graphsim.store.edges import ends, values
 from graphsim.store.layout import Side
 from graphsim.store.lease import Lease
 from graphsim.store.statements import Statement, escaped
 
 EDGES_PER_TRANSACTION = 5_000
+_LISTS_PER_PAGE = 4_000
 _UNCHANGED = -1
 
 
@@ -57,11 +62,33 @@ class Lists:
         empty = pl.DataFrame(schema=schema | {"source": pl.String})
         return pl.concat([empty, *in_batches(read, len(sources), 2000)])
 
-    def stream(self) -> Iterator[pl.DataFrame]:
-        """All lists, a page of whole lists at a time."""
-        for page in keys.pages(self.database, self.side, 4000):
-            sources = pl.Series(page, dtype=pl.String, strict=False)
-            yield self.read(sources).sort("source", "rank")
+    def read_mined(self, sources: pl.Series) -> pl.DataFrame:
+        """The lists as they were computed, before blocks and pins changed any."""
+        edges = self.read(sources)  # first: a record is made with the first change, and stays
+        if not self.name or self.side.name != "queries" or not len(sources):
+            return edges
+        if DecisionStore(self.side.layout.graph).state(self.database.read) is None:
+            return edges
+        mined = MinedLists(self.side, self.name).read(self.database.read, sources)
+        rows = [
+            (source, entry.key, entry.score, rank)
+            for source, entries in mined.items()
+            for rank, entry in enumerate(entries, start=1)
+        ]
+        others = edges.filter(~pl.col("source").is_in(list(mined)))
+        return pl.concat([others, pl.DataFrame(rows, edges.schema, orient="row")])
+
+    def stream(self, order: pl.Series | None = None) -> Iterator[pl.DataFrame]:
+        """A page of whole lists at a time: all of them, or those of some keys in that order."""
+        if order is None:
+            for page in keys.pages(self.database, self.side, _LISTS_PER_PAGE):
+                sources = pl.Series(page, dtype=pl.String, strict=False)
+                yield self.read(sources).sort("source", "rank")
+            return
+        for low in range(0, len(order), _LISTS_PER_PAGE):
+            sources = order[low : low + _LISTS_PER_PAGE]
+            edges = self.read(sources)
+            yield edges.sort(positions(sources, edges["source"]), "rank")
 
     def count(self) -> int:
         return int(self.database.read_one(self._statement("lists/count"))["edges"])
@@ -102,6 +129,7 @@ class ListWriter:
     lease: Lease
     lists: Lists
     none_stored: bool
+    decided: DecidedLists | None = None
     lists_written: int = 0
     edges_written: int = 0
     edges_gained: int = 0
@@ -114,7 +142,7 @@ class ListWriter:
 
     def write(self, sources: pl.Series, edges: pl.DataFrame, lane: int = 0) -> None:
         """Give the sources exactly these edges."""
-        stored = self.lists.read(sources[:0] if self.none_stored else sources)
+        stored = self.lists.read_mined(sources[:0] if self.none_stored else sources)
         # An edge that someone doubled counts as absent, so both go and one is created.
         single = stored.filter(pl.len().over("source", "target") == 1)
         old = [pl.col(name).ne_missing(pl.col(f"{name}_right")) for name in self.lists.columns]
@@ -129,17 +157,13 @@ class ListWriter:
         edges = edges.filter(pl.col("source").is_in(changed.implode())).sort(
             "source", maintain_order=True
         )
-        listed = changed.is_in(stored["source"].implode())
+        is_listed = changed.is_in(stored["source"].implode())
         starts = [*edges["source"].search_sorted(changed).to_list(), len(edges)]
 
         def write(low: int, high: int) -> None:
-            part = edges[starts[low] : starts[high]]
-            revised = changed[low:high].filter(listed[low:high]).to_list()
-            queries = [self.lists.revision(revised, part.filter("exists"))] if revised else []
-            if len(new := part.filter(~pl.col("exists"))):
-                queries.append(self.lists.creation(new))
-            with self._revising if revised else nullcontext():
-                self.lease.write(*queries, lane=lane)
+            self._commit(
+                changed[low:high], is_listed[low:high], edges[starts[low] : starts[high]], lane
+            )
 
         per_list = max(len(edges), len(gone), 1) / max(len(changed), 1)
         in_batches(write, len(changed), max(int(EDGES_PER_TRANSACTION / max(per_list, 1)), 1))
@@ -147,3 +171,35 @@ class ListWriter:
             self.lists_written += len(changed)
             self.edges_written += int(edges["differs"].sum())
             self.edges_gained += len(edges.filter(~pl.col("exists"))) - len(gone)
+
+    def _commit(
+        self, sources: pl.Series, is_listed: pl.Series, edges: pl.DataFrame, lane: int
+    ) -> None:
+        revised = sources.filter(is_listed)
+        queries = self._statements(revised, edges)
+
+        def work(run: Run) -> None:
+            left = queries
+            if done := self._write_those_decided(run, sources, edges):
+                others = edges.filter(~pl.col("source").is_in(done))
+                left = self._statements(revised.filter(~revised.is_in(done)), others)
+            for query in left:
+                run(query)
+
+        with self._revising if len(revised) else nullcontext():
+            self.lease.transact(work, lane)
+
+    def _statements(self, revised: pl.Series, edges: pl.DataFrame) -> list[Statement]:
+        kept, new = edges.filter("exists"), edges.filter(~pl.col("exists"))
+        queries = [self.lists.revision(revised.to_list(), kept)] if len(revised) else []
+        return [*queries, self.lists.creation(new)] if len(new) else queries
+
+    def _write_those_decided(self, run: Run, sources: pl.Series, edges: pl.DataFrame) -> list[str]:
+        """Inside the transaction, since people go on deciding while a run writes."""
+        decisions = self.decided.in_force(run) if self.decided else None
+        if not (self.decided and decisions):
+            return []
+        fresh: ListsByKey = {source: [] for source in sources}
+        for source, target, score in edges.select("source", "target", "score").rows():
+            fresh[source].append(Entry(target, score))
+        return self.decided.write_those_decided(run, fresh, decisions)

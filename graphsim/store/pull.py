@@ -75,17 +75,15 @@ class Puller:
 
     def around(self, side: Side, start: Iterable[str], links: int, budget: int) -> Graph | None:
         """All edges of the nodes up to `links` away from some keys; None if that is over budget."""
-        two_sided = self._layout.kind.two_sided
         frontier = set(start)
         seen: dict[str, set[str]] = {side.name: set(frontier)}
         tables: list[pl.DataFrame] = []
         for _ in range(links + 1):
-            ways = [side] if two_sided else [side, side.opposite]
-            budget -= sum(self._degree(way, frontier) for way in ways)
+            budget -= sum(self._degree(way, frontier) for way in side.ways)
             if budget < 0:
                 return None
             reached: set[str] = set()
-            for way in ways:
+            for way in side.ways:
                 tables.append(self.edges_of(way, frontier))
                 reached.update(tables[-1]["source" if way.from_targets else "target"])
             side = side.opposite

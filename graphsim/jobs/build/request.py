@@ -1,7 +1,7 @@
 """What a build is asked to do."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import polars as pl
 
@@ -13,6 +13,7 @@ from graphsim.jobs.compute import completed_options, default_name
 from graphsim.jobs.options import BuildOptions, ComputeOptions
 from graphsim.kinds import Kind
 from graphsim.measures import DEFAULTS, Measure, create
+from graphsim.parameters import check_names, name_and_settings
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,20 @@ class Request:
     computing: ComputeOptions
     building: BuildOptions
     bid_terms: pl.Series | None = None
+
+    @classmethod
+    def of(
+        cls, declaration: type[LoadOptions], measure: str | Measure | None, keywords: dict[str, Any]
+    ) -> Self:
+        """From the keywords of loading, computing and building, all in one heap."""
+        check_names(keywords, "build", declaration, ComputeOptions, BuildOptions)
+        building, computing = BuildOptions.taken_from(keywords), ComputeOptions.taken_from(keywords)
+        if isinstance(measure, str):
+            name, settings = name_and_settings(measure)
+            computing |= ComputeOptions.taken_from(settings)
+            measure = create(name, **settings)
+        loading = declaration(**keywords)
+        return cls(loading, measure, ComputeOptions(**computing), BuildOptions(**building))
 
     def checked(self) -> Self:
         """Refuse now what `compute` would refuse after the load. It reads the bid terms."""

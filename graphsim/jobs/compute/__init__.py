@@ -18,13 +18,13 @@ from graphsim.jobs.options import ComputeOptions
 from graphsim.jobs.settle import settle
 from graphsim.jobs.side_data import check_takes_bids, with_bid_terms
 from graphsim.kinds import Kind
-from graphsim.measures import Intent, Measure
+from graphsim.measures import Measure
 from graphsim.store import attached, catalog, journal, keys
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.lease import Lease
 from graphsim.store.rates import with_checked_impressions
-from graphsim.store.search import WordIndex
+from graphsim.store.search import WordIndex, needs_word_index
 from graphsim.summaries import ComputeSummary
 
 log = logging.getLogger(__name__)
@@ -66,8 +66,8 @@ def compute(
         before = catalog.find_result(database, graph, name, side)
         plan = plan_compute(record, before, measure, options, chosen)
         summary = _run(lease, record, plan, scheduler=scheduler)
-    if isinstance(measure, Intent) and not record.attachment:
-        WordIndex(database, record.layout.side(side))  # rewrites_or_nearest.cypher reads it
+    if needs_word_index(record, measure.name):
+        WordIndex(database, record.layout.side(side))
     return summary
 
 

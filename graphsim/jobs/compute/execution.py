@@ -13,9 +13,12 @@ from graphsim.jobs.compute.cache import Cache
 from graphsim.jobs.compute.planning import RunPlan
 from graphsim.jobs.compute.run import Run
 from graphsim.jobs.compute.scoring import pull
+from graphsim.jobs.decide import decided_lists, obey_after_run
 from graphsim.jobs.side_data import bid_terms
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database
+from graphsim.store.decided_lists import MinedLists
+from graphsim.store.decisions import DecisionStore
 from graphsim.store.known_lists import KnownLists, stored_block
 from graphsim.store.lease import Lease
 from graphsim.store.lists import Lists, ListWriter
@@ -44,7 +47,10 @@ class Execution:
 
     def run(self, lease: Lease, scheduler: str | None = None) -> ComputeSummary:
         plan, run, keys = self._plan, self._run, self._run.view.keys
-        writer = ListWriter(lease, self._lists, none_stored=plan.before is None)
+        decided = None
+        if plan.after.side == "queries":
+            decided = decided_lists(self._graph, plan.after, DecisionStore(self._graph.graph))
+        writer = ListWriter(lease, self._lists, plan.before is None, decided)
         earlier = self._cache.take_lists(plan.before) if self._cache and plan.before else None
         remembered = earlier.on(keys, run.k) if earlier else None
         copy = self._copy_for_cache(remembered)
@@ -66,11 +72,14 @@ class Execution:
             lease.in_lanes(write, chain(first, blocks), advance)
             for unconnected in self._unconnected(earlier):
                 writer.clear(unconnected)
-        done = run.finished_record(self._edges_stored(writer))
+            if decided:
+                obey_after_run(lease, decided)
+        done = run.finished_record(self._edges_mined(writer))
         lease.write(done.save())
         if self._cache and copy:
             self._cache.keep_lists(done, copy)
-        return run.finished_summary(writer.lists_written, writer.edges_written, done.edges)
+        stored = done.edges + self._gain_by_decisions()
+        return run.finished_summary(writer.lists_written, writer.edges_written, stored)
 
     def _stored_block(self, remembered: KnownLists | None, sources: Array) -> TopK | None:
         """None leaves the comparing to the writer, which allows no difference."""
@@ -100,8 +109,11 @@ class Execution:
             chosen = pl.Series(plan.keys)
             yield chosen.filter(~chosen.is_in(keys.implode()))
 
-    def _edges_stored(self, writer: ListWriter) -> int:
+    def _edges_mined(self, writer: ListWriter) -> int:
         before = self._plan.before
         if before and before.writing:  # a run that died left the count unknown
-            return self._lists.count()
+            return self._lists.count() - self._gain_by_decisions()
         return writer.edges_gained + (before.edges if before else 0)
+
+    def _gain_by_decisions(self) -> int:
+        return MinedLists(self._lists.side, self._plan.after.name).gain(self._lists.database.read)

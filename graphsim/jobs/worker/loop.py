@@ -9,12 +9,14 @@ from functools import partial
 from graphsim.errors import DatabaseError, LeaseLostError, UnavailableError, describe
 from graphsim.jobs.compute import current, refresh
 from graphsim.jobs.compute.cache import Cache
+from graphsim.jobs.decide import Decider
 from graphsim.jobs.unload import expired, take_back
 from graphsim.jobs.worker.attempts import FAILURES, Attempts
 from graphsim.jobs.worker.events import log_event, log_job
 from graphsim.jobs.worker.metrics import Metrics
 from graphsim.jobs.worker.options import RoundOptions
 from graphsim.jobs.worker.watching import Watcher
+from graphsim.kinds import Kind
 from graphsim.store import attached, catalog
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
@@ -100,6 +102,8 @@ class Worker:
             self._cache.clear()
 
     def _serve(self, database: Database, record: GraphRecord, patient: bool) -> None:
+        if record.kind == Kind.CLICKS:
+            Decider(database, record).finish_pending()
         if not self._has_work(database, record):
             return
         with Lease(database, record.graph, patient) as lease:

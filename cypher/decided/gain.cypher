@@ -1,0 +1,2 @@
+MATCH (list:GraphsimMinedList {graph: $graph, name: $name})
+RETURN sum(list.gain) AS gain

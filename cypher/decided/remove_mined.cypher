@@ -1,0 +1,3 @@
+UNWIND $sources AS source
+MATCH (list:GraphsimMinedList {graph: $graph, name: $name, source: source})
+DELETE list

@@ -1,0 +1,14 @@
+// Removing a property that is not there changes nothing, but locks the node.
+UNWIND $lists AS list
+MATCH (a:<<Near>> {<<near_key>>: list.source<<and_graph>>})
+REMOVE a.graphsim_lock
+WITH a, list
+CALL (a, list) {
+  MATCH (a)-[s:<<List>> <<list_tag>>]->(b:<<Near>>)
+  WHERE NOT b.<<near_key>> IN list.targets
+  DELETE s
+}
+UNWIND range(0, size(list.targets) - 1) AS i
+MATCH (b:<<Near>> {<<near_key>>: list.targets[i]<<and_graph>>})
+MERGE (a)-[s:<<List>> <<list_tag>>]->(b)
+SET s.score = list.scores[i], s.rank = i + 1, s.pinned = CASE WHEN list.pinned[i] THEN true END

@@ -1,0 +1,6 @@
+UNWIND $keys AS key
+MATCH (:<<Near>> {<<near_key>>: key<<and_graph>>})-[s:<<List>> <<list_tag>>]->(b:<<Near>>)
+WHERE b.<<near_key>> IS NOT NULL
+RETURN toString(key) AS source, toString(b.<<near_key>>) AS target, coalesce(s.score, 0) AS score,
+       s.pinned IS NOT NULL AS pinned
+ORDER BY s.rank

@@ -1,0 +1,2 @@
+MATCH (state:GraphsimDecisionState {graph: $graph, version: $version})
+SET state.pending = false

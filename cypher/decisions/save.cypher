@@ -1,0 +1,3 @@
+UNWIND $decisions AS decision
+MERGE (d:GraphsimDecision {graph: $graph, id: decision.id})
+SET d += decision

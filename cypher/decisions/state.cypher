@@ -1,0 +1,3 @@
+// No row: nothing was ever decided on this graph.
+MATCH (state:GraphsimDecisionState {graph: $graph})
+RETURN state.version AS version, state.pending AS pending

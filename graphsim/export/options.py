@@ -1,0 +1,62 @@
+"""What an export is asked for."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from graphsim.errors import UsageError
+from graphsim.parameters import Parameters, parameter
+
+ExportFormat = Literal["csv", "spreadsheet", "parquet", "solr", "elasticsearch", "querqy"]
+RULES_PER_SET = 10_000
+"""The most that Elasticsearch's synonyms API takes."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExportOptions(Parameters):
+    format: ExportFormat = parameter("csv", "Open 'spreadsheet' in Excel, never 'csv'.")
+    limit: int | None = parameter(
+        None,
+        "Only this many rules or lists: the pinned ones, then those with the most traffic. "
+        f"Default: all, and {RULES_PER_SET:,} for elasticsearch.",
+        at_least=1,
+        below=2**31,
+    )
+    whole_queries: bool = parameter(
+        False, "Synonyms that fire on whole queries only; they need a set-up in the engine."
+    )
+    stop_words: str | None = parameter(
+        None, "Leave out synonyms that hold one of these: a file with a word a line, or english."
+    )
+    weight: float = parameter(
+        1.0,
+        "querqy: scale the weights, so that the query's own hits stay on top.",
+        above=0,
+        at_most=1,
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if (self.whole_queries or self.stop_words is not None) and not self.is_of_synonyms:
+            raise UsageError(
+                "--whole-queries and --stop-words go with --format solr or elasticsearch. "
+                "Leave them out; Querqy's rules always match whole queries."
+            )
+        if self.weight != 1 and self.format != "querqy":
+            raise UsageError("--weight goes with --format querqy. Leave it out.")
+        if self.format == "elasticsearch" and (self.limit or 0) > RULES_PER_SET:
+            raise UsageError(
+                f"Elasticsearch takes {RULES_PER_SET:,} rules a set. Lower --limit, or use "
+                "--format solr, which it reads as a file of any length."
+            )
+
+    @property
+    def is_of_synonyms(self) -> bool:
+        return self.format in ("solr", "elasticsearch")
+
+    @property
+    def is_of_rules(self) -> bool:
+        return self.is_of_synonyms or self.format == "querqy"
+
+    @property
+    def most_lists(self) -> int | None:
+        return self.limit or (RULES_PER_SET if self.format == "elasticsearch" else None)

@@ -1,0 +1,119 @@
+"""Run a user's own Cypher, or one of the shipped queries."""
+
+import os
+import re
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from graphsim.errors import InputError, UsageError, did_you_mean
+from graphsim.jobs.read import stored_results
+from graphsim.kinds import Kind
+from graphsim.store import catalog
+from graphsim.store.catalog import GraphRecord
+from graphsim.store.database import Database
+from graphsim.store.layout import Layout
+from graphsim.store.statements import FOLDER, Statement, escaped
+from graphsim.summaries import CypherResult
+from graphsim.text import plain_key, query_key
+
+_QUERIES = FOLDER / "queries"
+_USUAL_PARAMETERS = {"limit": 10, "results": 3}
+_ONLY_LOCKS = "rewrites_locked"  # it needs a write session, and changes nothing
+_COMMENTS_AND_TEXTS = re.compile(
+    r"""//[^\n]*|/\*.*?\*/|'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|`[^`]*`""", re.DOTALL
+)
+
+
+def shipped_queries() -> dict[str, str]:
+    return {file.stem: file.read_text() for file in sorted(_QUERIES.glob("*.cypher"))}
+
+
+def parameter_names(text: str) -> list[str]:
+    return list(dict.fromkeys(re.findall(r"\$(\w+)", _COMMENTS_AND_TEXTS.sub(" ", text))))
+
+
+def run_cypher(
+    connect: Callable[[], Database],
+    graph: str,
+    given: str | os.PathLike[str],
+    parameters: Mapping[str, Any],
+    write: bool,
+) -> CypherResult:
+    text, shipped = _statement_text(given)
+    values = {"graph": graph, **parameters}
+    if shipped:
+        values = _USUAL_PARAMETERS | _with_stored_keys(values)
+    needed = parameter_names(text)
+    if missing := [name for name in needed if name not in (*values, "measure")]:
+        flags = " ".join(f"--param {name}=VALUE" for name in missing)
+        raise UsageError(f"The statement needs ${', $'.join(missing)}. Pass {flags}.")
+    database = connect()
+    if shipped:
+        record = catalog.graph(database, values["graph"])
+        text = _with_own_names(text, shipped, record)
+        values["measure"] = stored_results(database, record, values.get("measure"), None)[0].name
+    elif "measure" in needed and "measure" not in values:
+        record = catalog.graph(database, values["graph"])
+        values["measure"] = stored_results(database, record, None, None)[0].name
+    return database.run_as_given(Statement(text, values), write or shipped == _ONLY_LOCKS)
+
+
+def _statement_text(given: str | os.PathLike[str]) -> tuple[str, str | None]:
+    """With its name, if it is a shipped query."""
+    text, shipped = os.fspath(given), shipped_queries()
+    if not isinstance(given, str) or os.path.isfile(text):  # noqa: PTH113 (Path fails on long text)
+        text = _read(Path(text))
+    elif (name := text.removesuffix(".cypher")) in shipped:
+        return shipped[name], name
+    elif re.fullmatch(r"[\w./\\~-]+|[^\n]+\.(cypher|cql)", text):
+        raise UsageError(
+            f"{text!r} is no statement, file or shipped query.{did_you_mean(name, shipped)} "
+            "'graphsim cypher' alone lists the shipped ones."
+        )
+    if not text.strip():
+        raise UsageError("The statement is empty. Give some Cypher, a file or a shipped query.")
+    return text, None
+
+
+def _read(path: Path) -> str:
+    try:
+        return path.read_text(encoding="utf-8-sig")
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"Cannot read {path}. Check its path; it must be UTF-8.") from error
+
+
+def _with_stored_keys(values: dict[str, Any]) -> dict[str, Any]:
+    """Keys as a load would have stored them."""
+    stored = dict(values)
+    for name, key_of in ("query", query_key), ("paper", plain_key), ("user", plain_key):
+        if name in values:
+            stored[name] = key_of(str(values[name]))
+    for name, key_of in ("queries", query_key), ("basket", plain_key):
+        if name in values:
+            several = values[name] if isinstance(values[name], list | tuple) else [values[name]]
+            stored[name] = list(dict.fromkeys(key_of(str(key)) for key in several))
+    return stored
+
+
+def _with_own_names(text: str, name: str, record: GraphRecord) -> str:
+    """The shipped queries have the usual labels, type and index."""
+    if record.attachment:
+        raise UsageError(
+            f"The shipped queries read loaded graphs, and {record.graph!r} is attached. Copy "
+            f"{_QUERIES / name}.cypher, and give it your labels and keys."
+        )
+    own, usual = record.layout, Layout.own(record.graph, Kind(record.kind), None, None, None)
+    names = {
+        f":{usual.source.label}": f":{escaped(own.source.label)}",
+        f":{usual.target.label}": f":{escaped(own.target.label)}",
+        f":{usual.result_type}": f":{escaped(own.result_type)}",
+        usual.source.index_name("text"): own.source.index_name("text"),
+    }
+    start = re.findall(r"\(\w*(:[A-Z]\w+)", text)[0]
+    if start not in names:
+        raise UsageError(
+            f"{name} starts from {start} nodes, and the {record.kind} graph {record.graph!r} has "
+            "none. Check --graph."
+        )
+    return re.sub("|".join(names), lambda found: names[found[0]], text)

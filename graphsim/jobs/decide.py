@@ -1,0 +1,182 @@
+"""Block, pin and undo. They wait for no lease, only for the transactions in flight."""
+
+import json
+import logging
+import time
+import uuid
+from collections.abc import Callable, Collection
+from functools import partial
+from typing import Self
+
+from graphsim.decisions import PIN, Decisions, Pair, described
+from graphsim.errors import NotFoundError, UsageError, as_utf8
+from graphsim.ingest.options import LONGEST_KEY
+from graphsim.kinds import Kind
+from graphsim.measures import Intent
+from graphsim.store import catalog, keys
+from graphsim.store.catalog import GraphRecord, ResultRecord
+from graphsim.store.database import Database, Run, in_batches
+from graphsim.store.decided_lists import DecidedLists, MinedLists
+from graphsim.store.decisions import DecisionStore
+from graphsim.store.layout import Side
+from graphsim.store.lease import Lease, between_writes
+from graphsim.summaries import Decision, DecisionSummary
+
+log = logging.getLogger(__name__)
+
+_LISTS_PER_TRANSACTION = 500
+_SECONDS_APART = 1e-5  # keeps the order of a file's pins
+
+Change = tuple[list[Decision], list[Pair]]
+"""What to save, and what to remove."""
+
+
+def obeys(result: ResultRecord) -> bool:
+    is_of_rewrites = result.measure == Intent.name or json.loads(result.options)["rewrites"]
+    return bool(is_of_rewrites) and result.side == "queries"
+
+
+def decided_lists(record: GraphRecord, result: ResultRecord, store: DecisionStore) -> DecidedLists:
+    mined = MinedLists(record.layout.side(result.side), result.name)
+    return DecidedLists(mined, store, json.loads(result.options)["top_k"], obeys(result))
+
+
+def obey_after_run(lease: Lease, lists: DecidedLists) -> None:
+    """A run writes only the lists that changed. Any others that decisions touch follow here."""
+    if lists.store.state(lease.database.read) is None:
+        return
+    sources = lists.touched_by(lease.database.read, None)
+
+    def obey(low: int, high: int) -> None:
+        lease.transact(lambda run: lists.obey(run, sources[low:high], tidy=True))
+
+    in_batches(obey, len(sources), _LISTS_PER_TRANSACTION)
+
+
+class Decider:
+    def __init__(self, database: Database, record: GraphRecord) -> None:
+        if record.kind != Kind.CLICKS:
+            raise UsageError(
+                f"Blocks and pins go with a click graph, and {record.graph!r} is none. "
+                "Check --graph."
+            )
+        self._database, self._record = database, record
+        self._store = DecisionStore(record.graph)
+        self.side: Side = record.layout.side("queries")
+
+    @classmethod
+    def of(cls, database: Database, graph: str) -> Self:
+        return cls(database, catalog.graph(database, graph))
+
+    def current(self) -> Decisions:
+        return self._store.current(self._database.read)
+
+    def decide(self, verdict: str, query: str | None, rewrite: str) -> DecisionSummary:
+        pair = self.pair_of(query, rewrite)
+
+        def change(stored: Decisions) -> Change:
+            if verdict == PIN and (None, pair[1]) in stored.by_pair:
+                raise UsageError(
+                    f"{pair[1]!r} is blocked for every query, so it cannot be pinned. Lift that "
+                    "first, with 'graphsim undo' and that key alone."
+                )
+            return _news(stored, [Decision(verdict, *pair, time.time())]), []
+
+        named = [key for key in pair if key is not None]
+        unknown = set(named) - set(keys.titles(self._database, self.side, named))
+        summary = self._change(change)
+        is_added = verdict == PIN and not self._record.attachment
+        for key in sorted(unknown):
+            fate = "it is pinned all the same" if is_added else "the decision holds once it is"
+            log.info("%r is not among the queries; %s", key, fate)
+        return summary
+
+    def undo(self, query: str | None, rewrite: str) -> DecisionSummary:
+        pair = self.pair_of(query, rewrite)
+        self.finish_pending()  # an undo that died has left nothing to find
+        if pair not in (stored := self.current()).by_pair:
+            raise _no_such_decision(stored, pair)
+        return self._change(lambda _: ([], [pair]))
+
+    def load(self, verdicts: dict[Pair, str], replacing: bool) -> DecisionSummary:
+        """All of them are stored in one transaction, or none."""
+        now = time.time()
+        wanted = [
+            Decision(verdict, *pair, now + at * _SECONDS_APART)
+            for at, (pair, verdict) in enumerate(verdicts.items())
+        ]
+
+        def change(stored: Decisions) -> Change:
+            absent = stored.by_pair.keys() - verdicts.keys()
+            return _news(stored, wanted), list(absent) if replacing else []
+
+        return self._change(change)
+
+    def finish_pending(self) -> None:
+        state = self._store.state(self._database.read)
+        if state and state.pending:
+            self._make_lists_obey(state.version, None)
+
+    def pair_of(self, query: str | None, rewrite: str) -> Pair:
+        pair = None if query is None else self._key_of(query), self._key_of(rewrite)
+        if pair[0] == pair[1]:
+            raise UsageError(f"{pair[0]!r} is never its own rewrite. Name two different queries.")
+        return pair
+
+    def _key_of(self, text: str) -> str:
+        key = self.side.key_of(as_utf8(text))
+        if not key.strip() or len(key.encode()) > LONGEST_KEY:
+            raise UsageError(f"A query must have 1 to {LONGEST_KEY:,} bytes. Check its text.")
+        return key
+
+    def _change(self, change_for: Callable[[Decisions], Change]) -> DecisionSummary:
+        database, store, version = self._database, self._store, uuid.uuid4().hex
+        store.prepare(database)
+
+        def write(run: Run) -> tuple[Change, bool]:
+            catalog.check_in_use(run, store.graph)
+            state = store.state(run)
+            saved, removed = change_for(store.at(run, state))
+            store.change(run, version, saved, removed)
+            return (saved, removed), bool(state and state.pending)
+
+        (saved, removed), was_pending = between_writes(database, store.graph, write)
+        pairs = [*removed, *((decision.query, decision.rewrite) for decision in saved)]
+        changed = self._make_lists_obey(version, None if was_pending else pairs)
+        return DecisionSummary(store.graph, len(saved), len(removed), changed)
+
+    def _make_lists_obey(self, version: str, pairs: Collection[Pair] | None) -> dict[str, int]:
+        """Those that the pairs touch, or all. Returns how many changed, by result."""
+        database, store, changed = self._database, self._store, {}
+        for result in filter(obeys, catalog.results(database, store.graph)):
+            sources = decided_lists(self._record, result, store).touched_by(database.read, pairs)
+            obey = partial(self._obey, result, sources)
+            changed[result.name] = sum(in_batches(obey, len(sources), _LISTS_PER_TRANSACTION))
+        database.transact(lambda run: store.mark_obeyed(run, version))
+        return changed
+
+    def _obey(self, result: ResultRecord, sources: list[str], low: int, high: int) -> int:
+        def write(run: Run) -> int:
+            now = catalog.result_in_use(run, result)  # a job may have replaced or dropped it
+            if now is None:
+                return 0
+            return decided_lists(self._record, now, self._store).obey(run, sources[low:high])
+
+        return between_writes(self._database, self._record.graph, write)
+
+
+def _news(stored: Decisions, wanted: list[Decision]) -> list[Decision]:
+    """A decision that is made again keeps its time, and so a pin its place."""
+
+    def is_stored(decision: Decision) -> bool:
+        old = stored.by_pair.get((decision.query, decision.rewrite))
+        return old is not None and old.verdict == decision.verdict
+
+    return [decision for decision in wanted if not is_stored(decision)]
+
+
+def _no_such_decision(stored: Decisions, pair: Pair) -> NotFoundError:
+    cure = "'graphsim decisions' lists them."
+    if (None, pair[1]) in stored.by_pair:
+        cure = f"{pair[1]!r} is blocked for every query; to lift that, name it alone."
+    return NotFoundError(f"There is no decision on {described(pair)}. {cure}")

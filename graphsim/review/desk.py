@@ -1,0 +1,200 @@
+"""What the page asks for, answered from the database as it is now."""
+
+import logging
+import threading
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
+
+from graphsim.decisions import Decisions, Pair
+from graphsim.errors import GraphsimError, NotFoundError, UsageError, describe
+from graphsim.jobs.decide import Decider, obeys
+from graphsim.jobs.explain import explain
+from graphsim.jobs.read import stored_results
+from graphsim.kinds import Kind
+from graphsim.measures import Intent
+from graphsim.review.overview import QUEUE_LENGTH, Overview
+from graphsim.review.picture import Picture
+from graphsim.store import catalog, keys
+from graphsim.store.catalog import GraphRecord, ResultRecord
+from graphsim.store.database import Database
+from graphsim.store.lists import Lists
+from graphsim.store.traffic import traffic_of
+from graphsim.summaries import DecisionSummary, Reason
+
+log = logging.getLogger(__name__)
+
+PAIRS_PER_PAGE = 50
+LISTS_PER_PAGE = 15
+_UNITS = {
+    Kind.CLICKS: "clicks",
+    Kind.CITATIONS: "links",
+    Kind.ITEMS: "weight",
+    Kind.ITEM_LINKS: "weight",
+}
+
+
+@dataclass(frozen=True)
+class Row:
+    """A pair. Without a source it is a block for every query; without a target, an empty list."""
+
+    source: str | None
+    target: str | None
+    source_title: str
+    target_title: str
+    traffic: float
+    score: float | None
+    """As it was mined."""
+    verdict: str | None
+    barred: bool
+    """The target is blocked for every query."""
+
+
+@dataclass(frozen=True)
+class Rows:
+    rows: list[Row]
+    next: int | None
+    """Where the next page starts."""
+
+
+class Desk:
+    def __init__(self, database: Database, graph: str, name: str | None, side: str | None) -> None:
+        self._database, self._record = database, catalog.graph(database, graph)
+        self._result = _chosen_result(database, self._record, name, side)
+        self._side = self._record.layout.side(self._result.side)
+        self._lists = Lists(database, self._side, self._result.name)
+        self._decider = Decider(database, self._record) if obeys(self._result) else None
+        self._overview = Overview.read(database, self._record, self._result)
+        self._renewing = threading.Lock()
+
+    def about(self) -> dict[str, Any]:
+        return {
+            "graph": self._record.graph,
+            "result": self._result.name,
+            "side": self._side.name,
+            "neighbors": self._side.opposite.name,
+            "unit": _UNITS[Kind(self._record.kind)],
+            "decides": self._decider is not None,
+        }
+
+    def queue(self, start: int) -> Rows:
+        """Undecided pairs, the riskiest first; or where nothing is decided, the busiest lists."""
+        if not self._decider:
+            return self.search("", start)
+        decisions, queue = self._decisions(), self._overview.queue
+        places = [at for at, pair in enumerate(queue) if not decisions.on(*pair)]
+        self._renew_if_due(is_running_out=len(queue) == QUEUE_LENGTH > 2 * len(places))
+        ahead = [at for at in places if at >= start]
+        rows = self._rows([queue[at] for at in ahead[:PAIRS_PER_PAGE]], decisions)
+        still_listed = [row for row in rows if row.score is not None]
+        return Rows(still_listed, ahead[PAIRS_PER_PAGE] if len(ahead) > PAIRS_PER_PAGE else None)
+
+    def search(self, text: str, start: int) -> Rows:
+        """The list of the node with this very key, then those of nodes with these words."""
+        self._renew_if_due(is_running_out=False)
+        key, decisions, end = self._side.key_of(text), self._decisions(), start + LISTS_PER_PAGE
+        exact = list(self._nodes([key]))
+        found = self._overview.matching(key)
+        sources = [*exact, *found.filter(found != key).head(end + 1)]
+        shown = sources[start:end]
+        pairs: dict[str, list[str | None]] = {key: [*decisions.pins(key)] for key in shown}
+        mined = self._lists.read_mined(pl.Series(shown, dtype=pl.String)).sort("rank")
+        for source, target in mined.select("source", "target").rows():
+            pairs[source].append(target)
+        for query, rewrite in decisions.by_pair:
+            if query in pairs:
+                pairs[query].append(rewrite)
+        listed = [(a, b) for a in shown for b in dict.fromkeys(pairs[a] or [None])]
+        return Rows(self._rows(listed, decisions), end if len(sources) > end else None)
+
+    def decided(self, start: int) -> Rows:
+        """The latest first."""
+        decisions, end = self._decisions(), start + PAIRS_PER_PAGE
+        pairs: list[Pair] = list(reversed(decisions.by_pair))
+        return Rows(self._rows(pairs[start:end], decisions), end if len(pairs) > end else None)
+
+    def pair(self, source: str, target: str) -> dict[str, Any]:
+        picture = Picture.of(self._database, self._record, self._side, source, target)
+        return {"picture": picture, "reasons": self._reasons(source, target)}
+
+    def decide(self, action: str, source: str | None, target: str) -> DecisionSummary:
+        if not self._decider:
+            raise UsageError(
+                f"{self._result.name} takes no blocks or pins. Review intent, or a result that "
+                "was computed with --rewrites."
+            )
+        if action == "undo":
+            return self._decider.undo(source, target)
+        return self._decider.decide(action, source, target)
+
+    def _reasons(self, source: str, target: str) -> list[Reason]:
+        if reasoner := self._overview.reasoner:
+            return reasoner.reasons(source, target)
+        if self._result.measure == Intent.name:
+            graph, name = self._record.graph, self._result.name
+            with suppress(NotFoundError):  # a pin may name a key that the log lacks
+                return explain(self._database, graph, source, target, name, None, False).reasons
+        return []
+
+    def _decisions(self) -> Decisions:
+        return self._decider.current() if self._decider else Decisions()
+
+    def _nodes(self, some: list[str]) -> dict[str, tuple[str, float]]:
+        table = traffic_of(self._database, self._side, self._side.end.stored(some))
+        return {key: (title, traffic) for key, title, traffic in table.rows()}
+
+    def _rows(self, pairs: list[Any], decisions: Decisions) -> list[Row]:
+        sources = sorted({source for source, _ in pairs if source is not None})
+        mined = self._lists.read_mined(pl.Series(sources, dtype=pl.String))
+        scores = {(a, b): score for a, b, score in mined.select("source", "target", "score").rows()}
+        nodes = self._nodes(sources)
+        titles = keys.titles(self._database, self._side, {b for _, b in pairs if b is not None})
+        rows = []
+        for source, target in pairs:
+            title, traffic = nodes.get(source, ("", 0.0))
+            own = decisions.by_pair.get((source, target)) if source is not None else None
+            rows.append(
+                Row(
+                    source,
+                    target,
+                    source_title=title,
+                    target_title=titles.get(target) or "",
+                    traffic=traffic,
+                    score=scores.get((source, target)),
+                    verdict=own.verdict if own else None,
+                    barred=(None, target) in decisions.by_pair,
+                )
+            )
+        return rows
+
+    def _renew_if_due(self, is_running_out: bool) -> None:
+        """In the background; until that is done, the old overview serves."""
+        graph, name, side = self._record.graph, self._result.name, self._result.side
+        result = catalog.find_result(self._database, graph, name, side)
+        if result is None:
+            raise NotFoundError(f"The result {name!r} has been dropped. Compute it again.")
+        is_newer = result.computed_at != self._overview.result.computed_at and not result.writing
+        if (is_newer or is_running_out) and self._renewing.acquire(blocking=False):
+            threading.Thread(target=self._renew, args=(result,), daemon=True).start()
+
+    def _renew(self, result: ResultRecord) -> None:
+        try:
+            record = catalog.graph(self._database, self._record.graph)
+            self._overview = Overview.read(self._database, record, result)
+        except (GraphsimError, MemoryError) as error:
+            log.warning("The queue could not be renewed: %s", describe(error))
+        finally:
+            self._renewing.release()
+
+
+def _chosen_result(
+    database: Database, record: GraphRecord, name: str | None, side: str | None
+) -> ResultRecord:
+    """Unless one is named, a result that takes decisions goes first."""
+    if name is None and side in (None, "queries"):
+        deciding = [result for result in catalog.results(database, record.graph) if obeys(result)]
+        if deciding:
+            name = catalog.usual_result([result.name for result in deciding], (Intent.name,))
+    return stored_results(database, record, name, side)[0]

@@ -1,0 +1,64 @@
+"""What the page keeps in memory, so that no answer has to go through the whole graph."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import polars as pl
+
+from graphsim import progress
+from graphsim.decisions import Decisions
+from graphsim.jobs.decide import obeys
+from graphsim.review.reasons import Reasoner
+from graphsim.store.catalog import GraphRecord, ResultRecord
+from graphsim.store.database import Database
+from graphsim.store.decisions import DecisionStore
+from graphsim.store.lists import Lists
+from graphsim.store.traffic import by_traffic
+
+QUEUE_LENGTH = 5_000
+SEARCHED_NODES = 2_000_000
+_LISTS_AT_ONCE = 4_000
+
+
+@dataclass(frozen=True)
+class Overview:
+    result: ResultRecord
+    nodes: pl.DataFrame
+    """The key and lower-case text of the busiest nodes, in that order."""
+    queue: list[tuple[str, str]]
+    """Empty where the result is only browsed."""
+    reasoner: Reasoner | None
+
+    @classmethod
+    def read(cls, database: Database, record: GraphRecord, result: ResultRecord) -> Self:
+        side = record.layout.side(result.side)
+        nodes, queue = by_traffic(database, side), []
+        if obeys(result):
+            decisions = DecisionStore(record.graph).current(database.read)
+            queue = _riskiest(Lists(database, side, result.name), nodes, decisions)
+        text = pl.concat_str("key", "title", separator=" ").str.to_lowercase()
+        searched = nodes.head(SEARCHED_NODES).select("key", text=text)
+        return cls(result, searched, queue, Reasoner.of(database, record, result))
+
+    def matching(self, text: str) -> pl.Series:
+        """The keys of the nodes that have every word of the text."""
+        found = self.nodes
+        for word in text.lower().split():
+            found = found.filter(pl.col("text").str.contains(word, literal=True))
+        return found["key"]
+
+
+def _riskiest(lists: Lists, nodes: pl.DataFrame, decisions: Decisions) -> list[tuple[str, str]]:
+    """Undecided pairs by traffic × (1 − score), the clicks that a wrong one would misdirect."""
+    best: list[tuple[float, float, str, str]] = []
+    with progress.step("Ordering the queue"):
+        for part in nodes.iter_slices(_LISTS_AT_ONCE):
+            # No risk exceeds its traffic, and that only falls from here on.
+            if len(best) == QUEUE_LENGTH and best[-1][0] >= part["traffic"][0]:
+                break
+            edges = lists.read(part["key"]).join(part, left_on="source", right_on="key")
+            risk = pl.col("traffic") * (1 - pl.col("score")).clip(0)
+            rows = edges.select(risk.alias("risk"), "traffic", "source", "target").rows()
+            best += [row for row in rows if not decisions.on(row[2], row[3])]
+            best = sorted(best, key=lambda row: (-row[0], -row[1], row[2:]))[:QUEUE_LENGTH]
+    return [(source, target) for _, _, source, target in best]

@@ -1,0 +1,165 @@
+"""Make a result's edges obey the decisions.
+
+Where a decision changes a list, the list as it was mined is kept in a record. Runs compare their
+scores with that, and an undo restores it, so a decision needs neither scoring nor the lease.
+Whoever writes here holds the lock of a lane, as a run's writer does.
+"""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from graphsim.decisions import Decisions, Entry, Pair
+from graphsim.store.database import Run
+from graphsim.store.decisions import DecisionStore
+from graphsim.store.layout import Side
+from graphsim.store.statements import Statement
+
+ListsByKey = dict[str, list[Entry]]
+
+
+@dataclass(frozen=True)
+class MinedLists:
+    """The records of one result."""
+
+    side: Side
+    name: str
+
+    def statement(self, *files: str, **parameters: Any) -> Statement:
+        return self.side.statement(*files, name=self.name, **parameters)
+
+    def read(self, run: Run, sources: Iterable[str]) -> ListsByKey:
+        """Those of the sources that have a record."""
+        rows = run(self.statement("decided/mined", sources=list(sources)))
+        return {row["source"]: list(map(Entry, row["targets"], row["scores"])) for row in rows}
+
+    def sources(self, run: Run, holding: list[str] | None = None) -> list[str]:
+        return list(run(self.statement("decided/mined_sources", targets=holding))[0]["sources"])
+
+    def gain(self, run: Run) -> int:
+        """How many more edges are stored than were mined."""
+        if self.side.name != "queries":
+            return 0
+        return int(run(self.statement("decided/gain"))[0]["gain"])
+
+    def save(self, run: Run, mined: ListsByKey, shown: ListsByKey) -> None:
+        records = [
+            {
+                "source": source,
+                "targets": [entry.key for entry in entries],
+                "scores": [entry.score for entry in entries],
+                "gain": len(shown[source]) - len(entries),
+            }
+            for source, entries in mined.items()
+        ]
+        if records:
+            run(self.statement("decided/save_mined", lists=records))
+
+
+@dataclass(frozen=True)
+class DecidedLists:
+    mined: MinedLists
+    store: DecisionStore
+    length: int
+    obeys: bool
+    """False for a result that is not made of rewrites. It may once have been, under its name."""
+
+    def touched_by(self, run: Run, pairs: Collection[Pair] | None) -> list[str]:
+        """The sources whose lists may change with the decisions on these pairs, or with any."""
+        everything = pairs is None
+        pairs = self.store.current(run).by_pair if pairs is None else pairs
+        sources = {query for query, _ in pairs if query is not None}
+        barred = [rewrite for query, rewrite in pairs if query is None]
+        if barred:
+            listing = self.mined.statement("decided/listing", keys=self._stored(barred))
+            sources.update(run(listing)[0]["sources"])
+            decided = self.store.current(run).by_pair
+            sources.update(query for query, rewrite in decided if query and rewrite in barred)
+        if barred or everything:
+            sources.update(self.mined.sources(run, None if everything else barred))
+        return sorted(sources)
+
+    def obey(self, run: Run, sources: list[str], tidy: bool = False) -> int:
+        """Returns how many lists changed.
+
+        `tidy` drops the records that no decision needs. Only the lease's holder may, since a run
+        that has seen a list without its record takes the edges for what was mined.
+        """
+        decisions, shown = self._decisions(self.store.current(run)), self._shown(run, sources)
+        recorded = self.mined.read(run, sources)
+        mined = {source: recorded.get(source, shown[source]) for source in sources}
+        wanted = self._wanted(run, mined, decisions)
+        changed = [source for source in sources if wanted[source] != shown[source]]
+        self.mined.save(run, {source: mined[source] for source in changed}, wanted)
+        self._show(run, {source: wanted[source] for source in changed}, shown)
+        if tidy:
+            needless = [source for source in recorded if wanted[source] == mined[source]]
+            run(self.mined.statement("decided/remove_mined", sources=needless))
+        return len(changed)
+
+    def in_force(self, run: Run) -> Decisions | None:
+        """None if nothing was ever decided, so that no list has a record."""
+        state = self.store.state(run)
+        return self._decisions(self.store.at(run, state)) if state else None
+
+    def write_those_decided(self, run: Run, fresh: ListsByKey, decisions: Decisions) -> list[str]:
+        """Of newly mined lists, store those that have or need a record. Returns their sources."""
+        recorded = self.mined.read(run, fresh)
+        mined = {
+            source: entries
+            for source, entries in fresh.items()
+            if source in recorded or decisions.applied_to(source, entries, self.length) != entries
+        }
+        if mined:
+            wanted = self._wanted(run, mined, decisions)
+            self.mined.save(run, mined, wanted)
+            self._show(run, wanted, self._shown(run, mined))
+        return list(mined)
+
+    def _decisions(self, stored: Decisions) -> Decisions:
+        return stored if self.obeys else Decisions()
+
+    def _stored(self, keys: Iterable[str]) -> list[Any]:
+        return self.mined.side.end.stored(keys)
+
+    def _shown(self, run: Run, sources: Collection[str]) -> ListsByKey:
+        shown: ListsByKey = {source: [] for source in sources}
+        for row in run(self.mined.statement("decided/shown", keys=self._stored(sources))):
+            shown[row["source"]].append(Entry(row["target"], row["score"], row["pinned"]))
+        return shown
+
+    def _wanted(self, run: Run, mined: ListsByKey, decisions: Decisions) -> ListsByKey:
+        """Among the nodes that exist. A pin adds those that it lacks to a loaded graph."""
+        wanted = {key: decisions.applied_to(key, mined[key], self.length) for key in mined}
+        pins = {source: [e for e in entries if e.pinned] for source, entries in wanted.items()}
+        if (pinned := _keys_in(pins)) and not self.mined.side.layout.attached:
+            run(self.mined.statement("decided/at_rest", "load/merge_nodes", keys=pinned))
+        nodes = run(self.mined.statement("pull/nodes", keys=self._stored(_keys_in(wanted))))
+        present = {node["key"] for node in nodes}
+        return {
+            source: [entry for entry in entries if {source, entry.key} <= present]
+            for source, entries in wanted.items()
+        }
+
+    def _show(self, run: Run, wanted: ListsByKey, shown: ListsByKey) -> None:
+        lists = [
+            {
+                "source": self._stored([source])[0],
+                "targets": self._stored(entry.key for entry in entries),
+                "scores": [entry.score for entry in entries],
+                "pinned": [entry.pinned for entry in entries],
+            }
+            for source, entries in wanted.items()
+        ]
+        if lists:
+            run(self.mined.statement("decided/show", lists=lists))
+        unpinned = _keys_in({key: [e for e in shown[key] if e.pinned] for key in wanted})
+        if unpinned and not self.mined.side.layout.attached:
+            files = "decided/at_rest", "load/delete_bare_nodes"
+            run(self.mined.statement(*files, keys=unpinned, with_texts=False, limit=len(unpinned)))
+
+
+def _keys_in(lists: Mapping[str, list[Entry]]) -> list[str]:
+    """Both ends of every entry."""
+    ends = ((source, entry.key) for source, entries in lists.items() for entry in entries)
+    return sorted({key for pair in ends for key in pair})
