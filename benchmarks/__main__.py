@@ -8,13 +8,16 @@ from pathlib import Path
 from benchmarks import (
     accuracy,
     baskets,
+    check_exports,
     comparisons,
     first_answer,
     first_minute,
     hours,
     latency,
     reading,
+    review,
     scale,
+    search,
     wording,
 )
 from benchmarks.common import Inputs
@@ -22,14 +25,14 @@ from graphsim import machine
 
 MODULES = (
     comparisons, accuracy, scale, baskets, reading, wording, first_minute, first_answer, latency,
-    hours,
+    review, hours, search, check_exports,
 )  # fmt: skip
 BENCHMARKS = {
     function.__name__.replace("_", "-"): function
     for module in MODULES
     for function in module.BENCHMARKS
 }
-ON_REQUEST = ("full", "read-50m")
+ON_REQUEST = ("full", "read-50m", "search", "search-trial", "check-exports")
 
 
 def main() -> None:
