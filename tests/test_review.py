@@ -149,6 +149,7 @@ def test_papers_are_browsed(client, tab, http):
 
 
 def test_only_its_own_page_is_admitted(shop, http):
+    before = exported(shop, "intent")
     with shop.review() as page:
         address, pair = urlsplit(page.link), {"source": "camera", "target": "dslr"}
         origin = f"http://{address.netloc}"
@@ -165,7 +166,7 @@ def test_only_its_own_page_is_admitted(shop, http):
             assert http.get(link + "rows/queue", headers=headers).status_code == 403
         assert http.post(page.link + "block", data=pair).status_code == 415
         assert http.post(page.link + "pin", json={"target": "dslr"}).status_code == 400
-        assert decided(shop) == []
+        assert decided(shop) == [] and exported(shop, "intent") == before
         assert "default-src 'none'" in http.get(page.link).headers["Content-Security-Policy"]
         assert http.post(page.link + "block", json=pair, headers={"Origin": origin}).ok
         with pytest.raises(UsageError, match="another --port"):

@@ -5,11 +5,12 @@ import logging
 import time
 import uuid
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from functools import partial
 from typing import Self
 
 from graphsim.decisions import PIN, Decisions, Pair, described
-from graphsim.errors import NotFoundError, UsageError, as_utf8
+from graphsim.errors import DatabaseError, NotFoundError, UsageError, as_utf8
 from graphsim.ingest.options import LONGEST_KEY
 from graphsim.kinds import Kind
 from graphsim.measures import Intent
@@ -51,6 +52,10 @@ def obey_after_run(lease: Lease, lists: DecidedLists) -> None:
         lease.transact(lambda run: lists.obey(run, sources[low:high], tidy=True))
 
     in_batches(obey, len(sources), _LISTS_PER_TRANSACTION)
+
+
+class _RolledBackError(Exception):
+    pass
 
 
 class Decider:
@@ -116,6 +121,24 @@ class Decider:
         state = self._store.state(self._database.read)
         if state and state.pending:
             self._make_lists_obey(state.version, None)
+
+    def rehearse(self, result: ResultRecord, query: str, rewrite: str) -> None:
+        """Decide and roll back, so that Neo4j has its plans when the first real decision comes."""
+        store, pair = self._store, (query, rewrite)
+        lists = decided_lists(self._record, result, store)
+
+        def work(run: Run) -> None:
+            catalog.check_in_use(run, store.graph)
+            for change in ([Decision(PIN, *pair, time.time())], []), ([], [pair]):
+                store.change(run, version := uuid.uuid4().hex, *change)
+                lists.touched_by(run, [(None, rewrite)])
+                lists.obey(run, [query])
+                store.mark_obeyed(run, version)
+            raise _RolledBackError
+
+        with suppress(_RolledBackError, DatabaseError):  # a user who may only read can still look
+            store.prepare(self._database)
+            between_writes(self._database, store.graph, work)
 
     def pair_of(self, query: str | None, rewrite: str) -> Pair:
         pair = None if query is None else self._key_of(query), self._key_of(rewrite)

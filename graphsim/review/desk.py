@@ -35,6 +35,8 @@ _UNITS = {
     Kind.ITEM_LINKS: "weight",
 }
 
+Scores = dict[tuple[str, str], float]
+
 
 @dataclass(frozen=True)
 class Row:
@@ -68,6 +70,16 @@ class Desk:
         self._decider = Decider(database, self._record) if obeys(self._result) else None
         self._overview = Overview.read(database, self._record, self._result)
         self._renewing = threading.Lock()
+        self._warm_up()
+
+    def _warm_up(self) -> None:
+        """Neo4j takes longer to plan a statement than the page may take to answer."""
+        if self._decider and self._overview.queue:
+            self._decider.rehearse(self._result, *self._overview.queue[0])
+        for row in [*self.queue(0).rows[:3], *self.search("", 0).rows[:1]]:
+            if row.source is not None and row.target is not None:
+                self.pair(row.source, row.target)
+                self.search(row.source, 0)
 
     def about(self) -> dict[str, Any]:
         return {
@@ -96,18 +108,17 @@ class Desk:
         self._renew_if_due(is_running_out=False)
         key, decisions, end = self._side.key_of(text), self._decisions(), start + LISTS_PER_PAGE
         exact = list(self._nodes([key]))
-        found = self._overview.matching(key)
-        sources = [*exact, *found.filter(found != key).head(end + 1)]
+        sources = list(dict.fromkeys([*exact, *self._overview.matching(key, end + 1)]))
         shown = sources[start:end]
         pairs: dict[str, list[str | None]] = {key: [*decisions.pins(key)] for key in shown}
-        mined = self._lists.read_mined(pl.Series(shown, dtype=pl.String)).sort("rank")
-        for source, target in mined.select("source", "target").rows():
+        scores = self._scores(shown)
+        for source, target in scores:
             pairs[source].append(target)
         for query, rewrite in decisions.by_pair:
             if query in pairs:
                 pairs[query].append(rewrite)
         listed = [(a, b) for a in shown for b in dict.fromkeys(pairs[a] or [None])]
-        return Rows(self._rows(listed, decisions), end if len(sources) > end else None)
+        return Rows(self._rows(listed, decisions, scores), end if len(sources) > end else None)
 
     def decided(self, start: int) -> Rows:
         """The latest first."""
@@ -145,10 +156,16 @@ class Desk:
         table = traffic_of(self._database, self._side, self._side.end.stored(some))
         return {key: (title, traffic) for key, title, traffic in table.rows()}
 
-    def _rows(self, pairs: list[Any], decisions: Decisions) -> list[Row]:
+    def _scores(self, sources: list[str]) -> Scores:
+        """In the order of their ranks."""
+        mined = self._lists.read_mined(pl.Series(sources, dtype=pl.String)).sort("rank")
+        return {(a, b): score for a, b, score in mined.select("source", "target", "score").rows()}
+
+    def _rows(
+        self, pairs: list[Any], decisions: Decisions, scores: Scores | None = None
+    ) -> list[Row]:
         sources = sorted({source for source, _ in pairs if source is not None})
-        mined = self._lists.read_mined(pl.Series(sources, dtype=pl.String))
-        scores = {(a, b): score for a, b, score in mined.select("source", "target", "score").rows()}
+        scores = self._scores(sources) if scores is None else scores
         nodes = self._nodes(sources)
         titles = keys.titles(self._database, self._side, {b for _, b in pairs if b is not None})
         rows = []

@@ -40,12 +40,12 @@ class Overview:
         searched = nodes.head(SEARCHED_NODES).select("key", text=text)
         return cls(result, searched, queue, Reasoner.of(database, record, result))
 
-    def matching(self, text: str) -> pl.Series:
-        """The keys of the nodes that have every word of the text."""
-        found = self.nodes
+    def matching(self, text: str, most: int) -> list[str]:
+        """The keys of the busiest nodes that have every word of the text."""
+        found = self.nodes.lazy()
         for word in text.lower().split():
             found = found.filter(pl.col("text").str.contains(word, literal=True))
-        return found["key"]
+        return found.select("key").head(most).collect()["key"].to_list()
 
 
 def _riskiest(lists: Lists, nodes: pl.DataFrame, decisions: Decisions) -> list[tuple[str, str]]:
