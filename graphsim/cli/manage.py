@@ -39,6 +39,7 @@ def demo(client: Client, graph: str | None = "demo") -> None:
     print("intent keeps only the rewrites to ship; simrank++ lists whatever is nearest.")
     print(f"Next: graphsim explain camera 'digital camera' --measure intent --graph {client.graph}")
     print(f"      graphsim suggest 'runing shoes' --measure intent --graph {client.graph}")
+    print(f"      graphsim cypher rewrites --param query=dslr --graph {client.graph}")
 
 
 @with_flags(WorkerOptions)

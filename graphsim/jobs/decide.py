@@ -126,10 +126,11 @@ class Decider:
         """Decide and roll back, so that Neo4j has its plans when the first real decision comes."""
         store, pair = self._store, (query, rewrite)
         lists = decided_lists(self._record, result, store)
+        changes: list[Change] = [([Decision(PIN, *pair, time.time())], []), ([], [pair])]
 
         def work(run: Run) -> None:
             catalog.check_in_use(run, store.graph)
-            for change in ([Decision(PIN, *pair, time.time())], []), ([], [pair]):
+            for change in changes:
                 store.change(run, version := uuid.uuid4().hex, *change)
                 lists.touched_by(run, [(None, rewrite)])
                 lists.obey(run, [query])
