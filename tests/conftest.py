@@ -14,6 +14,13 @@ import graphsim
 from graphsim.server import LocalServer
 
 ROOT = Path(__file__).parent.parent
+# These servers live too briefly for Java's optimising compiler to repay its time, and their jars
+# are checked against pinned sums.
+QUICK_JAVA = (
+    "-XX:TieredStopAtLevel=1",
+    "-XX:+UnlockDiagnosticVMOptions",
+    "-XX:-BytecodeVerificationRemote",
+)
 
 
 def pytest_addoption(parser):
@@ -39,8 +46,7 @@ def isolated_environment(tmp_path_factory):
         patch.setenv("GRAPHSIM_HOME", str(tmp_path_factory.mktemp("home")))
         patch.setenv("GRAPHSIM_HEAP", "1g")
         patch.setenv("GRAPHSIM_PAGECACHE", "512m")
-        # These servers live too briefly for Java's optimising compiler to repay its time.
-        patch.setenv("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1")
+        patch.setenv("JAVA_TOOL_OPTIONS", " ".join(QUICK_JAVA))
         yield
         LocalServer().stop()
 
