@@ -91,7 +91,7 @@ def test_deciding_by_keyboard(shop, tab):
         expect(tab.locator("#rows .state").nth(2)).to_have_text("pinned")
         assert decided(shop) == [("block", *queue[0]), ("pin", *queue[2])]
         assert queue[0] not in [row[:2] for row in exported(shop, "intent")]
-        press(tab, "B")
+        press(tab, "Shift+B")
         expect(tab.locator("#rows .state").nth(3)).to_have_text("blocked for all")
         press(tab, "u", "u", "u", "u")
         expect(tab.locator("#message")).to_have_text("There is nothing to undo.")
@@ -122,6 +122,12 @@ def test_searching_and_pinning_a_new_rewrite_keep_keys_as_text(shop, tab):
         expect(tab.locator("#overlap")).to_have_text("One of the two has no clicks.")
         assert decided(shop) == [("pin", MARKUP, "<u>telly</u>")]
         assert tab.locator("b, i, u, img").count() == 0
+        press(tab, "a")
+        tab.keyboard.type("Screen\n")
+        expect(tab.locator("#pair")).to_contain_text("→ screen")
+        press(tab, "u")
+        expect(tab.locator("#rows .state")).to_have_text(["pinned", "", ""])
+        assert decided(shop) == [("pin", MARKUP, "<u>telly</u>")]
         press(tab, "/")
         tab.keyboard.type("no such words\n")
         expect(tab.locator("#empty")).to_have_text("Nothing has these words.")

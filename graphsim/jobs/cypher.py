@@ -66,7 +66,7 @@ def _statement_text(given: str | os.PathLike[str]) -> tuple[str, str | None]:
         text = _read(Path(text))
     elif (name := text.removesuffix(".cypher")) in shipped:
         return shipped[name], name
-    elif re.fullmatch(r"[\w./\\~-]+|[^\n]+\.(cypher|cql)", text):
+    elif re.fullmatch(r"[\w./\\~-]+|[^\n(]+\.(cypher|cql)", text):
         raise UsageError(
             f"{text!r} is no statement, file or shipped query.{did_you_mean(name, shipped)} "
             "'graphsim cypher' alone lists the shipped ones."

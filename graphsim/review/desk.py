@@ -22,7 +22,7 @@ from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.lists import Lists
 from graphsim.store.traffic import traffic_of
-from graphsim.summaries import DecisionSummary, Reason
+from graphsim.summaries import Reason
 
 log = logging.getLogger(__name__)
 
@@ -97,7 +97,8 @@ class Desk:
             return self.search("", start)
         decisions, queue = self._decisions(), self._overview.queue
         places = [at for at, pair in enumerate(queue) if not decisions.on(*pair)]
-        self._renew_if_due(is_running_out=len(queue) == QUEUE_LENGTH > 2 * len(places))
+        has_more_behind = len(queue) == QUEUE_LENGTH
+        self._renew_if_due(is_running_out=has_more_behind and len(places) < QUEUE_LENGTH / 2)
         ahead = [at for at in places if at >= start]
         rows = self._rows([queue[at] for at in ahead[:PAIRS_PER_PAGE]], decisions)
         still_listed = [row for row in rows if row.score is not None]
@@ -130,15 +131,18 @@ class Desk:
         picture = Picture.of(self._database, self._record, self._side, source, target)
         return {"picture": picture, "reasons": self._reasons(source, target)}
 
-    def decide(self, action: str, source: str | None, target: str) -> DecisionSummary:
+    def decide(self, action: str, source: str | None, target: str) -> Pair:
+        """Returns the keys as they are stored."""
         if not self._decider:
             raise UsageError(
                 f"{self._result.name} takes no blocks or pins. Review intent, or a result that "
                 "was computed with --rewrites."
             )
         if action == "undo":
-            return self._decider.undo(source, target)
-        return self._decider.decide(action, source, target)
+            self._decider.undo(source, target)
+        else:
+            self._decider.decide(action, source, target)
+        return self._decider.pair_of(source, target)
 
     def _reasons(self, source: str, target: str) -> list[Reason]:
         if reasoner := self._overview.reasoner:

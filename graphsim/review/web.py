@@ -2,7 +2,6 @@
 
 import secrets
 import socket
-from dataclasses import asdict
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -93,7 +92,8 @@ def _route(app: Flask, desk: Desk, base: str) -> None:
     @app.post(f"{base}/<any({BLOCK}, {PIN}, undo):action>")
     def decide(action: str) -> Response:
         source = _text("source") if action == PIN or _body().get("source") is not None else None
-        return jsonify(asdict(desk.decide(action, source, _text("target"))))
+        source, target = desk.decide(action, source, _text("target"))
+        return jsonify(source=source, target=target)
 
 
 def _body() -> dict[str, Any]:

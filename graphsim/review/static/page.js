@@ -124,8 +124,9 @@ async function showDetail(row) {
 }
 
 // A verdict of null undoes. A source of null stands for every query.
-async function store({ source, target }, verdict) {
-  await ask(verdict ?? "undo", { source, target });
+// Returns the pair with its keys as they are stored.
+async function store(pair, verdict) {
+  const { source, target } = await ask(verdict ?? "undo", pair);
   for (const row of list.rows.filter((row) => row.target === target)) {
     if (source === null) row.barred = verdict !== null;
     else if (row.source === source) row.verdict = verdict;
@@ -133,6 +134,7 @@ async function store({ source, target }, verdict) {
   showRows();
   const done = { block: "Blocked", pin: "Pinned" }[verdict] ?? "Undid";
   say(`${done} ${source ?? "(every query)"} → ${target}`);
+  return { source, target };
 }
 
 async function decide(verdict, forEveryQuery = false) {
@@ -165,8 +167,13 @@ async function undo() {
 
 async function pinAnother(target) {
   const { source } = list.rows[list.chosen];
-  await store({ source, target }, "pin");
+  const earlier = list.rows.map((row) => ({ ...row }));
+  const pair = await store({ source, target }, "pin");
+  const before = earlier.find((row) => isSamePair(row, pair))?.verdict ?? null;
+  if (before !== "pin") steps.push({ pair, before, row: pair });
   await search(source);
+  await choose(list.rows.findIndex((row) => isSamePair(row, pair)));
+  hasMoved = false;
 }
 
 async function search(text) {
@@ -202,9 +209,11 @@ function onKey(event) {
   if (event.ctrlKey || event.metaKey || event.altKey || event.isComposing) return;
   if (event.target.matches("input")) return onKeyInField(event);
   if (event.key === "Enter" && event.target.matches("button")) return;
-  if (event.repeat && "bBpu".includes(event.key)) return; // a held key must not decide unread pairs
-  if (event.key in FIELDS) byId(FIELDS[event.key]).focus();
-  else if (event.key in ACTIONS) inTurn(ACTIONS[event.key]);
+  // Caps Lock must not turn one block into a block for every query.
+  const key = event.key.length === 1 && !event.shiftKey ? event.key.toLowerCase() : event.key;
+  if (event.repeat && "bBpu".includes(key)) return; // a held key must not decide unread pairs
+  if (key in FIELDS) byId(FIELDS[key]).focus();
+  else if (key in ACTIONS) inTurn(ACTIONS[key]);
   else return;
   event.preventDefault();
 }
