@@ -2,14 +2,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint test-faults test-newest test-install benchmarks
+.PHONY: demo test lint test-slow test-faults test-newest test-install benchmarks
 
 demo: $(VENV)/.core
 	$(BIN)/graphsim demo
 
 # Two processes, each with a Neo4j of its own.
 test: $(VENV)/.dev
-	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder -m "not slow"
+
+test-slow: $(VENV)/.dev
+	$(BIN)/pytest --numprocesses 2 -m slow
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

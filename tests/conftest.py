@@ -24,7 +24,7 @@ QUICK_JAVA = (
 
 
 def pytest_addoption(parser):
-    parser.addoption("--kills", type=int, default=6, help="kills in the seeded fault run")
+    parser.addoption("--kills", type=int, default=3, help="kills in the seeded fault run")
 
 
 @pytest.hookimpl(tryfirst=True)

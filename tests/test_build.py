@@ -195,6 +195,7 @@ def test_an_import_survives_kills_and_ends_as_transactions_do(client, cypher, ow
             built.build_clicks(later, offline=True)
 
 
+@pytest.mark.slow
 def test_only_a_server_that_stays_empty_is_replaced(own_server, monkeypatch):
     log, take_import = write_csv(random_edges("clicks", 0)), LocalServer.take_import
     monkeypatch.setattr(build, "LEAST_IMPORTED_EDGES", 100)

@@ -77,21 +77,19 @@ def test_a_seeded_run_of_kills_ends_equal_to_a_clean_run(own_server, request):
         ("load", "clicks", write_csv(more), "--replace"),
         ("worker", "--once"),
     ]
-    server, clean = own_server.start(), []
-    for step in steps:
-        run_cli(*step, "--graph", "clean")
-        clean.append(state(server, "clean"))
-
+    server, clean, wanted_kills = own_server.start(), {}, request.config.getoption("kills")
     chance, kills, rounds = random.Random(0), Counter(), 0
-    while kills.total() < request.config.getoption("kills"):
+    while kills.total() < wanted_kills:
         graph, rounds = f"round {rounds}", rounds + 1
-        for number, (step, wanted) in enumerate(zip(steps, clean, strict=True), 1):
+        for number, step in enumerate(steps, 1):
+            if kills.total() == wanted_kills:
+                break
+            if number not in clean:
+                run_cli(*step, "--graph", "clean")
+                clean[number] = state(server, "clean")
             aim = chance.choice(AIMS[step[0]])
-            early, victim, delay = (
-                chance.random() < 0.3,
-                chance.choice(["job", "job", "Neo4j"]),
-                chance.random() ** 2 / 2,
-            )
+            early, delay = chance.random() < 0.3, chance.random() ** 2 / 2
+            victim = "Neo4j" if kills.total() % 3 == 2 else "job"
             job = subprocess.Popen(
                 command_line(*step, "--graph", graph),
                 stdout=subprocess.DEVNULL,
@@ -110,7 +108,7 @@ def test_a_seeded_run_of_kills_ends_equal_to_a_clean_run(own_server, request):
             server = own_server.start()
             assert b"Traceback" not in job.communicate(timeout=120)[1]
             run_cli(*step, "--graph", graph)
-            assert state(server, graph) == wanted, (step, victim, now)
+            assert state(server, graph) == clean[number], (step, victim, now)
     print(f"\n{kills.total()} kills in {rounds} rounds: {dict(kills)}")
 
 
@@ -188,6 +186,7 @@ def test_rival_workers_and_loads_end_in_the_clean_result(new_client):
         assert exported(client, name) == lists_of(measures.create(name), whole, 10)
 
 
+@pytest.mark.slow
 def test_batches_too_large_for_the_server_are_split(own_server, monkeypatch):
     own_server.home.mkdir()
     (own_server.home / "extra.conf").write_text("db.memory.transaction.max=4m\n")
