@@ -10,9 +10,21 @@ from benchmarks.common import Inputs
 from benchmarks.solr import GUIDES_FILES, Solr, running_solr
 from graphsim.export.rules import Querqy, RuleFormat
 from graphsim.export.rules import Solr as Synonyms
-from graphsim.text import ENGLISH_STOP_WORDS, query_key
+from graphsim.text import LUCENE_STOP_WORDS, query_key
 
-_KNOWN = ["gifts under $50", "$10-$20", "???", "bag for camera", "16:9", '27" tv', "c#", "a\\"]
+_KNOWN = [
+    "no mercy",
+    "this not that",
+    "far from home",
+    "gifts under $50",
+    "$10-$20",
+    "???",
+    "bag for camera",
+    "16:9",
+    '27" tv',
+    "c#",
+    "a\\",
+]
 _PIECES = [
     *"$?#*\"'\\,=>:;+-@{}[]()<&|!~^/%._  ",
     *[
@@ -84,7 +96,7 @@ def check_exports(inputs: Inputs) -> None:
         for whole_queries in (False, True):
             print(f"Synonyms, whole queries: {whole_queries}; then for an analyzer with stop words")
             solr.core(_TITLES, _written(Synonyms(whole_queries=whole_queries), lists))
-            synonyms = _written(Synonyms(ENGLISH_STOP_WORDS, whole_queries), lists)
+            synonyms = _written(Synonyms(LUCENE_STOP_WORDS, whole_queries), lists)
             solr.core(_TITLES, synonyms, schema=with_stop_words)
         print("Querqy, with a search for the query of every rule")
         core = solr.core(_TITLES, querqy_rules=_written(Querqy(), lists))

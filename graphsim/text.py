@@ -9,10 +9,12 @@ from graphsim.errors import UsageError, did_you_mean
 _WORD = re.compile(r"[^\W_][\w\u0300-\u036f\u0900-\u0dff]*")
 _POSSESSIVE = re.compile(r"(?<=\w)['’]s\b")
 # General English lists also drop words such as "computer" and "free", which searchers mean.
-ENGLISH_STOP_WORDS = frozenset(
+_ENGLISH_STOP_WORDS = frozenset(
     "a an and are as at be but by for from if in into is it of on or such that the their then "  # noqa: SIM905
     "there these they this to was will with".split()
 )
+LUCENE_STOP_WORDS = (_ENGLISH_STOP_WORDS - {"from"}) | {"no", "not"}
+"""Those of its English analyzer, which Solr and Elasticsearch use."""
 
 
 def plain_key(text: str) -> str:
@@ -57,7 +59,7 @@ class Language:
 @cache
 def _stop_words(language: str) -> frozenset[str]:
     if language in ("english", "porter"):
-        return ENGLISH_STOP_WORDS
+        return _ENGLISH_STOP_WORDS
     import stop_words
 
     return frozenset(stop_words.safe_get_stop_words(language))

@@ -64,6 +64,8 @@ def test_lucene_gets_no_term_that_its_analyzer_removes():
 
 
 def test_stop_words_come_in_lucenes_two_forms():
+    english = read_stop_words("english")
+    assert len(english) == 33 and {"no", "not"} <= english and "from" not in english
     Path("stop.txt").write_text("# articles\nDer\ndie das | Snowball's comment\n\n")
     assert read_stop_words("stop.txt") == {"der", "die", "das"}
     with pytest.raises(InputError, match="no file"):

@@ -22,7 +22,7 @@ from graphsim.ingest.options import LONGEST_KEY, ReadOptions
 from graphsim.ingest.rows import check_encoding, plain_keys, query_keys
 from graphsim.ingest.tables import split
 from graphsim.ingest.tables.table import NO_PROBLEM, Grid
-from graphsim.text import ENGLISH_STOP_WORDS, query_key
+from graphsim.text import LUCENE_STOP_WORDS, query_key
 
 FilePath = str | os.PathLike[str]
 
@@ -134,7 +134,7 @@ def _lines_of(file: InputFile, encoding: str | None) -> pl.Series:
 def read_stop_words(given: str) -> frozenset[str]:
     """Lucene's English ones, or a file in its word-list or Snowball form."""
     if given == "english":
-        return ENGLISH_STOP_WORDS
+        return LUCENE_STOP_WORDS
     if not Path(given).is_file():
         raise InputError(
             f"--stop-words is {given!r}, which is no file. Name your analyzer's list, or english."
