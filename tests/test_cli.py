@@ -112,3 +112,9 @@ def test_help_imports_nothing_heavy(arguments):
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert done.returncode == 0 and "typer" in imported
     assert not imported & {"numpy", "numba", "scipy", "polars", "neo4j"}
+
+
+def test_json_stays_json_in_an_ascii_locale():
+    words = "load", "clicks", write_csv([("café 🎮", "shop")]), "--dry-run", "--format", "json"
+    done = run_cli(*words, env={"PYTHONIOENCODING": "ascii"})
+    assert "café 🎮" in json.loads(done.stdout)["preview"][0].values()

@@ -12,7 +12,13 @@ Row = dict[str, Any]
 
 
 def print_json(value: Any) -> None:
-    print(json.dumps(value, indent=2, ensure_ascii=False, default=asdict))
+    print(_json(value, indent=2))
+
+
+def _json(value: Any, indent: int | None = None) -> str:
+    # Another encoding would put Python's escapes, which are not JSON's, for what it lacks.
+    is_unicode = (sys.stdout.encoding or "utf-8").lower().startswith("utf")
+    return json.dumps(value, indent=indent, ensure_ascii=not is_unicode, default=asdict)
 
 
 def readable(value: Any) -> str:
@@ -52,9 +58,7 @@ def print_rows(
 
 
 def _cell(value: Any) -> Any:
-    return (
-        json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list | tuple) else value
-    )
+    return _json(value) if isinstance(value, dict | list | tuple) else value
 
 
 def _print_table(rows: Sequence[Row], columns: list[str]) -> None:
