@@ -1,3 +1,3 @@
 UNWIND $sources AS source
 MATCH (list:GraphsimMinedList {graph: $graph, name: $name, source: source})
-RETURN source, list.targets AS targets, list.scores AS scores, list.gain AS gain
+RETURN source, list.targets AS targets, list.scores AS scores

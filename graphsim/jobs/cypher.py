@@ -49,13 +49,11 @@ def run_cypher(
         flags = " ".join(f"--param {name}=VALUE" for name in missing)
         raise UsageError(f"The statement needs ${', $'.join(missing)}. Pass {flags}.")
     database = connect()
-    if shipped:
+    if shipped or ("measure" in needed and "measure" not in values):
         record = catalog.graph(database, values["graph"])
-        text = _with_own_names(text, shipped, record)
+        if shipped:
+            text = _with_own_names(text, shipped, record)
         values["measure"] = stored_results(database, record, values.get("measure"), None)[0].name
-    elif "measure" in needed and "measure" not in values:
-        record = catalog.graph(database, values["graph"])
-        values["measure"] = stored_results(database, record, None, None)[0].name
     return database.run_as_given(Statement(text, values), write or shipped == _ONLY_LOCKS)
 
 

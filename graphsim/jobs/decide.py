@@ -19,7 +19,6 @@ from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database, Run, in_batches
 from graphsim.store.decided_lists import DecidedLists, MinedLists
 from graphsim.store.decisions import DecisionStore
-from graphsim.store.layout import Side
 from graphsim.store.lease import Lease, between_writes
 from graphsim.summaries import Decision, DecisionSummary
 
@@ -67,7 +66,7 @@ class Decider:
             )
         self._database, self._record = database, record
         self._store = DecisionStore(record.graph)
-        self.side: Side = record.layout.side("queries")
+        self._side = record.layout.side("queries")
 
     @classmethod
     def of(cls, database: Database, graph: str) -> Self:
@@ -88,7 +87,7 @@ class Decider:
             return _news(stored, [Decision(verdict, *pair, time.time())]), []
 
         named = [key for key in pair if key is not None]
-        unknown = set(named) - set(keys.titles(self._database, self.side, named))
+        unknown = set(named) - set(keys.titles(self._database, self._side, named))
         summary = self._change(change)
         is_added = verdict == PIN and not self._record.attachment
         for key in sorted(unknown):
@@ -148,7 +147,7 @@ class Decider:
         return pair
 
     def _key_of(self, text: str) -> str:
-        key = self.side.key_of(as_utf8(text))
+        key = self._side.key_of(as_utf8(text))
         if not key.strip() or len(key.encode()) > LONGEST_KEY:
             raise UsageError(f"A query must have 1 to {LONGEST_KEY:,} bytes. Check its text.")
         return key

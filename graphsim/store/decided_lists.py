@@ -69,14 +69,14 @@ class DecidedLists:
         everything = pairs is None
         pairs = self.store.current(run).by_pair if pairs is None else pairs
         sources = {query for query, _ in pairs if query is not None}
-        barred = [rewrite for query, rewrite in pairs if query is None]
+        barred = {rewrite for query, rewrite in pairs if query is None}
         if barred:
             listing = self.mined.statement("decided/listing", keys=self._stored(barred))
             sources.update(run(listing)[0]["sources"])
             decided = self.store.current(run).by_pair
             sources.update(query for query, rewrite in decided if query and rewrite in barred)
         if barred or everything:
-            sources.update(self.mined.sources(run, None if everything else barred))
+            sources.update(self.mined.sources(run, None if everything else list(barred)))
         return sorted(sources)
 
     def obey(self, run: Run, sources: list[str], tidy: bool = False) -> int:
