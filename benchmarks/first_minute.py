@@ -10,7 +10,7 @@ import psutil
 
 from benchmarks.common import REPEATS, Inputs, command, report
 from benchmarks.homes import empty_home
-from graphsim.jobs import precompile
+from graphsim.jobs.compute import precompile
 from graphsim.server.fetch import fetch
 from graphsim.server.releases import chosen_release
 

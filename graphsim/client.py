@@ -19,17 +19,17 @@ from graphsim.ingest.options import (
     LoadOptions,
     ReadOptions,
 )
-from graphsim.jobs.options import ComputeOptions, check_name
+from graphsim.jobs.compute.options import ComputeOptions
 from graphsim.jobs.worker.options import RoundOptions, WorkerOptions
 from graphsim.kinds import Kind
 from graphsim.measures import Intent, Measure
 from graphsim.measures.cohits import TextAndClicks
-from graphsim.parameters import Range, check
+from graphsim.parameters import Range, check, check_name
 
 if TYPE_CHECKING:
     from graphsim.evaluate.results import Evaluation
     from graphsim.jobs.compute.cache import Cache
-    from graphsim.jobs.decide import Decider
+    from graphsim.jobs.decide.job import Decider
     from graphsim.review import ReviewPage
     from graphsim.store.database import Database
     from graphsim.summaries import (
@@ -121,7 +121,7 @@ class Client:
         return self._open
 
     def _load(self, files: Iterable[FilePath], options: LoadOptions) -> LoadSummary:
-        from graphsim.jobs.load import load
+        from graphsim.jobs.load.job import load
 
         return load(self._database, self.graph, files, options)
 
@@ -150,7 +150,7 @@ class Client:
     ) -> int:
         """Set titles, classes and texts from a side file; returns the number of nodes set."""
         from graphsim.ingest.side_files import read_titles
-        from graphsim.jobs.side_data import load_titles
+        from graphsim.jobs.load.side_data import load_titles
 
         table = read_titles(file, key, title, class_, ReadOptions.of(options, "load_titles"), text)
         return load_titles(self._database(), self.graph, table, side, keys_are_sure=bool(key))
@@ -160,7 +160,7 @@ class Client:
     ) -> int:
         """Replace the list of bid terms; returns their number."""
         from graphsim.ingest.side_files import read_bid_terms
-        from graphsim.jobs.side_data import replace_bid_terms
+        from graphsim.jobs.load.side_data import replace_bid_terms
 
         terms = read_bid_terms(file, column, encoding)
         replace_bid_terms(self._database(), self.graph, terms)
@@ -173,7 +173,7 @@ class Client:
         if files and load is not None:
             raise UsageError("Name files, or pass --load, but not both.")
         number = None if load is None else _count("load", load)
-        from graphsim.jobs.unload import unload
+        from graphsim.jobs.unload.job import unload
 
         return unload(self._database(), self.graph, list(files), number, dry_run)
 
@@ -193,7 +193,7 @@ class Client:
         result_type: str | None = None,
     ) -> GraphStatus:
         """Register nodes and relationships of your own as this graph."""
-        from graphsim.jobs.manage import attach
+        from graphsim.jobs.manage.attach import attach
         from graphsim.store.layout import End, Layout
 
         two_sided = target_label not in (None, label)
@@ -235,7 +235,7 @@ class Client:
         elif options:
             raise UsageError(f"{', '.join(options)} can only go with a measure. Name one.")
         from graphsim.ingest.side_files import read_bid_terms
-        from graphsim.jobs.compute import compute
+        from graphsim.jobs.compute.job import compute
 
         bids = read_bid_terms(bid_terms) if bid_terms else None
         chosen = replace(chosen, rewrites=True) if bid_terms else chosen
@@ -267,7 +267,8 @@ class Client:
         measure: str | Measure | None = None,
         **options: Any,
     ) -> BuildSummary:
-        from graphsim.jobs.build import Connection, Request, build
+        from graphsim.jobs.build.job import Connection, build
+        from graphsim.jobs.build.request import Request
         from graphsim.jobs.connection import configured_address
 
         request = Request.of(declaration, measure, options)
@@ -307,7 +308,7 @@ class Client:
         limit: int | None = None,
     ) -> list[Similar]:
         """A node's stored list, best first."""
-        from graphsim.jobs.read import similar
+        from graphsim.jobs.read.stored import similar
 
         limit = None if limit is None else _count("limit", limit)
         return similar(self._database(), self.graph, str(key), measure, side, limit)
@@ -319,12 +320,12 @@ class Client:
         chosen = _measure(measure, parameters)
         limit = _count("limit", limit)
         if isinstance(chosen, Intent):
-            from graphsim.jobs.rewrite import rewrite
+            from graphsim.jobs.read.rewrite import rewrite
 
             return rewrite(self._database(), self.graph, text, chosen, limit)
         if not isinstance(chosen, TextAndClicks):
             raise UsageError(f"{chosen.name} cannot score new text. Use intent, cohits or coregu.")
-        from graphsim.jobs.live import suggest
+        from graphsim.jobs.read.suggest import suggest
 
         return suggest(self._database(), self.graph, text, chosen, limit)
 
@@ -341,10 +342,10 @@ class Client:
         items, limit = None if basket is None else _several(basket), _count("limit", limit)
         user, depth = None if user is None else str(user), _count("depth", depth)
         if measure == "gcp":
-            from graphsim.jobs.live import recommend_by_gcp
+            from graphsim.jobs.read.gcp import recommend_by_gcp
 
             return recommend_by_gcp(self._database(), self.graph, user, items, depth, limit)
-        from graphsim.jobs.read import recommend
+        from graphsim.jobs.read.stored import recommend
 
         return recommend(self._database(), self.graph, user, items, measure, limit)
 
@@ -358,7 +359,7 @@ class Client:
         whole_graph: bool = False,
     ) -> Explanation:
         """Why two nodes score as they do. A large graph is read in part, unless `whole_graph`."""
-        from graphsim.jobs.explain import explain
+        from graphsim.jobs.read.explain import explain
 
         pair, whole = (str(first), str(second)), check("whole_graph", whole_graph, bool)
         return explain(self._database(), self.graph, *pair, measure, side, whole)
@@ -380,7 +381,7 @@ class Client:
         chosen = ExportOptions(
             format=format, limit=limit, whole_queries=whole_queries, stop_words=words, weight=weight
         )
-        from graphsim.jobs.export import export
+        from graphsim.jobs.read.export import export
 
         return export(self._database(), self.graph, output, measure, side, chosen)
 
@@ -392,13 +393,13 @@ class Client:
         write: bool = False,
     ) -> CypherResult:
         """Run Cypher, a file of it or a shipped query by its name, with $graph filled in."""
-        from graphsim.jobs.cypher import run_cypher
+        from graphsim.jobs.read.cypher import run_cypher
 
         may_write = check("write", write, bool)
         return run_cypher(self._database, self.graph, statement, parameters or {}, may_write)
 
     def _decider(self) -> Decider:
-        from graphsim.jobs.decide import Decider
+        from graphsim.jobs.decide.job import Decider
 
         return Decider.of(self._database(), self.graph)
 
@@ -420,7 +421,7 @@ class Client:
 
     def export_decisions(self, output: FilePath | IO[bytes]) -> int:
         """Write them as CSV for `load_decisions`; returns their number."""
-        from graphsim.jobs.decision_files import export_decisions
+        from graphsim.jobs.decide.files import export_decisions
 
         export_decisions(decisions := self.decisions(), output)
         return len(decisions)
@@ -429,7 +430,7 @@ class Client:
         self, file: FilePath, *, replace: bool = False, encoding: str | None = None
     ) -> DecisionSummary:
         """Add the decisions in a table of verdict, query and rewrite, or keep only those."""
-        from graphsim.jobs.decision_files import load_decisions
+        from graphsim.jobs.decide.files import load_decisions
 
         return load_decisions(self._decider(), file, encoding, check("replace", replace, bool))
 
@@ -463,8 +464,8 @@ class Client:
         result_type: str | None = None,
     ) -> PartitionSummary:
         """Copy a low-conductance subgraph around the seeds into a new graph."""
-        from graphsim.jobs.naming import Naming
-        from graphsim.jobs.partition import partition
+        from graphsim.jobs.load.naming import Naming
+        from graphsim.jobs.manage.partition import partition
 
         into, max_nodes = check_name("--into", into), _count("max_nodes", max_nodes)
         naming, keys = Naming(label, target_label, result_type), _several(seeds)
@@ -472,13 +473,13 @@ class Client:
 
     def status(self, *, all_graphs: bool = False) -> list[GraphStatus]:
         """The size, age and state of this graph, or of all, and of their results."""
-        from graphsim.jobs.manage import status
+        from graphsim.jobs.manage.status import status
 
         return status(self._database(), None if all_graphs else self.graph)
 
     def drop_result(self, measure: str, *, side: str | None = None) -> int:
         """Remove a stored result; returns the number of edges removed."""
-        from graphsim.jobs.manage import drop_result
+        from graphsim.jobs.manage.drop import drop_result
 
         # An empty name would mean the default result, and an empty side both.
         check_name("--measure", measure)
@@ -488,12 +489,12 @@ class Client:
 
     def drop_bids(self) -> None:
         """Remove the list of bid terms."""
-        from graphsim.jobs.side_data import replace_bid_terms
+        from graphsim.jobs.load.side_data import replace_bid_terms
 
         replace_bid_terms(self._database(), self.graph, None)
 
     def drop_graph(self) -> int:
         """Remove all that graphsim wrote for this graph; returns the number of edges removed."""
-        from graphsim.jobs.manage import drop_graph
+        from graphsim.jobs.manage.drop import drop_graph
 
         return drop_graph(self._database(), self.graph)

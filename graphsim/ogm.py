@@ -15,7 +15,7 @@ except ImportError:
     raise missing_extra("py2neo", "graphsim.ogm") from None
 
 from graphsim.client import Client
-from graphsim.measures import usual_names
+from graphsim.measures.defaults import default_names, default_result
 from graphsim.store import catalog
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.layout import Side
@@ -61,7 +61,7 @@ class _Node(Model):  # type: ignore[misc]
         if not measure:
             stored = node.graph.run(*statement("catalog/results", graph=self.graph))
             names = [row["record"]["name"] for row in stored if row["record"]["side"] == side.name]
-            measure = catalog.usual_result(names, usual_names(side.layout.kind))
+            measure = default_result(names, default_names(side.layout.kind))
         rows = node.graph.run(*side.statement("lists/similar_nodes", key=self.key, name=measure))
         return [(type(self).wrap(row["node"]), row["score"]) for row in rows]
 

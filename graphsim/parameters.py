@@ -14,6 +14,8 @@ from graphsim.errors import UsageError, did_you_mean
 
 Value = TypeVar("Value")
 
+LONGEST_NAME = 100
+
 
 @dataclass(frozen=True)
 class Range:
@@ -79,6 +81,17 @@ def check(name: str, value: Any, annotation: Any, limits: Range | None = None) -
     if annotation in (int, float) and value not in (limits or Range()):
         raise UsageError(f"{flag(name)} is {value}. It must be {str(limits or '') or 'finite'}.")
     return annotation(value)
+
+
+def check_name(flag: str, name: str) -> str:
+    if (
+        not isinstance(name, str)
+        or not name.strip()
+        or len(name) > LONGEST_NAME
+        or not name.isprintable()
+    ):
+        raise UsageError(f"{flag} must have 1 to {LONGEST_NAME} printable characters.")
+    return name
 
 
 _TYPES: dict[type, tuple[type[Any], str]] = {

@@ -9,9 +9,9 @@ from samples import graph_of, means, shop_edges, write_csv
 
 from graphsim.errors import InputError, UsageError
 from graphsim.evaluate.agreement import evaluate_agreement, split
-from graphsim.evaluate.entrants import Entrant
 from graphsim.evaluate.options import EvaluateOptions
 from graphsim.evaluate.results import Evaluation
+from graphsim.evaluate.specs import MeasureSpec
 from graphsim.kinds import Kind
 
 PAST = [("camera", "x", 7), ("camera", "y", 3), ("dslr", "x", 4), ("lens", "y", 2), ("tv", "z", 1)]
@@ -28,8 +28,8 @@ JACCARD = {
 
 
 def judged(graph, *names, later=None, **options):
-    evaluation, entrants = Evaluation("", ""), [Entrant.parse(name, Kind.CLICKS) for name in names]
-    evaluate_agreement(evaluation, graph, entrants, EvaluateOptions(**options), later)
+    evaluation, specs = Evaluation("", ""), [MeasureSpec.parse(name, Kind.CLICKS) for name in names]
+    evaluate_agreement(evaluation, graph, specs, EvaluateOptions(**options), later)
     return evaluation
 
 

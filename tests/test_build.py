@@ -18,7 +18,7 @@ from samples import exported, random_edges, shop_edges, write_csv
 
 import graphsim
 from graphsim.errors import InputError, TooLargeError, UsageError
-from graphsim.jobs import build
+from graphsim.jobs.build import job as build
 from graphsim.server import LocalServer
 
 ODD_KEYS = [

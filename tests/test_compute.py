@@ -16,6 +16,7 @@ from samples import (
 
 from graphsim import measures
 from graphsim.errors import NotFoundError, TooLargeError, UsageError
+from graphsim.measures.defaults import DEFAULTS
 
 HEADERS = {
     "clicks": ("query", "ad", "clicks"),
@@ -47,7 +48,7 @@ def test_every_measure_goes_from_file_to_edges(client, kind):
             summary = client.compute(measure, top_k=3)
             assert exported(client, measure.name) == lists_of(measure, graph_of(kind, edges), 3)
             assert summary.edges_stored == summary.edges_written > 0
-    assert client.compute().measure == measures.DEFAULTS[kind]
+    assert client.compute().measure == DEFAULTS[kind].name
 
 
 def test_computing_again_writes_only_what_changed(client, cypher):
@@ -238,5 +239,5 @@ def test_drop_leaves_nothing_behind_and_spares_other_graphs(new_client, cypher):
 
 def test_the_default_for_items_gives_way_where_it_would_be_slow(client, monkeypatch):
     load(client, "items", random_edges("items", 1))
-    monkeypatch.setattr("graphsim.jobs.compute.QUICK_EASE_NODES", 3)
+    monkeypatch.setattr("graphsim.measures.defaults.QUICK_EASE_NODES", 3)
     assert client.compute().measure == "cosine"

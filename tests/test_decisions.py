@@ -9,7 +9,7 @@ from conftest import run_cli
 from samples import exported, random_edges, write_csv
 
 from graphsim.errors import InputError, NotFoundError, UsageError
-from graphsim.jobs.decide import Decider
+from graphsim.jobs.decide.job import Decider
 from graphsim.store.lease import Lease
 from graphsim.store.lists import ListWriter
 

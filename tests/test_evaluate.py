@@ -10,9 +10,9 @@ from samples import FIGURE_3, graph_of, means, random_edges, topic_edges, write_
 
 from graphsim.errors import UsageError
 from graphsim.evaluate import clicks, items, metrics
-from graphsim.evaluate.entrants import Entrant
 from graphsim.evaluate.options import EvaluateOptions
 from graphsim.evaluate.results import Evaluation
+from graphsim.evaluate.specs import MeasureSpec
 from graphsim.graph import View
 from graphsim.kinds import Kind
 
@@ -69,9 +69,9 @@ def test_desirability():
 
 
 def seen_by_measures(monkeypatch):
-    graphs, lists = [], Entrant.lists
+    graphs, lists = [], MeasureSpec.lists
     monkeypatch.setattr(
-        Entrant,
+        MeasureSpec,
         "lists",
         lambda self, graph, *rest: graphs.append(graph) or lists(self, graph, *rest),
     )
@@ -80,8 +80,8 @@ def seen_by_measures(monkeypatch):
 
 def test_removed_edges_never_reach_the_measure(monkeypatch):
     graph, seen = graph_of("clicks", topic_edges(1, 3, 20)), seen_by_measures(monkeypatch)
-    entrants = [Entrant.parse("simrank++", Kind.CLICKS)]
-    clicks.evaluate_clicks(Evaluation("", ""), graph, entrants, EvaluateOptions(trials=8))
+    specs = [MeasureSpec.parse("simrank++", Kind.CLICKS)]
+    clicks.evaluate_clicks(Evaluation("", ""), graph, specs, EvaluateOptions(trials=8))
     trials = list(islice(clicks.trials(graph, 8, np.random.default_rng(0)), 8))
     assert len(trials) == len(seen[1:]) == 8
     for trial, given in zip(trials, seen[1:], strict=True):
@@ -98,8 +98,8 @@ def test_held_out_items_never_reach_the_measure(monkeypatch):
         "items", [(f"u{user}", f"i{user}-{item}") for user in range(9) for item in range(3)]
     )
     seen, evaluation = seen_by_measures(monkeypatch), Evaluation("", "")
-    entrants = [Entrant.parse(name, Kind.ITEMS) for name in ("cosine", "gcp")]
-    items.evaluate_items(evaluation, graph, entrants, EvaluateOptions(splits=3))
+    specs = [MeasureSpec.parse(name, Kind.ITEMS) for name in ("cosine", "gcp")]
+    items.evaluate_items(evaluation, graph, specs, EvaluateOptions(splits=3))
     assert [given.weights.sum(axis=1).tolist() for given in seen] == [[2] * 9] * 3
     assert [means(evaluation, name)["HR@10"] for name in evaluation.seconds] == [0, 0, 0]
 

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 from samples import shop_edges, topic_edges, write_csv
 
-from graphsim.jobs import surroundings
+from graphsim.jobs.read import surroundings
 
 
 @pytest.fixture(autouse=True)

@@ -18,7 +18,7 @@ from graphsim.engines.intent.spelling import Flaw, flaws
 from graphsim.engines.plan import score_block
 from graphsim.errors import UsageError
 from graphsim.graph import View
-from graphsim.jobs import rewrite
+from graphsim.jobs.read import rewrite
 from graphsim.measures import Intent
 
 GAMES = [

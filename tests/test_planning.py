@@ -7,8 +7,8 @@ import pytest
 
 from graphsim import measures
 from graphsim.errors import UsageError
+from graphsim.jobs.compute.options import ComputeOptions
 from graphsim.jobs.compute.planning import plan_compute, plan_refresh
-from graphsim.jobs.options import ComputeOptions
 from graphsim.store.catalog import UNFINISHED, GraphRecord, LoadRecord
 from graphsim.store.journal import Changes
 

@@ -13,8 +13,8 @@ from conftest import ROOT
 from samples import FIGURE_3, write_csv
 from scipy import sparse
 
-from graphsim.jobs import precompile
-from graphsim.jobs.precompile import start_once
+from graphsim.jobs.compute import precompile
+from graphsim.jobs.compute.precompile import start_once
 from graphsim.kernels.base import Rows, sort_rows
 from graphsim.kernels.cache import SOURCES, cache_folder
 from graphsim.kinds import Kind

@@ -16,7 +16,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from samples import FIGURE_3, stored_edges, write_csv
 
 from graphsim.errors import InputError, UsageError
-from graphsim.jobs import load
+from graphsim.jobs.load import job as load
 
 
 @pytest.fixture

@@ -11,7 +11,8 @@ from graphsim.cli.options import Format, command, with_flags
 from graphsim.cli.printing import print_summary
 from graphsim.client import Client
 from graphsim.ingest.options import CitationOptions, ClickOptions, ItemOptions, LoadOptions
-from graphsim.jobs.options import BuildOptions, ComputeOptions
+from graphsim.jobs.build.options import BuildOptions
+from graphsim.jobs.compute.options import ComputeOptions
 from graphsim.summaries import BuildSummary
 
 app = typer.Typer(

@@ -11,7 +11,7 @@ from graphsim import machine, measures
 from graphsim.cli.options import Format, command, with_flags
 from graphsim.cli.printing import print_summary
 from graphsim.client import Client
-from graphsim.jobs.options import ComputeOptions
+from graphsim.jobs.compute.options import ComputeOptions
 from graphsim.measures import Measure
 from graphsim.measures.base import REGISTRY
 

@@ -57,7 +57,7 @@ def _parameter(text: str) -> tuple[str, Any]:
 
 
 def _list_shipped(format: str) -> None:
-    from graphsim.jobs.cypher import parameter_names, shipped_queries
+    from graphsim.jobs.read.cypher import parameter_names, shipped_queries
 
     rows = [
         {

@@ -15,17 +15,17 @@ from graphsim.client import Client
 from graphsim.errors import UsageError
 from graphsim.evaluate.options import EvaluateOptions
 from graphsim.evaluate.results import Evaluation
-from graphsim.jobs.options import check_name
 from graphsim.jobs.worker.options import RoundOptions, WorkerOptions
-from graphsim.measures import DEFAULTS
 from graphsim.measures.base import REGISTRY
+from graphsim.measures.defaults import DEFAULTS
+from graphsim.parameters import check_name
 
 log = logging.getLogger(__name__)
 
 
 def demo(client: Client, graph: str | None = "demo") -> None:
     """Load a small synthetic click log as the graph 'demo', compute, and show rewrites."""
-    from graphsim.jobs.demo import demo
+    from graphsim.jobs.demo.job import demo
 
     reads = demo(client._database(), client.graph)
     print(
@@ -79,7 +79,7 @@ def measures(format: Format = "table") -> None:
         {
             "name": name,
             "kinds": sorted(measure.kinds),
-            "default_for": [kind for kind, usual in DEFAULTS.items() if usual == name],
+            "default_for": [kind for kind, default in DEFAULTS.items() if default.name == name],
             "summary": measure.summary(),
             "parameters": {field.name: field.default for field in fields(measure)},
             "source": measure.source,

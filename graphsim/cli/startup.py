@@ -25,7 +25,7 @@ def prepare_for(words: Sequence[str]) -> None:
         gc.set_threshold(_OBJECTS_PER_COLLECTION)  # imports make many objects and little garbage
         _import_driver_alone()
     elif kind := _kind_to_load(words):
-        from graphsim.jobs.precompile import start_once
+        from graphsim.jobs.compute.precompile import start_once
 
         start_once(kind)
 

@@ -9,9 +9,9 @@ from graphsim import progress
 from graphsim.engines.holdout import AGREEMENT, FREQUENT, agree, kept_clicks, whole_clicks
 from graphsim.errors import InputError
 from graphsim.evaluate import metrics
-from graphsim.evaluate.entrants import Entrant, sample
 from graphsim.evaluate.options import EvaluateOptions
 from graphsim.evaluate.results import CalibrationBin, Evaluation, Metric
+from graphsim.evaluate.specs import MeasureSpec, sample
 from graphsim.graph import Array, Graph, Matrix, degrees, nodes_of, positions, row_shares
 
 PAST = 0.7
@@ -48,7 +48,7 @@ def split(graph: Graph, random: np.random.Generator) -> tuple[Graph, Graph]:
 def evaluate_agreement(
     evaluation: Evaluation,
     graph: Graph,
-    entrants: list[Entrant],
+    specs: list[MeasureSpec],
     options: EvaluateOptions,
     later: Graph | None = None,
 ) -> None:
@@ -63,14 +63,14 @@ def evaluate_agreement(
         return
     unseen = asked.filter(positions(past.source_keys, asked).is_null())
     unseen = unseen.gather(sample(np.arange(len(unseen)), options.sample, random))
-    with progress.step("Judging on later clicks", len(entrants)) as advance:
+    with progress.step("Judging on later clicks", len(specs)) as advance:
         stored, suggested = {}, {}
-        for entrant in entrants:
-            stored[entrant.label] = _judge(entrant, past, later, known, entrant.top_k)
-            if len(unseen) and entrant.measure and entrant.measure.scores_unlinked:
+        for spec in specs:
+            stored[spec.label] = _judge(spec, past, later, known, spec.top_k)
+            if len(unseen) and spec.measure and spec.measure.scores_unlinked:
                 wider = past.with_sources(unseen)
                 nodes = nodes_of(wider.source_keys, unseen)
-                suggested[entrant.label] = _judge(entrant, wider, later, nodes, 1)
+                suggested[spec.label] = _judge(spec, wider, later, nodes, 1)
             advance(1)
     is_frequent = past.weights.sum(axis=1)[known] >= FREQUENT
     _add_metrics(evaluation, stored, is_frequent, suggested)
@@ -96,8 +96,8 @@ def evaluate_agreement(
         )
 
 
-def _judge(entrant: Entrant, past: Graph, later: Graph, queries: Array, k: int) -> Judged:
-    lists = entrant.lists(past, queries, k)
+def _judge(spec: MeasureSpec, past: Graph, later: Graph, queries: Array, k: int) -> Judged:
+    lists = spec.lists(past, queries, k)
     rows, slots = np.nonzero(lists.scores)
     agrees = np.zeros(lists.scores.shape, bool)
     agrees[rows, slots] = agree(

@@ -15,9 +15,9 @@ from graphsim import progress
 from graphsim.engines.rewrites import CANDIDATES, RewriteFilter
 from graphsim.errors import InputError
 from graphsim.evaluate import metrics
-from graphsim.evaluate.entrants import Entrant, add_samples, sample, timed_lists
 from graphsim.evaluate.options import EvaluateOptions
 from graphsim.evaluate.results import Curve, Evaluation
+from graphsim.evaluate.specs import MeasureSpec, add_samples, sample, timed_lists
 from graphsim.graph import Array, Graph, TopK, View, degrees, nodes_of
 from graphsim.measures import Intent
 
@@ -39,7 +39,7 @@ class Trial:
 def evaluate_clicks(
     evaluation: Evaluation,
     graph: Graph,
-    entrants: list[Entrant],
+    specs: list[MeasureSpec],
     options: EvaluateOptions,
     bid_terms: pl.Series | None = None,
     judgments: pl.DataFrame | None = None,
@@ -53,7 +53,7 @@ def evaluate_clicks(
     )
     sources = np.unique(np.concatenate([sampled, judged, categorised]))
     pipeline = RewriteFilter(view.keys, options.language, bid_terms)
-    candidates = timed_lists(entrants, graph, sources, CANDIDATES, evaluation)
+    candidates = timed_lists(specs, graph, sources, CANDIDATES, evaluation)
 
     def rewrites(nodes: Array, k: int) -> dict[str, TopK]:
         rows = np.searchsorted(sources, nodes)
@@ -77,7 +77,7 @@ def evaluate_clicks(
         f"up to {DEPTH} rewrites each, without stem duplicates"
         + (", bid terms only." if bid_terms is not None else ".")
     )
-    _add_desirability(evaluation, graph, entrants, options.trials, random)
+    _add_desirability(evaluation, graph, specs, options.trials, random)
     if judgments is not None:
         relevant = judgments.filter(pl.col("grade") <= options.relevant_grade)
         _add_judgments(
@@ -131,29 +131,29 @@ def trials(graph: Graph, count: int, random: np.random.Generator) -> Iterator[Tr
 def _add_desirability(
     evaluation: Evaluation,
     graph: Graph,
-    entrants: list[Entrant],
+    specs: list[MeasureSpec],
     count: int,
     random: np.random.Generator,
 ) -> None:
     # With no shared result left, these score 0 by definition; the paper leaves them out too.
     # intent lists neither of two such queries, on purpose.
     able = [
-        e
-        for e in entrants
-        if e.measure and not e.measure.needs_shared_neighbor and not isinstance(e.measure, Intent)
+        spec
+        for spec in specs
+        if spec.measure
+        and not spec.measure.needs_shared_neighbor
+        and not isinstance(spec.measure, Intent)
     ]
-    outcomes: dict[str, list[bool]] = {entrant.label: [] for entrant in able}
+    outcomes: dict[str, list[bool]] = {spec.label: [] for spec in able}
     size, results = len(graph.source_keys), degrees(graph.weights)
     by_degree: list[bool] = []
     with progress.step("Removing edges", count) as advance:
         for trial in islice(trials(graph, count, random), count if able else 0):
-            for entrant in able:
-                row = entrant.lists(trial.graph, np.array([trial.query]), min(size, 10_000)).matrix(
-                    size
-                )
-                outcomes[entrant.label].append(
-                    row[trial.query, trial.better] > row[trial.query, trial.worse]
-                )
+            for spec in able:
+                lists = spec.lists(trial.graph, np.array([trial.query]), min(size, 10_000))
+                scores = lists.matrix(size)
+                better, worse = scores[trial.query, trial.better], scores[trial.query, trial.worse]
+                outcomes[spec.label].append(better > worse)
             by_degree.append(results[trial.better] < results[trial.worse])
             advance(1)
     if by_degree:

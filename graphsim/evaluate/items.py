@@ -10,9 +10,9 @@ from graphsim.engines.basket import best_items, dense_rows, gcp_scores, item_gra
 from graphsim.engines.plan import blocks, for_each, in_order
 from graphsim.errors import InputError
 from graphsim.evaluate import metrics
-from graphsim.evaluate.entrants import Entrant, add_samples, sample
 from graphsim.evaluate.options import EvaluateOptions
 from graphsim.evaluate.results import Curve, Evaluation
+from graphsim.evaluate.specs import MeasureSpec, add_samples, sample
 from graphsim.graph import Array, Graph, TopK, View, degrees
 
 N = 10
@@ -30,7 +30,7 @@ def split(graph: Graph, users: Array, random: np.random.Generator) -> tuple[Grap
 
 
 def evaluate_items(
-    evaluation: Evaluation, graph: Graph, entrants: list[Entrant], options: EvaluateOptions
+    evaluation: Evaluation, graph: Graph, specs: list[MeasureSpec], options: EvaluateOptions
 ) -> None:
     random = np.random.default_rng(options.seed)
     users = sample(np.flatnonzero(degrees(graph.weights) >= 2), options.sample, random)
@@ -39,15 +39,13 @@ def evaluate_items(
     hits: defaultdict[str, Array] = defaultdict(lambda: np.zeros((len(users), N)))
     lists: dict[str, TopK] = {}
     watch = progress.Stopwatch()
-    with progress.step("Recommending", options.splits * (len(entrants) + 1)) as advance:
+    with progress.step("Recommending", options.splits * (len(specs) + 1)) as advance:
         for _ in range(options.splits):
             training, held_out = split(graph, users, random)
-            for entrant in (None, *entrants):
-                label = entrant.label if entrant else POPULAR
+            for spec in (None, *specs):
+                label = spec.label if spec else POPULAR
                 with watch(label):
-                    lists[label] = found = _recommendations(
-                        training, users, _model(training, entrant)
-                    )
+                    lists[label] = found = _recommendations(training, users, _model(training, spec))
                 hits[label] += (
                     (found.targets == held_out[:, None]) & (found.scores > 0)
                 ) / options.splits
@@ -72,22 +70,22 @@ def evaluate_items(
     add_samples(evaluation, View(graph, compares_targets=True), lists, random, of_users=True)
 
 
-def _model(training: Graph, entrant: Entrant | None) -> BasketScores:
+def _model(training: Graph, spec: MeasureSpec | None) -> BasketScores:
     view = View(training, compares_targets=True)
     counts = degrees(view.links).astype(float)
-    if entrant is None:
+    if spec is None:
         return lambda basket: counts.copy()
-    if entrant.measure:
-        stored = entrant.lists(
-            training, np.arange(view.size), min(entrant.top_k, view.size)
-        ).matrix(view.size)
+    if spec.measure:
+        stored = spec.lists(training, np.arange(view.size), min(spec.top_k, view.size)).matrix(
+            view.size
+        )
         return lambda basket: np.asarray(stored[basket].sum(axis=0))
 
     def rows(items: Array) -> Array:
         return dense_rows(item_graph_rows(view, items)[0])
 
     together = _remembered(rows, view.size) if view.size <= _DENSE_ITEMS else rows
-    return lambda basket: gcp_scores(together(basket), counts[basket], basket, entrant.depth, N)
+    return lambda basket: gcp_scores(together(basket), counts[basket], basket, spec.depth, N)
 
 
 def _remembered(rows: Callable[[Array], Array], size: int) -> Callable[[Array], Array]:

@@ -9,9 +9,9 @@ from graphsim.engines.cohits import term_counts
 from graphsim.engines.steps import unit_rows
 from graphsim.errors import InputError
 from graphsim.evaluate import metrics
-from graphsim.evaluate.entrants import Entrant, add_samples, sample, timed_lists
 from graphsim.evaluate.options import EvaluateOptions
 from graphsim.evaluate.results import Curve, Evaluation
+from graphsim.evaluate.specs import MeasureSpec, add_samples, sample, timed_lists
 from graphsim.graph import Array, Graph, Matrix, TopK, View, degrees, positions, scaled
 
 N = 10
@@ -21,7 +21,7 @@ _RANKS = range(1, N + 1)
 def evaluate_papers(
     evaluation: Evaluation,
     graph: Graph,
-    entrants: list[Entrant],
+    specs: list[MeasureSpec],
     options: EvaluateOptions,
     classes: pl.DataFrame | None = None,
     related: pl.DataFrame | None = None,
@@ -45,7 +45,7 @@ def evaluate_papers(
         raise InputError(f"No key of the {name} is in the graph. Check the file's columns.")
     chosen = {name: sample(nodes, options.sample, random) for name, nodes in known.items()}
     sources = np.unique(np.concatenate(list(chosen.values())))
-    lists = timed_lists(entrants, graph, sources, N, evaluation)
+    lists = timed_lists(specs, graph, sources, N, evaluation)
     for name, (own, other) in truths.items():
         rows = np.searchsorted(sources, chosen[name])
         gains = {label: _agreement(own, other, found)[rows] for label, found in lists.items()}
@@ -62,7 +62,7 @@ def evaluate_papers(
             )
         _add_overall(evaluation, name, by_rank)
         evaluation.notes.append(f"Against {name}: {len(rows):,} papers, {N} slots each.")
-    evaluation.notes.append(f"ROA is each measure's OA over that of {entrants[0].label}.")
+    evaluation.notes.append(f"ROA is each measure's OA over that of {specs[0].label}.")
     add_samples(evaluation, view, lists, random)
 
 

@@ -11,20 +11,20 @@ import polars as pl
 from graphsim.errors import InputError, UsageError
 from graphsim.evaluate.agreement import evaluate_agreement
 from graphsim.evaluate.clicks import evaluate_clicks
-from graphsim.evaluate.entrants import USUAL, Entrant
 from graphsim.evaluate.items import evaluate_items
 from graphsim.evaluate.options import EvaluateOptions
 from graphsim.evaluate.papers import evaluate_papers
 from graphsim.evaluate.report import render
 from graphsim.evaluate.results import Evaluation
+from graphsim.evaluate.specs import COMPARED_BY_DEFAULT, MeasureSpec
 from graphsim.graph import Graph
 from graphsim.ingest.log import read_log
 from graphsim.ingest.options import ClickOptions
 from graphsim.ingest.rows import query_keys
 from graphsim.ingest.side_files import read_truth
 from graphsim.ingest.sources import open_files, open_sources
-from graphsim.jobs.export import replacing
-from graphsim.jobs.side_data import bid_terms
+from graphsim.jobs.load.side_data import bid_terms
+from graphsim.jobs.read.export import replacing
 from graphsim.kinds import Kind
 from graphsim.store import catalog, keys
 from graphsim.store.catalog import GraphRecord
@@ -44,7 +44,10 @@ def evaluate(
 ) -> Evaluation:
     record = catalog.graph(database, name)
     kind = Kind(record.kind)
-    entrants = [Entrant.parse(text, kind) for text in dict.fromkeys(measures) or USUAL[kind]]
+    specs = [
+        MeasureSpec.parse(text, kind)
+        for text in dict.fromkeys(measures) or COMPARED_BY_DEFAULT[kind]
+    ]
     truths = _truths(record, options)
     later = _later_clicks(database, record, options)
     evaluation, puller = Evaluation(name, kind.value), Puller(database, record, with_rates=True)
@@ -53,18 +56,18 @@ def evaluate(
         graph = puller.whole()
         if not graph.weights.nnz:
             raise InputError(f"The graph {name!r} has no edge with a positive weight. Load some.")
-        if any(entrant.measure and entrant.measure.uses_titles for entrant in entrants):
+        if any(spec.measure and spec.measure.uses_titles for spec in specs):
             graph = graph.with_texts(*puller.texts(), adding=False)
         if kind is Kind.CLICKS:
-            evaluate_agreement(evaluation, graph, entrants, options, later)
+            evaluate_agreement(evaluation, graph, specs, options, later)
             evaluate_clicks(
-                evaluation, graph, entrants, options, bid_terms(database, record), **truths
+                evaluation, graph, specs, options, bid_terms(database, record), **truths
             )
         elif kind is Kind.ITEMS:
-            evaluate_items(evaluation, graph, entrants, options)
+            evaluate_items(evaluation, graph, specs, options)
         else:
             truths = truths or {"classes": _stored_classes(puller, record, graph.source_keys)}
-            evaluate_papers(evaluation, graph, entrants, options, **truths)
+            evaluate_papers(evaluation, graph, specs, options, **truths)
         if file:
             _add_titles(database, record, evaluation)
             file.write(render(evaluation).encode())

@@ -3,7 +3,6 @@
 from typing import Any
 
 from graphsim.errors import UsageError, did_you_mean
-from graphsim.kinds import Kind
 from graphsim.measures.base import REGISTRY, Measure
 from graphsim.measures.cohits import CoHITS, CoRegu
 from graphsim.measures.counting import (
@@ -38,20 +37,6 @@ __all__ = [
     "Overlap", "PageSim", "Pearson", "RP3Beta", "SimRank", "SimRankPlusPlus", "TextDiffusion",
     "Tversky", "create", "names",
 ]  # fmt: skip
-
-DEFAULTS = {
-    Kind.CLICKS: "simrank++",
-    Kind.CITATIONS: "diffusion",
-    Kind.ITEMS: "ease",
-    Kind.ITEM_LINKS: "cosine",
-}
-FOR_MANY_ITEMS = "cosine"
-"""The default in place of ease, where that would be slow."""
-
-
-def usual_names(kind: Kind) -> tuple[str, ...]:
-    """What `compute` may have stored by default, in order of preference."""
-    return (DEFAULTS[kind], FOR_MANY_ITEMS) if kind is Kind.ITEMS else (DEFAULTS[kind],)
 
 
 def names() -> list[str]:

@@ -10,11 +10,11 @@ import polars as pl
 
 from graphsim.decisions import Decisions, Pair
 from graphsim.errors import GraphsimError, NotFoundError, UsageError, describe
-from graphsim.jobs.decide import Decider, obeys
-from graphsim.jobs.explain import explain
-from graphsim.jobs.read import stored_results
+from graphsim.jobs.decide.job import Decider, obeys
+from graphsim.jobs.read.explain import explain
 from graphsim.kinds import Kind
 from graphsim.measures import Intent
+from graphsim.measures.defaults import default_result
 from graphsim.review.overview import QUEUE_LENGTH, Overview
 from graphsim.review.picture import Picture
 from graphsim.store import catalog, keys
@@ -150,7 +150,9 @@ class Desk:
         if self._result.measure == Intent.name:
             graph, name = self._record.graph, self._result.name
             with suppress(NotFoundError):  # a pin may name a key that the log lacks
-                return explain(self._database, graph, source, target, name, None, False).reasons
+                return explain(
+                    self._database, graph, source, target, name, side=None, whole=False
+                ).reasons
         return []
 
     def _decisions(self) -> Decisions:
@@ -217,5 +219,5 @@ def _chosen_result(
     if name is None and side in (None, "queries"):
         deciding = [result for result in catalog.results(database, record.graph) if obeys(result)]
         if deciding:
-            name = catalog.usual_result([result.name for result in deciding], (Intent.name,))
-    return stored_results(database, record, name, side)[0]
+            name = default_result([result.name for result in deciding], [Intent.name])
+    return catalog.matching_results(database, record, name, side)[0]

@@ -7,7 +7,7 @@ import polars as pl
 
 from graphsim import progress
 from graphsim.decisions import Decisions
-from graphsim.jobs.decide import obeys
+from graphsim.jobs.decide.job import obeys
 from graphsim.review.reasons import Reasoner
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database

@@ -5,7 +5,7 @@ from typing import Self
 
 import polars as pl
 
-from graphsim.jobs.surroundings import links_of
+from graphsim.jobs.read.surroundings import links_of
 from graphsim.store import keys
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database

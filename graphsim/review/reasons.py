@@ -11,7 +11,7 @@ from graphsim.engines.intent.reasons import reasons
 from graphsim.engines.intent.rewriter import Preparation
 from graphsim.engines.intent.signals import Signals
 from graphsim.graph import sorted_positions
-from graphsim.jobs.options import from_json
+from graphsim.jobs.compute.options import from_json
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.pull import Puller

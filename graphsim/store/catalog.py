@@ -4,8 +4,9 @@ import json
 from dataclasses import asdict, dataclass, fields
 from typing import Any, TypeVar
 
-from graphsim.errors import DatabaseError, NotFoundError, UsageError, did_you_mean
+from graphsim.errors import DatabaseError, NotFoundError, did_you_mean
 from graphsim.kinds import SHARE_RULE, Kind
+from graphsim.measures.defaults import default_names, default_result
 from graphsim.store import schema
 from graphsim.store.database import Database, Run
 from graphsim.store.layout import End, Layout
@@ -285,29 +286,15 @@ def result_in_use(run: Run, known: ResultRecord) -> ResultRecord | None:
     return None
 
 
-def usual_result(names: list[str], usual: tuple[str, ...]) -> str:
-    """Of the stored names, the one that is meant when none is given."""
-    chosen = [name for name in usual if name in names] or names or usual[:1]
-    if len(chosen) > 1 and chosen[0] not in usual:
-        raise UsageError(
-            f"Several results are stored. Pick one with --measure: {', '.join(names)}."
-        )
-    return chosen[0]
-
-
 def matching_results(
-    database: Database,
-    record: GraphRecord,
-    name: str | None,
-    side: str | None,
-    usual: tuple[str, ...],
+    database: Database, record: GraphRecord, name: str | None, side: str | None
 ) -> list[ResultRecord]:
     """The results that a name and side can mean, one per side, the kind's default side first."""
     kind = Kind(record.kind)
     side = side and record.layout.side(side).name
     stored = [r for r in results(database, record.graph) if side in (None, r.side)]
     names = sorted({result.name for result in stored})
-    wanted = name or usual_result(names, usual)
+    wanted = name or default_result(names, default_names(kind))
     if wanted not in names:
         raise NotFoundError(
             f"The graph {record.graph!r} has no result {wanted!r}"

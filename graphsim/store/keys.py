@@ -79,9 +79,9 @@ def degrees(database: Database, side: Side, stored: list[Any]) -> list[int]:
     return [degree for part in in_batches(count, len(stored), 10_000) for degree in part]
 
 
-def existing(database: Database, side: Side, texts: Iterable[str]) -> list[str]:
-    """The keys for some typed texts. An unknown one is an error that offers the nearest keys."""
-    keys = list(dict.fromkeys(map(side.key_of, texts)))
+def existing(database: Database, side: Side, typed: Iterable[str]) -> list[str]:
+    """Keys as they are stored. An unknown one is an error that offers the nearest keys."""
+    keys = list(dict.fromkeys(map(side.key_of, typed)))
     found = titles(database, side, keys)
     for key in keys:
         if key not in found:

@@ -11,14 +11,14 @@ import polars as pl
 from graphsim import machine, progress
 from graphsim.graph import BYTES_PER_EDGE, Graph, View, degrees, positions
 from graphsim.ingest.log import Log
-from graphsim.jobs import load
 from graphsim.jobs.build.request import Request
-from graphsim.jobs.commit import nothing_to_load, records_after
-from graphsim.jobs.compute import announce_default
+from graphsim.jobs.compute.job import announce_default
 from graphsim.jobs.compute.planning import plan_compute
 from graphsim.jobs.compute.run import Run
-from graphsim.jobs.settle import item_blocks, item_pairs
-from graphsim.jobs.side_data import log_passed_over
+from graphsim.jobs.load import job as load
+from graphsim.jobs.load.commit import nothing_to_load, records_after
+from graphsim.jobs.load.item_graph import item_blocks, item_pairs
+from graphsim.jobs.load.side_data import log_passed_over
 from graphsim.measures import Measure
 from graphsim.store import edges, imported, journal
 from graphsim.store.catalog import GraphRecord, LoadRecord

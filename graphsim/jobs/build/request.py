@@ -9,10 +9,12 @@ from graphsim.errors import UsageError
 from graphsim.ingest.log import Log
 from graphsim.ingest.options import LoadOptions
 from graphsim.ingest.side_files import read_bid_terms
-from graphsim.jobs.compute import completed_options, default_name
-from graphsim.jobs.options import BuildOptions, ComputeOptions
+from graphsim.jobs.build.options import BuildOptions
+from graphsim.jobs.compute.job import completed_options
+from graphsim.jobs.compute.options import ComputeOptions
 from graphsim.kinds import Kind
-from graphsim.measures import DEFAULTS, Measure, create
+from graphsim.measures import Measure, create
+from graphsim.measures.defaults import DEFAULTS, default_measure
 from graphsim.parameters import check_names, name_and_settings
 
 
@@ -48,10 +50,10 @@ class Request:
             request = replace(
                 self, computing=replace(self.computing, rewrites=True), bid_terms=terms
             )
-        completed_options(kind, self.measure or create(DEFAULTS[kind]), request.computing)
+        completed_options(kind, self.measure or DEFAULTS[kind], request.computing)
         return request
 
     def for_rows(self, rows: Log) -> tuple[Measure, ComputeOptions]:
         """The measure and options in force on a graph of just these rows, once they are counted."""
-        measure = self.measure or create(default_name(rows.kind, rows.nodes.values()))
+        measure = self.measure or default_measure(rows.kind, rows.nodes.values())
         return measure, completed_options(rows.kind, measure, self.computing)

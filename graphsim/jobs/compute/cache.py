@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from graphsim import machine
 from graphsim.graph import BYTES_PER_EDGE
-from graphsim.jobs.options import from_json
+from graphsim.jobs.compute.options import from_json
 from graphsim.store import catalog, journal
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database

@@ -13,8 +13,8 @@ from graphsim.jobs.compute.cache import Cache
 from graphsim.jobs.compute.planning import RunPlan
 from graphsim.jobs.compute.run import Run
 from graphsim.jobs.compute.scoring import pull
-from graphsim.jobs.decide import decided_lists, obey_after_run
-from graphsim.jobs.side_data import bid_terms
+from graphsim.jobs.decide.job import decided_lists, obey_after_run
+from graphsim.jobs.load.side_data import bid_terms
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database
 from graphsim.store.decided_lists import MinedLists

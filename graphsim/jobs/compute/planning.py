@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from graphsim.errors import UsageError
-from graphsim.jobs.options import USUAL_TOLERANCE, ComputeOptions, from_json, to_json
+from graphsim.jobs.compute.options import REFRESH_TOLERANCE, ComputeOptions, from_json, to_json
 from graphsim.measures import Measure
 from graphsim.store.catalog import UNFINISHED, GraphRecord, LoadRecord, ResultRecord
 from graphsim.store.journal import Changes
@@ -34,7 +34,7 @@ class RunPlan:
     def tolerance_on(self, engine: str) -> float:
         if self.tolerance is not None:
             return self.tolerance
-        return USUAL_TOLERANCE if engine == "fast" else 0.0
+        return REFRESH_TOLERANCE if engine == "fast" else 0.0
 
     def description(self, engine: str) -> str:
         scope = "chosen lists" if self.keys is not None else "lists near the changes"
@@ -128,7 +128,7 @@ def _tolerance(
         return asked
     if options.tolerance is not None:
         return options.tolerance
-    return USUAL_TOLERANCE if measure.is_estimate else None
+    return REFRESH_TOLERANCE if measure.is_estimate else None
 
 
 def _news(graph: GraphRecord, result: ResultRecord, loads: list[LoadRecord]) -> list[str]:

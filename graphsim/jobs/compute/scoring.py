@@ -20,7 +20,7 @@ from graphsim.store.layout import Side
 from graphsim.store.pull import Puller
 from graphsim.store.snapshot import Snapshot, whole_graph
 
-_USUAL_NEIGHBORHOOD_EDGES = 100_000
+_DEFAULT_NEIGHBORHOOD_EDGES = 100_000
 
 
 def pull(
@@ -44,7 +44,7 @@ def pull(
 def _neighborhood(puller: Puller, side: Side, plan: RunPlan) -> Graph | None:
     # Growing a neighbourhood reads each edge twice, and is wasted if it does not stay small.
     edges = plan.before.graph_edges if plan.before else 0
-    budget = edges // 4 if edges else _USUAL_NEIGHBORHOOD_EDGES
+    budget = edges // 4 if edges else _DEFAULT_NEIGHBORHOOD_EDGES
     if plan.near is not None:
         return puller.around(side, side.keys_in(plan.near), 4, budget)
     if plan.keys is not None and plan.measure.local:

@@ -7,10 +7,10 @@ from dataclasses import replace
 from functools import partial
 
 from graphsim.errors import DatabaseError, LeaseLostError, UnavailableError, describe
-from graphsim.jobs.compute import current, refresh
 from graphsim.jobs.compute.cache import Cache
-from graphsim.jobs.decide import Decider
-from graphsim.jobs.unload import expired, take_back
+from graphsim.jobs.compute.job import current, refresh
+from graphsim.jobs.decide.job import Decider
+from graphsim.jobs.unload.job import expired, take_back
 from graphsim.jobs.worker.attempts import FAILURES, Attempts
 from graphsim.jobs.worker.events import log_event, log_job
 from graphsim.jobs.worker.metrics import Metrics
@@ -107,7 +107,7 @@ class Worker:
         if not self._has_work(database, record):
             return
         with Lease(database, record.graph, patient) as lease:
-            self._settle(lease)
+            self._finish_pending_work(lease)
             self._expire(lease)
             record = catalog.graph(database, record.graph)
             if record.applied < record.revision:  # a subtraction failed halfway
@@ -121,7 +121,7 @@ class Worker:
                 if isinstance(error, LeaseLostError):
                     return
 
-    def _settle(self, lease: Lease) -> None:
+    def _finish_pending_work(self, lease: Lease) -> None:
         start, record = time.monotonic(), catalog.graph(lease.database, lease.graph)
         try:
             current(lease)
@@ -147,13 +147,13 @@ class Worker:
                 return
 
     def _has_work(self, database: Database, record: GraphRecord) -> bool:
-        is_unsettled = (
+        has_pending_work = (
             record.applied < record.revision
             or record.co_occurs_revision not in (None, record.revision)
             or record.needs_impression_check
         )
         due = expired(database, record)
-        if is_unsettled or (due and not self._attempts.is_resting(due[0].id)):
+        if has_pending_work or (due and not self._attempts.is_resting(due[0].id)):
             return True
         if record.attachment and attached.has_changed(database, record):
             return True

@@ -16,10 +16,10 @@ from graphsim.ingest import origins
 from graphsim.ingest.opening.files import InputFile, Stamp, is_data
 from graphsim.ingest.options import LoadOptions, stored_options
 from graphsim.ingest.origins import Origin
-from graphsim.jobs.load import load
-from graphsim.jobs.settle import settle
-from graphsim.jobs.unload import take_back
+from graphsim.jobs.load.job import load
+from graphsim.jobs.load.pending import finish_pending_work
 from graphsim.jobs.unload.finding import GivenFiles
+from graphsim.jobs.unload.job import take_back
 from graphsim.jobs.worker.attempts import Attempts
 from graphsim.jobs.worker.options import RoundOptions
 from graphsim.kinds import Kind
@@ -164,6 +164,6 @@ def _take_back_if_grown(
             )
         load(lambda: database, earlier.graph, [path], replace(options, dry_run=True))
         with Lease(database, earlier.graph) as lease:
-            settle(lease, catalog.graph(database, earlier.graph))
+            finish_pending_work(lease, catalog.graph(database, earlier.graph))
             if earlier in catalog.present_loads(database, earlier.graph):
                 take_back(lease, earlier, "superseded", given)

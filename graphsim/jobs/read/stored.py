@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Iterable
 
-from graphsim import measures
 from graphsim.errors import NotFoundError, UsageError
 from graphsim.kinds import Kind
 from graphsim.store import catalog, keys
@@ -17,32 +16,37 @@ log = logging.getLogger(__name__)
 ALL = 2**31 - 1
 
 
-def stored_results(
-    database: Database, record: GraphRecord, name: str | None, side: str | None
-) -> list[ResultRecord]:
-    usual = measures.usual_names(Kind(record.kind))
-    return catalog.matching_results(database, record, name, side, usual)
-
-
-def ranked(rows: Iterable[Row]) -> list[Similar]:
+def _ranked(rows: Iterable[Row]) -> list[Similar]:
     return [Similar(rank=rank, **row) for rank, row in enumerate(rows, start=1)]
 
 
+def titled(database: Database, side: Side, found: list[str], scores: list[float]) -> list[Similar]:
+    """A list that was computed just now."""
+    titles = keys.titles(database, side, found)
+    pairs = zip(found, scores, strict=True)
+    return _ranked({"key": key, "score": score, "title": titles.get(key)} for key, score in pairs)
+
+
 def similar(
-    database: Database, graph: str, text: str, name: str | None, side: str | None, limit: int | None
+    database: Database,
+    graph: str,
+    typed: str,
+    name: str | None,
+    side: str | None,
+    limit: int | None,
 ) -> list[Similar]:
     record = catalog.graph(database, graph)
-    results = stored_results(database, record, name, side)
+    results = catalog.matching_results(database, record, name, side)
     for result in results:
         end = record.layout.side(result.side)
-        key = end.key_of(text)
+        key = end.key_of(typed)
         if keys.titles(database, end, [key]):
             warn_if_stale(record, result)
             stored = end.end.stored([key])[0]
             query = end.statement("lists/similar", key=stored, name=result.name, limit=limit or ALL)
-            return ranked(database.read(query))
+            return _ranked(database.read(query))
     end = record.layout.side(results[0].side)
-    raise keys.unknown_key(database, end, end.key_of(text))
+    raise keys.unknown_key(database, end, end.key_of(typed))
 
 
 def warn_if_stale(record: GraphRecord, result: ResultRecord) -> None:
@@ -56,10 +60,10 @@ def item_side(record: GraphRecord) -> Side:
 
 
 def basket_of(
-    database: Database, side: Side, user: str | None, texts: Iterable[str] | None
+    database: Database, side: Side, user: str | None, typed_items: Iterable[str] | None
 ) -> list[str]:
     """A stored user's items, or those of the typed ones that exist."""
-    if (user is None) == (texts is None):
+    if (user is None) == (typed_items is None):
         raise UsageError("Give either some items or --user.")
     if user is not None:
         if not side.layout.kind.two_sided:
@@ -70,7 +74,7 @@ def basket_of(
         stored = users.end.stored(keys.existing(database, users, [user]))
         query = users.statement("pull/edges", names={"rate": "null", "heaviest": ""}, keys=stored)
         return sorted(set(map(str, database.read_one(query)["far"])))
-    wanted = sorted({side.key_of(text) for text in texts or ()})
+    wanted = sorted(set(map(side.key_of, typed_items or ())))
     known = keys.titles(database, side, wanted)
     unknown = [keys.unknown_key(database, side, key) for key in wanted if key not in known]
     if not known:
@@ -95,17 +99,17 @@ def recommend(
     database: Database,
     graph: str,
     user: str | None,
-    texts: Iterable[str] | None,
+    typed_items: Iterable[str] | None,
     name: str | None,
     limit: int,
 ) -> list[Similar]:
     record = catalog.graph(database, graph)
     side = item_side(record)
-    result = stored_results(database, record, name, side.name)[0]
-    basket = side.end.stored(basket_of(database, side, user, texts))
+    result = catalog.matching_results(database, record, name, side.name)[0]
+    basket = side.end.stored(basket_of(database, side, user, typed_items))
     warn_if_stale(record, result)
     declined = side.end.stored(declined_by(database, side, user))
     query = side.statement(
         "lists/recommend", basket=basket, declined=declined, name=result.name, limit=limit
     )
-    return ranked(database.read(query))
+    return _ranked(database.read(query))

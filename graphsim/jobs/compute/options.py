@@ -4,25 +4,12 @@ import json
 from dataclasses import asdict, dataclass
 
 from graphsim import measures
-from graphsim.errors import UsageError
 from graphsim.kinds import Direction, Engine
 from graphsim.measures import Measure
-from graphsim.parameters import Parameters, parameter
+from graphsim.parameters import Parameters, check_name, parameter
 from graphsim.text import Language
 
-LONGEST_NAME = 100
-USUAL_TOLERANCE = 0.05
-
-
-def check_name(flag: str, name: str) -> str:
-    if (
-        not isinstance(name, str)
-        or not name.strip()
-        or len(name) > LONGEST_NAME
-        or not name.isprintable()
-    ):
-        raise UsageError(f"{flag} must have 1 to {LONGEST_NAME} printable characters.")
-    return name
+REFRESH_TOLERANCE = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +29,7 @@ class ComputeOptions(Parameters):
     tolerance: float | None = parameter(
         None,
         "Leave a stored list alone while its scores are off by at most this share, now and in "
-        f"refreshes. Default: 0, and {USUAL_TOLERANCE} in refreshes of intent and fast engines.",
+        f"refreshes. Default: 0, and {REFRESH_TOLERANCE} in refreshes of intent and fast engines.",
         at_least=0,
         below=1,
     )
@@ -53,25 +40,6 @@ class ComputeOptions(Parameters):
             check_name("--name", self.name)
         if self.rewrites:
             Language(self.stem_language)
-
-
-@dataclass(frozen=True, kw_only=True)
-class BuildOptions(Parameters):
-    offline: bool | None = parameter(
-        None, "Import into the empty local server, or do not. Default: where the size pays for it."
-    )
-    output: str | None = parameter(
-        None, "Write import files for a new server of your own to this folder; store nothing."
-    )
-    bid_terms: str | None = parameter(None, "Load these bid terms, and apply --rewrites.")
-    scheduler: str | None = parameter(None, "The address of a Dask scheduler to score on.")
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.output == "":
-            raise UsageError("--output is empty. Name a folder.")
-        if self.output and self.offline is not None:
-            raise UsageError("--output stores nothing. Leave out --offline and --no-offline.")
 
 
 def to_json(parameters: Parameters) -> str:

@@ -18,8 +18,8 @@ from graphsim.export.options import RULES_PER_SET, ExportOptions
 from graphsim.export.rules import Elasticsearch, Querqy, RuleFormat, Solr
 from graphsim.export.writers import WRITERS, Tables
 from graphsim.ingest.side_files import FilePath, read_stop_words
-from graphsim.jobs.decide import obeys
-from graphsim.jobs.read import stored_results, warn_if_stale
+from graphsim.jobs.decide.job import obeys
+from graphsim.jobs.read.stored import warn_if_stale
 from graphsim.measures import Intent
 from graphsim.store import catalog
 from graphsim.store.catalog import ResultRecord
@@ -41,7 +41,7 @@ def export(
 ) -> int:
     """Returns the number of edges written."""
     record = catalog.graph(database, graph)
-    result = stored_results(database, record, name, side)[0]
+    result = catalog.matching_results(database, record, name, side)[0]
     warn_if_stale(record, result)
     rule_format = _rule_format(options) if options.is_of_rules else None
     if rule_format and result.side == "queries":

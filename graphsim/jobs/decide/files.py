@@ -10,8 +10,8 @@ from graphsim.export.writers import unguarded, write_for_spreadsheets
 from graphsim.ingest.layouts.columns import Role
 from graphsim.ingest.options import ReadOptions
 from graphsim.ingest.side_files import FilePath, read_columns
-from graphsim.jobs.decide import Decider
-from graphsim.jobs.export import opened
+from graphsim.jobs.decide.job import Decider
+from graphsim.jobs.read.export import opened
 from graphsim.summaries import Decision, DecisionSummary
 
 _ROLES = [

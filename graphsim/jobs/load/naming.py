@@ -3,9 +3,8 @@
 from dataclasses import dataclass, replace
 
 from graphsim.errors import UsageError
-from graphsim.jobs.options import check_name
 from graphsim.kinds import Kind
-from graphsim.parameters import flag
+from graphsim.parameters import check_name, flag
 from graphsim.store import sharing
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database

@@ -1,6 +1,7 @@
 """Why two nodes score as they do."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -16,12 +17,13 @@ from graphsim.engines.plan import Plan, all_lists
 from graphsim.engines.steps import uniform_steps
 from graphsim.errors import NotFoundError, UsageError
 from graphsim.graph import Matrix, View, degrees, nodes_of
-from graphsim.jobs.decide import obeys
-from graphsim.jobs.options import ComputeOptions, from_json
-from graphsim.jobs.read import stored_results, warn_if_stale
-from graphsim.jobs.surroundings import surroundings
+from graphsim.jobs.compute.options import ComputeOptions, from_json
+from graphsim.jobs.decide.job import obeys
+from graphsim.jobs.read.stored import warn_if_stale
+from graphsim.jobs.read.surroundings import surroundings
 from graphsim.kinds import Kind
 from graphsim.measures import EvidenceSimRank, Intent, Measure, Pearson, TextDiffusion
+from graphsim.measures.defaults import DEFAULTS
 from graphsim.store import catalog, keys
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
@@ -35,6 +37,13 @@ from graphsim.summaries import Explanation, IndirectPath, Reason, SharedNeighbor
 _SHOWN = 10
 
 
+class _Scoring(NamedTuple):
+    side: Side
+    measure: Measure
+    options: ComputeOptions
+    result: ResultRecord | None
+
+
 def explain(
     database: Database,
     graph: str,
@@ -45,16 +54,15 @@ def explain(
     whole: bool,
 ) -> Explanation:
     record = catalog.graph(database, graph)
-    measure, options, result = _measure(database, record, name, side)
-    end = record.layout.side(measure.orientation(Kind(record.kind), options.side)[0])
-    pair = keys.existing(database, end, [first, second])
+    scoring = _scoring(database, record, name, side)
+    pair = keys.existing(database, scoring.side, [first, second])
     if len(pair) < 2:
         raise UsageError("Both keys name the same node, and a node is never in its own list.")
-    if result:
+    if result := scoring.result:
         warn_if_stale(record, result)
-    found = _as_mined(database, record, end, pair, measure, options, result, whole)
+    found = _as_mined(database, record, scoring, pair, whole)
     if result and obeys(result):
-        return _as_decided(found, Lists(database, end, result.name))
+        return _as_decided(found, Lists(database, scoring.side, result.name))
     return found
 
 
@@ -76,17 +84,11 @@ def _as_decided(found: Explanation, lists: Lists) -> Explanation:
 
 
 def _as_mined(
-    database: Database,
-    record: GraphRecord,
-    end: Side,
-    pair: list[str],
-    measure: Measure,
-    options: ComputeOptions,
-    result: ResultRecord | None,
-    whole: bool,
+    database: Database, record: GraphRecord, scoring: _Scoring, pair: list[str], whole: bool
 ) -> Explanation:
+    side, measure, options, result = scoring
     puller = Puller(database, record, measure.uses_rates)
-    part = None if whole else surroundings(database, puller, end, pair, measure, result)
+    part = None if whole else surroundings(database, puller, side, pair, measure, result)
     view = measure.view(part or whole_graph(puller, measure), options.side, options.direction)
     nodes = nodes_of(view.keys, pair)
     if len(nodes) < 2:
@@ -98,7 +100,7 @@ def _as_mined(
     a, b = map(int, nodes)
     entry = None
     if result:
-        entry = _entry(Lists(database, end, result.name).read_mined(pl.Series(pair[:1])), pair[1])
+        entry = _entry(Lists(database, side, result.name).read_mined(pl.Series(pair[:1])), pair[1])
     shared, degree = _shared(view, a, b, measure.uses_rates), degrees(view.links)
     found = Explanation(
         source=pair[0],
@@ -209,16 +211,20 @@ def _why_not_stored(options: ComputeOptions, is_stale: bool, *other_causes: str)
     return f"It is not stored: {' or '.join([*causes, *other_causes])}."
 
 
-def _measure(
+def _scoring(
     database: Database, record: GraphRecord, name: str | None, side: str | None
-) -> tuple[Measure, ComputeOptions, ResultRecord | None]:
+) -> _Scoring:
     """A stored result's measure with its parameters, or else a measure with its defaults."""
+    kind, result = Kind(record.kind), None
     try:
-        result = stored_results(database, record, name, side)[0]
+        result = catalog.matching_results(database, record, name, side)[0]
     except NotFoundError:
-        measure = measures.create(name or measures.DEFAULTS[Kind(record.kind)])
-        return measure, ComputeOptions(side=side), None
-    return *from_json(result.measure, result.parameters, result.options), result
+        measure = measures.create(name) if name else DEFAULTS[kind]
+        options = ComputeOptions(side=side)
+    else:
+        measure, options = from_json(result.measure, result.parameters, result.options)
+    compared, _ = measure.orientation(kind, options.side)
+    return _Scoring(record.layout.side(compared), measure, options, result)
 
 
 def _shared(view: View, a: int, b: int, with_rates: bool) -> list[SharedNeighbor]:

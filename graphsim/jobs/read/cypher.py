@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from graphsim.errors import InputError, UsageError, did_you_mean
-from graphsim.jobs.read import stored_results
 from graphsim.kinds import Kind
 from graphsim.store import catalog
 from graphsim.store.catalog import GraphRecord
@@ -18,7 +17,7 @@ from graphsim.summaries import CypherResult
 from graphsim.text import plain_key, query_key
 
 _QUERIES = FOLDER / "queries"
-_USUAL_PARAMETERS = {"limit": 10, "results": 3}
+_DEFAULT_PARAMETERS = {"limit": 10, "results": 3}
 _ONLY_LOCKS = "rewrites_locked"  # it needs a write session, and changes nothing
 _COMMENTS_AND_TEXTS = re.compile(
     r"""//[^\n]*|/\*.*?\*/|'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|`[^`]*`""", re.DOTALL
@@ -43,7 +42,7 @@ def run_cypher(
     text, shipped = _statement_text(given)
     values = {"graph": graph, **parameters}
     if shipped:
-        values = _USUAL_PARAMETERS | _with_stored_keys(values)
+        values = _DEFAULT_PARAMETERS | _with_stored_keys(values)
     needed = parameter_names(text)
     if missing := [name for name in needed if name not in (*values, "measure")]:
         flags = " ".join(f"--param {name}=VALUE" for name in missing)
@@ -53,7 +52,9 @@ def run_cypher(
         record = catalog.graph(database, values["graph"])
         if shipped:
             text = _with_own_names(text, shipped, record)
-        values["measure"] = stored_results(database, record, values.get("measure"), None)[0].name
+        values["measure"] = catalog.matching_results(database, record, values.get("measure"), None)[
+            0
+        ].name
     return database.run_as_given(Statement(text, values), write or shipped == _ONLY_LOCKS)
 
 

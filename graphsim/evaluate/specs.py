@@ -13,7 +13,7 @@ from graphsim.kinds import Direction, Engine, Kind
 from graphsim.measures import Measure
 from graphsim.parameters import Range, check, name_and_settings
 
-USUAL = {
+COMPARED_BY_DEFAULT = {
     Kind.CLICKS: ["intent", "pearson", "simrank", "evidence-simrank", "simrank++"],
     Kind.CITATIONS: [
         "cocitation", "coupling", "ecbc", "simrank:direction=in", "simrank", "extended-simrank",
@@ -27,7 +27,7 @@ _RECOMMENDATION_TOP_K = 20
 
 
 @dataclass(frozen=True)
-class Entrant:
+class MeasureSpec:
     label: str
     measure: Measure | None
     """None for gcp, which scores baskets."""
@@ -37,7 +37,7 @@ class Entrant:
     depth: int = 2
 
     @classmethod
-    def parse(cls, text: str, kind: Kind) -> "Entrant":
+    def parse(cls, text: str, kind: Kind) -> "MeasureSpec":
         name, values = name_and_settings(text)
         if name == "gcp" and kind is Kind.ITEMS and set(values) <= {"depth"}:
             return cls(
@@ -62,14 +62,14 @@ class Entrant:
 
 
 def timed_lists(
-    entrants: list[Entrant], graph: Graph, sources: Array, k: int, evaluation: Evaluation
+    specs: list[MeasureSpec], graph: Graph, sources: Array, k: int, evaluation: Evaluation
 ) -> dict[str, TopK]:
     lists = {}
-    with progress.step("Computing", len(entrants)) as advance:
-        for entrant in entrants:
+    with progress.step("Computing", len(specs)) as advance:
+        for spec in specs:
             start = time.perf_counter()
-            lists[entrant.label] = entrant.lists(graph, sources, k)
-            evaluation.seconds[entrant.label] = round(time.perf_counter() - start, 3)
+            lists[spec.label] = spec.lists(graph, sources, k)
+            evaluation.seconds[spec.label] = round(time.perf_counter() - start, 3)
             advance(1)
     return lists
 

@@ -8,7 +8,7 @@ import polars as pl
 
 from graphsim.errors import InputError, UsageError
 from graphsim.ingest.rows import query_keys
-from graphsim.jobs.settle import settle
+from graphsim.jobs.load.pending import finish_pending_work
 from graphsim.kinds import Kind
 from graphsim.store import catalog, edges, journal, keys
 from graphsim.store.catalog import GraphRecord
@@ -68,7 +68,7 @@ def load_titles(
 ) -> int:
     catalog.graph(database, graph)
     with Lease(database, graph) as lease:
-        record = settle(lease, catalog.graph(database, graph))
+        record = finish_pending_work(lease, catalog.graph(database, graph))
         return write_titles(lease, record, table, side, keys_are_sure)
 
 
@@ -76,7 +76,9 @@ def replace_bid_terms(database: Database, graph: str, terms: pl.Series | None) -
     """The new list takes effect in one step. None removes the list."""
     check_takes_bids(catalog.graph(database, graph))
     with Lease(database, graph) as lease:
-        record = with_bid_terms(lease, settle(lease, catalog.graph(database, graph)), terms)
+        record = with_bid_terms(
+            lease, finish_pending_work(lease, catalog.graph(database, graph)), terms
+        )
         lease.write(record.save())
         journal.trim(lease, record)
 

@@ -16,6 +16,7 @@ from pathlib import Path
 from graphsim import machine, measures
 from graphsim.kernels.cache import BESIDE_SOURCES, SOURCES, cache_folder
 from graphsim.kinds import Kind
+from graphsim.measures.defaults import default_names
 
 # What Python and Numba need to start. The rest of the environment can hold passwords.
 _PASSED_ON = ("PYTHON", "NUMBA_", "LD_LIBRARY_PATH", "DYLD_", "SYSTEMROOT", "HOME", "TMPDIR")
@@ -63,9 +64,9 @@ def _marker(folder: Path, kind: Kind) -> Path:
 
 def compile_for(kind: Kind) -> None:
     """What `compute` takes on a small graph, and on clicks `intent` and `suggest` too."""
-    names = measures.usual_names(kind)
+    names = default_names(kind)
     if kind is Kind.CLICKS:
-        names += (measures.Intent.name, measures.CoHITS.name)
+        names += [measures.Intent.name, measures.CoHITS.name]
     for name in names:
         measures.create(name).top_k([[0, 3, 2], [3, 0, 2], [2, 3, 0]], kind=kind)
 

@@ -1,14 +1,12 @@
-"""Answers computed on the spot from a neighbourhood: query suggestions and gcp."""
-
-from collections.abc import Iterable
+"""Suggestions by Co-HITS for any text, computed on the spot from a neighbourhood."""
 
 import numpy as np
 import polars as pl
 
 from graphsim import engines
 from graphsim.errors import UsageError
-from graphsim.graph import Array, Graph, View, nodes_of
-from graphsim.jobs.read import basket_of, declined_by, item_side, ranked
+from graphsim.graph import Graph, View
+from graphsim.jobs.read.stored import titled
 from graphsim.kinds import Kind
 from graphsim.measures import Measure
 from graphsim.measures.cohits import TextAndClicks
@@ -42,7 +40,8 @@ def suggest(
         view, measure.settings(), text, k, {} if is_whole else shares
     )
     listed = lists.scores[0] > 0
-    return _titled(database, side, view, lists.targets[0][listed], lists.scores[0][listed])
+    found = view.keys.gather(lists.targets[0][listed]).to_list()
+    return titled(database, side, found, lists.scores[0][listed].tolist())
 
 
 def asked_text(record: GraphRecord, measure: Measure, text: str) -> tuple[Side, str]:
@@ -110,35 +109,3 @@ def _compact_graph(puller: Puller, side: Side, seeds: list[str], most: int) -> G
             seen[side.opposite.name].update(new)
         side, frontier = side.opposite, reached
     return puller.graph_of([pl.concat(tables).unique(["source", "target"])] if tables else [])
-
-
-def recommend_by_gcp(
-    database: Database,
-    graph: str,
-    user: str | None,
-    texts: Iterable[str] | None,
-    depth: int,
-    limit: int,
-) -> list[Similar]:
-    record = catalog.graph(database, graph)
-    side, kind = item_side(record), Kind(record.kind)
-    basket = basket_of(database, side, user, texts)
-    puller = Puller(database, record)
-    near = puller.around(side, basket, int(kind.two_sided), budget=2**62)
-    view = View(near or puller.whole(), compares_targets=kind.two_sided)
-    items = nodes_of(view.keys, basket)
-    together, counts = engines.basket.item_graph_rows(view, items)
-    declined = nodes_of(view.keys, declined_by(database, side, user))
-    rows = engines.basket.dense_rows(together)
-    scores = engines.basket.gcp_scores(rows, counts, items, depth, limit, declined)
-    best = engines.basket.best_items(scores, limit)
-    return _titled(database, side, view, best, scores[best])
-
-
-def _titled(
-    database: Database, side: Side, view: View, nodes: Array, scores: Array
-) -> list[Similar]:
-    found = view.keys.gather(nodes).to_list()
-    titles = keys.titles(database, side, found)
-    pairs = zip(found, scores.tolist(), strict=True)
-    return ranked({"key": key, "score": score, "title": titles.get(key)} for key, score in pairs)

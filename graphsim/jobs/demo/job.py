@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from graphsim.ingest.options import ClickOptions
-from graphsim.jobs.compute import compute
-from graphsim.jobs.load import load
-from graphsim.jobs.options import ComputeOptions
+from graphsim.jobs.compute.job import compute
+from graphsim.jobs.compute.options import ComputeOptions
+from graphsim.jobs.load.job import load
 from graphsim.measures import Intent, SimRankPlusPlus
 from graphsim.store.database import Database, Row
 from graphsim.store.statements import Statement, statement

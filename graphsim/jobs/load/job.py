@@ -20,12 +20,12 @@ from graphsim.ingest.opening.files import InputFile
 from graphsim.ingest.options import ClickOptions, ItemOptions, LoadOptions
 from graphsim.ingest.side_files import FilePath, read_titles
 from graphsim.ingest.sources import open_files, open_sources
-from graphsim.jobs import load_checks
-from graphsim.jobs.commit import Provenance, commit, nothing_to_load
-from graphsim.jobs.load_checks import StoredGraph
-from graphsim.jobs.naming import Naming
-from graphsim.jobs.settle import settle
-from graphsim.jobs.side_data import write_titles
+from graphsim.jobs.load import checks
+from graphsim.jobs.load.checks import StoredGraph
+from graphsim.jobs.load.commit import Provenance, commit, nothing_to_load
+from graphsim.jobs.load.naming import Naming
+from graphsim.jobs.load.pending import finish_pending_work
+from graphsim.jobs.load.side_data import write_titles
 from graphsim.store import catalog
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database
@@ -113,7 +113,7 @@ def read(database: Database | None, given: Load) -> Reading:
     if not (rows and rows.rows) and stored.is_empty and knows_the_graph:
         raise nothing_to_load()
     may_keep = isinstance(options, ClickOptions) and not options.campaign
-    if load_checks.keeps_bare_ad_groups(stored, [source for source, _ in wanted], may_keep):
+    if checks.keeps_bare_ad_groups(stored, [source for source, _ in wanted], may_keep):
         assert isinstance(options, ClickOptions)
         note = (
             "This graph knows ad groups by their names alone, so the files are read that way. "
@@ -125,10 +125,10 @@ def read(database: Database | None, given: Load) -> Reading:
         reading = read(database, replace(given, options=options, sources=sources))
         return replace(reading, notes=[note, *reading.notes])
     if titles is not None and knows_the_graph:
-        load_checks.check_titles(stored, rows, titles, str(options.titles))
+        checks.check_titles(stored, rows, titles, str(options.titles))
     if isinstance(options, ItemOptions):
-        load_checks.check_item_pairs(stored, rows, options)
-    notes = load_checks.remarks_on(stored, sources, rows, options)
+        checks.check_item_pairs(stored, rows, options)
+    notes = checks.remarks_on(stored, sources, rows, options)
     for note in notes:
         log.warning("%s", note)
     read_from = origins.origins_of(files, sources, [source for source, _ in wanted])
@@ -157,13 +157,13 @@ def _is_outdated(
 def _write(
     lease: Lease, found: GraphRecord | None, reading: Reading, options: LoadOptions
 ) -> GraphRecord:
-    record = settle(lease, found) if found else reading.stored.record
+    record = finish_pending_work(lease, found) if found else reading.stored.record
     if reading.rows and reading.rows.rows:
         record = commit(lease, record, reading.rows, reading.provenance)
     if wants_item_graph(options) and record.co_occurs_revision is None:
         record = replace(record, co_occurs_revision=0)
         lease.write(record.save())
-    return settle(lease, record)
+    return finish_pending_work(lease, record)
 
 
 def _target(database: Database | None, graph: str, options: LoadOptions) -> GraphRecord:

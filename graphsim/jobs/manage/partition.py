@@ -12,9 +12,9 @@ from graphsim.graph import View, nodes_of
 from graphsim.ingest.log import Log
 from graphsim.ingest.rows import BadRows, plain_keys, query_keys
 from graphsim.ingest.spill import Spill
-from graphsim.jobs.commit import Provenance, commit
-from graphsim.jobs.naming import Naming
-from graphsim.jobs.settle import settle
+from graphsim.jobs.load.commit import Provenance, commit
+from graphsim.jobs.load.naming import Naming
+from graphsim.jobs.load.pending import finish_pending_work
 from graphsim.kinds import Kind
 from graphsim.store import catalog, edges, keys
 from graphsim.store.database import Database
@@ -26,7 +26,7 @@ from graphsim.summaries import PartitionSummary
 def partition(
     database: Database,
     graph: str,
-    texts: Iterable[str],
+    typed_seeds: Iterable[str],
     into: str,
     max_nodes: int,
     side: str | None,
@@ -35,7 +35,7 @@ def partition(
     record = catalog.graph(database, graph)
     kind = Kind(record.kind)
     end = record.layout.side(side or kind.default_side)
-    seeds = keys.existing(database, end, texts)
+    seeds = keys.existing(database, end, typed_seeds)
     _check_new(database, into)
     naming = naming.falling_back_on(record)
     copy = naming.checked(database, naming.new_graph(into, kind))
@@ -59,7 +59,7 @@ def partition(
         _check_new(database, into)
         rows = Log(kind, Path(folder), Spill(Path(folder), ["source", "target"]), BadRows(None))
         rows.add(_with_loaded_keys(pairs, kind))
-        copy = settle(lease, commit(lease, copy, rows, Provenance()))
+        copy = finish_pending_work(lease, commit(lease, copy, rows, Provenance()))
         for old, new, chosen in zip(
             record.layout.sides, copy.layout.sides, (sources, targets), strict=False
         ):

@@ -12,10 +12,10 @@ from graphsim.engines.intent.rewriter import Preparation
 from graphsim.engines.plan import score_block
 from graphsim.engines.rewrites import CANDIDATES, RewriteFilter
 from graphsim.graph import View, nodes_of
-from graphsim.jobs.live import asked_text
-from graphsim.jobs.options import ComputeOptions
-from graphsim.jobs.read import ranked
-from graphsim.jobs.side_data import bid_terms
+from graphsim.jobs.compute.options import ComputeOptions
+from graphsim.jobs.load.side_data import bid_terms
+from graphsim.jobs.read.stored import titled
+from graphsim.jobs.read.suggest import asked_text
 from graphsim.measures import Intent
 from graphsim.store import catalog, keys
 from graphsim.store.catalog import GraphRecord, ResultRecord
@@ -47,8 +47,7 @@ def rewrite(
     decisions = DecisionStore(graph).current(database.read)
     mined = _mined(database, record, side, text, measure)
     best = decisions.applied_to(text, mined, limit)[:limit]
-    titles = keys.titles(database, side, [entry.key for entry in best])
-    return ranked({"key": key, "score": score, "title": titles.get(key)} for key, score, _ in best)
+    return titled(database, side, [entry.key for entry in best], [entry.score for entry in best])
 
 
 def _mined(

@@ -1,0 +1,130 @@
+"""Compute a result, or refresh one: make a plan, and carry it out."""
+
+import logging
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+
+import polars as pl
+
+from graphsim.errors import DatabaseError, UnavailableError, UsageError, describe
+from graphsim.jobs.compute.cache import Cache
+from graphsim.jobs.compute.execution import Execution
+from graphsim.jobs.compute.options import ComputeOptions
+from graphsim.jobs.compute.planning import RunPlan, plan_compute, plan_refresh
+from graphsim.jobs.load.naming import check_result_type
+from graphsim.jobs.load.pending import finish_pending_work
+from graphsim.jobs.load.side_data import check_takes_bids, with_bid_terms
+from graphsim.kinds import Kind
+from graphsim.measures import Measure
+from graphsim.measures.defaults import default_measure
+from graphsim.store import attached, catalog, journal, keys
+from graphsim.store.catalog import GraphRecord, ResultRecord
+from graphsim.store.database import Database
+from graphsim.store.lease import Lease
+from graphsim.store.rates import with_checked_impressions
+from graphsim.store.search import WordIndex, needs_word_index
+from graphsim.summaries import ComputeSummary
+
+log = logging.getLogger(__name__)
+
+
+def compute(
+    database: Database,
+    graph: str,
+    measure: Measure | None,
+    options: ComputeOptions,
+    for_keys: Iterable[str] | None = None,
+    dry_run: bool = False,
+    scheduler: str | None = None,
+    new_bids: pl.Series | None = None,
+) -> ComputeSummary:
+    """All lists, or those of `for_keys`, as a user typed them. `new_bids` replace the graph's."""
+    record = catalog.graph(database, graph)
+    if new_bids is not None:
+        check_takes_bids(record)
+    kind = Kind(record.kind)
+    if measure is None:
+        counts = (database.read_one(side.statement("pull/count")) for side in record.layout.sides)
+        measure = default_measure(kind, (count["nodes"] for count in counts))
+        announce_default(kind, measure)
+    options = completed_options(kind, measure, options)
+    name, side = str(options.name), str(options.side)
+    chosen = None
+    if for_keys is not None:
+        chosen = keys.existing(database, record.layout.side(side), for_keys)
+    if dry_run:
+        record = with_checked_impressions(database, record)
+        before = catalog.find_result(database, graph, name, side)
+        plan = plan_compute(record, before, measure, options, chosen)
+        return Execution(database, record, plan).estimate()
+    with Lease(database, graph) as lease:
+        record = current(lease)
+        if new_bids is not None:
+            record = with_bid_terms(lease, record, new_bids)
+        before = catalog.find_result(database, graph, name, side)
+        plan = plan_compute(record, before, measure, options, chosen)
+        summary = _run(lease, record, plan, scheduler=scheduler)
+    if needs_word_index(record, measure.name):
+        WordIndex(database, record.layout.side(side))
+    return summary
+
+
+def announce_default(kind: Kind, measure: Measure) -> None:
+    log.info("Computing %s, the default for these %s", measure.name, kind)
+    if kind is Kind.CLICKS:
+        log.info("For rewrites to ship, use 'graphsim compute intent'")
+
+
+def completed_options(kind: Kind, measure: Measure, options: ComputeOptions) -> ComputeOptions:
+    """With all that was left to the measure filled in, or a UsageError."""
+    side, direction = measure.orientation(kind, options.side, options.direction)
+    if options.rewrites and side != "queries":
+        raise UsageError(f"--rewrites filters queries, not {side}. Leave it out.")
+    directed = direction if kind is Kind.CITATIONS else None
+    name, top_k = options.name or measure.name, options.top_k or measure.usual_top_k
+    return replace(options, side=side, direction=directed, name=name, top_k=top_k)
+
+
+def current(lease: Lease) -> GraphRecord:
+    """The graph at rest. An attached one gets a new revision if its edges have changed."""
+    record = catalog.graph(lease.database, lease.graph)
+    if record.attachment:
+        check_result_type(record.layout)
+        mark = attached.fingerprint(lease.database, record.layout)
+        if mark != record.fingerprint:
+            revision = record.revision + 1
+            record = replace(record, fingerprint=mark, revision=revision, changed_at=time.time())
+            lease.write(record.save())
+    return finish_pending_work(lease, record)
+
+
+def refresh(
+    lease: Lease, record: GraphRecord, result: ResultRecord, tolerance: float | None, cache: Cache
+) -> ComputeSummary:
+    changes = journal.changes(lease.database, record, result.revision)
+    plan = plan_refresh(record, result, changes, tolerance)
+    return _run(lease, record, plan, None if record.attachment else cache)
+
+
+def _run(
+    lease: Lease,
+    record: GraphRecord,
+    plan: RunPlan,
+    cache: Cache | None = None,
+    scheduler: str | None = None,
+) -> ComputeSummary:
+    """A failure is noted on the stored result."""
+    try:
+        summary = Execution(lease.database, record, plan, cache).run(lease, scheduler)
+    except UnavailableError:
+        raise
+    except Exception as error:
+        with suppress(DatabaseError):
+            name, side = plan.after.name, plan.after.side
+            if stored := catalog.find_result(lease.database, record.graph, name, side):
+                lease.write(replace(stored, error=describe(error)).save())
+        raise
+    finish_pending_work(lease, record)
+    return summary

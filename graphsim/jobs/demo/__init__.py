@@ -1,0 +1,1 @@
+"""See graphsim work, on a synthetic click log."""

@@ -1,0 +1,1 @@
+"""Put files into a graph: its edges, titles and bid terms."""

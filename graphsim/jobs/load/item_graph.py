@@ -1,0 +1,62 @@
+"""Keep CO_OCCURS, the graph of items that were chosen together, in step with the loads."""
+
+import numpy as np
+import polars as pl
+
+from graphsim import progress
+from graphsim.engines.basket import item_graph_rows
+from graphsim.graph import Array, View, degrees, nodes_of
+from graphsim.store import edges, journal
+from graphsim.store.catalog import GraphRecord
+from graphsim.store.lease import Lease
+from graphsim.store.lists import Lists, ListWriter
+from graphsim.store.pull import Puller, absent_from
+
+_ITEMS_AT_ONCE = 200
+_NEIGHBORHOOD_EDGES = 200_000
+
+
+def update_item_graph(lease: Lease, record: GraphRecord) -> None:
+    """Recount the items of every user that changed."""
+    database, layout = lease.database, record.layout
+    side, puller = layout.side("items"), Puller(database, record)
+    changes = journal.changes(database, record, record.co_occurs_revision or 0).pairs
+    writer = ListWriter(lease, Lists(database, side, None), none_stored=False)
+    if changes is None:
+        view = View(puller.whole(), compares_targets=True)
+        items, unused = np.arange(view.size), absent_from(database, side, view.keys)
+    else:
+        chosen = puller.edges_of(side.opposite, changes["source"].unique())["target"]
+        affected = pl.concat([chosen, changes["target"]]).unique().sort()
+        near = puller.around(side, affected, 1, _NEIGHBORHOOD_EDGES)
+        view = View(near or puller.whole(), compares_targets=True)
+        items = nodes_of(view.keys, affected)
+        unused = iter([affected.filter(~affected.is_in(view.keys.implode()))])
+    for page in unused:
+        writer.clear(page)
+        edges.set_properties(lease, side, pl.DataFrame({"key": page}).with_columns(count=0))
+
+    def write(block: Array, lane: int) -> int:
+        writer.write(view.keys.gather(block), item_pairs(view, block, view.keys), lane)
+        return len(block)
+
+    with progress.step("Writing CO_OCCURS", len(items)) as advance:
+        lease.in_lanes(write, item_blocks(items), advance)
+    counts = {"key": view.keys.gather(items), "count": degrees(view.links)[items]}
+    edges.set_properties(lease, side, pl.DataFrame(counts))
+
+
+def item_blocks(items: Array) -> list[Array]:
+    return [items[low : low + _ITEMS_AT_ONCE] for low in range(0, len(items), _ITEMS_AT_ONCE)]
+
+
+def item_pairs(view: View, items: Array, names: pl.Series) -> pl.DataFrame:
+    """The CO_OCCURS edges of some items. A pair is stored once, from the smaller key."""
+    together = item_graph_rows(view, items)[0].tocoo()
+    upper = together.col > items[together.row]
+    pairs = {
+        "source": names.gather(items[together.row[upper]]),
+        "target": names.gather(together.col[upper]),
+        "count": together.data[upper].astype(np.int64),
+    }
+    return pl.DataFrame(pairs)

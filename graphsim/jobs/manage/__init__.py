@@ -1,0 +1,1 @@
+"""Look after graphs: their status, and attaching, partitioning and dropping them."""

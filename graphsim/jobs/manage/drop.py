@@ -1,0 +1,68 @@
+"""Remove a result, or a graph, in bounded batches."""
+
+import logging
+from dataclasses import replace
+
+from graphsim.jobs.load.pending import finish_pending_work
+from graphsim.store import attached, catalog, edges, journal, keys
+from graphsim.store.catalog import GraphRecord, ResultRecord
+from graphsim.store.database import Database
+from graphsim.store.decided_lists import MinedLists
+from graphsim.store.lease import Lease
+from graphsim.store.lists import Lists
+from graphsim.store.statements import statement
+
+log = logging.getLogger(__name__)
+
+
+def drop_result(database: Database, graph: str, name: str, side: str | None) -> int:
+    """Returns the number of edges removed."""
+    catalog.matching_results(database, catalog.graph(database, graph), name, side)
+    with Lease(database, graph) as lease:
+        record = catalog.graph(database, graph)
+        results = catalog.matching_results(database, record, name, side)
+        removed = sum(_drop_lists(lease, record, result) for result in results)
+        finish_pending_work(lease, record)
+    return removed
+
+
+def _drop_lists(lease: Lease, record: GraphRecord, result: ResultRecord) -> int:
+    lease.write(replace(result, dropping=True, writing=True, revision=catalog.UNFINISHED).save())
+    side = record.layout.side(result.side)
+    removed = Lists(lease.database, side, result.name).delete(lease)
+    if result.side == "queries":
+        lease.repeat(MinedLists(side, result.name).statement("decided/forget_mined"))
+    lease.write(
+        statement("catalog/forget_result", graph=record.graph, name=result.name, side=result.side)
+    )
+    return removed
+
+
+def drop_graph(database: Database, graph: str) -> int:
+    """Remove all that graphsim wrote for a graph. Returns the number of edges removed."""
+    if not catalog.graphs(database, graph):
+        catalog.graph(database, graph)
+    with Lease(database, graph) as lease:
+        record = (catalog.graphs(database, graph) or [catalog.graph(database, graph)])[0]
+        layout = record.layout
+        lease.write(replace(record, dropping=True).save())
+        removed = sum(
+            _drop_lists(lease, record, result) for result in catalog.results(database, graph)
+        )
+        if record.attachment:
+            attached.drop_indexes(database, layout)
+        else:
+            if record.co_occurs_revision is not None:
+                removed += Lists(database, layout.side("items"), None).delete(lease)
+            sources = layout.sides[0]
+            removed += keys.sweep(
+                lease, sources, "load/leave_old_window", "Deleting edges", window=-1
+            )
+            edges.delete_bare_nodes(lease, layout, with_texts=True)
+            if any(next(keys.pages(database, side, 1), None) for side in layout.sides):
+                log.warning("Nodes that have relationships of your own were kept")
+        journal.trim(lease, None)
+        lease.repeat(statement("decisions/forget", graph=graph))
+        lease.write(statement("catalog/forget_graph", graph=graph))
+        lease.forget()
+    return removed

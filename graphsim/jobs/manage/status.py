@@ -1,0 +1,75 @@
+"""The size, age and state of graphs, their results and their loads."""
+
+import json
+import time
+
+from graphsim.store import attached, catalog
+from graphsim.store.catalog import GraphRecord, ResultRecord
+from graphsim.store.database import Database
+from graphsim.store.decided_lists import MinedLists
+from graphsim.store.rates import with_checked_impressions
+from graphsim.summaries import GraphStatus, LoadStatus, ResultStatus
+
+
+def status(database: Database, graph: str | None) -> list[GraphStatus]:
+    records = catalog.graphs(database, graph)
+    if graph is not None and not records:
+        catalog.graph(database, graph)
+    return [graph_status(database, record) for record in records]
+
+
+def graph_status(database: Database, record: GraphRecord) -> GraphStatus:
+    sizes = {
+        side.name: database.read_one(side.statement("pull/size")) for side in record.layout.sides
+    }
+    record = with_checked_impressions(database, record)
+    edges = next(iter(sizes.values()))["edges"]
+    changed = bool(record.attachment) and attached.has_changed(database, record)
+    now = time.time()
+    results = [
+        ResultStatus(
+            name=result.name,
+            measure=result.measure,
+            side=result.side,
+            edges=result.edges + _mined(record, result).gain(database.read),
+            age_seconds=round(now - result.computed_at, 1) if result.computed_at else None,
+            stale=changed or result.is_stale(record),
+            error=result.error,
+            parameters=json.loads(result.parameters) | json.loads(result.options),
+            plan=result.plan,
+            reason=result.reason,
+        )
+        for result in catalog.results(database, record.graph)
+    ]
+    loads = [
+        LoadStatus(
+            number=load.revision,
+            files=load.files,
+            edges=load.pairs,
+            age_seconds=round(now - load.loaded_at, 1) if load.loaded_at else None,
+            expires_in_seconds=round(load.expires_at - now, 1) if load.expires_at else None,
+        )
+        for load in catalog.present_loads(database, record.graph)
+    ]
+    return GraphStatus(
+        graph=record.graph,
+        kind=record.kind,
+        attached=bool(record.attachment),
+        nodes={name: size["nodes"] for name, size in sizes.items()},
+        edges=edges,
+        age_seconds=round(now - record.changed_at, 1),
+        state=_state(record),
+        results=results,
+        loads=loads,
+        error=record.error,
+    )
+
+
+def _state(record: GraphRecord) -> str:
+    if record.dropping:
+        return "dropping"
+    return "loading" if record.applied < record.revision else "ready"
+
+
+def _mined(record: GraphRecord, result: ResultRecord) -> MinedLists:
+    return MinedLists(record.layout.side(result.side), result.name)

@@ -1,0 +1,1 @@
+"""Get answers out: stored lists, suggestions, explanations, Cypher and exports."""

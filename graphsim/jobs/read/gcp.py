@@ -1,0 +1,35 @@
+"""Recommendations by gcp, computed on the spot from the basket's neighbourhood."""
+
+from collections.abc import Iterable
+
+from graphsim import engines
+from graphsim.graph import View, nodes_of
+from graphsim.jobs.read.stored import basket_of, declined_by, item_side, titled
+from graphsim.kinds import Kind
+from graphsim.store import catalog
+from graphsim.store.database import Database
+from graphsim.store.pull import Puller
+from graphsim.summaries import Similar
+
+
+def recommend_by_gcp(
+    database: Database,
+    graph: str,
+    user: str | None,
+    typed_items: Iterable[str] | None,
+    depth: int,
+    limit: int,
+) -> list[Similar]:
+    record = catalog.graph(database, graph)
+    side, kind = item_side(record), Kind(record.kind)
+    basket = basket_of(database, side, user, typed_items)
+    puller = Puller(database, record)
+    near = puller.around(side, basket, int(kind.two_sided), budget=2**62)
+    view = View(near or puller.whole(), compares_targets=kind.two_sided)
+    items = nodes_of(view.keys, basket)
+    together, counts = engines.basket.item_graph_rows(view, items)
+    declined = nodes_of(view.keys, declined_by(database, side, user))
+    rows = engines.basket.dense_rows(together)
+    scores = engines.basket.gcp_scores(rows, counts, items, depth, limit, declined)
+    best = engines.basket.best_items(scores, limit)
+    return titled(database, side, view.keys.gather(best).to_list(), scores[best].tolist())

@@ -1,0 +1,159 @@
+"""Take a load back: work out what its edges are without it, journal that, commit, then write."""
+
+import tempfile
+import time
+import uuid
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import polars as pl
+
+from graphsim import progress
+from graphsim.errors import InputError, UsageError
+from graphsim.ingest.side_files import FilePath
+from graphsim.jobs.load.pending import finish_pending_work
+from graphsim.jobs.unload import remainders
+from graphsim.jobs.unload.finding import Choice, GivenFiles, choose
+from graphsim.jobs.unload.rows import START_ANEW, rows_of
+from graphsim.kinds import Kind
+from graphsim.store import catalog, edges, journal
+from graphsim.store.catalog import GraphRecord, LoadRecord
+from graphsim.store.database import Database
+from graphsim.store.lease import Lease
+from graphsim.summaries import UnloadSummary
+
+
+def unload(
+    database: Database, graph: str, paths: list[FilePath], number: int | None, dry_run: bool
+) -> list[UnloadSummary]:
+    """The loads of some files, or the one with a number, unless they are gone already."""
+    record = catalog.graph(database, graph)
+    if record.attachment:
+        raise UsageError(f"The graph {graph!r} is attached to your own nodes, and has no loads.")
+    with tempfile.TemporaryDirectory(prefix="graphsim-") as folder:
+        given = GivenFiles(paths, Path(folder))
+        if dry_run:
+            return [_summary(load, None) for load in _chosen(database, record, given, number).loads]
+        with Lease(database, graph) as lease:
+            record = finish_pending_work(lease, catalog.graph(database, graph))
+            choice = _chosen(database, record, given, number)
+            choice.tell_of_the_rest()
+            return [take_back(lease, load, "unloaded", given) for load in choice.loads]
+
+
+def _chosen(
+    database: Database, record: GraphRecord, given: GivenFiles, number: int | None
+) -> Choice:
+    present = catalog.present_loads(database, record.graph)
+    choice = choose(record, present, catalog.past_loads(database, record.graph), given, number)
+    for load in choice.loads:
+        if load.mode == "replace":
+            raise UsageError(
+                f"Load {load.revision} replaced the graph, and what it replaced is gone, so it "
+                f"cannot be taken back. {START_ANEW}"
+            )
+    return choice
+
+
+def expired(database: Database, record: GraphRecord) -> list[LoadRecord]:
+    now = time.time()
+    if record.next_expiry is None or record.next_expiry > now:
+        return []
+    loads = catalog.present_loads(database, record.graph)
+    return [load for load in loads if load.expires_at and load.expires_at <= now]
+
+
+def take_back(
+    lease: Lease, load: LoadRecord, fate: str, given: GivenFiles | None = None
+) -> UnloadSummary:
+    """On a graph at rest. `given` may hold copies of files that have moved."""
+    database = lease.database
+    record = catalog.graph(database, lease.graph)
+    others = [other for other in catalog.present_loads(database, record.graph) if other != load]
+    removal_id, pairs, gone = uuid.uuid4().hex, 0, 0
+    batches = journal.Journal(database, record.graph, removal_id)
+    mended = remainders.incomplete(pl.DataFrame(schema=remainders.SUMS))
+    with progress.step("Staging", load.pairs) as advance:
+        for stored, left in _remainders(database, record, load, others, given):
+            batches.add(lease, "remainders", remainders.as_stored(left, Kind(record.kind)))
+            pairs, gone = pairs + len(left), gone + int(left["is_gone"].sum())
+            mended.update(remainders.incomplete(stored))
+            mended.subtract(remainders.incomplete(left))
+            advance(len(left))
+    updated = replace(
+        _with_rates(database, record, others, mended),
+        revision=record.revision + 1,
+        changed_at=time.time(),
+        has_leftovers=True,
+        leftovers_are_listed=record.leftovers_are_listed or not record.has_leftovers,
+        next_expiry=catalog.next_expiry(others),
+    )
+    removal = LoadRecord(
+        record.graph,
+        removal_id,
+        updated.revision,
+        files=load.files,
+        digests=[],
+        pairs=pairs,
+        mode="remove",
+        keeps_changes=pairs <= journal.most_kept_pairs(record),
+        fate=fate,
+        follows=record.changed_at,
+    )
+    lease.write(catalog.retirement(record.graph, [load], fate), removal.save(), updated.save())
+    finish_pending_work(lease, updated)
+    return _summary(load, gone)
+
+
+def _remainders(
+    database: Database,
+    record: GraphRecord,
+    load: LoadRecord,
+    others: list[LoadRecord],
+    given: GivenFiles | None,
+) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
+    """Parts of the load's edges: as they are stored, and as they are without it."""
+    kind, parts = Kind(record.kind), rows_of(database, record, load, given)
+    if not remainders.can_subtract(kind, load, others):
+        stored = edges.stored_sums(database, record.layout, pl.concat(parts))
+        history = ((other.repeats, rows_of(database, record, other, given)) for other in others)
+        yield stored, remainders.replayed(stored, history, kind)
+        return
+    for part in parts:
+        stored = edges.stored_sums(database, record.layout, part)
+        if load.options is None and not remainders.holds(stored, part, kind):
+            raise InputError(
+                f"The graph does not hold the rows that {load.files[0]} gives now, so it was "
+                f"loaded with flags that are not on record. {START_ANEW}"
+            )
+        with_impressions = all(other.has_impressions is not False for other in others)
+        yield stored, remainders.subtracted(stored, part, kind, with_impressions)
+
+
+def _with_rates(
+    database: Database, record: GraphRecord, others: list[LoadRecord], mended: dict[str, int]
+) -> GraphRecord:
+    """With what all the remaining loads have. `mended` counts the edges that stop lacking a sum."""
+    if record.kind != Kind.CLICKS:
+        return record
+
+    def all_have(flags: list[bool | None], had_all: bool, column: str) -> bool:
+        if False in flags or None not in flags or had_all:
+            return False not in flags
+        # Loads by earlier releases did not note it, so their edges must tell.
+        lacking = database.read_one(record.layout.sides[0].statement("pull/incomplete"))
+        return bool(lacking[column] == mended[column])
+
+    rates = [other.has_rates for other in others]
+    impressions = [other.has_impressions for other in others]
+    return replace(
+        record,
+        has_rates=all_have(rates, record.has_rates, "rate_views"),
+        has_impressions=all_have(impressions, record.has_impressions, "impressions"),
+        lacks_impressions=False if all(other.unshown_pairs == 0 for other in others) else None,
+    )
+
+
+def _summary(load: LoadRecord, gone: int | None) -> UnloadSummary:
+    return UnloadSummary(load.graph, load.revision, load.files, load.pairs, gone)

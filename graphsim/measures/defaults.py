@@ -1,0 +1,44 @@
+"""Which measure is computed, and which result is read, when none is named."""
+
+from collections.abc import Iterable, Sequence
+
+from graphsim.errors import UsageError
+from graphsim.kinds import Kind
+from graphsim.measures.base import Measure
+from graphsim.measures.counting import Cosine
+from graphsim.measures.paths import Diffusion
+from graphsim.measures.recommenders import EASE
+from graphsim.measures.simrank import SimRankPlusPlus
+
+DEFAULTS: dict[Kind, Measure] = {
+    Kind.CLICKS: SimRankPlusPlus(),
+    Kind.CITATIONS: Diffusion(),
+    Kind.ITEMS: EASE(),
+    Kind.ITEM_LINKS: Cosine(),
+}
+QUICK_EASE_NODES = 10_000
+_FOR_MANY_ITEMS = Cosine()
+
+
+def default_measure(kind: Kind, side_sizes: Iterable[int]) -> Measure:
+    """ease inverts a matrix on the smaller side, so it gives way where both are large."""
+    is_slow = kind is Kind.ITEMS and min(side_sizes) > QUICK_EASE_NODES
+    return _FOR_MANY_ITEMS if is_slow else DEFAULTS[kind]
+
+
+def default_names(kind: Kind) -> list[str]:
+    """What `compute` may have stored by default, in order of preference."""
+    name = DEFAULTS[kind].name
+    return [name, _FOR_MANY_ITEMS.name] if kind is Kind.ITEMS else [name]
+
+
+def default_result(stored: Sequence[str], preferred: Sequence[str]) -> str:
+    """The first preferred name that is stored, or else the only stored one."""
+    for name in preferred:
+        if name in stored:
+            return name
+    if len(stored) > 1:
+        raise UsageError(
+            f"Several results are stored. Pick one with --measure: {', '.join(stored)}."
+        )
+    return stored[0] if stored else preferred[0]
