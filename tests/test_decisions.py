@@ -11,7 +11,7 @@ from samples import exported, random_edges, write_csv
 from graphsim.errors import InputError, NotFoundError, UsageError
 from graphsim.jobs.decide.job import Decider
 from graphsim.store.lease import Lease
-from graphsim.store.lists import ListWriter
+from graphsim.store.list_writer import ListWriter
 
 SHOP = [
     ("camera", "shop", 90), ("cameras", "shop", 9), ("dslr", "shop", 30), ("dslr", "lenses", 9),

@@ -19,6 +19,7 @@ from samples import FIGURE_3, exported, graph_of, lists_of, stored_edges, topic_
 import graphsim
 from graphsim import measures
 from graphsim.store import database as database_module
+from graphsim.store.failures import BatchTooLargeError
 from graphsim.store.statements import statement
 
 AIMS = {
@@ -206,7 +207,7 @@ def test_batches_too_large_for_the_server_are_split(own_server, monkeypatch):
         client.compute("jaccard")
         assert exported(client) == lists_of(measures.Jaccard(), graph_of("clicks", edges), 10)
         assert client.drop_graph() > len(edges)
-    assert any(isinstance(error, database_module.BatchTooLargeError) for error in refused)
+    assert any(isinstance(error, BatchTooLargeError) for error in refused)
 
 
 def test_a_locking_reader_and_the_writer_exclude_each_other(client, cypher):

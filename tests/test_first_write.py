@@ -9,7 +9,7 @@ from samples import FIGURE_3, exported, stored_edges, write_csv
 from graphsim import measures
 from graphsim.errors import InputError, TooLargeError, UsageError
 from graphsim.store import edges, journal
-from graphsim.store.database import in_batches
+from graphsim.store.batches import in_batches
 from graphsim.store.failures import BatchTooLargeError
 from graphsim.store.lease import Lease
 from graphsim.store.pull import Puller

@@ -1,5 +1,5 @@
 MATCH (:<<Near>>)<<link>>(:<<Far>>)
-WITH <<weight>> AS weight, <<rate>> AS rate
+WITH <<weight>> AS weight, CASE WHEN $rate IS NULL THEN 1 ELSE r[$rate] END AS rate
 WITH weight, all(value IN [weight, rate] WHERE
   CASE WHEN value IS :: INTEGER NOT NULL | FLOAT NOT NULL THEN 0 <= value < 1e300 ELSE false END
 ) AS usable

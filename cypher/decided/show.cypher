@@ -1,14 +1,14 @@
 // Removing a property that is not there changes nothing, but locks the node.
 UNWIND $lists AS list
-MATCH (a:<<Near>> {<<near_key>>: list.source<<and_graph>>})
+MATCH (a:<<Near>> <<in_graph>> WHERE a.<<near_key>> = list.source)
 REMOVE a.graphsim_lock
 WITH a, list
 CALL (a, list) {
-  MATCH (a)-[s:<<List>> <<list_tag>>]->(b:<<Near>>)
+  MATCH (a)-[s:<<List>>]->(b:<<Near>>)
   WHERE NOT b.<<near_key>> IN list.targets
   DELETE s
 }
 UNWIND range(0, size(list.targets) - 1) AS i
-MATCH (b:<<Near>> {<<near_key>>: list.targets[i]<<and_graph>>})
-MERGE (a)-[s:<<List>> <<list_tag>>]->(b)
+MATCH (b:<<Near>> <<in_graph>> WHERE b.<<near_key>> = list.targets[i])
+MERGE (a)-[s:<<List>>]->(b)
 SET s.score = list.scores[i], s.rank = i + 1, s.pinned = CASE WHEN list.pinned[i] THEN true END

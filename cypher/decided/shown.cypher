@@ -1,5 +1,5 @@
 UNWIND $keys AS key
-MATCH (:<<Near>> {<<near_key>>: key<<and_graph>>})-[s:<<List>> <<list_tag>>]->(b:<<Near>>)
+MATCH (a:<<Near>> <<in_graph>> WHERE a.<<near_key>> = key)-[s:<<List>>]->(b:<<Near>>)
 WHERE b.<<near_key>> IS NOT NULL
 RETURN toString(key) AS source, toString(b.<<near_key>>) AS target, coalesce(s.score, 0) AS score,
        s.pinned IS NOT NULL AS pinned

@@ -1,3 +1,3 @@
-MATCH (a:<<Near>> <<in_graph>>)-[:<<List>> <<list_tag>>]->()
+MATCH (a:<<Near>> <<in_graph>>)-[:<<List>>]->()
 WHERE a.<<near_key>> IS NOT NULL
 RETURN count(*) AS edges

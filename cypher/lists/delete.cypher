@@ -1,5 +1,5 @@
 UNWIND $keys AS key
-MATCH (:<<Near>> {<<near_key>>: key<<and_graph>>})-[s:<<List>> <<list_tag>>]->(:<<Far>>)
+MATCH (a:<<Near>> <<in_graph>> WHERE a.<<near_key>> = key)-[s:<<List>>]->(:<<Near>>)
 WITH s LIMIT $limit
 DELETE s
 RETURN count(*) AS changed

@@ -1,3 +1,4 @@
 UNWIND range(0, size($keys) - 1) AS i
-MATCH (a:<<Near>> {<<near_key>>: $keys[i]<<and_graph>>})-[s:<<List>> <<list_tag>>]->(b:<<Near>>)
-RETURN collect(i) AS source, collect(coalesce(toString(b.<<near_key>>), '')) AS target, <<columns>>
+MATCH (a:<<Near>> <<in_graph>> WHERE a.<<near_key>> = $keys[i])-[s:<<List>>]->(b:<<Near>>)
+RETURN collect(i) AS source, collect(coalesce(toString(b.<<near_key>>), '')) AS target,
+       collect(coalesce(s.score, 0)) AS score, collect(coalesce(s.rank, 0)) AS rank

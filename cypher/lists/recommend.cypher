@@ -1,8 +1,8 @@
 // queries/basket_recommendations.cypher, for any labels.
 UNWIND $basket AS chosen
-MATCH (:<<Near>> {<<near_key>>: chosen<<and_graph>>})-[s:<<List>> <<list_tag>>]->(b)
+MATCH (a:<<Near>> <<in_graph>> WHERE a.<<near_key>> = chosen)-[s:<<List>>]->(b)
 WHERE NOT b.<<near_key>> IN $basket + $declined
 WITH b, sum(s.score) AS score
-RETURN toString(b.<<near_key>>) AS key, score, toStringOrNull(b.<<title>>) AS title
+RETURN toString(b.<<near_key>>) AS key, score, toStringOrNull(b[$title]) AS title
 ORDER BY round(score, 10) DESC, key
 LIMIT $limit

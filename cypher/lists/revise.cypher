@@ -1,10 +1,10 @@
 // Edges that stay are changed in place, which readers notice least. The others go.
 // Removing a property that is not there changes nothing, but locks the node.
 UNWIND range(0, size($keys) - 1) AS at
-MATCH (a:<<Near>> {<<near_key>>: $keys[at]<<and_graph>>})
+MATCH (a:<<Near>> <<in_graph>> WHERE a.<<near_key>> = $keys[at])
 REMOVE a.graphsim_lock
 WITH a, $kept[at] AS kept
-MATCH (a)-[s:<<List>> <<list_tag>>]->(b:<<Near>>)
+MATCH (a)-[s:<<List>>]->(b:<<Near>>)
 WITH s, kept[coalesce(toString(b.<<near_key>>), '')] AS i
 FOREACH (_ IN CASE WHEN i IS NULL THEN [1] ELSE [] END | DELETE s)
-FOREACH (_ IN CASE WHEN i >= 0 THEN [1] ELSE [] END | SET s += {<<values>>})
+FOREACH (_ IN CASE WHEN i >= 0 THEN [1] ELSE [] END | SET s.score = $score[i], s.rank = $rank[i])

@@ -1,3 +1,3 @@
-MATCH (:<<Near>> {graph: $graph, key: $key})-[s:<<List>> {measure: $name}]->(node)
+MATCH (:<<Near>> {graph: $graph, key: $key})-[s:<<List>>]->(node)
 RETURN node, s.score AS score
 ORDER BY s.rank

@@ -1,1 +1,1 @@
-RETURN count(CASE WHEN EXISTS { (a)<<any_link>>(b) } THEN 1 END) AS edges
+RETURN count(CASE WHEN EXISTS { (a)<<link>>(b) } THEN 1 END) AS edges

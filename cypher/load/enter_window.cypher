@@ -4,5 +4,5 @@ MATCH (a:<<Near>> {graph: $graph, key: key})
 WHERE coalesce(a.graphsim_window, 0) <> $window
 SET a.graphsim_window = $window
 WITH a
-MATCH (a)-[r:<<Type>>]->(:<<Far>> {graph: $graph})
+MATCH (a)<<link>>(:<<Far>> {graph: $graph})
 DELETE r

@@ -1,3 +1,3 @@
 // Of all graphs together, which Neo4j knows without a scan.
-MATCH ()-[r:<<Type>>]->()
+MATCH ()<<link>>()
 RETURN count(r) AS edges

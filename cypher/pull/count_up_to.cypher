@@ -1,5 +1,5 @@
 MATCH (a:<<Near>> <<in_graph>>)
 WHERE a.<<near_key>> IS NOT NULL
-MATCH (a)<<any_link>>()
+MATCH (a)<<link>>()
 WITH a LIMIT $most
 RETURN count(*) AS edges

@@ -1,3 +1,3 @@
 UNWIND $keys AS key
-MATCH (a:<<Near>> {<<near_key>>: key<<and_graph>>})
-RETURN toString(key) AS key, toStringOrNull(a.<<title>>) AS title
+MATCH (a:<<Near>> <<in_graph>> WHERE a.<<near_key>> = key)
+RETURN toString(key) AS key, toStringOrNull(a[$title]) AS title

@@ -1,3 +1,3 @@
 MATCH (a:<<Near>> <<in_graph>>)
 WHERE a.<<near_key>> IS NOT NULL
-RETURN count(a) AS nodes, sum(COUNT { (a)<<any_link>>() }) AS edges
+RETURN count(a) AS nodes, sum(COUNT { (a)<<link>>() }) AS edges

@@ -1,1 +1,1 @@
-CREATE CONSTRAINT <<name>> IF NOT EXISTS FOR (n:<<Near>>) REQUIRE (<<columns>>) IS UNIQUE
+CREATE CONSTRAINT <<index>> IF NOT EXISTS FOR (n:<<Near>>) REQUIRE (<<properties>>) IS UNIQUE

@@ -1,1 +1,1 @@
-CREATE INDEX <<name>> IF NOT EXISTS FOR (n:<<Near>>) ON (n.<<near_key>>)
+CREATE INDEX <<index>> IF NOT EXISTS FOR (n:<<Near>>) ON (<<properties>>)

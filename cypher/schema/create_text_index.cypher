@@ -1,2 +1,2 @@
-CREATE FULLTEXT INDEX <<name>> IF NOT EXISTS FOR (n:<<Near>>) ON EACH [n.<<near_key>>]
+CREATE FULLTEXT INDEX <<index>> IF NOT EXISTS FOR (n:<<Near>>) ON EACH [<<properties>>]
 OPTIONS {indexConfig: {`fulltext.analyzer`: 'standard-no-stop-words'}}

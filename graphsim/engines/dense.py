@@ -13,10 +13,11 @@ import numpy as np
 from scipy import sparse
 
 from graphsim import machine, progress
-from graphsim.engines.plan import Plan, Scorer, for_each, in_order, spans
+from graphsim.engines.plan import Plan, Scorer, spans
 from graphsim.graph import Array, Matrix, TopK, degrees, scaled, transposed
 from graphsim.kernels import dense, heap
 from graphsim.kernels.base import NO_ROWS, Rows
+from graphsim.threads import for_each, in_order
 
 TOLERANCE = 1e-7
 """Iteration has converged when no score moves by more than this in a round."""

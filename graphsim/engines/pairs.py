@@ -12,11 +12,12 @@ import numpy as np
 
 from graphsim import progress
 from graphsim.engines import dense
-from graphsim.engines.plan import Plan, Scorer, blocks, for_each, kernel_scorer, score_blocks
+from graphsim.engines.plan import Plan, Scorer, blocks, kernel_scorer, score_blocks
 from graphsim.engines.steps import NO_EVIDENCE, side_by_side
 from graphsim.graph import Array, Matrix, TopK, degrees, inverse, scaled, transposed
 from graphsim.kernels import matching, pruned
 from graphsim.kernels.base import NO_ROWS, Rows, sort_rows
+from graphsim.threads import for_each
 
 _PRUNED_ROUNDS = 14  # later rounds add less than pruning takes away
 _ROWS_AT_ONCE = 64

@@ -7,11 +7,12 @@ from scipy import sparse
 
 from graphsim.engines.dense_features import Received, received_scorer
 from graphsim.engines.overlap import fuzzy_jaccard_scorer
-from graphsim.engines.plan import Plan, Scorer, blocks, in_order, kernel_scorer
+from graphsim.engines.plan import Plan, Scorer, blocks, kernel_scorer
 from graphsim.engines.steps import pagerank
 from graphsim.graph import Array, Matrix, degrees, row_shares, scaled, transposed
 from graphsim.kernels import paths
 from graphsim.kernels.base import Rows
+from graphsim.threads import in_order
 
 
 def _walk_counts(links: Matrix, length: int) -> list[Array]:

@@ -1,12 +1,10 @@
 """What a measure hands back, and how blocks of sources are run on threads."""
 
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
-from typing import Literal, TypeVar
+from typing import Literal
 
 import numpy as np
 
@@ -14,12 +12,10 @@ from graphsim import machine
 from graphsim.errors import TooLargeError
 from graphsim.graph import BYTES_PER_EDGE, Array, TopK
 from graphsim.kinds import Engine
+from graphsim.threads import for_each, in_order
 
 QUICK_SECONDS = 45
 """`auto` takes the exact engine up to this estimate for one core, on any machine."""
-
-Item = TypeVar("Item")
-Outcome = TypeVar("Outcome")
 
 Scorer = Callable[[TopK], None]
 """Fills empty lists. Sources are independent, and a scorer can be pickled."""
@@ -70,26 +66,6 @@ def choose(plans: list[Plan], engine: Engine, what: str, edges: int, share: floa
             f"or pass --engine {plan.engine} to run it anyway."
         )
     return plan
-
-
-def in_order(work: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:
-    """Like map, on threads. It runs only a little ahead, so results never pile up."""
-    threads = machine.threads()
-    pool = ThreadPoolExecutor(threads)
-    running: deque[Future[Outcome]] = deque()
-    try:
-        for item in items:
-            running.append(pool.submit(work, item))
-            if len(running) > 2 * threads:
-                yield running.popleft().result()
-        while running:
-            yield running.popleft().result()
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def for_each(work: Callable[[Item], object], items: Iterable[Item]) -> None:
-    deque(in_order(work, items), maxlen=0)
 
 
 def spans(size: int, multiple_of: int = 1) -> list[tuple[int, int]]:

@@ -4,11 +4,12 @@ import numpy as np
 from scipy import sparse
 
 from graphsim.engines.overlap import build_overlap
-from graphsim.engines.plan import Scorer, blocks, in_order, kernel_scorer, score_block
+from graphsim.engines.plan import Scorer, blocks, kernel_scorer, score_block
 from graphsim.engines.steps import side_by_side, unit_rows
 from graphsim.graph import Array, Matrix, TopK, per_entry, transposed, without_zeros
 from graphsim.kernels import overlap, vectors
 from graphsim.kernels.base import Rows, sort_rows
+from graphsim.threads import in_order
 
 
 def nearest_scorer(

@@ -6,11 +6,12 @@ from functools import partial
 import numpy as np
 
 from graphsim import progress
-from graphsim.engines.plan import Plan, Scorer, blocks, in_order, score_block
+from graphsim.engines.plan import Plan, Scorer, blocks, score_block
 from graphsim.graph import Array, Matrix, TopK, degrees, inverse, per_entry, transposed
 from graphsim.kernels import walk
 from graphsim.kernels.base import Rows, sort_rows
 from graphsim.kernels.walk import WalkGraph
+from graphsim.threads import in_order
 
 CALIBRATION_ROUNDS = 3
 CALIBRATION_THRESHOLD = 0.01  # meetings go by squares, so small patches are enough

@@ -131,7 +131,7 @@ def _read_clicks(database: Database, record: GraphRecord, path: str) -> Graph:
 
 
 def _stored_classes(puller: Puller, record: GraphRecord, nodes: pl.Series) -> pl.DataFrame:
-    classes = puller.labels(record.layout.sides[0], nodes).select("key", value="class").drop_nulls()
+    classes = puller.labels(record.layout.sources, nodes).select("key", value="class").drop_nulls()
     if not len(classes):
         raise UsageError(
             "There is nothing to compare against. Pass --classes, --related or --texts."

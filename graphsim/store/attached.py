@@ -6,7 +6,7 @@ from graphsim.errors import InputError, NotFoundError, did_you_mean
 from graphsim.store import catalog, schema
 from graphsim.store.database import Database
 from graphsim.store.layout import End, Layout, Side
-from graphsim.store.statements import escaped, statement
+from graphsim.store.statements import statement
 
 
 def checked(database: Database, layout: Layout) -> tuple[Layout, str]:
@@ -18,8 +18,8 @@ def checked(database: Database, layout: Layout) -> tuple[Layout, str]:
             raise NotFoundError(f"The database has no {noun} {name!r}.{did_you_mean(name, known)}")
     ends = [_checked_end(database, side) for side in layout.sides]
     layout = replace(layout, source=ends[0], target=ends[-1])
-    for reverse in (layout.reverse, not layout.reverse)[: 1 + layout.kind.two_sided]:
-        candidate = replace(layout, reverse=reverse)
+    turned = replace(layout, reverse=not layout.reverse)
+    for candidate in [layout, turned] if layout.kind.two_sided else [layout]:
         if mark := fingerprint(database, candidate):
             return candidate, mark
     raise NotFoundError(
@@ -30,10 +30,7 @@ def checked(database: Database, layout: Layout) -> tuple[Layout, str]:
 
 def fingerprint(database: Database, layout: Layout) -> str:
     """Changes when the number or total weight of the edges does. Empty if there are none."""
-    rate = f"r.{escaped(layout.rate)}" if layout.rate else "1"
-    found = database.read_one(
-        Side(layout, False).statement("attach/check_edges", names={"rate": rate})
-    )
+    found = database.read_one(layout.sources.statement("attach/check_edges", rate=layout.rate))
     if found["unusable"]:
         named = " or ".join(repr(name) for name in (layout.weight, layout.rate) if name)
         raise InputError(

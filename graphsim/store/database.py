@@ -2,8 +2,7 @@
 
 import random
 import time
-from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -15,7 +14,6 @@ from graphsim import interrupts
 from graphsim.errors import DatabaseError, UnavailableError, UsageError
 from graphsim.store.failures import (
     CONNECT_SECONDS,
-    BatchTooLargeError,
     PassingError,
     explained,
     refused_statement,
@@ -137,37 +135,3 @@ class Database:
                 return error, RETRY_SECONDS
             return tls_mismatch(address.uri) or error, 0
         return error, _CONFLICT_SECONDS if isinstance(error, PassingError) else 0
-
-
-def in_halves(
-    work: Callable[[int, int], Outcome], low: int, high: int, cuts: Sequence[int] = ()
-) -> list[Outcome]:
-    """Do rows low to high, in order, splitting whatever is too large for the server.
-
-    It splits at one of the sorted `cuts` for as long as there is one.
-    """
-    try:
-        return [work(low, high)]
-    except BatchTooLargeError:
-        if high - low <= 1:
-            raise
-    inside = cuts[bisect_right(cuts, low) : bisect_left(cuts, high)]
-    middle = inside[len(inside) // 2] if inside else (low + high) // 2
-    return in_halves(work, low, middle, cuts) + in_halves(work, middle, high, cuts)
-
-
-def in_batches(
-    work: Callable[[int, int], Outcome],
-    rows: int,
-    size: int,
-    start: int = 0,
-    cuts: Sequence[int] = (),
-) -> list[Outcome]:
-    """With `cuts`, of which the last is `rows`, a batch runs on to the next of them."""
-    outcomes, low = [], start
-    while low < rows:
-        high = min(low + size, rows)
-        high = cuts[bisect_left(cuts, high)] if cuts else high
-        outcomes += in_halves(work, low, high, cuts)
-        low = high
-    return outcomes

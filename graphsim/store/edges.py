@@ -6,11 +6,11 @@ from typing import Any
 import polars as pl
 
 from graphsim import progress
-from graphsim.engines.plan import in_order
 from graphsim.kinds import Kind
 from graphsim.store import keys
+from graphsim.store.batches import in_batches, in_halves, read_batches, slices
 from graphsim.store.catalog import LoadRecord
-from graphsim.store.database import Database, in_batches, in_halves
+from graphsim.store.database import Database
 from graphsim.store.failures import BatchTooLargeError
 from graphsim.store.journal import Batch, Journal, source_ends
 from graphsim.store.layout import Layout, Side
@@ -21,22 +21,18 @@ ROWS_PER_TRANSACTION = 10_000
 _CLICK_COLUMNS = ("impressions", "rate_clicks", "rate_views")
 
 
-def ends(side: Side, far: Side, edges: pl.DataFrame) -> dict[str, Any]:
+def ends(side: Side, edges: pl.DataFrame) -> dict[str, Any]:
     """The parameters of load/ends."""
     parameters = {}
-    for column, end in (("source", side.end), ("target", far.end)):
+    for column, end in (("source", side.end), ("target", side.opposite.end)):
         parameters[f"{column}_keys"] = end.stored(edges[column].unique().sort().to_list())
         parameters[column] = (edges[column].rank("dense") - 1).to_list()
     return parameters
 
 
-def values(columns: list[str]) -> str:
-    return ", ".join(f"{column}: ${column}[i]" for column in columns)
-
-
 def apply_load(lease: Lease, layout: Layout, load: LoadRecord) -> None:
     journal = Journal(lease.database, layout.graph, load.id)
-    sources, targets = Side(layout, False), Side(layout, True)
+    sources, targets = layout.sources, layout.sources.opposite
 
     def write_nodes(step: str, rows: pl.DataFrame) -> list[Statement]:
         file = "load/create_nodes" if load.mode == "create" else "load/merge_nodes"
@@ -48,9 +44,11 @@ def apply_load(lease: Lease, layout: Layout, load: LoadRecord) -> None:
 
     def write_remainders(step: str, rows: pl.DataFrame) -> list[Statement]:
         columns = _properties(layout, rows.drop("is_gone").rename({"blanks": "graphsim_blanks"}))
-        parameters = ends(sources, targets, rows) | columns | {"is_gone": rows["is_gone"].to_list()}
-        names = {"values": values(list(columns))}
-        return [sources.statement("load/ends", "load/set_edges", names=names, **parameters)]
+        properties = [{name: columns[name][at] for name in columns} for at in range(len(rows))]
+        parameters = {"properties": properties, "is_gone": rows["is_gone"].to_list()}
+        return [
+            sources.statement("load/ends", "load/set_edges", **ends(sources, rows), **parameters)
+        ]
 
     if load.is_removal:
         _apply(
@@ -88,12 +86,11 @@ def _leave_old_window(lease: Lease, side: Side, page: list[Any], window: int) ->
 def count_stored(database: Database, side: Side, pairs: pl.DataFrame) -> int:
     """How many of some (source, target) pairs are edges."""
 
-    def count(low: int, high: int) -> int:
-        located = ends(side, side.opposite, pairs[low:high])
-        query = side.statement("load/ends", "load/count_edges", **located)
+    def count(batch: pl.DataFrame) -> int:
+        query = side.statement("load/ends", "load/count_edges", **ends(side, batch))
         return int(database.read_one(query)["edges"])
 
-    return sum(in_batches(count, len(pairs), ROWS_PER_TRANSACTION))
+    return sum(read_batches(count, slices(pairs, ROWS_PER_TRANSACTION)))
 
 
 def read_pairs(
@@ -102,27 +99,25 @@ def read_pairs(
     pairs: pl.DataFrame,
     file: str,
     numbers: list[str],
-    names: dict[str, str] | None = None,
+    **parameters: Any,
 ) -> pl.DataFrame:
     """`source`, `target` and the statement's columns of numbers, for the pairs that it finds."""
     pairs = pairs.select("source", "target").sort("source", "target")
 
-    def read(low: int, high: int) -> pl.DataFrame:
-        located = ends(side, side.opposite, pairs[low:high])
-        found = database.read_one(side.statement("load/ends", file, names=names, **located))
+    def read(batch: pl.DataFrame) -> pl.DataFrame:
+        query = side.statement("load/ends", file, **ends(side, batch), **parameters)
+        found = database.read_one(query)
         columns = (pl.Series(name, found[name], dtype=pl.Float64) for name in numbers)
-        return pairs[low:high][pl.Series(found["pair"], dtype=pl.UInt32)].with_columns(columns)
+        return batch[pl.Series(found["pair"], dtype=pl.UInt32)].with_columns(columns)
 
-    def read_batch(low: int) -> pl.DataFrame:
-        return pl.concat(in_halves(read, low, min(low + ROWS_PER_TRANSACTION, len(pairs))))
-
-    return pl.concat(in_order(read_batch, range(0, max(len(pairs), 1), ROWS_PER_TRANSACTION)))
+    nothing = pl.DataFrame(schema=dict(pairs.schema) | dict.fromkeys(numbers, pl.Float64()))
+    return pl.concat([nothing, *read_batches(read, slices(pairs, ROWS_PER_TRANSACTION))])
 
 
 def stored_sums(database: Database, layout: Layout, pairs: pl.DataFrame) -> pl.DataFrame:
     """All that loads have added up on those of the pairs that are edges."""
     numbers = ["weight", *_CLICK_COLUMNS, "blanks"]
-    sums = read_pairs(database, layout.sides[0], pairs, "pull/sums", numbers)
+    sums = read_pairs(database, layout.sources, pairs, "pull/sums", numbers)
     return sums.with_columns(pl.col(numbers).replace(-1, None))
 
 
@@ -182,16 +177,14 @@ def _apply(
 
 
 def _edge_statements(side: Side, load: LoadRecord, rows: pl.DataFrame) -> list[Statement]:
-    layout = side.layout
-    columns = _properties(layout, rows)
-    located = ends(side, side.opposite, rows)
+    kind, located = side.layout.kind, ends(side, rows)
+    columns = _properties(side.layout, rows)
+    if kind is Kind.CLICKS:  # an empty list gives null for every edge
+        columns = {name: [] for name in (*_CLICK_COLUMNS, "rate")} | columns
     if load.mode == "merge":
-        if layout.kind is Kind.CLICKS:  # an empty list gives null for every edge
-            columns = {name: [] for name in _CLICK_COLUMNS} | columns
-        merge = f"load/merge_{layout.kind}"
+        merge = f"load/merge_{kind}"
         return [side.statement("load/ends", merge, repeats=load.repeats, **located, **columns)]
-    names = {"values": values(list(columns))}
-    create = side.statement("load/ends", "load/create_edges", names=names, **located, **columns)
+    create = side.statement("load/ends", f"load/create_{kind}", **located, **columns)
     if load.mode == "create":
         return [create]
     sources = located["source_keys"]

@@ -12,7 +12,8 @@ from typing import NamedTuple
 import polars as pl
 
 from graphsim.store import catalog
-from graphsim.store.database import Database, Row, in_batches
+from graphsim.store.batches import in_batches
+from graphsim.store.database import Database, Row
 from graphsim.store.lease import Lease
 from graphsim.store.statements import Statement, statement
 

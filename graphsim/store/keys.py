@@ -1,41 +1,41 @@
 """Find nodes by key, and go through all of a side's keys in pages."""
 
 import difflib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import chain
 from typing import Any
 
 from graphsim import progress
 from graphsim.errors import NotFoundError
-from graphsim.store.database import Database, in_batches
-from graphsim.store.failures import BatchTooLargeError
+from graphsim.store.batches import read_batches, slices, up_to
+from graphsim.store.database import Database
 from graphsim.store.layout import Side
 from graphsim.store.lease import Lease
 
+KEYS_PER_QUERY = 10_000
+
 
 def pages(
-    database: Database, side: Side, size: int = 20_000, some: Iterable[str] | None = None
+    database: Database, side: Side, size: int = KEYS_PER_QUERY, some: Iterable[str] | None = None
 ) -> Iterator[list[Any]]:
     """The keys as Neo4j holds them, in index order: all, or just `some`."""
     if some is not None:
-        given = side.end.stored(sorted(some))
-        yield from (given[low : low + size] for low in range(0, len(given), size))
+        yield from slices(side.end.stored(sorted(some)), size)
         return
-    first: object = -(2**63) if side.end.integer_keys else ""
-    while True:
-        try:
-            keys = database.read_one(side.statement("pull/keys", first=first, limit=size + 1))[
-                "keys"
-            ]
-        except BatchTooLargeError:
-            if size == 1:
-                raise
-            size //= 2
-            continue
-        if keys:
-            yield keys[:size]
-        if len(keys) <= size:
-            return
-        first = keys[size]
+    file = "attach/keys" if side.layout.attached else "pull/keys"
+    first: int | str | None = -(2**63) if side.end.integer_keys else ""
+
+    def next_page(most: int) -> list[Any]:
+        nonlocal first
+        if first is None:
+            return []
+        keys = database.read_one(side.statement(file, first=first, limit=most + 1))["keys"]
+        first = keys[most] if len(keys) > most else None
+        return list(keys[:most])
+
+    while first is not None:
+        yield from filter(None, up_to(size, next_page))
 
 
 def sweep(
@@ -43,7 +43,6 @@ def sweep(
     side: Side,
     file: str,
     description: str,
-    names: dict[str, str] | None = None,
     some: Iterable[str] | None = None,
     **parameters: Any,
 ) -> int:
@@ -51,7 +50,7 @@ def sweep(
     total = 0
     with progress.step(description) as advance:
         for keys in pages(lease.database, side, 1000, some):
-            removed = lease.repeat(side.statement(file, names=names, keys=keys, **parameters))
+            removed = lease.repeat(side.statement(file, keys=keys, **parameters))
             advance(removed)
             total += removed
     return total
@@ -63,20 +62,19 @@ def titles(database: Database, side: Side, keys: Iterable[str]) -> dict[str, str
     return {row["key"]: row["title"] for row in rows}
 
 
-def known(database: Database, side: Side, keys: Sequence[str]) -> list[str]:
+def known(database: Database, side: Side, keys: list[str]) -> list[str]:
     """Those of many keys that exist."""
-    parts = in_batches(lambda low, high: titles(database, side, keys[low:high]), len(keys), 10_000)
-    return [key for part in parts for key in part]
+    parts = read_batches(partial(titles, database, side), slices(keys, KEYS_PER_QUERY))
+    return list(chain.from_iterable(parts))
 
 
 def degrees(database: Database, side: Side, stored: list[Any]) -> list[int]:
     """Each key's number of edges, and 0 for an unknown one."""
 
-    def count(low: int, high: int) -> list[int]:
-        query = side.statement("pull/degrees", keys=stored[low:high])
-        return list(database.read_one(query)["degrees"])
+    def count(batch: list[Any]) -> list[int]:
+        return list(database.read_one(side.statement("pull/degrees", keys=batch))["degrees"])
 
-    return [degree for part in in_batches(count, len(stored), 10_000) for degree in part]
+    return list(chain.from_iterable(read_batches(count, slices(stored, KEYS_PER_QUERY))))
 
 
 def existing(database: Database, side: Side, typed: Iterable[str]) -> list[str]:

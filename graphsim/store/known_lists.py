@@ -8,10 +8,11 @@ import numpy as np
 import polars as pl
 
 from graphsim import progress
-from graphsim.engines.plan import blocks, in_order
+from graphsim.engines.plan import blocks
 from graphsim.graph import Array, TopK, positions, sorted_positions
 from graphsim.store.keys import pages as pages_of_keys
 from graphsim.store.lists import Lists
+from graphsim.threads import in_order
 
 _UNKNOWN_NODE = -1
 

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from graphsim.errors import UsageError
 from graphsim.kinds import Kind
-from graphsim.store.statements import Statement, cypher, escaped
+from graphsim.store import placeholders
+from graphsim.store.statements import Statement, cypher
 from graphsim.text import plain_key, query_key
 
 if TYPE_CHECKING:
@@ -79,8 +80,12 @@ class Layout:
         return Side(self, from_targets=name != self.kind.sides[0])
 
     @property
+    def sources(self) -> "Side":
+        return Side(self, from_targets=False)
+
+    @property
     def sides(self) -> list["Side"]:
-        return [Side(self, False), Side(self, True)][: 1 + self.kind.two_sided]
+        return [self.sources, self.sources.opposite] if self.kind.two_sided else [self.sources]
 
 
 _OWN = {
@@ -112,6 +117,11 @@ class Side:
         return replace(self, from_targets=not self.from_targets)
 
     @property
+    def among_itself(self) -> "Side":
+        """With its own nodes at the far end too, as a list has them."""
+        return replace(self, layout=replace(self.layout, source=self.end, target=self.end))
+
+    @property
     def ways(self) -> list["Side"]:
         """Together they reach all neighbours: within one label, links count in both directions."""
         return [self] if self.layout.kind.two_sided else [self, self.opposite]
@@ -128,31 +138,7 @@ class Side:
             return pairs["target" if self.from_targets else "source"].unique()
         return pairs.select("source", "target").unpivot()["value"].unique()
 
-    def statement(
-        self, *files: str, names: dict[str, str] | None = None, **parameters: Any
-    ) -> Statement:
-        text = cypher(*files, **(self._names() | (names or {})))
-        return Statement(text, {"graph": self.layout.graph, **parameters})
-
-    def _names(self) -> dict[str, str]:
-        layout, near, far = self.layout, self.end, self.opposite.end
-        link = f"-[r:{escaped(layout.relationship)}]-"
-        scoped, backward = not layout.attached, self.from_targets != layout.reverse
-        return {
-            "Near": escaped(near.label),
-            "Far": escaped(far.label),
-            "near_key": escaped(near.key),
-            "far_key": escaped(far.key),
-            "title": escaped(layout.title),
-            "text": escaped(layout.text),
-            "Type": escaped(layout.relationship),
-            "link": f"<{link}" if backward else f"{link}>",
-            "any_link": (f"<{link}" if backward else f"{link}>").replace("[r:", "[:", 1),
-            "weight": f"r.{escaped(layout.weight)}" if layout.weight else "1",
-            "in_graph": "{graph: $graph}" * scoped,
-            "and_graph": ", graph: $graph" * scoped,
-            "key_order": "a.graph, " * scoped + f"a.{escaped(near.key)}",
-            "List": escaped(layout.result_type),
-            # Several attached graphs can share nodes, so their edges name their graph.
-            "list_tag": "{measure: $name}" if scoped else "{measure: $name, graph: $graph}",
-        }
+    def statement(self, *files: str, **parameters: Any) -> Statement:
+        layout = self.layout
+        known = {"graph": layout.graph, "title": layout.title, "text": layout.text}
+        return Statement(cypher(*files, **placeholders.of_side(self)), known | parameters)

@@ -22,8 +22,8 @@ from typing import Self, TypeVar
 
 from graphsim.errors import DatabaseError, GraphsimError, LeaseLostError, UnavailableError
 from graphsim.store import catalog, heartbeat, holders
+from graphsim.store.batches import up_to
 from graphsim.store.database import Database, Outcome, Row, Run
-from graphsim.store.failures import BatchTooLargeError
 from graphsim.store.statements import Statement, statement
 
 Item = TypeVar("Item")
@@ -106,23 +106,20 @@ class Lease:
 
         return self.database.transact(fenced)
 
-    def repeat(self, query: Statement, limit: int = DELETE_LIMIT, lane: int = 0) -> int:
+    def repeat(self, query: Statement, limit: int = DELETE_LIMIT) -> int:
         """Send a query that changes up to `$limit` things until it finds no more."""
-        total = 0
-        while True:
-            try:
-                rows = self.write(
-                    Statement(query.text, query.parameters | {"limit": limit}), lane=lane
-                )
-            except BatchTooLargeError:
-                if limit == 1:
-                    raise
-                limit //= 2
-                continue
+        total, is_done = 0, False
+
+        def send(most: int) -> None:
+            nonlocal total, is_done
+            rows = self.write(Statement(query.text, query.parameters | {"limit": most}))
             if rows is not None:
                 total += int(rows[0]["changed"])
-                if rows[0]["changed"] < limit:
-                    return total
+                is_done = rows[0]["changed"] < most
+
+        while not is_done:
+            up_to(limit, send)
+        return total
 
     def in_lanes(
         self,

@@ -1,23 +1,21 @@
 """Read a graph, or a neighbourhood in it, into memory."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import chain
+from functools import partial
 from typing import Any
 
 import polars as pl
 
 from graphsim import machine, progress
-from graphsim.engines.plan import in_order
 from graphsim.errors import TooLargeError
 from graphsim.graph import BYTES_PER_EDGE, Graph, sorted_positions
 from graphsim.kinds import SHARE_RULE
 from graphsim.store import edges, keys
+from graphsim.store.batches import read_batches
 from graphsim.store.catalog import GraphRecord
-from graphsim.store.database import Database, in_batches, in_halves
+from graphsim.store.database import Database
 from graphsim.store.layout import Side
-from graphsim.store.rates import rate_expression, with_checked_impressions
-
-KEYS_PER_QUERY = 10_000
+from graphsim.store.rates import rate_property, rates, with_checked_impressions
 
 
 class Puller:
@@ -25,7 +23,8 @@ class Puller:
         self.record = with_checked_impressions(database, record) if with_rates else record
         self._database, self._layout = database, record.layout
         self._rule = self.record.rate_rule if with_rates else SHARE_RULE
-        self._rate = rate_expression(self.record) if with_rates else "null"
+        self._rate = rate_property(self.record) if with_rates else None
+        self._numbers = ["weight", "rate"] if self._rate else ["weight"]
 
     def whole(self) -> Graph:
         return self.graph_of([self.all_edges()])
@@ -36,19 +35,19 @@ class Puller:
         side = self._layout.side(kind.default_side)
         side = side.opposite if kind.two_sided else side
         self._check_room(side)
-        pages = keys.pages(self._database, side, KEYS_PER_QUERY)
-        tables = [self._table(side, [], {})]
+        tables = [self._no_edges()]
         with progress.step("Pulling edges") as advance:
-            for table in in_order(lambda page: self._edges(side, page), pages):
+            for table in read_batches(partial(self._edges, side), keys.pages(self._database, side)):
                 tables.append(table)
                 advance(len(table))
         return pl.concat(tables)
 
     def pairs(self, wanted: pl.DataFrame) -> pl.DataFrame:
         """Those of some (source, target) pairs that are edges, in the form of `all_edges`."""
-        numbers = ["weight"] if self._rate == "null" else ["weight", "rate"]
-        side, names = self._layout.sides[0], {"rate": self._rate}
-        return edges.read_pairs(self._database, side, wanted, "pull/pairs", numbers, names)
+        side, numbers = self._layout.sources, self._numbers
+        return self._with_rates(
+            edges.read_pairs(self._database, side, wanted, "pull/pairs", numbers, rate=self._rate)
+        )
 
     def texts(self) -> tuple[pl.DataFrame, pl.DataFrame]:
         """The key and text of every source, and of every target."""
@@ -59,19 +58,13 @@ class Puller:
         """Also of the nodes that have no edge with a positive weight."""
         schema = dict.fromkeys(["key", "title", "text"], pl.String())
 
-        def read(page: list[Any]) -> list[pl.DataFrame]:
-            def part(low: int, high: int) -> pl.DataFrame:
-                query = side.statement(
-                    "pull/texts", keys=page[low:high], attached=self._layout.attached
-                )
-                return pl.DataFrame(self._database.read_one(query), schema)
-
-            return in_halves(part, 0, len(page))
+        def read(stored: list[Any]) -> pl.DataFrame:
+            query = side.statement("pull/texts", keys=stored, attached=self._layout.attached)
+            return pl.DataFrame(self._database.read_one(query), schema)
 
         with progress.step(f"Pulling {side.name}"):
-            pages = in_order(read, keys.pages(self._database, side, KEYS_PER_QUERY, some))
-            table = pl.concat([pl.DataFrame(schema=schema), *chain.from_iterable(pages)])
-        return joined_texts(side, table)
+            tables = read_batches(read, keys.pages(self._database, side, some=some))
+            return joined_texts(side, pl.concat([pl.DataFrame(schema=schema), *tables]))
 
     def around(self, side: Side, start: Iterable[str], links: int, budget: int) -> Graph | None:
         """All edges of the nodes up to `links` away from some keys; None if that is over budget."""
@@ -95,25 +88,25 @@ class Puller:
         self, side: Side, some: Iterable[str], heaviest: int | None = None
     ) -> pl.DataFrame:
         """The edges of some nodes: all, or each node's heaviest."""
-        return self._edges(side, side.end.stored(sorted(some)), heaviest)
+        read = partial(self._edges, side, heaviest=heaviest)
+        tables = read_batches(read, keys.pages(self._database, side, some=some))
+        return pl.concat([self._no_edges(), *tables])
 
     def stored_edges(self, sources: pl.Series) -> pl.DataFrame:
         """The sources' edges with all that a load would have stored on them."""
-        record, side = self.record, Side(self._layout, False)
-        numbers = ["weight", "impressions", "rate_clicks", "rate_views", "rate"]
-        schema = dict.fromkeys(["source", "target"], pl.String()) | dict.fromkeys(
-            numbers, pl.Float64()
-        )
-        stored = self._rows(
-            side, "pull/stored_edges", sources, schema, {"rate": rate_expression(record)}
-        )
-        if self._layout.rate:
+        record, layout = self.record, self._layout
+        schema = _edge_schema(["weight", "impressions", "rate_clicks", "rate_views", "rate"])
+        stored = self._rows(layout.sources, "pull/stored_edges", sources, schema, rate=layout.rate)
+        if layout.rate:
             stored = stored.with_columns(
                 rate_clicks=pl.col("rate") * pl.col("weight"), rate_views="weight"
             )
-        kept = ["impressions"] * record.has_impressions
-        kept += ["rate_clicks", "rate_views"] * bool(record.has_rates or self._layout.rate)
-        return stored.select("source", "target", "weight", *kept)
+        kept = ["source", "target", "weight"]
+        if record.has_impressions:
+            kept.append("impressions")
+        if record.has_rates or layout.rate:
+            kept += ["rate_clicks", "rate_views"]
+        return stored.select(kept)
 
     def labels(self, side: Side, some: pl.Series) -> pl.DataFrame:
         """The key, title, class and text of those nodes that have any of them."""
@@ -121,23 +114,17 @@ class Puller:
         return self._rows(side, "pull/labels", some, schema)
 
     def _rows(
-        self,
-        side: Side,
-        file: str,
-        some: pl.Series,
-        schema: Mapping[str, Any],
-        names: dict[str, str] | None = None,
+        self, side: Side, file: str, some: pl.Series, schema: Mapping[str, Any], **parameters: Any
     ) -> pl.DataFrame:
-        def read(low: int, high: int) -> pl.DataFrame:
-            query = side.statement(file, names=names, keys=side.end.stored(some[low:high]))
+        def read(stored: list[Any]) -> pl.DataFrame:
+            query = side.statement(file, keys=stored, **parameters)
             return pl.DataFrame(self._database.read(query), schema)
 
-        return pl.concat(
-            [pl.DataFrame(schema=schema), *in_batches(read, len(some), KEYS_PER_QUERY)]
-        )
+        tables = read_batches(read, keys.pages(self._database, side, some=some))
+        return pl.concat([pl.DataFrame(schema=schema), *tables])
 
     def graph_of(self, tables: list[pl.DataFrame]) -> Graph:
-        joined = pl.concat([self._table(Side(self._layout, False), [], {}), *tables])
+        joined = pl.concat([self._no_edges(), *tables])
         return Graph.from_edges(self._layout.kind, joined, self._rule)
 
     def _degree(self, side: Side, some: set[str]) -> int:
@@ -153,29 +140,27 @@ class Puller:
         raise too_many_edges(self.record.graph, count)
 
     def _edges(self, side: Side, stored: list[Any], heaviest: int | None = None) -> pl.DataFrame:
-        cut = " ORDER BY weight DESC, far LIMIT $heaviest" if heaviest else ""
-        names = {"rate": self._rate, "heaviest": cut}
-
-        def read(low: int, high: int) -> pl.DataFrame:
-            query = side.statement(
-                "pull/edges", names=names, keys=stored[low:high], heaviest=heaviest
-            )
-            return self._table(side, stored[low:high], self._database.read_one(query))
-
-        return pl.concat(
-            [self._table(side, [], {}), *in_batches(read, len(stored), KEYS_PER_QUERY)]
-        )
-
-    def _table(self, side: Side, stored: list[Any], columns: dict[str, list[Any]]) -> pl.DataFrame:
-        rows = pl.Series(columns.get("near", []), dtype=pl.UInt32)
+        file = "pull/heaviest_edges" if heaviest else "pull/edges"
+        query = side.statement(file, keys=stored, rate=self._rate, most=heaviest)
+        columns = self._database.read_one(query)
+        rows = pl.Series(columns["near"], dtype=pl.UInt32)
         near = pl.Series(stored, dtype=pl.String, strict=False).gather(rows)
-        far = pl.Series(columns.get("far", []), dtype=pl.String, strict=False)
+        far = pl.Series(columns["far"], dtype=pl.String, strict=False)
         source, target = (far, near) if side.from_targets else (near, far)
-        numbers = ["weight"] if self._rate == "null" else ["weight", "rate"]
-        return pl.DataFrame(
-            {"source": source, "target": target}
-            | {name: pl.Series(columns.get(name, []), dtype=pl.Float64) for name in numbers}
-        )
+        numbers = {name: pl.Series(columns[name], dtype=pl.Float64) for name in self._numbers}
+        return self._with_rates(pl.DataFrame({"source": source, "target": target} | numbers))
+
+    def _with_rates(self, pulled: pl.DataFrame) -> pl.DataFrame:
+        if not self._rate:
+            return pulled
+        return pulled.with_columns(rate=rates(self.record, pulled["weight"], pulled["rate"]))
+
+    def _no_edges(self) -> pl.DataFrame:
+        return pl.DataFrame(schema=_edge_schema(self._numbers))
+
+
+def _edge_schema(numbers: list[str]) -> dict[str, Any]:
+    return {"source": pl.String, "target": pl.String} | dict.fromkeys(numbers, pl.Float64)
 
 
 def too_many_edges(graph: str, count: int) -> TooLargeError:

@@ -3,40 +3,30 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from graphsim.kinds import SHARE_RULE
 from graphsim.store.catalog import IMPRESSIONS_RULE, POSITION_RULE, GraphRecord
 from graphsim.store.database import Database
-from graphsim.store.statements import escaped
 
 if TYPE_CHECKING:
     import polars as pl
 
-_EXPRESSIONS = {
-    POSITION_RULE: "coalesce(r.rate, 0.0)",
-    IMPRESSIONS_RULE: "r.clicks / toFloat(coalesce(r.impressions, 0))",
-    SHARE_RULE: "null",
-}
+_PROPERTIES = {POSITION_RULE: "rate", IMPRESSIONS_RULE: "impressions"}
 
 
-def rate_expression(record: GraphRecord) -> str:
-    """The graph's rule in Cypher."""
-    if rate := record.layout.rate:
-        return f"coalesce(toFloat(r.{escaped(rate)}), 0.0)"
-    return _EXPRESSIONS[record.rate_rule]
+def rate_property(record: GraphRecord) -> str | None:
+    """The number on each edge that its rate follows from. None where rates are shares."""
+    return record.layout.rate or _PROPERTIES.get(record.rate_rule)
 
 
-def rates_of(record: GraphRecord, edges: "pl.DataFrame") -> "pl.Series | None":
-    """The same rule, on a table of the edges' properties."""
-    if record.rate_rule == IMPRESSIONS_RULE:
-        return edges["clicks"] / edges["impressions"]
-    return edges["rate"] if record.rate_rule == POSITION_RULE else None
+def rates(record: GraphRecord, weights: "pl.Series", values: "pl.Series") -> "pl.Series":
+    """From the edges' weights, and their values of that property."""
+    return weights / values if record.rate_rule == IMPRESSIONS_RULE else values
 
 
 def with_checked_impressions(database: Database, record: GraphRecord) -> GraphRecord:
     """The record with `lacks_impressions` settled by the edges, whatever the loads' order."""
     if not record.needs_impression_check:
         return record
-    pairs = database.read_one(record.layout.sides[0].statement("pull/unshown"))
+    pairs = database.read_one(record.layout.sources.statement("pull/unshown"))
     return _with_unshown(record, pairs["unshown"], pairs["clicked"])
 
 

@@ -5,10 +5,11 @@ from typing import Literal, NamedTuple
 
 from graphsim import progress
 from graphsim.errors import DatabaseError
+from graphsim.store import placeholders
 from graphsim.store.database import Database, Row
 from graphsim.store.failures import ForbiddenError
 from graphsim.store.layout import Side
-from graphsim.store.statements import Statement, cypher, escaped, statement
+from graphsim.store.statements import Statement, cypher, statement
 
 Purpose = Literal["key", "text"]
 _INDEX_TYPES = {"key": "RANGE", "text": "FULLTEXT"}
@@ -20,9 +21,7 @@ class Unique(NamedTuple):
     properties: tuple[str, ...]
 
     def creation(self) -> Statement:
-        columns = ", ".join(f"n.{name}" for name in self.properties)
-        names = {"name": self.name, "Near": escaped(self.label), "columns": columns}
-        return Statement(cypher("schema/create_constraint", **names), {})
+        return _about_index("schema/create_constraint", *self)
 
 
 class Constraint(NamedTuple):
@@ -74,15 +73,20 @@ def ensure_index(database: Database, side: Side, purpose: Purpose) -> str:
 
 
 def index_creation(side: Side, purpose: Purpose) -> Statement:
-    name = side.end.index_name(purpose)
-    return side.statement(f"schema/create_{purpose}_index", names={"name": name})
+    end = side.end
+    file = f"schema/create_{purpose}_index"
+    return _about_index(file, end.index_name(purpose), end.label, [end.key])
 
 
 def drop_index(database: Database, side: Side, purpose: Purpose) -> None:
     """If graphsim made it."""
     name = side.end.index_name(purpose)
     if any(index["name"] == name for index in _indexes(database, side, purpose)):
-        database.write(side.statement("schema/drop_index", names={"name": name}))
+        database.write(statement("schema/drop_index", name=name))
+
+
+def _about_index(file: str, name: str, label: str, properties: Iterable[str]) -> Statement:
+    return Statement(cypher(file, **placeholders.of_index(name, label, properties)), {})
 
 
 def _indexes(database: Database, side: Side, purpose: Purpose) -> list[Row]:

@@ -12,9 +12,9 @@ from rapidfuzz.distance import OSA
 from rapidfuzz.process import cpdist
 
 from graphsim.engines.holdout import AGREEMENT
-from graphsim.engines.plan import in_order
 from graphsim.engines.terms import UNSPACED, folded
 from graphsim.graph import Array, Matrix, degrees, per_entry, row_shares
+from graphsim.threads import in_order
 
 LEAST_CLICKS = 2
 RIVALS = 100

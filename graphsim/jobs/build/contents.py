@@ -25,7 +25,7 @@ from graphsim.store.catalog import GraphRecord, LoadRecord
 from graphsim.store.import_files import ImportFiles
 from graphsim.store.layout import Layout, Side
 from graphsim.store.pull import joined_texts, too_many_edges
-from graphsim.store.rates import rates_of, with_impressions_of
+from graphsim.store.rates import rate_property, rates, with_impressions_of
 from graphsim.store.snapshot import Snapshot
 from graphsim.summaries import ComputeSummary, LoadSummary
 
@@ -142,7 +142,7 @@ def _records(
     return entry, replace(
         with_impressions_of(record, tables.edges),
         applied=record.revision,
-        source_count=len(tables.keys(record.layout.sides[0])),
+        source_count=len(tables.keys(record.layout.sources)),
         co_occurs_revision=record.revision if load.wants_item_graph(given.options) else None,
         text_revision=int(given.titles is not None and "title" in given.titles.columns),
         bid_terms=None if request.bid_terms is None else uuid.uuid4().hex,
@@ -215,8 +215,9 @@ def _weighted(tables: Tables) -> pl.DataFrame:
 def _as_pulled(record: GraphRecord, tables: Tables, nodes: list[_Nodes], measure: Measure) -> Graph:
     rows = _weighted(tables)
     pulled = rows.select("source", "target", "weight")
-    if (rates := rates_of(record, edges.property_table(record.layout, rows))) is not None:
-        pulled = pulled.with_columns(rate=rates)
+    if name := rate_property(record):
+        values = edges.property_table(record.layout, rows)[name]
+        pulled = pulled.with_columns(rate=rates(record, rows["weight"], values))
     texts = []
     if measure.uses_titles or measure.scores_unlinked:
         for side, own in zip(record.layout.sides, nodes, strict=True):

@@ -21,7 +21,8 @@ from graphsim.store.decided_lists import MinedLists
 from graphsim.store.decisions import DecisionStore
 from graphsim.store.known_lists import KnownLists, stored_block
 from graphsim.store.lease import Lease
-from graphsim.store.lists import Lists, ListWriter
+from graphsim.store.list_writer import ListWriter
+from graphsim.store.lists import Lists
 from graphsim.store.pull import absent_from
 from graphsim.summaries import ComputeSummary
 

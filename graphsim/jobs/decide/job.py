@@ -15,8 +15,9 @@ from graphsim.ingest.options import LONGEST_KEY
 from graphsim.kinds import Kind
 from graphsim.measures import Intent
 from graphsim.store import catalog, keys
+from graphsim.store.batches import in_batches
 from graphsim.store.catalog import GraphRecord, ResultRecord
-from graphsim.store.database import Database, Run, in_batches
+from graphsim.store.database import Database, Run
 from graphsim.store.decided_lists import DecidedLists, MinedLists
 from graphsim.store.decisions import DecisionStore
 from graphsim.store.lease import Lease, between_writes

@@ -36,7 +36,7 @@ class StoredGraph:
         table = pl.DataFrame(schema={"source": pl.String, "stored": pl.Float64})
         if not self._database:
             return table
-        side = self.record.layout.sides[0]
+        side = self.record.layout.sources
         for page in keys.pages(self._database, side) if users is None else [users.to_list()]:
             sizes = {"source": page, "stored": keys.degrees(self._database, side, page)}
             table = pl.concat([table, pl.DataFrame(sizes, table.schema, strict=False)])
@@ -50,7 +50,7 @@ class StoredGraph:
         """How many of a load's pairs are stored already."""
         if not self._database:
             return 0
-        side = self.record.layout.sides[0]
+        side = self.record.layout.sources
         return sum(edges.count_stored(self._database, side, part) for part in rows.edges)
 
 

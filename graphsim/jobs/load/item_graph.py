@@ -9,7 +9,8 @@ from graphsim.graph import Array, View, degrees, nodes_of
 from graphsim.store import edges, journal
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.lease import Lease
-from graphsim.store.lists import Lists, ListWriter
+from graphsim.store.list_writer import ListWriter
+from graphsim.store.lists import ItemGraph
 from graphsim.store.pull import Puller, absent_from
 
 _ITEMS_AT_ONCE = 200
@@ -21,7 +22,7 @@ def update_item_graph(lease: Lease, record: GraphRecord) -> None:
     database, layout = lease.database, record.layout
     side, puller = layout.side("items"), Puller(database, record)
     changes = journal.changes(database, record, record.co_occurs_revision or 0).pairs
-    writer = ListWriter(lease, Lists(database, side, None), none_stored=False)
+    writer = ListWriter(lease, ItemGraph(database, side), none_stored=False)
     if changes is None:
         view = View(puller.whole(), compares_targets=True)
         items, unused = np.arange(view.size), absent_from(database, side, view.keys)

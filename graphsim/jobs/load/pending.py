@@ -23,7 +23,7 @@ def finish_pending_work(lease: Lease, record: GraphRecord) -> GraphRecord:
         unfinished = catalog.loads(database, record.graph, record.applied)
         for load in unfinished:
             edges.apply_load(lease, layout, load)
-        count = database.read_one(layout.sides[0].statement("pull/count"))["nodes"]
+        count = database.read_one(layout.sources.statement("pull/count"))["nodes"]
         record = replace(record, applied=record.revision, source_count=count)
         lease.write(record.save())
     if record.needs_impression_check:
@@ -50,7 +50,7 @@ def _clear_leftovers(lease: Lease, record: GraphRecord, applied: list[LoadRecord
     removals = [load for load in loads if load.is_removal]
     pairs = _removed_pairs(database, removals) if record.leftovers_are_listed else None
     edges.delete_bare_nodes(lease, record.layout, ends_of=pairs)
-    count = database.read_one(record.layout.sides[0].statement("pull/count"))["nodes"]
+    count = database.read_one(record.layout.sources.statement("pull/count"))["nodes"]
     record = replace(record, has_leftovers=any_stale, source_count=count)
     if any_stale:
         lease.write(record.save())

@@ -44,7 +44,7 @@ def attach(database: Database, layout: Layout, result_type: str | None) -> Graph
                 "it, which keeps your own nodes and relationships, and attach it again."
             )
         attached.ensure_indexes(database, layout)
-        count = database.read_one(layout.sides[0].statement("pull/count"))["nodes"]
+        count = database.read_one(layout.sources.statement("pull/count"))["nodes"]
         record = replace(
             record,
             attachment=json.dumps(asdict(layout)),

@@ -9,7 +9,7 @@ from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.decided_lists import MinedLists
 from graphsim.store.lease import Lease
-from graphsim.store.lists import Lists
+from graphsim.store.lists import ItemGraph, Lists
 from graphsim.store.statements import statement
 
 log = logging.getLogger(__name__)
@@ -53,8 +53,8 @@ def drop_graph(database: Database, graph: str) -> int:
             attached.drop_indexes(database, layout)
         else:
             if record.co_occurs_revision is not None:
-                removed += Lists(database, layout.side("items"), None).delete(lease)
-            sources = layout.sides[0]
+                removed += ItemGraph(database, layout.side("items")).delete(lease)
+            sources = layout.sources
             removed += keys.sweep(
                 lease, sources, "load/leave_old_window", "Deleting edges", window=-1
             )

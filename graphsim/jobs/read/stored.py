@@ -72,7 +72,7 @@ def basket_of(
             )
         users = side.opposite
         stored = users.end.stored(keys.existing(database, users, [user]))
-        query = users.statement("pull/edges", names={"rate": "null", "heaviest": ""}, keys=stored)
+        query = users.statement("pull/edges", keys=stored, rate=None)
         return sorted(set(map(str, database.read_one(query)["far"])))
     wanted = sorted(set(map(side.key_of, typed_items or ())))
     known = keys.titles(database, side, wanted)

@@ -142,7 +142,7 @@ def _with_rates(
         if False in flags or None not in flags or had_all:
             return False not in flags
         # Loads by earlier releases did not note it, so their edges must tell.
-        lacking = database.read_one(record.layout.sides[0].statement("pull/incomplete"))
+        lacking = database.read_one(record.layout.sources.statement("pull/incomplete"))
         return bool(lacking[column] == mended[column])
 
     rates = [other.has_rates for other in others]

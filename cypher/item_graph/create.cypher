@@ -1,0 +1,1 @@
+CREATE (a)-[:CO_OCCURS {count: $count[i]}]->(b)

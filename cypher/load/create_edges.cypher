@@ -1,1 +1,0 @@
-CREATE (a)-[:<<Type>> {<<values>>}]->(b)

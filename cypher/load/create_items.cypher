@@ -1,0 +1,1 @@
+CREATE (a)-[:CHOSE {weight: $weight[i]}]->(b)

@@ -1,0 +1,67 @@
+"""Work in batches. One that is too large for the server's memory is done in halves."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
+from typing import Protocol, Self, TypeVar
+
+from graphsim.store.failures import BatchTooLargeError
+from graphsim.threads import in_order
+
+
+class _Sliceable(Protocol):
+    def __len__(self) -> int: ...
+    def __getitem__(self, part: slice, /) -> Self: ...
+
+
+Items = TypeVar("Items", bound=_Sliceable)
+Outcome = TypeVar("Outcome")
+
+
+def in_halves(
+    work: Callable[[int, int], Outcome], low: int, high: int, cuts: Sequence[int] = ()
+) -> list[Outcome]:
+    """Do rows low to high, in order. It splits at one of the sorted `cuts` while there is one."""
+    try:
+        return [work(low, high)]
+    except BatchTooLargeError:
+        if high - low <= 1:
+            raise
+    inside = cuts[bisect_right(cuts, low) : bisect_left(cuts, high)]
+    middle = inside[len(inside) // 2] if inside else (low + high) // 2
+    return in_halves(work, low, middle, cuts) + in_halves(work, middle, high, cuts)
+
+
+def up_to(limit: int, work: Callable[[int], Outcome]) -> list[Outcome]:
+    """For a statement that picks its own rows: `work` gets limits that add up to `limit`."""
+    return in_halves(lambda low, high: work(high - low), 0, limit)
+
+
+def in_batches(
+    work: Callable[[int, int], Outcome],
+    rows: int,
+    size: int,
+    start: int = 0,
+    cuts: Sequence[int] = (),
+) -> list[Outcome]:
+    """One after another, as writes need. With `cuts`, a batch runs on to the next of them."""
+    outcomes, low = [], start
+    while low < rows:
+        high = min(low + size, rows)
+        high = cuts[bisect_left(cuts, high)] if cuts else high
+        outcomes += in_halves(work, low, high, cuts)
+        low = high
+    return outcomes
+
+
+def slices(items: Items, size: int) -> Iterator[Items]:
+    return (items[low : low + size] for low in range(0, len(items), size))
+
+
+def read_batches(read: Callable[[Items], Outcome], batches: Iterable[Items]) -> Iterator[Outcome]:
+    """Several at a time, and in order."""
+
+    def read_batch(batch: Items) -> list[Outcome]:
+        return in_halves(lambda low, high: read(batch[low:high]), 0, len(batch))
+
+    return chain.from_iterable(in_order(read_batch, batches))
