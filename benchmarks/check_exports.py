@@ -75,7 +75,9 @@ def _check_whole_queries(solr: Solr) -> None:
         ),
         ("querqy", solr.core(_TITLES, querqy_rules=_written(Querqy(), lists)), False),
     ):
-        whole, longer = (core.search(text, True) for text in ("Apple", "apple pie recipe"))
+        whole, longer = (
+            core.search(text, all_words=True) for text in ("Apple", "apple pie recipe")
+        )
         print(f"{name}: 'Apple' finds {whole}, 'apple pie recipe' {longer}")
         if "phone" not in whole or "pie" not in longer or ("both" in longer) != fires_inside:
             sys.exit("That is not what the guide says.")

@@ -33,7 +33,8 @@ def _compare(title: str, sides_for: Callable[[Graph], Sides], graph: Graph) -> d
     timings = in_turns(sides_for(graph))
     for name, timing in timings.items():
         ratio = f"{timing.median / timings[OURS].median:.2f}x graphsim's time"
-        report(name, timing.median, timing.range, *[ratio] * (name != OURS))
+        notes = [timing.range] if name == OURS else [timing.range, ratio]
+        report(name, timing.median, *notes)
     return timings
 
 

@@ -27,7 +27,8 @@ class Kind(StrEnum):
 
     @property
     def default_side(self) -> str:
-        return self.sides[self is Kind.ITEMS]
+        sources, targets = self.sides
+        return targets if self is Kind.ITEMS else sources
 
 
 _SIDES = {

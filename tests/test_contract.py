@@ -68,7 +68,8 @@ def orientations(measure):
 
 def cases(with_variants):
     for name in measures.names():
-        for parameters in [{}, *VARIANTS.get(name, []) * with_variants]:
+        variants = VARIANTS.get(name, []) if with_variants else []
+        for parameters in [{}, *variants]:
             measure = measures.create(name, **parameters)
             for kind, side, direction in orientations(measure):
                 if kind.two_sided or "other_decay" not in parameters:
@@ -104,7 +105,8 @@ def test_equals_the_reference_on_random_graphs(measure, kind, side, direction):
 
 @every()
 def test_equals_the_reference_on_odd_shapes(measure, kind, side, direction):
-    for edges in [*SHAPES.values(), *[CYCLE] * (kind is Kind.CITATIONS)]:
+    cycles = [CYCLE] if kind is Kind.CITATIONS else []
+    for edges in [*SHAPES.values(), *cycles]:
         named = [
             (f"q{a}", f"q{b}", min(w, 1) if kind is Kind.CITATIONS else w) for a, b, w in edges
         ]

@@ -24,10 +24,9 @@ Name = str | None
 
 def print_load(summary: LoadSummary, format: str) -> None:
     skipped = sum(file.skipped for file in summary.files)
-    files = (
-        f"{len(summary.files) - skipped} read"
-        + f", {skipped} skipped as already loaded" * bool(skipped)
-    )
+    files = f"{len(summary.files) - skipped} read"
+    if skipped:
+        files += f", {skipped} skipped as already loaded"
     hidden = [
         *("preview", "left_out", "notes"),  # the log has said these two
         *(name for name in ("bad_rows", "titles", "nodes") if not getattr(summary, name)),

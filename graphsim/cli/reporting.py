@@ -58,7 +58,8 @@ def _lines(description: str, total: int | None) -> Iterator[progress.Advance]:
     def report() -> None:
         pause = _QUIET_SECONDS
         while not finished.wait(pause):
-            count = f": {done:,}" * bool(done or total) + (f" of {total:,}" if total else "")
+            count = f": {done:,}" if done or total else ""
+            count += f" of {total:,}" if total else ""
             print(
                 f"{description}{count} ({time.monotonic() - start:.0f} s)",
                 file=sys.stderr,

@@ -7,11 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from graphsim.engines import prices
 from graphsim.engines.overlap import build_overlap
 from graphsim.engines.plan import Plan, Scorer, kernel_scorer, score_block
 from graphsim.graph import Array, Matrix, TopK, View, inverse, row_shares, scaled, with_values
 from graphsim.kernels import cohits, overlap
 from graphsim.kernels.base import Rows, sort_rows
+from graphsim.kernels.cohits import Propagation as Propagation
+from graphsim.kernels.cohits import Regularization as Regularization
 from graphsim.text import Language
 
 SEEDS = 10
@@ -21,9 +24,7 @@ SEEDS = 10
 class Settings:
     language: str
     max_nodes: int
-    regularized: bool
-    first: float
-    second: float
+    method: Propagation | Regularization
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class _Ranker:
     """A Scorer. Texts are numbered after the nodes, so that no search skips a node as its own."""
 
     model: cohits.Model
-    regularized: bool
+    method: Propagation | Regularization
     likeliest_queries: Scorer
     likeliest_results: Scorer
 
@@ -41,8 +42,11 @@ class _Ranker:
     def rank(self, texts: Array, lists: TopK) -> None:
         """The lists' sources are the texts' own nodes, or -1."""
         asked = texts + np.int32(len(self.model.clicks.start) - 1)
-        kernel = cohits.regularized if self.regularized else cohits.propagated
-        kernel(self.model, asked, self._seeds(asked, lists.sources), lists.targets, lists.scores)
+        arguments = asked, self._seeds(asked, lists.sources), lists.targets, lists.scores
+        if isinstance(self.method, Propagation):
+            cohits.propagated(self.model, self.method, *arguments)
+        else:
+            cohits.regularized(self.model, self.method, *arguments)
 
     def _seeds(self, asked: Array, own: Array) -> Array:
         """Per text, its own node, which counts among the queries, then queries, then results."""
@@ -61,8 +65,10 @@ def cohits_plan(view: View, settings: Settings) -> Plan:
         return _ranker(view, settings, counts, counts)
 
     nodes = min(settings.max_nodes, sum(view.links.shape))
-    seconds = view.size * nodes * (8e-7 if settings.regularized else 2.5e-7)
-    memory = 250 * view.links.nnz + 100 * view.size
+    propagates = isinstance(settings.method, Propagation)
+    price = prices.PROPAGATION_SECONDS if propagates else prices.REGULARIZATION_SECONDS
+    seconds = price * view.size * nodes
+    memory = prices.COHITS_EDGE_BYTES * view.links.nnz + prices.COHITS_QUERY_BYTES * view.size
     return Plan("exact", memory, seconds, prepare, "Lower --max-nodes")
 
 
@@ -115,13 +121,11 @@ def _ranker(
     asked = Matrix(sparse.vstack([Matrix((nodes, asked.shape[1])), asked], format="csr"))
     sides = [_log_likelihoods(side, correction) for side in (counts, view.opposite.links @ counts)]
     model = cohits.Model(
-        view.size,
-        clicks,
-        Rows.of(asked),
-        Rows.of(sparse.vstack(sides, format="csr")),
-        min(settings.max_nodes, nodes),
-        float(settings.first),
-        float(settings.second),
+        queries=view.size,
+        clicks=clicks,
+        asked=Rows.of(asked),
+        terms=Rows.of(sparse.vstack(sides, format="csr")),
+        max_nodes=min(settings.max_nodes, nodes),
     )
     searches = (kernel_scorer(overlap.top_k, build_overlap(asked, side)) for side in sides)
-    return _Ranker(model, settings.regularized, *searches)
+    return _Ranker(model, settings.method, *searches)

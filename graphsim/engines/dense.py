@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from graphsim import machine, progress
+from graphsim.engines import prices
 from graphsim.engines.plan import Plan, Scorer, spans
 from graphsim.graph import Array, Matrix, TopK, degrees, scaled, transposed
 from graphsim.kernels import dense, heap
@@ -83,9 +84,10 @@ def dense_plan(
 
     entries = inward.nnz + outward.nnz + 4 * (sum(inward.shape) + size)
     expected_passes = passes if iterations else passes / 2
-    seconds = 2.5e-10 * entries * (2 * size * expected_passes + 2 * own.shape[0])
-    panels = machine.threads() * 8 * 4 * _ROWS_AT_ONCE * sum(own.shape)
-    return Plan("exact", 16 * size**2 + panels, seconds, prepare)
+    products = entries * (2 * size * expected_passes + 2 * own.shape[0])
+    panels = prices.PANEL_NODE_BYTES * machine.threads() * sum(own.shape)
+    memory = 2 * prices.CELL_BYTES * size**2 + panels
+    return Plan("exact", memory, prices.PANEL_PRODUCT_SECONDS * products, prepare)
 
 
 def _corrections(inward: Matrix, state: Array) -> Array:

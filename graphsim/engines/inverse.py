@@ -8,6 +8,7 @@ from numba.extending import get_cython_function_address
 from scipy import sparse
 
 from graphsim import progress
+from graphsim.engines import prices
 from graphsim.engines.dense import dense_scorer, mirror_lower_triangle, rows_through
 from graphsim.engines.plan import Plan, Scorer
 from graphsim.engines.steps import by_totals
@@ -40,7 +41,7 @@ def _lapack(routine: str, matrix: Array) -> None:
 
 
 def _inversion_seconds(size: int) -> float:
-    return 2.5e-11 * size**3 + 1e-8 * size**2
+    return prices.INVERSION_SECONDS * size**3 + prices.CELL_SECONDS * size**2
 
 
 def diffusion_plan(links: Matrix, compared: int, alpha: float) -> Plan:
@@ -50,7 +51,7 @@ def diffusion_plan(links: Matrix, compared: int, alpha: float) -> Plan:
         system = sparse.eye_array(size) - alpha * by_totals(links, 0.5, 0.5)
         return dense_scorer(partial(_rounded_rows, _inverted(system.toarray())[:, :compared]))
 
-    return Plan("exact", 8 * size**2, _inversion_seconds(size), prepare)
+    return Plan("exact", prices.CELL_BYTES * size**2, _inversion_seconds(size), prepare)
 
 
 def _rounded_rows(matrix: Array, sources: Array) -> Array:
@@ -74,8 +75,9 @@ def ease_plan(links: Matrix, regularization: float) -> Plan:
         quadratic_forms(Rows.of(links), core, explained, 0, len(explained))
         return dense_scorer(partial(_woodbury_rows, links, core, 1 - explained))
 
-    seconds = _inversion_seconds(size) + 5e-10 * links.nnz * links.shape[0]
-    return Plan("exact", 8 * size**2 + 2048 * sum(links.shape), seconds, prepare, "Use rp3beta")
+    seconds = _inversion_seconds(size) + prices.EASE_PRODUCT_SECONDS * links.nnz * links.shape[0]
+    memory = prices.CELL_BYTES * size**2 + prices.EASE_NODE_BYTES * sum(links.shape)
+    return Plan("exact", memory, seconds, prepare, "Use rp3beta")
 
 
 def _gram(links: Matrix, regularization: float) -> Array:

@@ -7,12 +7,15 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
+from graphsim.engines import prices
 from graphsim.engines.plan import Plan, Scorer, kernel_scorer
 from graphsim.engines.steps import centred, inverse_norms
 from graphsim.graph import Array, Matrix, View, degrees, scaled, transposed, with_values
 from graphsim.kernels import overlap
 from graphsim.kernels.base import NO_ROWS, Rows, sort_rows
 from graphsim.kernels.overlap import HUB, Overlap
+
+_LONGEST_SCAN = 1e4  # hubs are mostly cut short, so they cost less than their square
 
 
 @dataclass(frozen=True)
@@ -44,17 +47,16 @@ def build_overlap(
     sort_rows(holders, cost, HUB)
     weights = ratio or Ratio()
     return Overlap(
-        Rows.of(left),
-        holders,
-        NO_ROWS if weights.over_smaller else Rows.of(right),
-        size,
-        len(size),
-        float(weights.own),
-        float(weights.other),
-        float(weights.shared),
-        float(ratio is None),
-        False,
-        weights.over_smaller,
+        features=Rows.of(left),
+        holders=holders,
+        held=NO_ROWS if weights.over_smaller else Rows.of(right),
+        nodes=len(size),
+        size=size,
+        is_ratio=ratio is not None,
+        own=float(weights.own),
+        other=float(weights.other),
+        shared=float(weights.shared),
+        over_smaller=weights.over_smaller,
     )
 
 
@@ -85,9 +87,10 @@ def cosine_plan(view: View, weighted: bool) -> Plan:
 
 
 def _priced(left: Matrix, holders: Array, prepare: Callable[[], Scorer]) -> Plan:
-    # Hubs are mostly cut short, so they count for less than their square.
-    seconds = 2e-9 * float((holders * np.minimum(holders, 1e4)).sum()) + 2e-7 * left.nnz
-    return Plan("exact", 48 * left.nnz + 24 * sum(left.shape), seconds, prepare)
+    pairs = float((holders * np.minimum(holders, _LONGEST_SCAN)).sum())
+    seconds = prices.OVERLAP_PAIR_SECONDS * pairs + prices.OVERLAP_EDGE_SECONDS * left.nnz
+    memory = prices.OVERLAP_EDGE_BYTES * left.nnz + prices.OVERLAP_NODE_BYTES * sum(left.shape)
+    return Plan("exact", memory, seconds, prepare)
 
 
 def matrix_plan(scores: Matrix) -> Plan:
@@ -98,19 +101,27 @@ def matrix_plan(scores: Matrix) -> Plan:
 def fuzzy_jaccard_scorer(channels: list[Matrix]) -> Scorer:
     """Σ min ÷ Σ max over the rows of one matrix, or the sum of that over two."""
     sizes: Array = np.concatenate([channel.sum(axis=1) for channel in channels])
-    features = Rows.of(sparse.hstack(channels, format="csr"))
-    holders = Rows.of(sparse.block_diag([channel.T for channel in channels], format="csr"))
-    nodes = channels[0].shape[0]
-    return kernel_scorer(
-        overlap.top_k,
-        Overlap(features, holders, NO_ROWS, sizes, nodes, 1.0, 1.0, -1.0, 0.0, True, False),
+    # Σ max = Σ a + Σ b − Σ min.
+    minima_over_maxima = Overlap(
+        features=Rows.of(sparse.hstack(channels, format="csr")),
+        holders=Rows.of(sparse.block_diag([channel.T for channel in channels], format="csr")),
+        held=NO_ROWS,
+        nodes=channels[0].shape[0],
+        size=sizes,
+        is_ratio=True,
+        own=1.0,
+        other=1.0,
+        shared=-1.0,
+        by_minimum=True,
     )
+    return kernel_scorer(overlap.top_k, minima_over_maxima)
 
 
 def correlation_plan(values: Matrix) -> Plan:
     holders = np.bincount(values.indices, minlength=1).astype(float)
-    memory = 48 * values.nnz + 80 * values.shape[0]
-    return Plan("exact", memory, 1e-9 * float(holders @ holders), partial(_correlations, values))
+    memory = prices.OVERLAP_EDGE_BYTES * values.nnz + prices.SCRATCH_NODE_BYTES * values.shape[0]
+    seconds = prices.CORRELATION_PAIR_SECONDS * float(holders @ holders)
+    return Plan("exact", memory, seconds, partial(_correlations, values))
 
 
 def _correlations(values: Matrix) -> Scorer:

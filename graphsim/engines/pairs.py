@@ -11,7 +11,7 @@ from typing import Protocol
 import numpy as np
 
 from graphsim import progress
-from graphsim.engines import dense
+from graphsim.engines import dense, prices
 from graphsim.engines.plan import Plan, Scorer, blocks, kernel_scorer, score_blocks
 from graphsim.engines.steps import NO_EVIDENCE, side_by_side
 from graphsim.graph import Array, Matrix, TopK, degrees, inverse, scaled, transposed
@@ -21,6 +21,7 @@ from graphsim.threads import for_each
 
 _PRUNED_ROUNDS = 14  # later rounds add less than pruning takes away
 _ROWS_AT_ONCE = 64
+_ROW_IN_EDGES = 12  # starting a row of a product takes as long as this many of its entries
 
 
 class Step(Protocol):
@@ -48,8 +49,8 @@ class LinearStep:
 
     def dense_seconds(self) -> float:
         rows, columns = self.terms[0].shape
-        products = sum(3e-10 * (rows + columns) * (term.nnz + 12 * rows) for term in self.terms)
-        return float(products + 1e-8 * rows**2)
+        products = sum((rows + columns) * (term.nnz + _ROW_IN_EDGES * rows) for term in self.terms)
+        return float(prices.ROUND_PRODUCT_SECONDS * products + prices.CELL_SECONDS * rows**2)
 
     def pruned_seconds(self, keep: int) -> float:
         return _spreading_seconds(self.links, keep)
@@ -92,17 +93,18 @@ class MatchingStep:
     def _longest(self) -> int:
         return int(degrees(self.links).max(initial=1))
 
-    def _matching_seconds(self, degree: Array) -> Array:
-        """Per node: multiplied by another's, the time to match the two."""
-        return 6e-5 * degree ** (1.2 if self.exact else 1.0)
+    @property
+    def _effort(self) -> Array:
+        """Per node: multiplied by another's, the cells that matching the two visits."""
+        return degrees(self.links) ** (1.2 if self.exact else 1.0)
 
     def dense_seconds(self) -> float:
-        degree = degrees(self.links)
-        return float(self._matching_seconds(degree).sum() ** 2 / 2 + 1.5e-8 * len(degree) ** 2)
+        cells, pairs = self._effort.sum() ** 2 / 2, len(self._effort) ** 2
+        return float(prices.MATCHING_SECONDS * cells + prices.MATCHING_PAIR_SECONDS * pairs)
 
     def pruned_seconds(self, keep: int) -> float:
-        cost = self._matching_seconds(degrees(self.links))
-        return _spreading_seconds(self.links, keep) + float(2 * keep * cost @ cost)
+        cells = float(2 * keep * self._effort @ self._effort)
+        return _spreading_seconds(self.links, keep) + prices.MATCHING_SECONDS * cells
 
     def dense_round(self, before: Array) -> Array:
         after = np.zeros((self.links.shape[0],) * 2)
@@ -123,7 +125,9 @@ def _spreading_seconds(links: Matrix, keep: int) -> float:
     holders = np.minimum(np.bincount(links.indices, minlength=1), pruned.SCAN)
     per_neighbor = holders[links.indices].sum() / max(links.nnz, 1)
     visited = np.minimum(degrees(links) * keep * per_neighbor / 4, links.nnz).sum()
-    return float(1.5e-9 * visited + 1e-7 * keep * links.shape[0])
+    return float(
+        prices.SPREAD_SECONDS * visited + prices.KEPT_SCORE_SECONDS * keep * links.shape[0]
+    )
 
 
 def _round(steps: Matrix, before: TopK) -> pruned.Round:
@@ -135,6 +139,7 @@ def _round(steps: Matrix, before: TopK) -> pruned.Round:
 def pair_plans(
     own: Step,
     other: Step,
+    *,
     rounds: int,
     converge: bool,
     keep: int,
@@ -167,12 +172,15 @@ def pair_plans(
     expected = rounds / 2 if converge and isinstance(own, LinearStep) else rounds
     dense_seconds = (own.dense_seconds() + other.dense_seconds()) / 2 * expected
     pruned_seconds = (own.pruned_seconds(keep) + other.pruned_seconds(keep)) / 2 * pruned_rounds
-    longest = max(degrees(step.links).max(initial=0) for step in (own, other))
-    workspace = 16 * float(longest) ** 2 * isinstance(own, MatchingStep)
-    fast = Plan("fast", 36 * keep * max(sizes) + workspace, pruned_seconds, approximately, cure)
+    pruned_memory: float = prices.KEPT_SCORE_BYTES * keep * max(sizes)
+    if isinstance(own, MatchingStep):
+        longest = max(degrees(step.links).max(initial=0) for step in (own, other))
+        pruned_memory += prices.MATCHING_CELL_BYTES * float(longest) ** 2
+    fast = Plan("fast", pruned_memory, pruned_seconds, approximately, cure)
     if last:
         return [fast]
-    return [Plan("exact", 36 * max(sizes) ** 2, dense_seconds, exactly, cure), fast]
+    dense_memory = prices.ROUND_CELL_BYTES * max(sizes) ** 2
+    return [Plan("exact", dense_memory, dense_seconds, exactly, cure), fast]
 
 
 def _counted(steps: list[Step]) -> Iterator[Step]:

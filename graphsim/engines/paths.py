@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
+from graphsim.engines import prices
 from graphsim.engines.dense_features import Received, received_scorer
 from graphsim.engines.overlap import fuzzy_jaccard_scorer
 from graphsim.engines.plan import Plan, Scorer, blocks, kernel_scorer
@@ -46,7 +47,7 @@ def pagesim_plan(
     walks = [np.sum(_walk_counts(links, radius), axis=0) for links, _ in channels]
     # Walks only bound the reach, so `prepare` chooses the layout again from the real one.
     most = _Reach(list(map(np.minimum, walks, receivers)), receivers)
-    seconds = 3e-9 * np.sum(walks) + most.seconds
+    seconds = prices.PATH_SECONDS * np.sum(walks) + most.seconds
     return Plan("exact", most.memory, seconds, prepare, "Lower --radius")
 
 
@@ -59,9 +60,11 @@ class _Reach:
             holders = 1.0 + counts
             entries += holders.sum()
             cells += np.count_nonzero(counts) * columns
-            by_index += 1e-9 * float(holders @ holders)
-            by_arrays += 8e-11 * holders.sum() * columns + 1e-8 * len(counts) ** 2
-        sparse_bytes, dense_bytes = 70 * entries, 8 * cells + 30 * entries
+            by_index += prices.FEATURE_PAIR_SECONDS * float(holders @ holders)
+            by_arrays += prices.FEATURE_CELL_SECONDS * holders.sum() * columns
+            by_arrays += prices.CELL_SECONDS * len(counts) ** 2
+        sparse_bytes = prices.SPARSE_FEATURE_BYTES * entries
+        dense_bytes = prices.CELL_BYTES * cells + prices.DENSE_FEATURE_BYTES * entries
         self.is_dense = by_arrays < by_index and dense_bytes <= sparse_bytes
         self.memory = dense_bytes if self.is_dense else sparse_bytes
         self.seconds = by_arrays if self.is_dense else by_index
@@ -78,22 +81,26 @@ def _arriving_shares(links: Matrix, decay: float, radius: int) -> Matrix:
     return sparse.vstack(parts, format="csr")
 
 
+def walking_memory(links: Matrix) -> float:
+    return float(prices.LINK_BYTES * links.nnz + prices.SCRATCH_NODE_BYTES * links.shape[0])
+
+
 def katz_plan(links: Matrix, compared: int, beta: float, length: int) -> Plan:
     work = sum(np.minimum(c[:compared], links.nnz).sum() for c in _walk_counts(links, length))
 
     def prepare() -> Scorer:
         return kernel_scorer(paths.walk_sums, Rows.of(links * beta), length, compared)
 
-    memory = 24 * links.nnz + 80 * links.shape[0]
-    return Plan("exact", memory, 4e-9 * work, prepare, "Lower --length")
+    seconds = prices.KATZ_STEP_SECONDS * work
+    return Plan("exact", walking_memory(links), seconds, prepare, "Lower --length")
 
 
 def push_plan(links: Matrix, compared: int, damping: float, threshold: float) -> Plan:
     def prepare() -> Scorer:
         return kernel_scorer(paths.diffuse, Rows.of(links), damping, threshold, compared)
 
-    seconds = 2e-9 * compared / (threshold * (1 - damping))
-    return Plan("fast", 24 * links.nnz + 80 * links.shape[0], seconds, prepare, "Raise --threshold")
+    seconds = prices.PUSH_SECONDS * compared / (threshold * (1 - damping))
+    return Plan("fast", walking_memory(links), seconds, prepare, "Raise --threshold")
 
 
 def low_conductance_set(links: Matrix, seeds: Array, most: int) -> tuple[Array, float]:

@@ -9,6 +9,7 @@ import polars as pl
 from scipy import sparse
 
 from graphsim import progress
+from graphsim.engines import prices
 from graphsim.engines.plan import Plan, Scorer
 from graphsim.engines.steps import unit_rows
 from graphsim.engines.terms import term_vectors
@@ -18,10 +19,6 @@ from graphsim.graph import Matrix, View, scaled, with_values, without_zeros
 log = logging.getLogger(__name__)
 
 _SURROUNDING_NODES, _SURROUNDINGS_WEIGHT = 20, 2
-_BYTES_PER_TERM = 50
-_SECONDS_PER_MIXED_TERM = 1e-7
-_SECONDS_PER_EXACT_PAIR = 1e-8
-_SECONDS_PER_CANDIDATE = 4e-7
 
 
 @dataclass(frozen=True)
@@ -33,11 +30,11 @@ class Settings:
 
 
 def text_diffusion_plans(view: View, settings: Settings) -> list[Plan]:
-    memory = _BYTES_PER_TERM * settings.terms * sum(view.links.shape)
+    memory = prices.TERM_BYTES * settings.terms * sum(view.links.shape)
     mixed_terms = settings.hops * settings.terms * (view.links.nnz + view.size)
-    mixing = _SECONDS_PER_MIXED_TERM * mixed_terms
-    exact = mixing + _SECONDS_PER_EXACT_PAIR * view.size**2
-    fast = mixing + _SECONDS_PER_CANDIDATE * settings.candidates * view.size
+    mixing = prices.MIXED_TERM_SECONDS * mixed_terms
+    exact = mixing + prices.TEXT_PAIR_SECONDS * view.size**2
+    fast = mixing + prices.CANDIDATE_SECONDS * settings.candidates * view.size
     prepare = partial(_scorer, view, settings)
     return [
         Plan("exact", memory, exact, partial(prepare, None), "Lower --terms"),

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from graphsim import progress
+from graphsim.engines import prices
 from graphsim.engines.plan import Plan, Scorer, blocks, score_block
 from graphsim.graph import Array, Matrix, TopK, degrees, inverse, per_entry, transposed
 from graphsim.kernels import walk
@@ -31,7 +32,8 @@ def walk_plan(own: Matrix, other: Matrix, evidence: Array, threshold: float) -> 
         return partial(_score_twins_once, by_walks, _last_twins(own, other))
 
     nodes, edges = sum(own.shape), own.nnz + other.nnz
-    return Plan("fast", 100 * nodes + 90 * edges, 1.5e-8 / threshold * own.shape[0], prepare)
+    memory = prices.WALK_NODE_BYTES * nodes + prices.WALK_EDGE_BYTES * edges
+    return Plan("fast", memory, prices.WALK_SECONDS / threshold * own.shape[0], prepare)
 
 
 def _score(graph: WalkGraph, threshold: float, trips: int, evidence: Array, lists: TopK) -> None:

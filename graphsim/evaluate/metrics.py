@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy import special
+from scipy import stats
 
 from graphsim.evaluate.results import Estimate, Metric
 from graphsim.graph import Array
 
-_Z = 1.959963984540054
+_CONFIDENCE = 0.95
 _LEAST_DIFFERING = 6  # fewer cases can all fall one way by chance more than one time in twenty
 
 
@@ -16,9 +16,8 @@ def estimate(values: Array, most: float = 1.0) -> Estimate:
     """Wilson's interval for yes-or-no outcomes, else Student's, cut to what is possible."""
     count, mean = len(values), float(np.mean(values))
     if most == 1 and np.isin(values, (0, 1)).all():
-        spread = _Z * np.sqrt(mean * (1 - mean) / count + _Z**2 / (4 * count**2))
-        centre, scale = mean + _Z**2 / (2 * count), 1 + _Z**2 / count
-        low, high = (centre - spread) / scale, (centre + spread) / scale
+        outcomes = stats.binomtest(np.count_nonzero(values), count)
+        low, high = outcomes.proportion_ci(_CONFIDENCE, method="wilson")
     else:
         spread = _margin(values) if count > 1 else most
         low, high = mean - spread, mean + spread
@@ -26,8 +25,8 @@ def estimate(values: Array, most: float = 1.0) -> Estimate:
 
 
 def _margin(values: Array) -> float:
-    count = len(values)
-    return float(special.stdtrit(count - 1, 0.975) * np.std(values, ddof=1) / np.sqrt(count))
+    _, reach = stats.t.interval(_CONFIDENCE, df=len(values) - 1)
+    return float(reach * np.std(values, ddof=1) / np.sqrt(len(values)))
 
 
 def compare(name: str, values: Mapping[str, Array], most: float = 1.0) -> Metric:

@@ -57,9 +57,8 @@ def evaluate_papers(
         else:
             listed = {label: found.scores[rows] > 0 for label, found in lists.items()}
             wanted = np.minimum(degrees(own)[chosen[name]], N) if name == "related" else N
-            by_rank = _add_precision(
-                evaluation, "related " * (name == "related"), gains, listed, wanted
-            )
+            prefix = "related " if name == "related" else ""
+            by_rank = _add_precision(evaluation, prefix, gains, listed, wanted)
         _add_overall(evaluation, name, by_rank)
         evaluation.notes.append(f"Against {name}: {len(rows):,} papers, {N} slots each.")
     evaluation.notes.append(f"ROA is each measure's OA over that of {specs[0].label}.")
@@ -111,7 +110,7 @@ def _add_precision(
 
 def _add_overall(evaluation: Evaluation, truth: str, by_rank: dict[str, list[Array]]) -> None:
     overall = {label: np.mean(values, axis=0) for label, values in by_rank.items()}
-    suffix = f" ({truth})" * (truth != "classes")
+    suffix = "" if truth == "classes" else f" ({truth})"
     evaluation.metrics.append(accuracy := metrics.compare(f"OA{suffix}", overall))
     baseline = next(iter(overall.values()))
     if baseline.any():

@@ -88,7 +88,8 @@ def add_samples(
     sources = next(iter(lists.values())).sources
     names = view.neighbor_keys if of_users else view.keys
     for row in sample(np.arange(len(sources)), _SAMPLES, random):
-        evaluation.samples["user " * of_users + names[int(sources[row])]] = {
+        key = names[int(sources[row])]
+        evaluation.samples[f"user {key}" if of_users else key] = {
             label: view.keys.gather(found.targets[row][found.scores[row] > 0][:5]).to_list()
             for label, found in lists.items()
         }

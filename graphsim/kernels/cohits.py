@@ -24,13 +24,26 @@ class Model(NamedTuple):
     terms: Rows
     """A text's row times a node's is its log-likelihood, less a constant."""
     max_nodes: int
-    first: float
-    second: float
-    """λu and λv, or else μα and β."""
+
+
+class Propagation(NamedTuple):
+    """The weight of the graph against the text, for queries and for results."""
+
+    lambda_u: float
+    lambda_v: float
+
+
+class Regularization(NamedTuple):
+    mu_alpha: float
+    """The weight of smoothness against the text."""
+    beta: float
+    """The weight of links across the sides against those within one."""
 
 
 @kernel
-def propagated(model: Model, asked: Array, seeds: Array, targets: Array, scores: Array) -> None:
+def propagated(
+    model: Model, weights: Propagation, asked: Array, seeds: Array, targets: Array, scores: Array
+) -> None:
     """Rank queries for each asked text. Its seeds start with its own node; -1 stands for none."""
     place = np.zeros(len(model.clicks.start) - 1, np.int32)
     nodes = np.zeros(model.max_nodes + seeds.shape[1], np.int32)
@@ -39,12 +52,16 @@ def propagated(model: Model, asked: Array, seeds: Array, targets: Array, scores:
         members = nodes[:count]
         initial = _initial_scores(model.asked, model.terms, model.queries, asked[row], members)
         edges = _induced(model.clicks, model.queries, members, place)
-        final = _propagate(edges, initial, members, model.queries, model.first, model.second)
+        final = _propagate(
+            edges, initial, members, model.queries, weights.lambda_u, weights.lambda_v
+        )
         _list_best(members, final, model.queries, seeds[row, 0], place, targets[row], scores[row])
 
 
 @kernel
-def regularized(model: Model, asked: Array, seeds: Array, targets: Array, scores: Array) -> None:
+def regularized(
+    model: Model, weights: Regularization, asked: Array, seeds: Array, targets: Array, scores: Array
+) -> None:
     """The same by regularisation, apart so that neither has to compile the other."""
     place = np.zeros(len(model.clicks.start) - 1, np.int32)
     nodes = np.zeros(model.max_nodes + seeds.shape[1], np.int32)
@@ -56,7 +73,7 @@ def regularized(model: Model, asked: Array, seeds: Array, targets: Array, scores
             place[members[at]] = at + 1
         initial = _initial_scores(model.asked, model.terms, model.queries, asked[row], members)
         edges = _induced(model.clicks, model.queries, members, place)
-        final = _regularize(edges, initial, model.first, model.second)
+        final = _regularize(edges, initial, weights.mu_alpha, weights.beta)
         _list_best(members, final, model.queries, seeds[row, 0], place, targets[row], scores[row])
 
 
@@ -214,7 +231,19 @@ def _regularize(edges: tuple[Array, Array], initial: Array, mu: float, beta: flo
     holders = Rows(steps.start, steps.node.copy(), steps.value.copy())
     sort_rows(holders, -holders.value, np.int64(HUB))
     held = _grouped(edges[0], edges[1], size, np.int64(1))
-    two_steps = Overlap(steps, holders, held, initial, size, 0.0, 0.0, 0.0, 1.0, False, False)
+    two_steps = Overlap(
+        features=steps,
+        holders=holders,
+        held=held,
+        nodes=size,
+        size=initial,  # unread without a ratio, as are the rest; Numba fills in no defaults
+        is_ratio=False,
+        own=0.0,
+        other=0.0,
+        shared=0.0,
+        over_smaller=False,
+        by_minimum=False,
+    )
     nearest, weights = np.zeros((size, NEIGHBORS), np.int32), np.zeros((size, NEIGHBORS))
     totals, touched, scale = np.zeros(size), np.empty(size + 1, np.int32), np.zeros(size)
     for here in range(size):

@@ -12,28 +12,29 @@ HUB = 64
 
 
 class Overlap(NamedTuple):
-    """score(a, b) = o / (own · size[a] + other · size[b] + shared · o + constant) for overlap o."""
+    """The overlap o of a and b is their dot product, and by default their score."""
 
     features: Rows
     holders: Rows
     held: Rows
     """`holders` by node instead of by feature. Without rows, no list is cut short."""
-    size: Array
     nodes: int
     """Holders numbered from here on are the same nodes again, in a second score that is added."""
-    own: float
-    other: float
-    shared: float
-    constant: float
-    by_minimum: bool
+    size: Array
+    is_ratio: bool = False
+    """The score is o / (own · size[a] + other · size[b] + shared · o)."""
+    own: float = 0.0
+    other: float = 0.0
+    shared: float = 0.0
+    over_smaller: bool = False
+    """The ratio is o over the smaller size instead."""
+    by_minimum: bool = False
     """A feature adds the smaller of the two values, not their product."""
-    over_smaller: bool
-    """Divide by the smaller size instead."""
 
 
 @inner
 def _score(overlap: Overlap, total: float, source: Int, node: Int) -> float:
-    if overlap.constant:
+    if not overlap.is_ratio:
         return total
     own, other = overlap.size[source], overlap.size[node]
     if overlap.over_smaller:

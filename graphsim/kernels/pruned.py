@@ -70,8 +70,9 @@ def linear_round(
     shared = np.zeros(len(sizes), np.int32)
     for row in range(len(sources)):
         source, best, best_scores = np.int64(sources[row]), targets[row], scores[row]
-        width = _reach(pruned, source, np.bool_(True), reach, reached)
-        count = _spread(holders, np.bool_(True), reach, reached[:width], totals, touched)
+        summed = np.bool_(True)
+        width = _reach(pruned, source, summed, reach, reached)
+        count = _spread(holders, summed, reach, reached[:width], totals, touched)
         for node in steps.node[steps.start[source] : steps.start[source + 1]]:
             low = holders.start[node]
             for entry in range(low, min(holders.start[node + 1], low + SCAN)):
@@ -102,8 +103,9 @@ def matching_round(
     for row in range(len(sources)):
         source, best, best_scores = np.int64(sources[row]), targets[row], scores[row]
         degree = start[source + 1] - start[source]
-        width = _reach(pruned, source, np.bool_(False), reach, reached)
-        count = _spread(pruned.holders, np.bool_(False), reach, reached[:width], totals, touched)
+        summed = np.bool_(False)
+        width = _reach(pruned, source, summed, reach, reached)
+        count = _spread(pruned.holders, summed, reach, reached[:width], totals, touched)
         bounds[:] = 0.0
         for node in touched[:count]:
             bound = min(totals[node], degree) / max(degree, start[node + 1] - start[node])

@@ -192,7 +192,7 @@ def self_scores(graph: WalkGraph, sources: Array, threshold: float, trips: int) 
     patch = _new_patch(graph, sources, trips)
     result = np.empty(len(sources))
     for row in range(len(sources)):
-        size = _grow(graph, patch, np.int64(sources[row]), threshold, np.bool_(False))
+        size = _grow(graph, patch, np.int64(sources[row]), threshold, whole_row=np.bool_(False))
         result[row] = _walk_forward(patch, size, _connect(graph, patch, size))[2]
         _clear(patch, size)
     return result
@@ -297,7 +297,9 @@ def top_k(
     patch = _new_patch(graph, sources, trips)
     seen = np.empty(min(graph.left, 100_000), np.int32)
     for row in range(len(sources)):
-        size = _grow(graph, patch, np.int64(sources[row]), thresholds[row], np.bool_(True))
+        size = _grow(
+            graph, patch, np.int64(sources[row]), thresholds[row], whole_row=np.bool_(True)
+        )
         links = _connect(graph, patch, size)
         last, rest, _ = _walk_forward(patch, size, links)
         _walk_back(patch, size, links, last, rest)

@@ -49,8 +49,8 @@ class CoHITS(TextAndClicks):
     lambda_v: float = parameter(0.4, "Weight of the graph for results.", at_least=0, at_most=1)
 
     def settings(self) -> Settings:
-        weights = self.lambda_u, self.lambda_v
-        return engines.cohits.Settings(self.language, self.max_nodes, False, *weights)
+        method = engines.cohits.Propagation(self.lambda_u, self.lambda_v)
+        return engines.cohits.Settings(self.language, self.max_nodes, method)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,5 +66,6 @@ class CoRegu(TextAndClicks):
     )
 
     def settings(self) -> Settings:
-        weights = self.mu_alpha, (1 - self.lambda_r) / self.lambda_r
-        return engines.cohits.Settings(self.language, self.max_nodes, True, *weights)
+        beta = (1 - self.lambda_r) / self.lambda_r
+        method = engines.cohits.Regularization(self.mu_alpha, beta)
+        return engines.cohits.Settings(self.language, self.max_nodes, method)

@@ -88,9 +88,15 @@ class SimRank(DecayingIteration):
             return [exact, engines.walk.walk_plan(own, other, evidence, self.threshold)]
         # Walks know only the limit, so a given round is reached with pruned rows.
         step = engines.pairs.LinearStep
-        last = step((own,), evidence)
-        rounds = step((own,)), step((other,)), self.iterations, False, self.keep
-        return [exact, *engines.pairs.pair_plans(*rounds, last=last)]
+        pruned = engines.pairs.pair_plans(
+            step((own,)),
+            step((other,)),
+            rounds=self.iterations,
+            converge=False,
+            keep=self.keep,
+            last=step((own,), evidence),
+        )
+        return [exact, *pruned]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -136,7 +142,11 @@ class SimRankPlusPlus(EvidenceSimRank):
         )
         rounds = self.iterations or engines.dense.rounds_to_converge(self._slowest_decay)
         return engines.pairs.pair_plans(
-            own, other if view.two_sided else own, rounds, not self.iterations, self.keep
+            own,
+            other if view.two_sided else own,
+            rounds=rounds,
+            converge=not self.iterations,
+            keep=self.keep,
         )
 
 
@@ -156,7 +166,9 @@ class ExtendedSimRank(DecayingIteration):
             (citing * root, cited * root), sizes=(citing.sum(axis=1), cited.sum(axis=1))
         )
         rounds = self.iterations or engines.dense.rounds_to_converge(self.decay)
-        return engines.pairs.pair_plans(step, step, rounds, not self.iterations, self.keep)
+        return engines.pairs.pair_plans(
+            step, step, rounds=rounds, converge=not self.iterations, keep=self.keep
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from graphsim import progress
+from graphsim.engines import prices
 from graphsim.engines.holdout import whole_clicks
 from graphsim.engines.intent.fitting import fit
 from graphsim.engines.intent.model import Model
@@ -20,9 +21,6 @@ from graphsim.graph import Array, Matrix, TopK, View, degrees
 SIMRANK_CANDIDATES = 10
 FAST_TEXT_CANDIDATES = 40
 _QUERIES_AT_ONCE = 5_000
-_BYTES_PER_QUERY, _BYTES_PER_EDGE = 1200, 150
-_SECONDS_PER_QUERY = 8e-5
-_SECONDS_PER_EXACT_PAIR = 2e-9
 
 
 @dataclass(frozen=True)
@@ -108,9 +106,9 @@ class Preparation:
 
 def intent_plans(view: View, simrank_plans: list[Plan], confidence: float, seed: int) -> list[Plan]:
     """One for each engine of SimRank++."""
-    memory = _BYTES_PER_QUERY * view.size + _BYTES_PER_EDGE * view.links.nnz
-    seconds = {"fast": _SECONDS_PER_QUERY * view.size}
-    seconds["exact"] = seconds["fast"] + _SECONDS_PER_EXACT_PAIR * view.size**2
+    memory = prices.INTENT_QUERY_BYTES * view.size + prices.INTENT_EDGE_BYTES * view.links.nnz
+    seconds = {"fast": prices.INTENT_QUERY_SECONDS * view.size}
+    seconds["exact"] = seconds["fast"] + prices.INTENT_PAIR_SECONDS * view.size**2
     return [
         Plan(
             simrank.engine,

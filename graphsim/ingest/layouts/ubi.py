@@ -50,7 +50,9 @@ class UbiSource(Source):
         super().__init__(file, table, "ubi")
         self._lines, self._queries = table, queries
         queries.tables.append(table)
-        self._filter = RowFilter(options.where, NumberReader(file.name, ".", None, False))
+        self._filter = RowFilter(
+            options.where, NumberReader(file.name, decimal=".", delimiter=None, whole_counts=False)
+        )
         self.digest += self._filter.digest_suffix
         self.format += ", UBI"
         self.mapping = {
