@@ -3,9 +3,25 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from graphsim.python_terms import in_python_terms
+
 
 class GraphsimError(Exception):
-    """Base of every expected failure. The command line prints it and exits with 1."""
+    """Base of every expected failure. The command line prints it and exits with 1.
+
+    Its text names keywords and methods. `message` says the same with flags and commands.
+
+    >>> error = UsageError("Lower --top-k.")
+    >>> str(error), error.message
+    ('Lower `top_k`.', 'Lower --top-k.')
+    """
+
+    @property
+    def message(self) -> str:
+        return super().__str__()
+
+    def __str__(self) -> str:
+        return in_python_terms(self.message)
 
 
 class UsageError(GraphsimError):
@@ -37,9 +53,9 @@ class LeaseLostError(DatabaseError):
 
 
 def describe(error: BaseException) -> str:
-    """Any failure as one message for a user."""
+    """Any failure as one message for the command line, a log or a stored record."""
     if isinstance(error, GraphsimError):
-        return str(error)
+        return error.message
     if isinstance(error, MemoryError):
         return "Out of memory. Set GRAPHSIM_MAX_MEMORY to what is free, or use --engine fast."
     if isinstance(error, OSError):

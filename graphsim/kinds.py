@@ -4,6 +4,7 @@ from enum import StrEnum
 from typing import Literal
 
 Direction = Literal["in", "out", "both"]
+KindName = Literal["clicks", "citations", "items", "item-links"]
 Engine = Literal["auto", "exact", "fast"]
 
 SHARE_RULE = "share of the source's weight"

@@ -1,18 +1,24 @@
-"""Declared parameters: one line gives a keyword, a flag, its help and its validation."""
+"""Declared parameters: one line gives a typed keyword, a flag, their help and their validation."""
 
+import inspect
 import json
 import math
 import numbers
 import os
+import reprlib
 import typing
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field, fields
-from typing import Any, Literal, Self, TypeVar
+from dataclasses import Field, asdict, dataclass, field, fields
+from typing import Any, ClassVar, Literal, Self, TypeVar
 
 from graphsim.errors import UsageError, did_you_mean
+from graphsim.python_terms import in_python_terms
 
 Value = TypeVar("Value")
+
+Declaration = TypeVar("Declaration", bound="type[Parameters]")
+FilePath = str | os.PathLike[str]
 
 LONGEST_NAME = 100
 
@@ -38,9 +44,17 @@ class Range:
         return " and ".join(f"{k.replace('_', ' ')} {v:g}" for k, v in limits if v is not None)
 
 
-def parameter(default: Value, help: str, **limits: float) -> Value:
-    """Declare a parameter. Its flag, help and validation follow from this."""
-    return field(default=default, metadata={"help": help, "range": Range(**limits)})
+def parameter(
+    default: Value,
+    help: str,
+    *,
+    takes: Literal["COLUMN", "FILE", "FOLDER", "NAME", "DURATION"] | None = None,
+    heading: str | None = None,
+    **limits: float,
+) -> Value:
+    """Declare a parameter. `takes` says what its text stands for, and `heading` groups its flag."""
+    metadata = {"help": help, "range": Range(**limits), "takes": takes, "heading": heading}
+    return field(default=default, metadata=metadata)
 
 
 def flag(name: str) -> str:
@@ -77,7 +91,7 @@ def check(name: str, value: Any, annotation: Any, limits: Range | None = None) -
     if annotation is str and isinstance(value, int | os.PathLike):  # a column number or a path
         value = str(value)
     if not isinstance(value, accepted) or isinstance(value, bool) != (annotation is bool):
-        raise UsageError(f"{flag(name)} is {value!r}. It must be {noun}.")
+        raise UsageError(f"{flag(name)} is {reprlib.repr(value)}. It must be {noun}.")
     if annotation in (int, float) and value not in (limits or Range()):
         raise UsageError(f"{flag(name)} is {value}. It must be {str(limits or '') or 'finite'}.")
     return annotation(value)
@@ -106,10 +120,13 @@ _TYPES: dict[type, tuple[type[Any], str]] = {
 class Parameters:
     """Fields declared with `parameter`, checked when the object is made."""
 
+    headings: ClassVar[tuple[str, ...]] = ("Options",)
+    """Those of its flags in --help. The first is for parameters that name none."""
+
     def __post_init__(self) -> None:
         annotations = self.annotations()
-        for declared in fields(self):
-            name, limits = declared.name, declared.metadata["range"]
+        for one in fields(self):
+            name, limits = one.name, one.metadata["range"]
             object.__setattr__(
                 self, name, check(name, getattr(self, name), annotations[name], limits)
             )
@@ -129,8 +146,30 @@ class Parameters:
         return {field.name: values.pop(field.name) for field in fields(cls) if field.name in values}
 
 
+@typing.dataclass_transform(frozen_default=True, kw_only_default=True)
+def declared(declaration: Declaration) -> Declaration:
+    """Make it a frozen dataclass of keywords, and add these to its docstring."""
+    dataclass(frozen=True, kw_only=True)(declaration)
+    declaration.__doc__ = with_parameters(declaration.__doc__, declaration)
+    return declaration
+
+
+def with_parameters(docstring: str | None, *declarations: type[Parameters]) -> str:
+    text = inspect.cleandoc(docstring or "")
+    lines = [
+        f"    {one.name}={one.default!r}: {in_python_terms(one.metadata['help'])}"
+        for one in fields_of(*declarations)
+    ]
+    return "\n".join([text, "", "Parameters:", *lines]) if lines else text
+
+
+def fields_of(*declarations: type[Parameters]) -> list[Field[Any]]:
+    """Each name once."""
+    return list({one.name: one for each in declarations for one in fields(each)}.values())
+
+
 def check_names(names: Iterable[str], owner: str, *declarations: type[Parameters]) -> None:
-    known = [declared.name for declaration in declarations for declared in fields(declaration)]
+    known = [one.name for one in fields_of(*declarations)]
     for name in names:
         if name not in known:
             raise UsageError(

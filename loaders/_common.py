@@ -22,5 +22,5 @@ def run(description: str | None, load: Callable[..., LoadSummary], **settings: o
         with graphsim.connect(graph=arguments.graph) as client:
             summary = load(client, *arguments.files, skip_bad=arguments.skip_bad, **settings)
     except graphsim.GraphsimError as error:
-        sys.exit(f"Error: {error}")
+        sys.exit(f"Error: {error.message}")
     print(json.dumps(asdict(summary)))

@@ -1,48 +1,107 @@
 """The command line: it parses, calls one function, and prints."""
 
-import copy
 import os
 import sys
+from collections.abc import Callable, Iterable
+from typing import Annotated, Any
 
 import typer
 
+import graphsim
 from graphsim import interrupts, machine
-from graphsim.cli import build, compute, cypher, db, decide, load, manage, read, status
+from graphsim.cli import build, compute, cypher, db, decide, evaluate, load, manage, read, status
+from graphsim.cli.help import Command, Group, Sections, flag_sections, summary
 from graphsim.cli.options import command
 from graphsim.cli.reporting import install_reporting
 from graphsim.cli.startup import prepare_for
 from graphsim.errors import UsageError, describe
 
-app = typer.Typer(
-    help="Query rewrites, related papers and recommendations as SIMILAR_TO edges in Neo4j.",
-    no_args_is_help=True,
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
-)
-app.command()(command(manage.demo))
-app.add_typer(db.app, name="db")
-app.add_typer(load.app, name="load")
-app.add_typer(compute.app, name="compute")
-app.add_typer(build.app, name="build")
-for function in (
-    load.unload, load.attach, read.similar, read.suggest, read.recommend, read.explain, read.export,
-    cypher.cypher, decide.review, decide.block, decide.pin, decide.undo, decide.decisions,
-    manage.worker, status.status, manage.measures, manage.evaluate, manage.partition, manage.drop,
-):  # fmt: skip
-    app.command(function.__name__)(command(function))
+_BY_TASK: dict[str, dict[str, typer.Typer | Callable[..., None]]] = {
+    "Start here": {
+        "demo": manage.demo,
+        "load": load.app,
+        "compute": compute.app,
+        "similar": read.similar,
+    },
+    "Use the results": {
+        "suggest": read.suggest,
+        "recommend": read.recommend,
+        "explain": read.explain,
+        "export": read.export,
+        "cypher": cypher.cypher,
+    },
+    "Review rewrites": {
+        "review": decide.review,
+        "block": decide.block,
+        "pin": decide.pin,
+        "undo": decide.undo,
+        "decisions": decide.decisions,
+    },
+    "Keep it running": {
+        "worker": manage.worker,
+        "status": status.status,
+        "build": build.app,
+        "attach": load.attach,
+        "unload": load.unload,
+        "drop": manage.drop,
+        "db": db.app,
+    },
+    "Choose a measure": {
+        "measures": evaluate.measures,
+        "evaluate": evaluate.evaluate,
+        "partition": manage.partition,
+    },
+}
+_COMMANDS = {name: run for commands in _BY_TASK.values() for name, run in commands.items()}
+
+
+class _Program(Group):
+    def sections(self, ctx: Any) -> Sections:
+        commands = {
+            task: [(name, summary(self.commands[name])) for name in names]
+            for task, names in _BY_TASK.items()
+        }
+        return commands | flag_sections(self, ctx)
+
+
+def _print_version(is_asked_for: bool) -> None:
+    if is_asked_for:
+        print(f"graphsim {graphsim.__version__}")
+        raise typer.Exit
+
+
+def _program(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_print_version, is_eager=True),
+    ] = False,
+) -> None:
+    """Query rewrites, related papers and recommendations as SIMILAR_TO edges in Neo4j."""
+
+
+def _app_with(names: Iterable[str]) -> typer.Typer:
+    app = typer.Typer(
+        cls=_Program,
+        callback=_program,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
+    )
+    for name in names:
+        if isinstance(run := _COMMANDS[name], typer.Typer):
+            app.add_typer(run, name=name)
+        else:
+            app.command(name, cls=Command)(command(run))
+    return app
+
+
+app = _app_with(_COMMANDS)
 
 
 def _app_for(words: list[str]) -> typer.Typer:
     """With the named command alone, since building them all takes a tenth of a quick one's time."""
-    named = [one for one in app.registered_commands if one.name in words[:1]]
-    if not named:
-        return app
-    alone = copy.copy(app)
-    alone.registered_commands, alone.registered_groups = named, []
-    alone.callback()(lambda: None)  # or Typer would make the one command the whole program
-    return alone
+    return _app_with(words[:1]) if words and words[0] in _COMMANDS else app
 
 
 def main() -> None:

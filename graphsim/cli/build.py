@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from graphsim import machine
+from graphsim.cli.help import Command, Group
 from graphsim.cli.load import Files, print_load
 from graphsim.cli.options import Format, command, with_flags
 from graphsim.cli.printing import print_summary
@@ -16,6 +17,7 @@ from graphsim.jobs.compute.options import ComputeOptions
 from graphsim.summaries import BuildSummary
 
 app = typer.Typer(
+    cls=Group,
     help="Load and compute in one go.\n\nA large graph goes into an empty local server by "
     "Neo4j's offline importer, which is much quicker than transactions.",
     no_args_is_help=True,
@@ -61,7 +63,10 @@ def _subcommand(
         files: Files,
         measure: Annotated[
             str | None,
-            typer.Option(help="Such as intent, or simrank:decay=0.6. Default: as for compute."),
+            typer.Option(
+                metavar="NAME",
+                help="Such as intent, or simrank:decay=0.6. Default: as for compute.",
+            ),
         ] = None,
         format: Format = "table",
         **options: Any,
@@ -71,12 +76,12 @@ def _subcommand(
     return command(with_flags(BuildOptions, declaration, ComputeOptions)(run))
 
 
-app.command("clicks", help="Queries and what was clicked.")(
+app.command("clicks", cls=Command, help="Queries and what was clicked.")(
     _subcommand(Client.build_clicks, ClickOptions)
 )
-app.command("citations", help="Citations, or any directed links.")(
+app.command("citations", cls=Command, help="Citations, or any directed links.")(
     _subcommand(Client.build_citations, CitationOptions)
 )
-app.command("items", help="User and item rows, baskets, or links between items.")(
+app.command("items", cls=Command, help="Orders, ratings, baskets, or links between items.")(
     _subcommand(Client.build_items, ItemOptions)
 )

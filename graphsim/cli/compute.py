@@ -1,14 +1,14 @@
 """graphsim compute: one subcommand per measure, built from its declaration when asked for."""
 
-import inspect
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperGroup
 
 from graphsim import machine, measures
-from graphsim.cli.options import Format, command, with_flags
+from graphsim.cli.help import Command, Group, Sections, flag_sections
+from graphsim.cli.options import Format, command, switches_of, with_flags
 from graphsim.cli.printing import print_summary
 from graphsim.client import Client
 from graphsim.jobs.compute.options import ComputeOptions
@@ -16,14 +16,15 @@ from graphsim.measures import Measure
 from graphsim.measures.base import REGISTRY
 
 _DEFAULT = "default"
-_SWITCHES = ("--dry-run", "--rewrites", "--basic", "--weighted", "--no-weighted", "--help", "-h")
+_HELP = ("--help", "-h")
 
 
 def _subcommand(measure: type[Measure] | None) -> Any:
     def run(
         client: Client,
         for_keys: Annotated[
-            list[str] | None, typer.Option("--for", help="Only this node's list; may be repeated.")
+            list[str] | None,
+            typer.Option("--for", metavar="KEY", help="Only this node's list; may be repeated."),
         ] = None,
         bid_terms: Annotated[
             Path | None, typer.Option(help="Load these bid terms, and apply --rewrites.")
@@ -54,22 +55,31 @@ def _subcommand(measure: type[Measure] | None) -> Any:
         hidden = ["reason", "name"] if summary.name == summary.measure else ["reason"]
         print_summary(summary, format, hidden, parameters=in_force, estimated_memory=memory)
 
-    help = (
-        f"{inspect.cleandoc(measure.__doc__ or '')}\n\nSource: {measure.source}."
-        if measure
-        else None
-    )
+    help = f"{measure.definition()}\n\nSource: {measure.source}." if measure else None
     single = typer.Typer(add_completion=False, rich_markup_mode=None)
-    declarations = (ComputeOptions, measure or Measure)
-    single.command(measure.name if measure else _DEFAULT, help=help)(
+    declarations = (measure or Measure, ComputeOptions)
+    single.command(measure.name if measure else _DEFAULT, cls=Command, help=help)(
         command(with_flags(*declarations)(run))
     )
     return typer.main.get_command(single)
 
 
-class MeasureGroup(TyperGroup):
+@cache
+def _switches() -> set[str]:
+    """The flags that take no value, with any measure."""
+    shared = [name for one in _subcommand(None).params if one.is_flag for name in one.opts]
+    own = [name for measure in REGISTRY.values() for name in switches_of(measure)]
+    return {*shared, *own, *_HELP}
+
+
+class MeasureGroup(Group):
+    def list_commands(self, ctx: Any) -> list[str]:
+        return measures.names()
+
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
-        return _subcommand(None if cmd_name == _DEFAULT else type(measures.create(cmd_name)))
+        if cmd_name == _DEFAULT or (cmd_name not in REGISTRY and _is_completing(ctx)):
+            return _subcommand(None)
+        return _subcommand(type(measures.create(cmd_name)))
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """The measure may stand anywhere among the flags, or be left out."""
@@ -77,13 +87,22 @@ class MeasureGroup(TyperGroup):
         for at, word in enumerate(args):
             if not takes_value and not word.startswith("-"):
                 return super().parse_args(ctx, [word, *args[:at], *args[at + 1 :]])
-            takes_value = not takes_value and word not in _SWITCHES and "=" not in word
-        return super().parse_args(ctx, args if {"--help", "-h"} & set(args) else [_DEFAULT, *args])
+            takes_value = not takes_value and word not in _switches() and "=" not in word
+        is_for_the_group = set(_HELP) & set(args) or (_is_completing(ctx) and not args)
+        return super().parse_args(ctx, args if is_for_the_group else [_DEFAULT, *args])
 
-    def format_options(self, ctx: Any, formatter: Any) -> None:
-        _subcommand(None).format_options(ctx, formatter)
-        with formatter.section("Measures"):
-            formatter.write_dl([(name, REGISTRY[name].summary()) for name in measures.names()])
+    def shell_complete(self, ctx: Any, incomplete: str) -> list[Any]:
+        if incomplete.startswith("-"):
+            return list(_subcommand(None).shell_complete(ctx, incomplete))
+        return super().shell_complete(ctx, incomplete)
+
+    def sections(self, ctx: Any) -> Sections:
+        listed = [(name, REGISTRY[name].summary()) for name in measures.names()]
+        return flag_sections(_subcommand(None), ctx) | {"Measures": listed}
+
+
+def _is_completing(ctx: Any) -> bool:
+    return bool(ctx and ctx.resilient_parsing)
 
 
 app = typer.Typer(

@@ -24,12 +24,16 @@ def cypher(
         str | None, typer.Argument(help="Cypher, a file, a shipped query's name, or - for input.")
     ] = None,
     param: Annotated[
-        list[str] | None, typer.Option(help="NAME=VALUE, as JSON or else text; may be repeated.")
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUE", help="As JSON or else text; may be repeated."),
     ] = None,
     write: Annotated[bool, typer.Option("--write", help="Allow it to change data.")] = False,
     format: Format = "table",
 ) -> None:
-    """Run a statement or a shipped query, with $graph filled in. Alone, list the shipped ones."""
+    """Run a statement or a shipped query, with $graph filled in.
+
+    Alone, it lists the shipped queries.
+    """
     if statement is None:
         _list_shipped(format)
         return

@@ -4,13 +4,14 @@ from typing import TYPE_CHECKING
 
 import typer
 
+from graphsim.cli.help import Command, Group
 from graphsim.cli.options import Format, command
 from graphsim.cli.printing import print_summary
 
 if TYPE_CHECKING:
     from graphsim.server import LocalServer
 
-app = typer.Typer(help="Start, stop or inspect the local Neo4j.", no_args_is_help=True)
+app = typer.Typer(cls=Group, help="Start, stop or inspect the local Neo4j.", no_args_is_help=True)
 
 
 def _server() -> "LocalServer":
@@ -19,7 +20,7 @@ def _server() -> "LocalServer":
     return LocalServer()
 
 
-@app.command()
+@app.command(cls=Command)
 @command
 def start(format: Format = "table") -> None:
     """Start it, fetching Neo4j on first use."""
@@ -27,21 +28,21 @@ def start(format: Format = "table") -> None:
     _print_status(format)
 
 
-@app.command()
+@app.command(cls=Command)
 @command
 def stop() -> None:
     """Stop it. Its data stays."""
     print("Stopped." if _server().stop() else "It was not running.")
 
 
-@app.command()
+@app.command(cls=Command)
 @command
 def status(format: Format = "table") -> None:
     """Say whether it runs, and where."""
     _print_status(format)
 
 
-@app.command()
+@app.command(cls=Command)
 @command
 def env() -> None:
     """Print NEO4J_ settings for other clients, password included. Starts it if need be."""

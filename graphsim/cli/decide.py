@@ -35,7 +35,12 @@ def block(client: Client, first: First, second: Second = None, format: Format = 
     print_outcome("Blocked.", client.block(first, second), format)
 
 
-def pin(client: Client, query: str, rewrite: str, format: Format = "table") -> None:
+def pin(
+    client: Client,
+    query: Annotated[str, typer.Argument(help="Whose list it is.")],
+    rewrite: Annotated[str, typer.Argument(help="Any text.")],
+    format: Format = "table",
+) -> None:
     """Put a rewrite first in a query's list, whatever the clicks say."""
     print_outcome("Pinned.", client.pin(query, rewrite), format)
 
@@ -81,7 +86,7 @@ def review(
     side: SideName = None,
     port: Annotated[int, typer.Option(help="On loopback. Default: a free one.")] = 0,
 ) -> None:
-    """Serve a page to read rewrites and block or pin them, or to browse other lists."""
+    """Serve a page to block or pin rewrites, or to browse other lists."""
     with client.review(measure, side=side, port=port) as page, suppress(KeyboardInterrupt):
         log.info("Open this link, and keep it to yourself. Ctrl-C stops the page.")
         print(page.link, flush=True)

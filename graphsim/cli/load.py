@@ -8,17 +8,22 @@ from typing import Annotated, Any
 import typer
 
 from graphsim.cli.decide import print_outcome
+from graphsim.cli.help import Command, Group
 from graphsim.cli.options import Format, SideName, Yes, command, confirm, with_flags
 from graphsim.cli.printing import print_rows, print_summary, readable
-from graphsim.client import AttachKind, Client
+from graphsim.client import Client
 from graphsim.ingest.options import CitationOptions, ClickOptions, ItemOptions, ReadOptions
+from graphsim.kinds import KindName
 from graphsim.summaries import LoadSummary
 
 app = typer.Typer(
-    help="Load click logs, citations, items, titles or bid terms.", no_args_is_help=True
+    cls=Group,
+    help="Load click logs, citations, orders, ratings or titles.",
+    no_args_is_help=True,
 )
 
 Files = Annotated[list[str], typer.Argument(help="Files, folders, or - for standard input.")]
+File = Annotated[Path, typer.Argument(help="A file, or - for standard input.")]
 Name = str | None
 
 
@@ -37,51 +42,47 @@ def print_load(summary: LoadSummary, format: str) -> None:
     print_summary(summary, format, hidden, files=files)
 
 
-@app.command()
+@app.command(cls=Command)
 @command
 @with_flags(ClickOptions)
 def clicks(client: Client, files: Files, format: Format = "table", **options: Any) -> None:
-    """Queries and what was clicked, summed or one row a click.
-
-    A column is given by its name or by its number from 1.
-    """
+    """Queries and what was clicked, summed or one row a click."""
     print_load(client.load_clicks(*files, **options), format)
 
 
-@app.command()
+@app.command(cls=Command)
 @command
 @with_flags(CitationOptions)
 def citations(client: Client, files: Files, format: Format = "table", **options: Any) -> None:
-    """Citations, or any directed links.
-
-    A column is given by its name or by its number from 1.
-    """
+    """Citations, or any directed links."""
     print_load(client.load_citations(*files, **options), format)
 
 
-@app.command()
+@app.command(cls=Command)
 @command
 @with_flags(ItemOptions)
 def items(client: Client, files: Files, format: Format = "table", **options: Any) -> None:
-    """User and item rows, baskets, or links between items.
-
-    A column is given by its name or by its number from 1.
-    """
+    """Orders, ratings, baskets, or links between items."""
     print_load(client.load_items(*files, **options), format)
 
 
-@app.command()
+@app.command(cls=Command)
 @command
 @with_flags(ReadOptions)
 def titles(
     client: Client,
-    file: Path,
-    key: Annotated[Name, typer.Option(help="Column of the keys.")] = None,
-    title: Annotated[Name, typer.Option(help="Column of the titles.")] = None,
-    class_: Annotated[Name, typer.Option("--class", help="Column of the classes.")] = None,
+    file: File,
+    key: Annotated[Name, typer.Option(metavar="COLUMN", help="Column of the keys.")] = None,
+    title: Annotated[Name, typer.Option(metavar="COLUMN", help="Column of the titles.")] = None,
+    class_: Annotated[
+        Name, typer.Option("--class", metavar="COLUMN", help="Column of the classes.")
+    ] = None,
     text: Annotated[
         Name,
-        typer.Option(help="Column of longer texts, such as abstracts. Adds new keys as nodes."),
+        typer.Option(
+            metavar="COLUMN",
+            help="Column of longer texts, such as abstracts. Adds new keys as nodes.",
+        ),
     ] = None,
     side: SideName = None,
     format: Format = "table",
@@ -94,12 +95,14 @@ def titles(
     print_summary({"graph": client.graph, "titles": found}, format)
 
 
-@app.command()
+@app.command(cls=Command)
 @command
 def bids(
     client: Client,
-    file: Path,
-    column: Annotated[Name, typer.Option(help="Column of the terms, in a table.")] = None,
+    file: File,
+    column: Annotated[
+        Name, typer.Option(metavar="COLUMN", help="Column of the terms, in a table.")
+    ] = None,
     encoding: Annotated[Name, typer.Option(help="Default: detected.")] = None,
     format: Format = "table",
 ) -> None:
@@ -108,11 +111,11 @@ def bids(
     print_summary({"graph": client.graph, "bid_terms": count}, format)
 
 
-@app.command()
+@app.command(cls=Command)
 @command
 def decisions(
     client: Client,
-    file: Path,
+    file: File,
     replace: Annotated[
         bool, typer.Option("--replace", help="Undo those that the file lacks.")
     ] = False,
@@ -153,7 +156,7 @@ def attach(
     title: Annotated[str, typer.Option(help="The node property that lists show.")] = "title",
     text: Annotated[str, typer.Option(help="A longer text, for text-diffusion.")] = "text",
     kind: Annotated[
-        AttachKind | None, typer.Option(help="Default: citations, or clicks with two sides.")
+        KindName | None, typer.Option(help="Default: citations, or clicks with two sides.")
     ] = None,
     result_type: Annotated[Name, typer.Option(help="The type in place of SIMILAR_TO.")] = None,
     format: Format = "table",

@@ -1,30 +1,25 @@
-"""The remaining commands: demo, worker, measures, evaluate, partition, drop."""
+"""The remaining commands: demo, worker, partition, drop."""
 
 import logging
 import sys
-from dataclasses import asdict, fields
-from pathlib import Path
+from dataclasses import fields
 from typing import Annotated, Any
 
 import typer
 
 from graphsim import progress
 from graphsim.cli.options import Format, SideName, Yes, confirm, with_flags
-from graphsim.cli.printing import Row, print_json, print_rows, print_summary
+from graphsim.cli.printing import print_rows, print_summary
 from graphsim.client import Client
 from graphsim.errors import UsageError
-from graphsim.evaluate.options import EvaluateOptions
-from graphsim.evaluate.results import Evaluation
 from graphsim.jobs.worker.options import RoundOptions, WorkerOptions
-from graphsim.measures.base import REGISTRY
-from graphsim.measures.defaults import DEFAULTS
 from graphsim.parameters import check_name
 
 log = logging.getLogger(__name__)
 
 
 def demo(client: Client, graph: str | None = "demo") -> None:
-    """Load a small synthetic click log as the graph 'demo', compute, and show rewrites."""
+    """Show rewrites on a small synthetic click log."""
     from graphsim.jobs.demo.job import demo
 
     reads = demo(client._database(), client.graph)
@@ -49,10 +44,7 @@ def worker(
     graph: str | None = None,
     **options: Any,
 ) -> None:
-    """Load what arrives, subtract what expires, and keep results current.
-
-    It serves every graph, or --graph.
-    """
+    """Load what arrives, subtract what expires, and keep results current."""
     from graphsim.jobs.worker.events import log_event
 
     if WorkerOptions(**options).metrics_port and once:
@@ -73,77 +65,10 @@ def worker(
         log_event("stopped")
 
 
-def measures(format: Format = "table") -> None:
-    """List the measures and the kinds of graph that each runs on."""
-    rows = [
-        {
-            "name": name,
-            "kinds": sorted(measure.kinds),
-            "default_for": [kind for kind, default in DEFAULTS.items() if default.name == name],
-            "summary": measure.summary(),
-            "parameters": {field.name: field.default for field in fields(measure)},
-            "source": measure.source,
-        }
-        for name, measure in sorted(REGISTRY.items())
-    ]
-    print_rows(
-        rows, format, ("name", "kinds", "default_for", "summary") if format == "table" else ()
-    )
-
-
-@with_flags(EvaluateOptions)
-def evaluate(
-    client: Client,
-    measure: Annotated[
-        list[str] | None, typer.Option(help="NAME or NAME:decay=0.6,direction=in; may be repeated.")
-    ] = None,
-    report: Annotated[Path | None, typer.Option(help="Also write one HTML page.")] = None,
-    format: Format = "table",
-    **options: Any,
-) -> None:
-    """Compare measures on held-out data and by the papers' protocols. It changes nothing."""
-    found = client.evaluate(*measure or (), report=report, **options)
-    if format == "json":
-        print_json(found)
-    elif format == "csv":
-        rows = [
-            {"measure": name, "metric": metric.name, **asdict(estimate)}
-            | {"winner": name == metric.winner, "seconds": found.seconds[name]}
-            for metric in found.metrics
-            for name, estimate in metric.estimates.items()
-        ]
-        print_rows(rows, format)
-    else:
-        _print_evaluation(found)
-
-
-def _print_evaluation(found: Evaluation) -> None:
-    for title, metrics in found.sections().items():
-        timed = metrics[-1] is found.metrics[-1]
-        rows: list[Row] = [
-            {"measure": name}
-            | {metric.name: metric.estimates.get(name, "–") for metric in metrics}
-            | {"seconds": seconds if timed else None}
-            for name, seconds in found.seconds.items()
-        ]
-        winners = {metric.name: metric.verdict for metric in metrics}
-        leads = {metric.name: metric.narrowest_lead or "–" for metric in metrics}
-        for label, cells in (("winner", winners), ("narrowest lead", leads)):
-            rows.append({"measure": label, **cells, "seconds": None})
-        print(title)
-        print_rows(rows, "table")
-        print()
-    print(
-        "Means with 95% confidence intervals; winners by paired differences.",
-        *found.notes,
-        sep="\n",
-    )
-
-
 def partition(
     client: Client,
     seeds: Annotated[list[str], typer.Argument(help="The keys to start from.")],
-    into: Annotated[str, typer.Option(help="The new graph's name.")],
+    into: Annotated[str, typer.Option(metavar="NAME", help="The new graph's name.")],
     max_nodes: Annotated[int, typer.Option(help="Its size: from half this, up to this.")] = 10_000,
     side: SideName = None,
     label: Annotated[
@@ -153,7 +78,7 @@ def partition(
     result_type: Annotated[str | None, typer.Option(help="In place of SIMILAR_TO.")] = None,
     format: Format = "table",
 ) -> None:
-    """Copy a low-conductance subgraph around some nodes into a new graph."""
+    """Copy the part around some nodes into a new graph."""
     summary = client.partition(
         seeds,
         into=into,

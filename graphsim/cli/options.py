@@ -3,7 +3,8 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import fields
-from functools import wraps
+from functools import cache, partial, wraps
+from itertools import chain
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -13,12 +14,21 @@ from graphsim.client import connect
 from graphsim.errors import GraphsimError
 from graphsim.parameters import Parameters, flag
 
-Command = Callable[..., None]
+CONNECTION = "Which graph, and which Neo4j"
+
+Function = Callable[..., None]
 Format = Annotated[Literal["table", "json", "csv"], typer.Option("--format", help="How to print.")]
 MeasureName = Annotated[
-    str | None, typer.Option("--measure", help="A stored result. Default: the usual or only one.")
+    str | None,
+    typer.Option(
+        "--measure",
+        metavar="NAME",
+        help="A stored result. Default: the graph's default measure, or the only result.",
+    ),
 ]
-SideName = Annotated[str | None, typer.Option("--side", help="queries or results; items or users.")]
+SideName = Annotated[
+    str | None, typer.Option("--side", metavar="SIDE", help="queries or results; items or users.")
+]
 Limit = Annotated[int, typer.Option(help="How many to show.")]
 Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask.")]
 
@@ -30,37 +40,61 @@ def confirm(question: str, done: str) -> None:
         raise GraphsimError(f"Nothing was {done}. Answer y, or pass --yes.") from None
 
 
-def _keyword(name: str, annotation: Any, default: Any, *names: str, help: str) -> inspect.Parameter:
-    annotated = Annotated[annotation, typer.Option(*names, help=help)]
+def _keyword(name: str, annotation: Any, default: Any, option: Any) -> inspect.Parameter:
+    annotated = Annotated[annotation, option]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotated
     )
 
 
-_CONNECTION = [
-    _keyword("graph", str | None, None, help="The graph's name.  [default: default]"),
-    _keyword("uri", str | None, None, help="Your own Neo4j; also NEO4J_URI."),
-    _keyword("username", str | None, None, help="Also NEO4J_USERNAME. Set NEO4J_PASSWORD too."),
-    _keyword("database", str | None, None, help="Also NEO4J_DATABASE."),
-    _keyword("env_file", Path | None, None, help="A file of NEO4J_ settings, such as Aura's."),
-]
+@cache
+def _connection_flags(default_graph: str | None, hidden: bool) -> list[inspect.Parameter]:
+    flags = [
+        ("graph", str, "NAME", f"The graph's name.  [default: {default_graph or 'every graph'}]"),
+        ("uri", str, "URI", "Your own Neo4j; also NEO4J_URI. Default: the local server."),
+        ("username", str, "NAME", "Also NEO4J_USERNAME. Set NEO4J_PASSWORD too."),
+        ("database", str, "NAME", "Also NEO4J_DATABASE."),
+        ("env_file", Path, "FILE", "A file of NEO4J_ settings, such as Aura's."),
+    ]
+    option = partial(typer.Option, rich_help_panel=CONNECTION, hidden=hidden)
+    return [
+        _keyword(name, annotation | None, None, option(metavar=takes, help=help))
+        for name, annotation, takes, help in flags
+    ]
+
+
+def _names(name: str, annotation: Any) -> list[str]:
+    return [flag(name), flag(f"no_{name}")] if annotation == bool | None else [flag(name)]
+
+
+def switches_of(declaration: type[Parameters]) -> list[str]:
+    """Its flags that take no value."""
+    return [
+        switch
+        for name, annotation in declaration.annotations().items()
+        if annotation in (bool, bool | None)
+        for switch in _names(name, annotation)
+    ]
 
 
 def _flags(declaration: type[Parameters]) -> list[inspect.Parameter]:
-    annotations, flags = declaration.annotations(), []
+    """Heading by heading."""
+    annotations, headings = declaration.annotations(), declaration.headings
+    flags: dict[str, list[inspect.Parameter]] = {heading: [] for heading in headings}
     for field in fields(declaration):
-        annotation, name = annotations[field.name], flag(field.name)
-        name += f"/--no-{name[2:]}" * (annotation == bool | None)
-        flags.append(
-            _keyword(field.name, annotation, field.default, name, help=field.metadata["help"])
-        )
-    return flags
+        annotation = annotations[field.name]
+        names = "/".join(_names(field.name, annotation))
+        heading, help, takes = (field.metadata[key] for key in ("heading", "help", "takes"))
+        heading = heading or headings[0]
+        option = typer.Option(names, help=help, metavar=takes, rich_help_panel=heading)
+        flags[heading].append(_keyword(field.name, annotation, field.default, option))
+    return list(chain.from_iterable(flags.values()))
 
 
-def with_flags(*declarations: type[Parameters]) -> Callable[[Command], Command]:
+def with_flags(*declarations: type[Parameters]) -> Callable[[Function], Function]:
     """Turn a function's **keywords into one flag per declared parameter."""
 
-    def decorate(function: Command) -> Command:
+    def decorate(function: Function) -> Function:
         signature = inspect.signature(function)
         own = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
         flags = {p.name: p for declaration in declarations for p in _flags(declaration)}
@@ -70,21 +104,23 @@ def with_flags(*declarations: type[Parameters]) -> Callable[[Command], Command]:
     return decorate
 
 
-def command(function: Command) -> Command:
+def command(function: Function) -> Function:
     """Add the connection flags. The function gets a `client`, or the `graph` flag, if it asks."""
     signature = inspect.signature(function)
-    own = [p for p in signature.parameters.values() if p.name not in ("client", "graph")]
+    asked = signature.parameters
+    own = [p for p in asked.values() if p.name not in ("client", "graph")]
+    default_graph = asked["graph"].default if "graph" in asked else "default"
+    connection = _connection_flags(default_graph, hidden="client" not in asked)
 
     @wraps(function)
     def run(**values: Any) -> None:
-        settings = {parameter.name: values.pop(parameter.name) for parameter in _CONNECTION}
+        settings = {parameter.name: values.pop(parameter.name) for parameter in connection}
         graph = settings.pop("graph")
-        asked = signature.parameters
-        usual = asked["graph"].default if "graph" in asked else None
-        with connect(graph=(usual or "default") if graph is None else graph, **settings) as client:
+        name = (default_graph or "default") if graph is None else graph
+        with connect(graph=name, **settings) as client:
             offered = {"client": client, "graph": graph}
-            function(**values, **{name: offered[name] for name in offered if name in asked})
+            function(**values, **{key: offered[key] for key in offered if key in asked})
 
-    run.__signature__ = signature.replace(parameters=[*own, *_CONNECTION])  # type: ignore[attr-defined]
-    run.__annotations__ = {p.name: p.annotation for p in [*own, *_CONNECTION]}
+    run.__signature__ = signature.replace(parameters=[*own, *connection])  # type: ignore[attr-defined]
+    run.__annotations__ = {p.name: p.annotation for p in [*own, *connection]}
     return run

@@ -29,7 +29,7 @@ def _print_list(entries: list[Similar], format: str, if_empty: str) -> None:
 
 def similar(
     client: Client,
-    key: str,
+    key: Annotated[str, typer.Argument(help="A query, or the id of a paper or item.")],
     measure: MeasureName = None,
     side: SideName = None,
     limit: Annotated[int | None, typer.Option(help="How many to show. Default: all.")] = None,
@@ -45,7 +45,7 @@ def similar(
 @with_flags(*_SUGGESTING)
 def suggest(
     client: Client,
-    text: str,
+    text: Annotated[str, typer.Argument(help="What someone typed.")],
     measure: Annotated[
         Literal["intent", "cohits", "coregu"],
         typer.Option(help="intent answers only where it is confident."),
@@ -70,7 +70,9 @@ def recommend(
     client: Client,
     items: Annotated[list[str] | None, typer.Argument(help="The keys in the basket.")] = None,
     user: Annotated[str | None, typer.Option(help="A stored user, in place of items.")] = None,
-    measure: Annotated[str | None, typer.Option(help="A stored result, or gcp.")] = None,
+    measure: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A stored result, or gcp.")
+    ] = None,
     limit: Limit = 10,
     depth: Annotated[int, typer.Option(help="gcp: the largest subset of the basket.")] = 2,
     format: Format = "table",
@@ -82,8 +84,8 @@ def recommend(
 
 def explain(
     client: Client,
-    first: str,
-    second: str,
+    first: Annotated[str, typer.Argument(help="The key whose list it is about.")],
+    second: Annotated[str, typer.Argument(help="The key that is in that list, or is not.")],
     measure: MeasureName = None,
     side: SideName = None,
     whole_graph: Annotated[
@@ -121,7 +123,7 @@ def export(
     side: SideName = None,
     **options: Any,
 ) -> None:
-    """Write a stored result as CSV or Parquet, or as rules for Solr, Elasticsearch or Querqy."""
+    """Write a result as a table, or as synonyms for a search engine."""
     if output is None and options["format"] == "parquet" and sys.stdout.isatty():
         raise UsageError("Parquet is binary. Name a file with --output.")
     to_file = output and str(output) != "-"

@@ -12,7 +12,7 @@ _BRIEF = {
     "similar", "suggest", "explain", "recommend", "status",
     "cypher", "block", "pin", "undo", "decisions",
 }  # fmt: skip
-_DRIVER_EXTRAS = ("numpy", "pandas", "pyarrow")
+_WITHOUT_DATABASE = ("measures", "db")
 _OBJECTS_PER_COLLECTION = 1_000_000
 
 
@@ -21,18 +21,20 @@ def prepare_for(words: Sequence[str]) -> None:
     atexit.register(gc.freeze)  # spares Python a last search for garbage
     if not words or {"--help", "-h", "--dry-run"}.intersection(words):
         return
-    if words[0] in _BRIEF:
-        gc.set_threshold(_OBJECTS_PER_COLLECTION)  # imports make many objects and little garbage
-        _import_driver_alone()
-    elif kind := _kind_to_load(words):
+    if kind := _kind_to_load(words):
         from graphsim.jobs.compute.precompile import start_once
 
         start_once(kind)
+    if words[0] in _BRIEF:
+        gc.set_threshold(_OBJECTS_PER_COLLECTION)  # imports make many objects and little garbage
+        _import_driver_without("numpy", "pandas", "pyarrow")
+    elif words[0] not in _WITHOUT_DATABASE and not words[0].startswith("-"):
+        _import_driver_without("pandas", "pyarrow")
 
 
-def _import_driver_alone() -> None:
-    """It imports its extras if it can, only to take their values as parameters."""
-    hidden = [name for name in _DRIVER_EXTRAS if name not in sys.modules]
+def _import_driver_without(*extras: str) -> None:
+    """It imports them if it can, only to take their values as parameters."""
+    hidden = [name for name in extras if name not in sys.modules]
     sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
     try:
         import_module("graphsim.store.database")

@@ -21,7 +21,7 @@ def status(
     format: Format = "table",
     graph: str | None = None,
 ) -> None:
-    """Show every graph, or --graph, with its results and its latest loads."""
+    """Show the graphs, with their results and their latest loads."""
     graphs = client.status(all_graphs=graph is None)
     if format == "json":
         print_json(graphs)

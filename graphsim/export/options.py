@@ -1,17 +1,16 @@
 """What an export is asked for."""
 
-from dataclasses import dataclass
 from typing import Literal
 
 from graphsim.errors import UsageError
-from graphsim.parameters import Parameters, parameter
+from graphsim.parameters import Parameters, declared, parameter
 
 ExportFormat = Literal["csv", "spreadsheet", "parquet", "solr", "elasticsearch", "querqy"]
 RULES_PER_SET = 10_000
 """The most that Elasticsearch's synonyms API takes."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class ExportOptions(Parameters):
     format: ExportFormat = parameter("csv", "Open 'spreadsheet' in Excel, never 'csv'.")
     limit: int | None = parameter(
@@ -25,7 +24,9 @@ class ExportOptions(Parameters):
         False, "Synonyms that fire on whole queries only; they need a set-up in the engine."
     )
     stop_words: str | None = parameter(
-        None, "Leave out synonyms that hold one of these: a file with a word a line, or english."
+        None,
+        "Leave out synonyms that hold one of these: a file with a word a line, or english.",
+        takes="FILE",
     )
     weight: float = parameter(
         1.0,

@@ -1,13 +1,13 @@
 """The options of a load. Each is a keyword in Python and a flag on the command line."""
 
 import json
-from dataclasses import dataclass, fields
-from typing import Literal
+from dataclasses import fields
+from typing import ClassVar, Literal
 
 from graphsim import durations
 from graphsim.errors import UsageError
 from graphsim.kinds import Kind
-from graphsim.parameters import Parameters, parameter
+from graphsim.parameters import Parameters, declared, parameter
 
 LONGEST_LINE = 2**20
 LONGEST_KEY = 7_500
@@ -16,41 +16,82 @@ _OF_ONE_LOAD = (
     "titles", "bad_rows", "replace", "force", "dry_run", "label", "target_label", "result_type",
 )  # fmt: skip
 _EVENT_HELP = "Column of each row's kind of event, or none to count every row."
+# Headings in --help.
+_COLUMNS = "Columns, by name or by number from 1"
+_ROWS = "Which rows"
+_FORMAT = "File format"
+_NAMES = "Names of a new graph"
 
 
-@dataclass(frozen=True, kw_only=True)
+def _column(help: str) -> str | None:
+    return parameter(None, help, takes="COLUMN", heading=_COLUMNS)
+
+
+@declared
 class ReadOptions(Parameters):
-    encoding: str | None = parameter(None, "Such as cp1252 or gb18030. Default: detected.")
-    delimiter: str | None = parameter(None, "Such as ; or tab or space. Default: detected.")
-    header: bool | None = parameter(None, "Whether a row names the columns. Default: detected.")
-    sheet: str | None = parameter(None, "The sheet of an xlsx file, by name.")
-    member: str | None = parameter(None, "The files to read in an archive, such as '*.csv'.")
-    skip_lines: int | None = parameter(None, "Title lines. Default: detected.", at_least=0)
+    headings: ClassVar[tuple[str, ...]] = (_FORMAT,)
+
+    encoding: str | None = parameter(
+        None, "Such as cp1252 or gb18030. Default: detected.", heading=_FORMAT
+    )
+    delimiter: str | None = parameter(
+        None, "Such as ; or tab or space. Default: detected.", heading=_FORMAT
+    )
+    header: bool | None = parameter(
+        None, "Whether a row names the columns. Default: detected.", heading=_FORMAT
+    )
+    sheet: str | None = parameter(
+        None, "The sheet of an xlsx file, by name.", takes="NAME", heading=_FORMAT
+    )
+    member: str | None = parameter(
+        None, "The files to read in an archive, such as '*.csv'.", heading=_FORMAT
+    )
+    skip_lines: int | None = parameter(
+        None, "Title lines. Default: detected.", heading=_FORMAT, at_least=0
+    )
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class LoadOptions(ReadOptions):
-    source: str | None = parameter(None, "Column of the query, citing paper or user.")
-    target: str | None = parameter(None, "Column of the result, cited paper or item.")
-    weight: str | None = parameter(None, "Column of the clicks or weight; none counts rows.")
+    headings = ("Loading", _COLUMNS, _ROWS, _FORMAT, _NAMES)
+
+    source: str | None = _column("Column of the query, citing paper, user or order.")
+    target: str | None = _column("Column of the result, cited paper or item.")
+    weight: str | None = _column("Column of the clicks or weight; none counts rows.")
     where: list[str] | None = parameter(
-        None, "Keep only such rows, as in 'country=de' or 'rating>=4'; may be repeated."
+        None,
+        "Keep only such rows, as in 'country=de' or 'rating>=4'; may be repeated.",
+        heading=_ROWS,
     )
     list_separator: str | None = parameter(
-        None, "What parts several targets in one cell, or none. Default: detected."
+        None, "What parts several targets in one cell, or none. Default: detected.", heading=_FORMAT
     )
-    whole_ids: bool = parameter(False, "Read ids such as 501.0 as 501.")
-    decimal: Literal[".", ","] | None = parameter(None, "The decimal mark. Default: detected.")
-    titles: str | None = parameter(None, "A side file with titles or classes.")
-    skip_bad: bool = parameter(False, "Go on past bad rows, and save them to a file.")
-    bad_rows: str | None = parameter(None, "Where --skip-bad saves them.")
+    whole_ids: bool = parameter(False, "Read ids such as 501.0 as 501.", heading=_FORMAT)
+    decimal: Literal[".", ","] | None = parameter(
+        None, "The decimal mark. Default: detected.", heading=_FORMAT
+    )
+    titles: str | None = parameter(None, "A side file with titles or classes.", takes="FILE")
+    skip_bad: bool = parameter(
+        False, "Go on past bad rows, and save them to a file.", heading=_ROWS
+    )
+    bad_rows: str | None = parameter(
+        None, "Where --skip-bad saves them.", takes="FILE", heading=_ROWS
+    )
     replace: bool = parameter(False, "Swap the graph's edges for these files' edges.")
-    keep: str | None = parameter(None, "The worker subtracts this load after so long, as in 30d.")
+    keep: str | None = parameter(
+        None, "The worker subtracts this load after so long, as in 30d.", takes="DURATION"
+    )
     force: bool = parameter(False, "Load content even if it was loaded before.")
     dry_run: bool = parameter(False, "Show the mapping, rows and counts; write nothing.")
-    label: str | None = parameter(None, "A new graph's label for its queries, papers or users.")
-    target_label: str | None = parameter(None, "A new graph's label for its results or items.")
-    result_type: str | None = parameter(None, "A new graph's type in place of SIMILAR_TO.")
+    label: str | None = parameter(
+        None, "A new graph's label for its queries, papers or users.", takes="NAME", heading=_NAMES
+    )
+    target_label: str | None = parameter(
+        None, "A new graph's label for its results or items.", takes="NAME", heading=_NAMES
+    )
+    result_type: str | None = parameter(
+        None, "A new graph's type in place of SIMILAR_TO.", takes="NAME", heading=_NAMES
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -73,28 +114,32 @@ class LoadOptions(ReadOptions):
         return json.dumps(chosen, sort_keys=True)
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class ClickOptions(LoadOptions):
     preset: Literal["aol", "orcas", "ubi", "ads", "search-console"] | None = parameter(
         None, "A known layout."
     )
-    impressions: str | None = parameter(None, "Column of the impressions, or none.")
-    position: str | None = parameter(None, "Column of the position, from 1, or none.")
-    rate: str | None = parameter(None, "Column of the expected click rate, or none.")
-    event: str | None = parameter(None, _EVENT_HELP)
-    campaign: str | None = parameter(None, "Column that tells ad groups apart, or none.")
-    min_clicks: float = parameter(0.0, "Drop queries with fewer clicks in this load.", at_least=0)
-    merge_duplicates: bool = parameter(
-        False, "Merge queries that differ only in stop words, punctuation or word order."
+    impressions: str | None = _column("Column of the impressions, or none.")
+    position: str | None = _column("Column of the position, from 1, or none.")
+    rate: str | None = _column("Column of the expected click rate, or none.")
+    event: str | None = _column(_EVENT_HELP)
+    campaign: str | None = _column("Column that tells ad groups apart, or none.")
+    min_clicks: float = parameter(
+        0.0, "Drop queries with fewer clicks in this load.", heading=_ROWS, at_least=0
     )
-    language: str = parameter("english", "Language of those stop words.")
+    merge_duplicates: bool = parameter(
+        False,
+        "Merge queries that differ only in stop words, punctuation or word order.",
+        heading=_ROWS,
+    )
+    language: str = parameter("english", "Language of those stop words.", heading=_ROWS)
 
     @property
     def kind(self) -> Kind:
         return Kind.CLICKS
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class CitationOptions(LoadOptions):
     preset: Literal["linqs", "snap"] | None = parameter(None, "A known layout.")
 
@@ -108,7 +153,7 @@ class CitationOptions(LoadOptions):
         return Kind.CITATIONS
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class ItemOptions(LoadOptions):
     preset: Literal["movielens", "snap"] | None = parameter(None, "A known layout.")
     baskets: bool = parameter(False, "Each line is one basket of items.")
@@ -118,18 +163,21 @@ class ItemOptions(LoadOptions):
         50_000_000, "Refuse a load that may add more CO_OCCURS edges.", at_least=1
     )
     max_basket: int | None = parameter(
-        None, "Leave out users or baskets that have more items in this load.", at_least=1
+        None,
+        "Leave out users or baskets that have more items in this load.",
+        heading=_ROWS,
+        at_least=1,
     )
     repeats: Literal["sum", "last", "max"] = parameter(
-        "sum", "The weight of a pair that has several rows."
+        "sum", "The weight of a pair that has several rows.", heading=_ROWS
     )
-    event: str | None = parameter(None, _EVENT_HELP)
+    event: str | None = _column(_EVENT_HELP)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.baskets and (self.links or self.preset or self.target or self.weight or self.where):
             raise UsageError(
-                "--baskets reads every field as an item. Leave out the other layout flags."
+                "--baskets reads every field as an item. Leave out the other layout options."
             )
         if self.baskets and self.source not in (None, "1", "none"):
             raise UsageError("With --baskets, --source is 1 if lines start with an id, or none.")

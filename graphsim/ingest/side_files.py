@@ -1,6 +1,5 @@
 """Small files that go with a graph: titles, classes, bid terms, judgments and the like."""
 
-import os
 import re
 import tempfile
 from dataclasses import replace
@@ -18,13 +17,12 @@ from graphsim.ingest.layouts.names import ITEM, simple
 from graphsim.ingest.layouts.source import Tally
 from graphsim.ingest.opening import find_files
 from graphsim.ingest.opening.files import InputFile
+from graphsim.ingest.opening.frames import Input, is_frame, name_of
 from graphsim.ingest.options import LONGEST_KEY, ReadOptions
 from graphsim.ingest.rows import check_encoding, plain_keys, query_keys
 from graphsim.ingest.tables import split
 from graphsim.ingest.tables.table import NO_PROBLEM, Grid
 from graphsim.text import LUCENE_STOP_WORDS, query_key
-
-FilePath = str | os.PathLike[str]
 
 KEYS = ("key", "id", "paper", "paperid", "node", "query", "url", "doc", "ad", *ITEM)
 _TITLES = ("title", "name", "productname")
@@ -33,12 +31,12 @@ _BID_TERMS = ("bidterm", "bidterms", "keyword", "keywords", "term", "terms", "qu
 
 
 def read_columns(
-    path: FilePath, roles: list[Role], hint: str, options: ReadOptions | None = None
+    given: Input, roles: list[Role], hint: str, options: ReadOptions | None = None
 ) -> pl.DataFrame:
     """A trimmed text column per role that was found, and `line`."""
     options = options or ReadOptions()
     with tempfile.TemporaryDirectory() as folder:
-        files = find_files([path], Path(folder), options.member)
+        files = find_files([given], Path(folder), options.member)
         tables = [_read_file(file, roles, hint, options, Path(folder)) for file in files]
     return pl.concat(tables, how="diagonal")
 
@@ -65,7 +63,7 @@ def _check_rows(name: str, encoding: Encoding, rows: pl.DataFrame, needed: list[
 
 
 def read_titles(
-    path: FilePath,
+    given: Input,
     key: str | None = None,
     title: str | None = None,
     label: str | None = None,
@@ -80,47 +78,53 @@ def read_titles(
     ]
     if text:  # only on request, since texts add nodes
         roles.append(Role("text", ("text", "abstract", "description"), chosen=text))
-    name = Path(path).name.lower()
+    name = Path(name_of(given)).name.lower()
     if not title and not label:
         if name.startswith(("movies.dat", "u.item")):
             roles[1] = replace(roles[1], default=2)
         if name.startswith(("movies.dat", "labels.", "classes.")):
             roles[2] = replace(roles[2], default=3 if name.startswith("movies") else 2)
     hint = "Use 'graphsim load titles' with --key and --title, --text or --class."
-    table = read_columns(path, roles, hint, options)
+    table = read_columns(given, roles, hint, options)
     for line in table.filter(pl.col("key").str.len_bytes() > LONGEST_KEY)["line"] if text else ():
         raise InputError(
-            f"{path}, line {line}: the key has over {LONGEST_KEY:,} bytes. Check --key."
+            f"{name_of(given)}, line {line}: the key has over {LONGEST_KEY:,} bytes. Check --key."
         )
     table = table.drop("line")
     if table.width == 1:
-        raise InputError(f"{path}: cannot tell which column holds titles or classes. {hint}")
+        raise InputError(
+            f"{name_of(given)}: cannot tell which column holds titles or classes. {hint}"
+        )
     return table.filter(pl.col("key") != "").with_columns(pl.exclude("key").replace("", None))
 
 
 def read_bid_terms(
-    path: FilePath, column: str | None = None, encoding: str | None = None
+    given: Input, column: str | None = None, encoding: str | None = None
 ) -> pl.Series:
     """One term a line, commas and all; or a table's column."""
     with tempfile.TemporaryDirectory() as scratch:
-        file, *others = find_files([path], Path(scratch))
+        file, *others = find_files([given], Path(scratch))
         if others:
-            raise InputError(f"{path} holds several files. Name the one with the bid terms.")
-        is_list = file.format == "text" and not column and not _is_table(file.name)
+            raise InputError(
+                f"{name_of(given)} holds several files. Name the one with the bid terms."
+            )
+        is_list = file.format == "text" and not (column or is_frame(given) or _is_table(file.name))
         if is_list:
             terms = _lines_of(file, encoding)
             terms = terms[1:] if len(terms) and simple(terms[0]) in _BID_TERMS[:4] else terms
     if not is_list:
         roles = [Role("column", _BID_TERMS, required=True, chosen=column, ordered=True, default=1)]
-        hint = "Name it with 'graphsim load bids --column'."
-        terms = read_columns(path, roles, hint, ReadOptions(encoding=encoding))["column"]
+        hint = "Name it with --column in 'graphsim load bids'."
+        terms = read_columns(given, roles, hint, ReadOptions(encoding=encoding))["column"]
     terms = (
         terms.to_frame("term")
         .select(query_keys(pl.col("term")))
         .filter(pl.col("term") != "")["term"]
     )
     if not len(terms):
-        raise InputError(f"{path} holds no bid terms. To remove them, use 'graphsim drop --bids'.")
+        raise InputError(
+            f"{name_of(given)} holds no bid terms. To remove them, use 'graphsim drop --bids'."
+        )
     return terms.unique().sort()
 
 
@@ -158,7 +162,7 @@ _TRUTH_VALUES = {
 }
 
 
-def read_truth(path: FilePath, kind: str) -> pl.DataFrame:
+def read_truth(given: Input, kind: str) -> pl.DataFrame:
     """Ground truth as the columns `key` and `value`, and for judgments `grade`."""
     roles = [
         Role("key", (*KEYS, "source"), required=True, ordered=True, default=1),
@@ -169,10 +173,12 @@ def read_truth(path: FilePath, kind: str) -> pl.DataFrame:
             Role("grade", ("grade", "score", "judgment", "rating"), required=True, default=3)
         )
     header = ", ".join(role.usual[0] for role in roles)
-    table = read_columns(path, roles, f"Give it the header: {header}.")
+    table = read_columns(given, roles, f"Give it the header: {header}.")
     table = table.filter(pl.col("key") != "", pl.col("value") != "")
     if kind == "judgments":
         table = table.with_columns(pl.col("grade").cast(pl.Float64, strict=False).fill_nan(None))
         for line in table.filter(pl.col("grade").is_null())["line"]:
-            raise InputError(f"{path}, line {line}: the grade is not a number. Use 1 (best) to 4.")
+            raise InputError(
+                f"{name_of(given)}, line {line}: the grade is not a number. Use 1 (best) to 4."
+            )
     return table.drop("line")

@@ -1,6 +1,5 @@
 """A load's arguments as sources of rows: opened, decoded, split and recognised."""
 
-import os
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -10,13 +9,12 @@ from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.layouts.ubi import Queries
 from graphsim.ingest.opening import find_files
 from graphsim.ingest.opening.files import InputFile
+from graphsim.ingest.opening.frames import Input
 from graphsim.ingest.options import LoadOptions
 from graphsim.ingest.tables import split
 
 
-def open_files(
-    paths: Iterable[str | os.PathLike[str]], options: LoadOptions, scratch: Path
-) -> list[InputFile]:
+def open_files(paths: Iterable[Input], options: LoadOptions, scratch: Path) -> list[InputFile]:
     files = find_files(paths, scratch, options.member)
     saved = Path(options.bad_rows or "")
     if saved.is_file() and any(saved.samefile(file.path) for file in files):
@@ -34,5 +32,7 @@ def open_sources(files: list[InputFile], options: LoadOptions, scratch: Path) ->
         except InputError as error:
             if not file.archive or sum(other.archive == file.archive for other in files) == 1:
                 raise
-            raise InputError(f"{error} To read only some files of it, pass --member.") from error
+            raise InputError(
+                f"{error.message} To read only some files of it, pass --member."
+            ) from error
     return sources

@@ -116,8 +116,8 @@ def _read_clicks(database: Database, record: GraphRecord, path: str) -> Graph:
             edges = list(read_log([(s, 0) for s in sources], options, Path(folder)).edges)
         except InputError as error:
             raise InputError(
-                f"{error} --later takes no load flags: where the file needs some, load it as a "
-                "graph of its own and pass --later-graph."
+                f"{error.message} --later takes no load options: where the file needs some, "
+                "load it as a graph of its own and pass --later-graph."
             ) from error
     for source in sources:
         if any(source.digest in load.digests for load in loads):

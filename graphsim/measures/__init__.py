@@ -1,4 +1,8 @@
-"""The measures. Each is a frozen dataclass of its parameters, with `top_k` for SciPy matrices."""
+"""The measures. Each is a frozen dataclass of its parameters, with `top_k` for SciPy matrices.
+
+In their examples, rows link to columns, and [0, 1] is the score of node 1 in node 0's list.
+A and B are two nodes' sets of neighbours.
+"""
 
 from typing import Any
 
@@ -40,15 +44,20 @@ __all__ = [
 
 
 def names() -> list[str]:
+    """Of all measures, as `create` and the commands take them."""
     return sorted(REGISTRY)
 
 
 def create(name: str, /, **parameters: Any) -> Measure:
-    """The measure of that name, with its parameters checked."""
+    """The measure of that name, with its parameters checked.
+
+    >>> create("katz", beta=0.1)
+    Katz(beta=0.1, length=4)
+    """
     if name == "gcp":
         raise UsageError(
             "gcp scores a whole basket, not pairs, so it is never stored. "
-            "Use: graphsim recommend --measure gcp"
+            "Use 'graphsim recommend' with --measure 'gcp'."
         )
     if name not in REGISTRY:
         raise UsageError(

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import inspect
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from graphsim import engines
 from graphsim.errors import UsageError
-from graphsim.kinds import Direction, Engine, Kind
-from graphsim.parameters import Parameters, Range, check
+from graphsim.kinds import Direction, Engine, Kind, KindName
+from graphsim.parameters import Parameters, Range, check, declared
 
 if TYPE_CHECKING:
     from graphsim.engines.plan import Plan
@@ -19,9 +20,11 @@ REGISTRY: dict[str, type[Measure]] = {}
 DIRECTED = frozenset({Kind.CITATIONS})
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class Measure(Parameters):
     """A similarity. A subclass that sets `name` is registered under it."""
+
+    headings = ("The measure's parameters",)
 
     name: ClassVar[str]
     source: ClassVar[str]
@@ -46,7 +49,12 @@ class Measure(Parameters):
 
     @classmethod
     def summary(cls) -> str:
-        return (cls.__doc__ or "").splitlines()[0]
+        return cls.definition().partition("\n")[0]
+
+    @classmethod
+    def definition(cls) -> str:
+        """The docstring up to its example."""
+        return re.split(r"\n\n(?:>>>|Parameters:)", inspect.cleandoc(cls.__doc__ or ""))[0]
 
     def plans(self, view: View) -> list[Plan]:
         """The ways to compute it, the exact one first."""
@@ -119,9 +127,9 @@ class Measure(Parameters):
         """
         from graphsim.graph import Graph
 
-        check("top_k", k, int, Range(at_least=1))
+        check("k", k, int, Range(at_least=1))
         usual = next(candidate for candidate in Kind if candidate in self.kinds)
-        chosen = check("kind", kind or usual, Literal["clicks", "citations", "items", "item-links"])
+        chosen = check("kind", kind or usual, KindName)
         view = self.view(Graph.from_matrix(Kind(chosen), matrix), side, direction)
         if texts is not None:
             view = view.with_texts(texts)

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from graphsim import engines
 from graphsim.kinds import Kind
 from graphsim.measures.base import Measure
-from graphsim.parameters import parameter
+from graphsim.parameters import declared, parameter
 from graphsim.text import Language
 
 if TYPE_CHECKING:
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
 PAPER = "Deng, Lyu and King, A Generalized Co-HITS Algorithm"
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class TextAndClicks(Measure):
     kinds = frozenset({Kind.CLICKS})
     either_side = False
@@ -38,9 +37,14 @@ class TextAndClicks(Measure):
         return [engines.cohits.cohits_plan(view, self.settings())]
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class CoHITS(TextAndClicks):
-    """Text relevance, passed back and forth between queries and results along the clicks."""
+    """Text relevance, passed back and forth between queries and results along the clicks.
+
+    >>> clicks = [[1, 1, 0], [0, 1, 1]]
+    >>> print(CoHITS().top_k(clicks)[0, 1].round(3))
+    0.331
+    """
 
     name = "cohits"
     source = f"{PAPER}, Eq. 3 and 4"
@@ -53,9 +57,14 @@ class CoHITS(TextAndClicks):
         return engines.cohits.Settings(self.language, self.max_nodes, method)
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class CoRegu(TextAndClicks):
-    """Text relevance, smoothed over each node's ten nearest neighbours by clicks."""
+    """Text relevance, smoothed over each node's ten nearest neighbours by clicks.
+
+    >>> clicks = [[1, 1, 0], [0, 1, 1]]
+    >>> print(CoRegu().top_k(clicks)[0, 1].round(3))
+    0.287
+    """
 
     name = "coregu"
     source = f"{PAPER}, Eq. 12 and 16"

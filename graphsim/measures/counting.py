@@ -1,22 +1,21 @@
-"""Measures that count shared neighbours. A and B are the two nodes' sets of neighbours."""
+"""Measures that count shared neighbours."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from graphsim import engines
 from graphsim.kinds import Kind
 from graphsim.measures.base import DIRECTED, Measure
 from graphsim.measures.simrank import THESIS
-from graphsim.parameters import parameter
+from graphsim.parameters import declared, parameter
 
 if TYPE_CHECKING:
     from graphsim.engines.plan import Plan
     from graphsim.graph import View
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class Counting(Measure):
     source = f"{THESIS}, Section 2.2"
     local = needs_shared_neighbor = True
@@ -27,9 +26,16 @@ def _tversky(view: View, alpha: float, beta: float) -> list[Plan]:
     return [engines.overlap.product_plan(view.links, ratio=ratio)]
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class CommonNeighbors(Counting):
-    """The number of shared neighbours."""
+    """The number of shared neighbours.
+
+    |A ∩ B|
+
+    >>> clicks = [[1, 1, 0], [0, 1, 1]]
+    >>> print(CommonNeighbors().top_k(clicks)[0, 1].round(3))
+    1.0
+    """
 
     name = "common-neighbors"
 
@@ -37,27 +43,44 @@ class CommonNeighbors(Counting):
         return [engines.overlap.product_plan(view.links)]
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class Cocitation(CommonNeighbors):
-    """The number of papers that cite both."""
+    """The number of papers that cite both.
+
+    >>> cites = [[0, 0, 0], [0, 0, 0], [1, 1, 0]]
+    >>> print(Cocitation().top_k(cites)[0, 1].round(3))
+    1.0
+    """
 
     name = "cocitation"
     kinds = DIRECTED
     directions = ("in",)
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class Coupling(CommonNeighbors):
-    """The number of papers that both cite."""
+    """The number of papers that both cite.
+
+    >>> cites = [[0, 0, 1], [0, 0, 1], [0, 0, 0]]
+    >>> print(Coupling().top_k(cites)[0, 1].round(3))
+    1.0
+    """
 
     name = "coupling"
     kinds = DIRECTED
     directions = ("out",)
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class ECBC(Counting):
-    """Co-citation and coupling, mixed."""
+    """Co-citation and coupling, mixed.
+
+    alpha × cocitation + (1 − alpha) × coupling
+
+    >>> cites = [[0, 0, 0], [0, 0, 0], [1, 1, 0]]
+    >>> print(ECBC(alpha=0.75).top_k(cites)[0, 1].round(3))
+    0.75
+    """
 
     name = "ecbc"
     source = f"{THESIS}, Section 5.2.3"
@@ -72,9 +95,16 @@ class ECBC(Counting):
         return [engines.overlap.product_plan(mixed, engines.steps.side_by_side(citing, cited))]
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class Jaccard(Counting):
-    """Shared neighbours over all neighbours of either."""
+    """Shared neighbours over all neighbours of either.
+
+    |A ∩ B| ÷ |A ∪ B|
+
+    >>> clicks = [[1, 1, 0], [0, 1, 1]]
+    >>> print(Jaccard().top_k(clicks)[0, 1].round(3))
+    0.333
+    """
 
     name = "jaccard"
 
@@ -82,9 +112,16 @@ class Jaccard(Counting):
         return _tversky(view, 1, 1)
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class Dice(Counting):
-    """Shared neighbours over the mean number of neighbours."""
+    """Shared neighbours over the mean number of neighbours.
+
+    2 |A ∩ B| ÷ (|A| + |B|)
+
+    >>> clicks = [[1, 1, 0], [0, 1, 1]]
+    >>> print(Dice().top_k(clicks)[0, 1].round(3))
+    0.5
+    """
 
     name = "dice"
 
@@ -92,9 +129,16 @@ class Dice(Counting):
         return _tversky(view, 0.5, 0.5)
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class Tversky(Counting):
-    """Shared neighbours against those that only one node has, each side with its own weight."""
+    """Shared neighbours against those that only one node has, each side with its own weight.
+
+    |A ∩ B| ÷ (|A ∩ B| + alpha |A − B| + beta |B − A|)
+
+    >>> clicks = [[1, 1, 0], [0, 1, 1]]
+    >>> print(Tversky(alpha=1, beta=2).top_k(clicks)[0, 1].round(3))
+    0.25
+    """
 
     name = "tversky"
 
@@ -105,9 +149,16 @@ class Tversky(Counting):
         return _tversky(view, self.alpha, self.beta)
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class Overlap(Counting):
-    """Shared neighbours over the smaller number of neighbours."""
+    """Shared neighbours over the smaller number of neighbours.
+
+    |A ∩ B| ÷ min(|A|, |B|)
+
+    >>> clicks = [[1, 1, 0], [0, 1, 1]]
+    >>> print(Overlap().top_k(clicks)[0, 1].round(3))
+    0.5
+    """
 
     name = "overlap"
 
@@ -116,9 +167,14 @@ class Overlap(Counting):
         return [engines.overlap.product_plan(view.links, ratio=ratio)]
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class AdamicAdar(Counting):
-    """Shared neighbours, each counting 1 / log of the number of nodes that have it."""
+    """Shared neighbours, each counting 1 / log of the number of nodes that have it.
+
+    >>> clicks = [[1, 1, 0], [0, 1, 1]]
+    >>> print(AdamicAdar().top_k(clicks)[0, 1].round(3))
+    1.443
+    """
 
     name = "adamic-adar"
 
@@ -126,9 +182,14 @@ class AdamicAdar(Counting):
         return [engines.overlap.product_plan(engines.steps.by_rarity(view), view.links)]
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class Cosine(Counting):
-    """The cosine between two nodes' rows of weights."""
+    """The cosine between two nodes' rows of weights.
+
+    >>> clicks = [[3, 1, 0], [0, 1, 1]]
+    >>> print(Cosine().top_k(clicks)[0, 1].round(3))
+    0.224
+    """
 
     name = "cosine"
     source = f"{THESIS}, Eq. 6.3 and 6.8"
@@ -145,9 +206,16 @@ class Cosine(Counting):
         return [engines.overlap.cosine_plan(view, weighted)]
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class ConditionalProbability(Counting):
-    """P(b | a): the share of a's neighbours that b has too."""
+    """P(b | a): the share of a's neighbours that b has too.
+
+    |A ∩ B| ÷ |A|
+
+    >>> clicks = [[1, 1, 0], [0, 1, 1]]
+    >>> print(ConditionalProbability().top_k(clicks)[0, 1].round(3))
+    0.5
+    """
 
     name = "conditional-probability"
     source = f"{THESIS}, Eq. 6.2 and 6.7"

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 from graphsim import engines
 from graphsim.measures.simrank import THESIS, PairIteration
-from graphsim.parameters import parameter
+from graphsim.parameters import declared, parameter
 
 if TYPE_CHECKING:
     from graphsim.engines.plan import Plan
     from graphsim.graph import View
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class MatchSim(PairIteration):
-    """The best one-to-one matching of two nodes' neighbours, over the longer list's length."""
+    """The best one-to-one matching of two nodes' neighbours, over the longer list's length.
+
+    >>> clicks = [[1, 1], [1, 0]]
+    >>> print(MatchSim().top_k(clicks)[0, 1].round(3))
+    0.5
+    """
 
     name = "matchsim"
     source = f"{THESIS}, Chapter 3"

@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 from graphsim import engines
 from graphsim.kinds import Direction
 from graphsim.measures.base import DIRECTED, Measure
 from graphsim.measures.simrank import THESIS
-from graphsim.parameters import parameter
+from graphsim.parameters import declared, parameter
 
 if TYPE_CHECKING:
     from graphsim.engines.plan import Plan
     from graphsim.graph import Matrix, View
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class Katz(Measure):
-    """The number of walks between two nodes, with longer ones counting less."""
+    """The number of walks between two nodes, with longer ones counting less.
+
+    >>> clicks = [[1, 1, 0], [0, 1, 1]]
+    >>> print(Katz(beta=0.5, length=2).top_k(clicks)[0, 1].round(3))
+    0.25
+    """
 
     name = "katz"
     source = f"{THESIS}, Eq. 2.13"
@@ -30,9 +34,16 @@ class Katz(Measure):
         return [engines.paths.katz_plan(view.adjacency(), view.size, self.beta, self.length)]
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class PageSim(Measure):
-    """Each paper sends its PageRank along its citations; compare what two papers received."""
+    """Each paper sends its PageRank along its citations; compare what two papers received.
+
+    The score is Σ min ÷ Σ max over the papers that sent something.
+
+    >>> cites = [[0, 0, 0], [0, 0, 0], [1, 1, 0]]
+    >>> print(PageSim(basic=True).top_k(cites)[0, 1].round(3))
+    1.0
+    """
 
     name = "pagesim"
     source = f"{THESIS}, Chapter 4"
@@ -51,9 +62,14 @@ class PageSim(Measure):
         return [engines.paths.pagesim_plan(citations, channels, self.radius, not self.basic)]
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class ExtendedPageSim(PageSim):
-    """PageSim along the citations plus PageSim against them; from 0 to 2."""
+    """PageSim along the citations plus PageSim against them; from 0 to 2.
+
+    >>> cites = [[0, 0, 0], [0, 0, 0], [1, 1, 0]]
+    >>> print(ExtendedPageSim().top_k(cites)[0, 1].round(3))
+    0.109
+    """
 
     name = "extended-pagesim"
     source = f"{THESIS}, Section 5.2.5"
@@ -67,11 +83,15 @@ class ExtendedPageSim(PageSim):
         return [(view.along("out").links, self.decay), (view.along("in").links, 1 - self.decay)]
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class Diffusion(Measure):
     """How much of what spreads from one node over the undirected graph reaches the other.
 
     The entries of (I − α D^−½ U D^−½)⁻¹ for the undirected graph U with degrees D.
+
+    >>> clicks = [[1, 1, 0], [0, 1, 1]]
+    >>> print(Diffusion().top_k(clicks)[0, 1].round(3))
+    1.791
     """
 
     name = "diffusion"

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from graphsim import engines
 from graphsim.errors import TooLargeError
 from graphsim.measures.base import Measure
-from graphsim.parameters import parameter
+from graphsim.parameters import declared, parameter
 
 if TYPE_CHECKING:
     from graphsim.engines.plan import Plan
@@ -17,9 +16,14 @@ if TYPE_CHECKING:
 EASE_LIMIT = 30_000
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class RP3Beta(Measure):
-    """The chance of stepping from one item to a user to the other, with popular items held back."""
+    """The chance of stepping from one item to a user to the other, with popular items held back.
+
+    >>> chosen = [[1, 1], [1, 1], [1, 0]]
+    >>> print(RP3Beta(beta=1).top_k(chosen, kind="items")[0, 1].round(3))
+    0.167
+    """
 
     name = "rp3beta"
     source = "Paudel, Christoffel, Newell and Bernstein 2016"
@@ -35,9 +39,14 @@ class RP3Beta(Measure):
         return [engines.overlap.product_plan(steps, engines.steps.by_degree(view, own=self.beta))]
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class EASE(Measure):
-    """The weights of a ridge regression that predicts each item from all the others."""
+    """The weights of a ridge regression that predicts each item from all the others.
+
+    >>> chosen = [[1, 1], [1, 1], [1, 0]]
+    >>> print(EASE(regularization=1).top_k(chosen, kind="items")[0, 1].round(3))
+    0.5
+    """
 
     name = "ease"
     source = "Steck 2019"

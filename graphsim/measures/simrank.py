@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 from graphsim import engines
 from graphsim.errors import UsageError
 from graphsim.kinds import Kind
 from graphsim.measures.base import DIRECTED, Measure
-from graphsim.parameters import parameter
+from graphsim.parameters import declared, parameter
 
 if TYPE_CHECKING:
     from graphsim.engines.plan import Plan
@@ -20,14 +19,14 @@ SIMRANK_PLUS_PLUS = "Antonellis, Garcia-Molina and Chang, Simrank++"
 THESIS = "Lin, Link-based Similarity Measurement Techniques and Applications"
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class PairIteration(Measure):
     keep: int = parameter(
         100, "Scores kept per node and round where the fast engine prunes rows.", at_least=1
     )
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class DecayingIteration(PairIteration):
     decay: float = parameter(0.8, "Share of similarity that survives a step.", above=0, below=1)
     iterations: int | None = parameter(
@@ -35,11 +34,15 @@ class DecayingIteration(PairIteration):
     )
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class SimRank(DecayingIteration):
     """Two nodes are similar when their neighbours are.
 
     s(a, b) is the decay times the mean of s over all pairs of their neighbours; s(a, a) = 1.
+
+    >>> clicks = [[1, 1], [1, 1]]
+    >>> print(SimRank(decay=0.8, iterations=2).top_k(clicks)[0, 1].round(3))
+    0.56
     """
 
     name = "simrank"
@@ -99,9 +102,14 @@ class SimRank(DecayingIteration):
         return [exact, *pruned]
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class EvidenceSimRank(SimRank):
-    """SimRank times evidence, which grows with the number of shared neighbours."""
+    """SimRank times evidence, which grows with the number of shared neighbours.
+
+    >>> clicks = [[1, 1], [1, 1]]
+    >>> print(EvidenceSimRank(iterations=2).top_k(clicks)[0, 1].round(3))
+    0.42
+    """
 
     name = "evidence-simrank"
     source = f"{SIMRANK_PLUS_PLUS}, Section 7"
@@ -118,9 +126,16 @@ class EvidenceSimRank(SimRank):
         return engines.steps.evidence_table(base, self.evidence_floor)
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class SimRankPlusPlus(EvidenceSimRank):
-    """SimRank with evidence, on steps weighed by click rate and by how evenly rates are spread."""
+    """SimRank with evidence, on steps weighed by click rate and by how evenly rates are spread.
+
+    A step weighs its normalised rate times e^(−variance of the rates at its target).
+
+    >>> clicks = [[3, 1, 0], [0, 1, 1]]
+    >>> print(SimRankPlusPlus().top_k(clicks)[0, 1].round(3))
+    0.182
+    """
 
     name = "simrank++"
     source = f"{SIMRANK_PLUS_PLUS}, Section 8.2"
@@ -150,9 +165,14 @@ class SimRankPlusPlus(EvidenceSimRank):
         )
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class ExtendedSimRank(DecayingIteration):
-    """SimRank that pools pairs of citing papers and pairs of cited papers."""
+    """SimRank that pools pairs of citing papers and pairs of cited papers.
+
+    >>> cites = [[0, 0, 1], [0, 0, 1], [0, 0, 0]]
+    >>> print(ExtendedSimRank().top_k(cites)[0, 1].round(3))
+    0.8
+    """
 
     name = "extended-simrank"
     source = f"{THESIS}, Section 5.2.4"
@@ -171,9 +191,14 @@ class ExtendedSimRank(DecayingIteration):
         )
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class Pearson(Measure):
-    """Correlation of two nodes' click rates over their shared neighbours."""
+    """Correlation of two nodes' click rates over their shared neighbours.
+
+    >>> clicks = [[5, 3, 1], [4, 1, 1]]
+    >>> print(Pearson().top_k(clicks)[0, 1].round(3))
+    0.866
+    """
 
     name = "pearson"
     source = f"{SIMRANK_PLUS_PLUS}, Section 9.1"

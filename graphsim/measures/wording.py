@@ -2,27 +2,30 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from graphsim import engines
 from graphsim.kinds import Kind
 from graphsim.measures.base import Measure
 from graphsim.measures.simrank import SimRankPlusPlus
-from graphsim.parameters import parameter
+from graphsim.parameters import declared, parameter
 
 if TYPE_CHECKING:
     from graphsim.engines.plan import Plan
     from graphsim.graph import View
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class Intent(Measure):
     """Query rewrites to ship: the chance that b's results satisfy someone who typed a.
 
     A small model is fitted on the log itself, by hiding some clicks. A list holds up to five
     rewrites, and none where none is good. No rewrite is a fragment, a misspelling or a query
     that was clicked once.
+
+    >>> clicks = [[4, 1], [30, 5]]
+    >>> print(Intent().top_k(clicks, texts=["sneaker", "sneakers"])[0, 1].round(3))
+    0.988
     """
 
     name = "intent"
@@ -40,11 +43,15 @@ class Intent(Measure):
         return engines.intent.intent_plans(view, by_simrank, self.confidence, self.seed)
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class TextDiffusion(Measure):
     """The cosine of text vectors that were spread along the links; one link or none will do.
 
     The texts are the queries, and the titles and texts from 'graphsim load titles'.
+
+    >>> clicks = [[2, 0], [0, 3]]
+    >>> print(TextDiffusion().top_k(clicks, texts=["red shoes", "shoes"])[0, 1].round(3))
+    0.493
     """
 
     name = "text-diffusion"

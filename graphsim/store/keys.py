@@ -80,7 +80,7 @@ def degrees(database: Database, side: Side, stored: list[Any]) -> list[int]:
 def existing(database: Database, side: Side, typed: Iterable[str]) -> list[str]:
     """Keys as they are stored. An unknown one is an error that offers the nearest keys."""
     keys = list(dict.fromkeys(map(side.key_of, typed)))
-    found = titles(database, side, keys)
+    found = set(known(database, side, keys))
     for key in keys:
         if key not in found:
             raise unknown_key(database, side, key)

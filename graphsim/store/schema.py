@@ -100,4 +100,4 @@ def _create(database: Database, creations: list[Statement]) -> None:
             database.write(creation)
         except ForbiddenError as error:
             left = "".join(f"\n{' '.join(c.text.split())};" for c in creations[at:])
-            raise ForbiddenError(f"{error} Or have an administrator run:{left}") from error
+            raise ForbiddenError(f"{error.message} Or have an administrator run:{left}") from error

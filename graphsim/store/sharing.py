@@ -19,9 +19,8 @@ def check_labels(database: Database, layout: Layout, is_new: bool, named: set[st
     for side, flag in zip(layout.sides, ("--label", "--target-label"), strict=False):
         label = side.end.label
         foreign = [c for c in present if c.label == label and not c.serves_as(key_constraint(side))]
-        cure = (
-            f"Give {'the' if is_new else 'a new'} graph a label of its own, as in {flag} Sim{label}"
-        )
+        whose, suggested = "the" if is_new else "a new", f"Sim{label}"
+        cure = f"Give {whose} graph a label of its own, as in {flag} {suggested!r}"
         for constraint in foreign:
             if _would_break(database, side, constraint):
                 raise UsageError(
@@ -34,8 +33,8 @@ def check_labels(database: Database, layout: Layout, is_new: bool, named: set[st
             what = f"the constraint {foreign[0].name!r} on" if foreign else "other nodes with"
             raise UsageError(
                 f"This database has {what} the label :{label}, and whatever reads that label "
-                f"would meet graphsim's nodes too. {cure}, or share it with {flag} {label}. To "
-                "use your own nodes, see 'graphsim attach'. Nothing was written."
+                f"would meet graphsim's nodes too. {cure}, or share it with {flag} {label!r}. "
+                "To use your own nodes, see 'graphsim attach'. Nothing was written."
             )
 
 

@@ -120,7 +120,9 @@ def map_columns(columns: Columns, roles: list[Role], hint: str) -> dict[str, int
                 f"{columns.listing()} {hint}"
             )
     if len(set(positions.values())) < len(positions):
-        raise InputError(f"{columns.file}: one column was given two roles. Check the column flags.")
+        raise InputError(
+            f"{columns.file}: one column was given two roles. Check the columns that you named."
+        )
     return {role.name: positions[role.name] for role in roles if role.name in positions}
 
 

@@ -69,7 +69,7 @@ def _parsed(text: str) -> Condition:
     if not match:
         raise UsageError(
             f"--where {text!r} is no condition. Write a column, one of = != < <= > >=, and a "
-            "value, in quotes for the shell: --where 'rating>=4'"
+            "value, as in --where 'rating>=4'"
         )
     return Condition(match[1], match[2].replace("==", "="), match[3])
 

@@ -11,16 +11,17 @@ from pathlib import Path
 from graphsim.errors import InputError, UsageError
 from graphsim.ingest.opening.archives import members
 from graphsim.ingest.opening.files import InputFile, Stamp, is_data, some_of
+from graphsim.ingest.opening.frames import Input, is_frame, name_of, write_frame
 
 log = logging.getLogger(__name__)
 
 
 def find_files(
-    arguments: Iterable[str | os.PathLike[str]], scratch: Path, member: str | None = None
+    arguments: Iterable[Input], scratch: Path, member: str | None = None
 ) -> list[InputFile]:
-    """Files, "-" for standard input, and the files in folders and archives."""
+    """Files, frames, "-" for standard input, and the files in folders and archives."""
     found: list[InputFile] = []
-    for argument in map(str, arguments):
+    for argument in arguments:
         for file in named_files(argument, scratch / f"piped-{len(found)}"):
             if file.is_archive:
                 found += [replace(inner, within=file) for inner in members(file, scratch, member)]
@@ -31,12 +32,18 @@ def find_files(
     return found
 
 
-def named_files(argument: str, copy: Path) -> list[InputFile]:
-    """With archives unopened. A pipe is read into `copy`."""
+def named_files(given: Input, copy: Path) -> list[InputFile]:
+    """With archives unopened. A pipe or a frame is read into `copy`."""
+    argument = name_of(given)
+    if is_frame(given):
+        write_frame(given, copy)
+        return [InputFile(argument, copy)]
     if not argument:  # it would mean the working folder
         raise UsageError("A file name is empty. Give a file or folder, or - for standard input.")
     path = Path(argument).expanduser()
-    if argument != "-" and not path.exists():
+    if argument != "-" and not os.path.exists(path):  # noqa: PTH110 (Path fails on long text)
+        if not isinstance(given, str | os.PathLike):
+            raise UsageError(f"Cannot load a {type(given).__name__}. Give paths or data frames.")
         raise InputError(f"There is no file or folder {argument}. Check the path.")
     if argument != "-" and path.is_dir():
         return _in_folder(argument, path)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from graphsim import progress
 from graphsim.errors import UsageError
-from graphsim.ingest.side_files import FilePath
+from graphsim.ingest.opening.frames import Input
 from graphsim.jobs.build import output
 from graphsim.jobs.build.contents import Contents, Tables, write_contents
 from graphsim.jobs.build.disk import Size, check_room
@@ -35,7 +35,7 @@ class Connection:
 
 
 def build(
-    connection: Connection, graph: str, paths: Iterable[FilePath], request: Request
+    connection: Connection, graph: str, paths: Iterable[Input], request: Request
 ) -> BuildSummary:
     request = request.checked()
     folder = Path(request.building.output) if request.building.output else None

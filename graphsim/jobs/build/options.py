@@ -1,20 +1,22 @@
 """The options that `build` has beyond those of loading and computing."""
 
-from dataclasses import dataclass
-
 from graphsim.errors import UsageError
-from graphsim.parameters import Parameters, parameter
+from graphsim.parameters import Parameters, declared, parameter
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class BuildOptions(Parameters):
     offline: bool | None = parameter(
         None, "Import into the empty local server, or do not. Default: where the size pays for it."
     )
     output: str | None = parameter(
-        None, "Write import files for a new server of your own to this folder; store nothing."
+        None,
+        "Write import files for a new server of your own to this folder; store nothing.",
+        takes="FOLDER",
     )
-    bid_terms: str | None = parameter(None, "Load these bid terms, and apply --rewrites.")
+    bid_terms: str | None = parameter(
+        None, "Load these bid terms, and apply --rewrites.", takes="FILE"
+    )
     scheduler: str | None = parameter(None, "The address of a Dask scheduler to score on.")
 
     def __post_init__(self) -> None:

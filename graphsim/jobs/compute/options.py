@@ -1,26 +1,32 @@
 """The options that every measure's computation shares. A result stores them for the worker."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 
 from graphsim import measures
 from graphsim.kinds import Direction, Engine
 from graphsim.measures import Measure
-from graphsim.parameters import Parameters, check_name, parameter
+from graphsim.parameters import Parameters, check_name, declared, parameter
 from graphsim.text import Language
 
 REFRESH_TOLERANCE = 0.05
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class ComputeOptions(Parameters):
+    headings = ("The lists",)
+
     top_k: int | None = parameter(
         None, "Length of each node's list. Default: 10, and 5 for intent.", at_least=1
     )
     min_score: float = parameter(0.0, "Leave out lower scores.", at_least=0)
     side: str | None = parameter(None, "What to compare: queries or results; items or users.")
-    direction: Direction | None = parameter(None, "On citations: whose neighbours count.")
-    name: str | None = parameter(None, "Store under this name, beside other variants.")
+    direction: Direction | None = parameter(
+        None, "On citations: whose neighbours count. Default: both, for most measures."
+    )
+    name: str | None = parameter(
+        None, "Store under this name, beside other variants.", takes="NAME"
+    )
     engine: Engine = parameter("auto", "auto is exact while that is quick and fits in memory.")
     rewrites: bool = parameter(
         False, "From the best 100, drop stem duplicates and keep only bid terms, if any are loaded."

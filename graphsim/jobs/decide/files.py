@@ -8,10 +8,12 @@ from graphsim.decisions import BLOCK, PIN, Pair, described
 from graphsim.errors import InputError, UsageError
 from graphsim.export.writers import unguarded, write_for_spreadsheets
 from graphsim.ingest.layouts.columns import Role
+from graphsim.ingest.opening.frames import Input, name_of
 from graphsim.ingest.options import ReadOptions
-from graphsim.ingest.side_files import FilePath, read_columns
+from graphsim.ingest.side_files import read_columns
 from graphsim.jobs.decide.job import Decider
 from graphsim.jobs.read.export import opened
+from graphsim.parameters import FilePath
 from graphsim.summaries import Decision, DecisionSummary
 
 _ROLES = [
@@ -30,10 +32,10 @@ def export_decisions(decisions: list[Decision], output: FilePath | IO[bytes]) ->
 
 
 def load_decisions(
-    decider: Decider, path: FilePath, encoding: str | None, replace: bool
+    decider: Decider, given: Input, encoding: str | None, replace: bool
 ) -> DecisionSummary:
     hint = f"Give it the header: {', '.join(_COLUMNS)}."
-    table = read_columns(path, _ROLES, hint, ReadOptions(encoding=encoding))
+    table = read_columns(given, _ROLES, hint, ReadOptions(encoding=encoding))
     table = table.select("line", "verdict", unguarded(pl.col("query", "rewrite"))).fill_null("")
     verdicts: dict[Pair, str] = {}
     for line, verdict, query, rewrite in table.rows():
@@ -42,9 +44,11 @@ def load_decisions(
             if verdicts.setdefault(pair, verdict) != verdict:
                 raise UsageError(f"{described(pair)} is both blocked and pinned. Keep one row.")
         except UsageError as error:
-            raise InputError(f"{path}, line {line}: {error} Nothing was loaded.") from error
+            raise InputError(
+                f"{name_of(given)}, line {line}: {error.message} Nothing was loaded."
+            ) from error
     if not verdicts and not replace:
-        raise InputError(f"{path} holds no decisions. To remove all, add --replace.")
+        raise InputError(f"{name_of(given)} holds no decisions. To remove all, add --replace.")
     return decider.load(verdicts, replace)
 
 

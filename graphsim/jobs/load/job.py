@@ -17,8 +17,9 @@ from graphsim.ingest.layouts.filters import unfiltered
 from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.log import Log, read_log
 from graphsim.ingest.opening.files import InputFile
+from graphsim.ingest.opening.frames import Input
 from graphsim.ingest.options import ClickOptions, ItemOptions, LoadOptions
-from graphsim.ingest.side_files import FilePath, read_titles
+from graphsim.ingest.side_files import read_titles
 from graphsim.ingest.sources import open_files, open_sources
 from graphsim.jobs.load import checks
 from graphsim.jobs.load.checks import StoredGraph
@@ -60,7 +61,7 @@ class Reading:
 
 
 def load(
-    connect: Callable[[], Database], graph: str, paths: Iterable[FilePath], options: LoadOptions
+    connect: Callable[[], Database], graph: str, paths: Iterable[Input], options: LoadOptions
 ) -> LoadSummary:
     """`connect` is not called for a dry run."""
     with opened(graph, paths, options) as given:
@@ -73,7 +74,7 @@ def load(
 
 
 @contextmanager
-def opened(graph: str, paths: Iterable[FilePath], options: LoadOptions) -> Iterator[Load]:
+def opened(graph: str, paths: Iterable[Input], options: LoadOptions) -> Iterator[Load]:
     watch = progress.Stopwatch()
     _naming(options).new_graph(graph, options.kind)
     with tempfile.TemporaryDirectory(prefix="graphsim-") as folder:

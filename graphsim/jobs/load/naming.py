@@ -41,8 +41,8 @@ class Naming:
         for name, stored in vars(naming_of(record.layout)).items():
             if getattr(self, name) not in (None, stored):
                 raise UsageError(
-                    f"The graph {record.graph!r} keeps {stored!r} as its {flag(name)}. Leave the "
-                    "flag out, or load into another --graph."
+                    f"The graph {record.graph!r} keeps {stored!r} as its {flag(name)}. Leave that "
+                    "out, or load into another --graph."
                 )
         named = {label for label in (self.label, self.target_label) if label}
         sharing.check_labels(database, record.layout, not record.revision, named)

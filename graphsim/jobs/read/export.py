@@ -17,10 +17,11 @@ from graphsim.errors import GraphsimError
 from graphsim.export.options import RULES_PER_SET, ExportOptions
 from graphsim.export.rules import Elasticsearch, Querqy, RuleFormat, Solr
 from graphsim.export.writers import WRITERS, Tables
-from graphsim.ingest.side_files import FilePath, read_stop_words
+from graphsim.ingest.side_files import read_stop_words
 from graphsim.jobs.decide.job import obeys
 from graphsim.jobs.read.stored import warn_if_stale
 from graphsim.measures import Intent
+from graphsim.parameters import FilePath
 from graphsim.store import catalog
 from graphsim.store.catalog import ResultRecord
 from graphsim.store.database import Database

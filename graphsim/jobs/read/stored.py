@@ -82,7 +82,7 @@ def basket_of(
             unknown[0] if unknown else NotFoundError("The basket is empty. Give at least one item.")
         )
     for error in unknown:
-        log.warning("Left out of the basket: %s", error)
+        log.warning("Left out of the basket: %s", error.message)
     return list(known)
 
 

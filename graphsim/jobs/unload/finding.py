@@ -8,9 +8,9 @@ from graphsim.errors import InputError, NotFoundError, UsageError
 from graphsim.ingest import origins
 from graphsim.ingest.opening import named_files
 from graphsim.ingest.opening.files import InputFile, some_of
+from graphsim.ingest.opening.frames import Input, is_frame, name_of
 from graphsim.ingest.options import stored_options
 from graphsim.ingest.origins import Origin
-from graphsim.ingest.side_files import FilePath
 from graphsim.ingest.sources import open_files, open_sources
 from graphsim.kinds import Kind
 from graphsim.store.catalog import GraphRecord, LoadRecord
@@ -29,13 +29,14 @@ class GivenFile:
 
 
 class GivenFiles:
-    def __init__(self, arguments: list[FilePath], scratch: Path) -> None:
+    def __init__(self, arguments: list[Input], scratch: Path) -> None:
         self.scratch = scratch
         self.files: list[GivenFile] = []
-        for at, argument in enumerate(map(str, arguments)):
-            path = Path(argument).expanduser()
-            if argument != "-" and not path.exists():
-                self.files.append(GivenFile(argument, path, None))
+        for at, argument in enumerate(arguments):
+            name = name_of(argument)
+            path = Path(name).expanduser()
+            if not (is_frame(argument) or name == "-" or path.exists()):
+                self.files.append(GivenFile(name, path, None))
             else:
                 found = named_files(argument, scratch / f"given-{at}")
                 self.files += [GivenFile(file.name, file.path, file.digest) for file in found]
@@ -137,7 +138,7 @@ class _Index:
             return at_path[-1]
         cause = f"No load of {self._record.graph!r} read {file.name}"
         if self._by_digest and file.content:
-            cause += ", unless an earlier graphsim did, with flags; only --replace undoes that"
+            cause += ", unless an earlier graphsim did, with options; only --replace undoes that"
         raise NotFoundError(f"{cause}. {_SEE_STATUS}")
 
     def _of_earlier_release(self, file: GivenFile) -> LoadRecord | None:

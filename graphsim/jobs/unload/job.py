@@ -11,7 +11,7 @@ import polars as pl
 
 from graphsim import progress
 from graphsim.errors import InputError, UsageError
-from graphsim.ingest.side_files import FilePath
+from graphsim.ingest.opening.frames import Input
 from graphsim.jobs.load.pending import finish_pending_work
 from graphsim.jobs.unload import remainders
 from graphsim.jobs.unload.finding import Choice, GivenFiles, choose
@@ -25,7 +25,7 @@ from graphsim.summaries import UnloadSummary
 
 
 def unload(
-    database: Database, graph: str, paths: list[FilePath], number: int | None, dry_run: bool
+    database: Database, graph: str, paths: list[Input], number: int | None, dry_run: bool
 ) -> list[UnloadSummary]:
     """The loads of some files, or the one with a number, unless they are gone already."""
     record = catalog.graph(database, graph)
@@ -125,7 +125,7 @@ def _remainders(
         if load.options is None and not remainders.holds(stored, part, kind):
             raise InputError(
                 f"The graph does not hold the rows that {load.files[0]} gives now, so it was "
-                f"loaded with flags that are not on record. {START_ANEW}"
+                f"loaded with options that are not on record. {START_ANEW}"
             )
         with_impressions = all(other.has_impressions is not False for other in others)
         yield stored, remainders.subtracted(stored, part, kind, with_impressions)

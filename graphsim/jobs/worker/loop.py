@@ -61,7 +61,7 @@ class Worker:
                 if not was_connected and not isinstance(error, UnavailableError):
                     raise
                 if not is_waiting:
-                    log_event("waiting", error=str(error))
+                    log_event("waiting", error=error.message)
                 is_waiting = True
                 self.metrics.lost_database()
                 disconnect()

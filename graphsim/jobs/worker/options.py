@@ -1,14 +1,13 @@
 """The worker's options. Each is a keyword in Python and a flag on the command line."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 from graphsim import durations
 from graphsim.errors import UsageError
-from graphsim.parameters import Parameters, parameter
+from graphsim.parameters import Parameters, declared, parameter
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class RoundOptions(Parameters):
     tolerance: float | None = parameter(
         None,
@@ -17,12 +16,16 @@ class RoundOptions(Parameters):
         at_least=0,
         below=1,
     )
-    watch: str | None = parameter(None, "Load the files that arrive in this folder into --graph.")
+    watch: str | None = parameter(
+        None, "Load the files that arrive in this folder into --graph.", takes="FOLDER"
+    )
     watch_delay: float = parameter(
         5.0, "Seconds without a change after which such a file is complete.", at_least=0
     )
     keep: str | None = parameter(
-        None, "How long such a file counts, as in 30d. Default: as the graph's last load."
+        None,
+        "How long such a file counts, as in 30d. Default: as the graph's last load.",
+        takes="DURATION",
     )
 
     def __post_init__(self) -> None:
@@ -35,7 +38,7 @@ class RoundOptions(Parameters):
                 raise UsageError("--keep goes with --watch here. Or pass it to 'graphsim load'.")
 
 
-@dataclass(frozen=True, kw_only=True)
+@declared
 class WorkerOptions(RoundOptions):
     interval: float = parameter(5.0, "Seconds between looks for new loads and files.", above=0)
     metrics_port: int | None = parameter(

@@ -160,7 +160,8 @@ def _take_back_if_grown(
         if len(origins.from_json(earlier.origins)) > 1:
             raise InputError(
                 f"{path} has grown since load {earlier.revision} read it with other files. Take "
-                f"that back with 'graphsim unload --load {earlier.revision}', and load them anew."
+                f"that back with 'graphsim unload' and --load {earlier.revision}, and load "
+                "them anew."
             )
         load(lambda: database, earlier.graph, [path], replace(options, dry_run=True))
         with Lease(database, earlier.graph) as lease:

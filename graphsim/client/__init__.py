@@ -1,0 +1,52 @@
+"""The Python API: one method per command. Jobs are imported on use, as most are heavy."""
+
+from graphsim.client.computing import Computing
+from graphsim.client.deciding import Deciding
+from graphsim.client.loading import Loading
+from graphsim.client.managing import Managing
+from graphsim.client.reading import Reading
+from graphsim.parameters import FilePath
+
+
+class Client(Loading, Computing, Reading, Deciding, Managing):
+    """One graph in one database. Make it with `connect`, and close it or use it in `with`.
+
+    Keywords are the commands' flags, with underscores for hyphens. Methods return the
+    dataclasses in `graphsim.summaries`, and raise the errors in `graphsim.errors`.
+
+    >>> import graphsim
+    >>> with graphsim.connect(graph="first-steps") as client:
+    ...     loaded = client.load_clicks("examples/clicks.csv")
+    ...     computed = client.compute("simrank++", top_k=5)
+    ...     [entry.key for entry in client.similar("flower")]
+    ['flowers']
+    """
+
+
+def connect(
+    uri: str | None = None,
+    *,
+    graph: str = "default",
+    username: str | None = None,
+    password: str | None = None,
+    database: str | None = None,
+    env_file: FilePath | None = None,
+) -> Client:
+    """A client for one graph. It connects on first use.
+
+    What is not given comes from `env_file`, then from NEO4J_URI, NEO4J_USERNAME, NEO4J_PASSWORD
+    and NEO4J_DATABASE. With none of them, graphsim starts or reuses its own local Neo4j.
+
+    Parameters:
+        uri: Your own Neo4j, such as bolt://localhost:7687.
+        graph: The graph's name; one database holds many.
+        username: By default neo4j.
+        password: That user's.
+        database: By default the server's own default.
+        env_file: A file of NEO4J_ settings, such as Aura's credentials file.
+    """
+    return Client(
+        graph,
+        env_file,
+        {"uri": uri, "username": username, "password": password, "database": database},
+    )

@@ -1,0 +1,87 @@
+"""What all parts of the client share: the connection, and the handling of arguments."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterable
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any, Self, TypeVar
+
+from graphsim import measures
+from graphsim.measures import Measure
+from graphsim.parameters import (
+    FilePath,
+    Parameters,
+    Range,
+    check,
+    check_name,
+    fields_of,
+    with_parameters,
+)
+
+if TYPE_CHECKING:
+    from graphsim.jobs.compute.cache import Cache
+    from graphsim.store.database import Database
+
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+class Connected:
+    def __init__(
+        self, graph: str, env_file: FilePath | None, settings: dict[str, str | None]
+    ) -> None:
+        self.graph = check_name("--graph", graph)
+        self._env_file, self._settings = env_file, settings
+        self._open: Database | None = None
+        self._cache: Cache | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Close the connection. The local server keeps running."""
+        if self._open:
+            self._open.close()
+        self._open = self._cache = None
+
+    def _database(self) -> Database:
+        from graphsim.jobs.connection import find_address, open_database
+
+        self._open = self._open or open_database(find_address(self._env_file, **self._settings))
+        return self._open
+
+
+def takes(*declarations: type[Parameters], and_more: bool = False) -> Callable[[Method], Method]:
+    """Spell a method's **keywords out for help() and notebooks. Editors read keywords.py."""
+
+    def decorate(method: Method) -> Method:
+        signature = inspect.signature(method)
+        *own, others = signature.parameters.values()
+        own += [
+            inspect.Parameter(one.name, inspect.Parameter.KEYWORD_ONLY, default=one.default)
+            for one in fields_of(*declarations)
+        ]
+        spelt_out = signature.replace(parameters=[*own, others] if and_more else own)
+        method.__signature__ = spelt_out  # type: ignore[attr-defined]
+        method.__doc__ = with_parameters(method.__doc__, *declarations)
+        return method
+
+    return decorate
+
+
+def count(name: str, value: int) -> int:
+    return int(check(name, value, int, Range(at_least=1, below=2**31)))
+
+
+def several(keys: str | Iterable[str]) -> list[str]:
+    return [keys] if isinstance(keys, str) else [str(key) for key in keys]
+
+
+def measure_with(measure: str | Measure, parameters: dict[str, Any]) -> Measure:
+    """Keywords beside a measure object change its parameters."""
+    if isinstance(measure, str):
+        return measures.create(measure, **parameters)
+    return measure.of(asdict(measure) | parameters, measure.name)

@@ -1,0 +1,206 @@
+"""The client's methods that give answers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import IO, TYPE_CHECKING, Any, Literal, Unpack, overload
+
+from graphsim.client.base import Connected, count, measure_with, several
+from graphsim.errors import UsageError
+from graphsim.export.options import ExportFormat, ExportOptions
+from graphsim.measures import Intent, Measure
+from graphsim.measures.cohits import TextAndClicks
+from graphsim.parameters import FilePath, check
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import polars as pl
+
+    from graphsim.client.keywords import SuggestKeywords
+    from graphsim.summaries import CypherResult, Explanation, Similar
+
+Library = Literal["polars", "pandas"]
+
+
+class Reading(Connected):
+    def similar(
+        self,
+        key: str,
+        measure: str | None = None,
+        *,
+        side: str | None = None,
+        limit: int | None = None,
+    ) -> list[Similar]:
+        """A node's stored list, best first, from the result called `measure` or the default one.
+
+        >>> built = client.build_clicks("examples/clicks.csv", measure="jaccard")
+        >>> client.similar("Flower", limit=1)
+        [Similar(key='flowers', score=0.5, rank=1, title=None)]
+        """
+        from graphsim.jobs.read.stored import similar
+
+        limit = None if limit is None else count("limit", limit)
+        return similar(self._database(), self.graph, str(key), measure, side, limit)
+
+    @overload
+    def lists(
+        self,
+        measure: str | None = None,
+        *,
+        side: str | None = None,
+        keys: str | Iterable[str] | None = None,
+        frame: Literal["polars"] = "polars",
+    ) -> pl.DataFrame: ...
+
+    @overload
+    def lists(
+        self,
+        measure: str | None = None,
+        *,
+        side: str | None = None,
+        keys: str | Iterable[str] | None = None,
+        frame: Literal["pandas"],
+    ) -> pd.DataFrame: ...
+
+    def lists(
+        self,
+        measure: str | None = None,
+        *,
+        side: str | None = None,
+        keys: str | Iterable[str] | None = None,
+        frame: Library = "polars",
+    ) -> pl.DataFrame | pd.DataFrame:
+        """A stored result's lists, or those of some `keys`, as a Polars or pandas frame.
+
+        >>> built = client.build_clicks("examples/clicks.csv", measure="jaccard")
+        >>> client.lists(keys="flower").to_dicts()
+        [{'source': 'flower', 'target': 'flowers', 'score': 0.5, 'rank': 1}]
+        """
+        check("frame", frame, Library)
+        from graphsim.jobs.read.frames import for_pandas, stored_lists
+
+        typed = None if keys is None else several(keys)
+        table = stored_lists(self._database(), self.graph, measure, side, typed)
+        return for_pandas(table) if frame == "pandas" else table
+
+    def suggest(
+        self,
+        text: str,
+        measure: str | Measure = "cohits",
+        *,
+        limit: int = 10,
+        **parameters: Unpack[SuggestKeywords],
+    ) -> list[Similar]:
+        """Queries for any text, computed now by intent, cohits or coregu with its `parameters`.
+
+        >>> loaded = client.load_clicks("examples/clicks.csv")
+        >>> client.suggest("digtal camera", "intent")[0].key
+        'digital camera'
+        """
+        chosen = measure_with(measure, dict(parameters))
+        limit = count("limit", limit)
+        if isinstance(chosen, Intent):
+            from graphsim.jobs.read.rewrite import rewrite
+
+            return rewrite(self._database(), self.graph, text, chosen, limit)
+        if not isinstance(chosen, TextAndClicks):
+            raise UsageError(f"{chosen.name} cannot score new text. Use intent, cohits or coregu.")
+        from graphsim.jobs.read.suggest import suggest
+
+        return suggest(self._database(), self.graph, text, chosen, limit)
+
+    def recommend(
+        self,
+        basket: str | Iterable[str] | None = None,
+        *,
+        user: str | None = None,
+        measure: str | None = None,
+        limit: int = 10,
+        depth: int = 2,
+    ) -> list[Similar]:
+        """Items for a basket or a stored user, from a stored result or by "gcp" to a `depth`.
+
+        >>> built = client.build_items("examples/baskets.csv", baskets=True)
+        >>> [item.key for item in client.recommend(["bread"], limit=1)]
+        ['butter']
+        """
+        items, limit = None if basket is None else several(basket), count("limit", limit)
+        user, depth = None if user is None else str(user), count("depth", depth)
+        if measure == "gcp":
+            from graphsim.jobs.read.gcp import recommend_by_gcp
+
+            return recommend_by_gcp(self._database(), self.graph, user, items, depth, limit)
+        from graphsim.jobs.read.stored import recommend
+
+        return recommend(self._database(), self.graph, user, items, measure, limit)
+
+    def explain(
+        self,
+        first: str,
+        second: str,
+        measure: str | None = None,
+        *,
+        side: str | None = None,
+        whole_graph: bool = False,
+    ) -> Explanation:
+        """Why two nodes score as they do. A large graph is read in part, unless `whole_graph`.
+
+        >>> loaded = client.load_clicks("examples/clicks.csv")
+        >>> client.explain("flower", "camera").notes
+        ['The score is zero: no path joins the two nodes.']
+        """
+        from graphsim.jobs.read.explain import explain
+
+        pair, whole = (str(first), str(second)), check("whole_graph", whole_graph, bool)
+        return explain(self._database(), self.graph, *pair, measure, side, whole)
+
+    def export(
+        self,
+        output: FilePath | IO[bytes],
+        measure: str | None = None,
+        *,
+        format: ExportFormat = "csv",
+        side: str | None = None,
+        limit: int | None = None,
+        whole_queries: bool = False,
+        stop_words: FilePath | None = None,
+        weight: float = 1.0,
+    ) -> int:
+        """Write a stored result to a path or a binary file; returns the number of edges.
+
+        `limit` counts lists. `whole_queries` and `stop_words` are for the formats "solr" and
+        "elasticsearch", and `weight` is for "querqy".
+
+        >>> built = client.build_clicks("examples/clicks.csv", measure="jaccard")
+        >>> client.export("lists.parquet", format="parquet") == built.compute.edges_stored
+        True
+        """
+        options = {
+            "format": format,
+            "limit": limit,
+            "whole_queries": whole_queries,
+            "stop_words": stop_words,
+            "weight": weight,
+        }
+        chosen = ExportOptions.of(options, "export")
+        from graphsim.jobs.read.export import export
+
+        return export(self._database(), self.graph, output, measure, side, chosen)
+
+    def cypher(
+        self,
+        statement: FilePath,
+        parameters: Mapping[str, Any] | None = None,
+        *,
+        write: bool = False,
+    ) -> CypherResult:
+        """Run Cypher, a file of it or a shipped query by its name, with $graph filled in.
+
+        >>> built = client.build_clicks("examples/clicks.csv", measure="jaccard")
+        >>> client.cypher("rewrites", {"query": "flower"}).rows
+        [{'rewrite': 'flowers', 'score': 0.5}]
+        """
+        from graphsim.jobs.read.cypher import run_cypher
+
+        may_write = check("write", write, bool)
+        return run_cypher(self._database, self.graph, statement, parameters or {}, may_write)

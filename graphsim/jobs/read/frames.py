@@ -1,0 +1,38 @@
+"""Stored lists as one data frame."""
+
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from graphsim.errors import UsageError
+from graphsim.jobs.read.stored import warn_if_stale
+from graphsim.store import catalog, keys
+from graphsim.store.database import Database
+from graphsim.store.lists import Lists
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def stored_lists(
+    database: Database, graph: str, name: str | None, side: str | None, typed: list[str] | None
+) -> pl.DataFrame:
+    """All of them, or those of some keys in that order."""
+    record = catalog.graph(database, graph)
+    result = catalog.matching_results(database, record, name, side)[0]
+    warn_if_stale(record, result)
+    lists = Lists(database, record.layout.side(result.side), result.name)
+    chosen = None
+    if typed is not None:
+        chosen = pl.Series(keys.existing(database, lists.side, typed), dtype=pl.String)
+    nothing = lists.read(pl.Series(dtype=pl.String))
+    return pl.concat([nothing, *lists.stream(chosen)])
+
+
+def for_pandas(table: pl.DataFrame) -> "pd.DataFrame":
+    """Column by column, since Polars' own conversion needs PyArrow."""
+    try:
+        import pandas as pd
+    except ModuleNotFoundError:
+        raise UsageError("pandas is not installed. Run: pip install pandas") from None
+    return pd.DataFrame({column.name: column.to_numpy() for column in table})

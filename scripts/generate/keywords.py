@@ -1,0 +1,110 @@
+"""The TypedDicts that show editors and type checkers the client's keywords."""
+
+import textwrap
+import typing
+from dataclasses import Field, fields
+from typing import Any, Literal
+
+from graphsim import measures
+from graphsim.evaluate.options import EvaluateOptions
+from graphsim.ingest.options import (
+    CitationOptions,
+    ClickOptions,
+    ItemOptions,
+    LoadOptions,
+    ReadOptions,
+)
+from graphsim.jobs.build.options import BuildOptions
+from graphsim.jobs.compute.options import ComputeOptions
+from graphsim.jobs.worker.options import RoundOptions, WorkerOptions
+from graphsim.measures.base import REGISTRY
+from graphsim.parameters import Parameters
+from graphsim.python_terms import in_python_terms
+
+HEAD = """\
+\"""The client's keywords. `make generate` writes this from their declarations; edit those.\"""
+
+from typing import Literal, TypedDict
+
+from graphsim.parameters import FilePath
+"""
+OPTIONS = (
+    ReadOptions, LoadOptions, ClickOptions, CitationOptions, ItemOptions, ComputeOptions,
+    BuildOptions, RoundOptions, WorkerOptions, EvaluateOptions,
+)  # fmt: skip
+TEXT_TYPES = {"COLUMN": "str | int", "FILE": "FilePath", "FOLDER": "FilePath"}
+
+
+def module() -> str:
+    classes = list(map(_of_options, OPTIONS))
+    every_measure = [REGISTRY[name] for name in measures.names()]
+    classes.append(_of_measures("ComputeAnyKeywords", "ComputeKeywords", every_measure))
+    suggesting = [measures.Intent, measures.CoHITS, measures.CoRegu]
+    classes.append(_of_measures("SuggestKeywords", "TypedDict", suggesting))
+    for kind in ("Click", "Citation", "Item"):
+        parents = f"BuildKeywords, {kind}Keywords, ComputeKeywords"
+        classes.append(_class(f"Build{kind}Keywords", parents, ["    pass"]))
+    return "\n\n".join([HEAD, *classes])
+
+
+def _name(declaration: type) -> str:
+    return declaration.__name__.replace("Options", "Keywords")
+
+
+def _of_options(declaration: type[Parameters]) -> str:
+    (parent,) = declaration.__bases__
+    inherited, types = {field.name for field in fields(parent)}, declaration.annotations()
+    keys = [
+        _key(field.name, _type(types[field.name], field), _meaning(field))
+        for field in fields(declaration)
+        if field.name not in inherited
+    ]
+    return _class(_name(declaration), "TypedDict" if parent is Parameters else _name(parent), keys)
+
+
+def _of_measures(name: str, parent: str, some: list[type[measures.Measure]]) -> str:
+    """A name that several measures use gets their widest type, and says whose it is."""
+    types: dict[str, set[str]] = {}
+    owners: dict[str, list[str]] = {}
+    for measure in some:
+        for field in fields(measure):
+            types.setdefault(field.name, set()).add(_type(measure.annotations()[field.name], field))
+            owners.setdefault(field.name, []).append(measure.name)
+    keys = []
+    for key in sorted(types):
+        widest = max(types[key], key=len)
+        assert all(widest.startswith(other) for other in types[key]), key
+        keys.append(_key(key, widest, f"Of {', '.join(owners[key])}."))
+    return _class(name, parent, keys)
+
+
+def _type(annotation: Any, field: Field[Any]) -> str:
+    """All that `parameters.check` takes for it."""
+    options = typing.get_args(annotation)
+    if type(None) in options:
+        return f"{_type(options[0], field)} | None"
+    if typing.get_origin(annotation) is Literal:
+        return f"Literal[{', '.join(map(_quoted, options))}]"
+    if annotation == list[str]:
+        return "str | list[str] | tuple[str, ...]"
+    return TEXT_TYPES.get(field.metadata["takes"], annotation.__name__)
+
+
+def _quoted(text: str) -> str:
+    return f'"{text}"'
+
+
+def _meaning(field: Field[Any]) -> str:
+    help = in_python_terms(field.metadata["help"])
+    return f"{help} Default: {field.default!r}." if field.default else help
+
+
+def _key(name: str, type: str, meaning: str) -> str:
+    docstring = textwrap.fill(
+        f'"""{meaning}"""', 100, initial_indent="    ", subsequent_indent="    "
+    )
+    return f"    {name}: {type}\n{docstring}"
+
+
+def _class(name: str, parents: str, keys: list[str]) -> str:
+    return "\n".join([f"class {name}({parents}, total=False):", *keys, ""])
