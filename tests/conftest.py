@@ -1,19 +1,13 @@
 import logging
 import os
-import subprocess
-import sys
-import time
 import uuid
-from contextlib import contextmanager
-from pathlib import Path
 
-import neo4j
 import pytest
+from support.running import ROOT, cypher_on
 
 import graphsim
 from graphsim.server import LocalServer
 
-ROOT = Path(__file__).parent.parent
 # These servers live too briefly for Java's optimising compiler to repay its time, and their jars
 # are checked against pinned sums.
 QUICK_JAVA = (
@@ -70,20 +64,6 @@ def server(isolated_environment):
     return LocalServer().start()
 
 
-@contextmanager
-def cypher_on(server):
-    auth = server.username, server.password
-    with neo4j.GraphDatabase.driver(
-        server.uri, auth=auth, notifications_min_severity="OFF"
-    ) as driver:
-
-        def run(text, /, **parameters):
-            return [tuple(record) for record in driver.execute_query(text, parameters).records]
-
-        run.driver = driver
-        yield run
-
-
 @pytest.fixture(scope="session")
 def cypher(server):
     with cypher_on(server) as run:
@@ -120,35 +100,8 @@ def own_server(tmp_path, monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def shared():
-    folder = ROOT.parent / "shared"
-    if not folder.is_dir():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(
-            "the real data in ../shared is absent"
-        )
-    return folder
-
-
-def wait_until(condition, seconds=90):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.2)
-
-
-def command_line(*arguments):
-    return [sys.executable, "-m", "graphsim", *map(str, arguments)]
-
-
-def run_cli(*arguments, code=0, input=None, env=None):
-    done = subprocess.run(
-        command_line(*arguments),
-        input=input or "",
-        capture_output=True,
-        text=True,
-        env=os.environ | (env or {}),
-        timeout=200,
-    )
-    assert done.returncode == code, done.stderr
-    assert "Traceback" not in done.stderr and "Unexpected" not in done.stderr, done.stderr
-    return done
+def data():
+    """The public data sets; docs/development.md lists them."""
+    if not os.environ.get("GRAPHSIM_DATA"):
+        pytest.skip("GRAPHSIM_DATA names no folder of public data sets")
+    return ROOT / os.environ["GRAPHSIM_DATA"]

@@ -1,7 +1,7 @@
 """docker-compose.yml, as far as it can be checked without Docker."""
 
 import yaml
-from conftest import ROOT
+from support.running import ROOT
 
 COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())
 NEO4J, WORKER = COMPOSE["services"]["neo4j"], COMPOSE["services"]["worker"]

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pytest
 import typer
-from conftest import ROOT
+from support.running import ROOT
 from typer.testing import CliRunner
 
 from graphsim import measures

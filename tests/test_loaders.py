@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from conftest import ROOT
+from support.running import ROOT
 
 EXAMPLES = {
     "aol": ("aol.txt", 1),

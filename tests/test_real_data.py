@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 import pytest
-from conftest import ROOT
 from pytest import approx
-from samples import exported, graph_of, lists_of, means
+from support.running import ROOT
+from support.samples import exported, graph_of, lists_of, means
 
 from graphsim import measures
 from graphsim.engines.plan import all_lists
@@ -48,20 +48,20 @@ from graphsim.kinds import Kind
         ),
     ],
 )
-def test_each_set_loads_with_its_counts(shared, client, kind, file, options, nodes, edges, weight):
-    summary = getattr(client, f"load_{kind}")(shared / "data" / file, **options)
+def test_each_set_loads_with_its_counts(data, client, kind, file, options, nodes, edges, weight):
+    summary = getattr(client, f"load_{kind}")(data / file, **options)
     status = client.status()[0]
     assert (status.nodes, status.edges, summary.total_weight) == (nodes, edges, weight)
 
 
-def test_the_ubi_sample_accounts_for_all_its_clicks(shared, client):
-    summary = client.load_clicks(shared / "data/ubi-sample/ubi_queries_events.ndjson")
+def test_the_ubi_sample_accounts_for_all_its_clicks(data, client):
+    summary = client.load_clicks(data / "ubi-sample/ubi_queries_events.ndjson")
     assert summary.total_weight + summary.files[0].left_out["clicks without a query"] == 287
     assert client.compute().weights == "expected click rate"
 
 
-def test_zzquerylog_end_to_end(shared, client):
-    client.load_clicks(shared / "data/zzquerylog/clicks.tsv")
+def test_zzquerylog_end_to_end(data, client):
+    client.load_clicks(data / "zzquerylog/clicks.tsv")
     assert client.compute("simrank++").engine == "exact"
     best = {entry.key: entry.score for entry in client.similar("Ronaldo", limit=3)}
     assert best == approx(
@@ -72,8 +72,8 @@ def test_zzquerylog_end_to_end(shared, client):
     )
 
 
-def test_intent_on_zzquerylog(shared, client):
-    client.load_clicks(shared / "data/zzquerylog/clicks.tsv")
+def test_intent_on_zzquerylog(data, client):
+    client.load_clicks(data / "zzquerylog/clicks.tsv")
     found = means(client.evaluate("intent", trials=0), "intent")
     assert found["held-out precision"] >= 0.95 and found["held-out coverage"] >= 0.18
     client.compute("intent")
@@ -83,8 +83,8 @@ def test_intent_on_zzquerylog(shared, client):
     assert [e.key for e in client.suggest("São Paolo", "intent")] == ["sao paulo"]
 
 
-def test_intent_on_later_clicks_of_bestbuy(shared, client):
-    header, *rows = (shared / "data/bestbuy/clicks.csv").read_bytes().splitlines(keepends=True)
+def test_intent_on_later_clicks_of_bestbuy(data, client):
+    header, *rows = (data / "bestbuy/clicks.csv").read_bytes().splitlines(keepends=True)
     cut = len(rows) * 7 // 10
     Path("past.csv").write_bytes(b"".join([header, *rows[:cut]]))
     Path("later.csv").write_bytes(b"".join([header, *rows[cut:]]))
@@ -98,8 +98,8 @@ def test_intent_on_later_clicks_of_bestbuy(shared, client):
 
 
 @pytest.mark.parametrize(("engine", "least"), [("exact", 0.79), ("fast", 0.78)])
-def test_text_diffusion_on_cora(shared, engine, least):
-    folder = shared / "data/cora"
+def test_text_diffusion_on_cora(data, engine, least):
+    folder = data / "cora"
     cited_first, labels = (
         np.loadtxt(folder / f, str).tolist() for f in ("cora.cites", "labels.tsv")
     )
@@ -128,9 +128,9 @@ def test_text_diffusion_on_cora(shared, engine, least):
         ("diffusion", None, {}, 0.733),
     ],
 )
-def test_cora_same_class_share(shared, name, direction, parameters, wanted):
+def test_cora_same_class_share(data, name, direction, parameters, wanted):
     cited_first, labels = (
-        [line.split() for line in (shared / "data/cora" / f).read_text().splitlines()]
+        [line.split() for line in (data / "cora" / f).read_text().splitlines()]
         for f in ("cora.cites", "labels.tsv")
     )
     graph, label = graph_of("citations", [(b, a) for a, b in cited_first]), dict(labels)

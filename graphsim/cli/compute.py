@@ -97,8 +97,11 @@ class MeasureGroup(Group):
         return super().shell_complete(ctx, incomplete)
 
     def sections(self, ctx: Any) -> Sections:
-        listed = [(name, REGISTRY[name].summary()) for name in measures.names()]
-        return flag_sections(_subcommand(None), ctx) | {"Measures": listed}
+        listed: Sections = {"Measures": [], "Baselines, for comparison": []}
+        for name, measure in sorted(REGISTRY.items()):
+            heading = "Baselines, for comparison" if measure.is_baseline else "Measures"
+            listed[heading].append((name, measure.summary()))
+        return flag_sections(_subcommand(None), ctx) | listed
 
 
 def _is_completing(ctx: Any) -> bool:

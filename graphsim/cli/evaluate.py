@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from graphsim.cli.options import Format, with_flags
-from graphsim.cli.printing import Row, print_json, print_rows
+from graphsim.cli.printing import Row, print_json, print_rows, readable
 from graphsim.client import Client
 from graphsim.evaluate.options import EvaluateOptions
 from graphsim.evaluate.results import Evaluation
@@ -25,11 +25,17 @@ def measures(format: Format = "table") -> None:
             "summary": measure.summary(),
             "parameters": {field.name: field.default for field in fields(measure)},
             "source": measure.source,
+            "baseline": measure.is_baseline,
         }
         for name, measure in sorted(REGISTRY.items())
     ]
-    print_rows(
-        rows, format, ("name", "kinds", "default_for", "summary") if format == "table" else ()
+    if format != "table":
+        print_rows(rows, format)
+        return
+    shown = [row for row in rows if not row["baseline"]]
+    print_rows(shown, format, ("name", "kinds", "default_for", "summary"))
+    print(
+        f"\nBaselines, for comparison: {readable([row['name'] for row in rows if row['baseline']])}"
     )
 
 

@@ -194,6 +194,8 @@ class ComputeAnyKeywords(ComputeKeywords, total=False):
     """Of katz, rp3beta, tversky."""
     candidates: int
     """Of text-diffusion."""
+    chebyshev: bool
+    """Of minkowski."""
     confidence: float
     """Of intent."""
     decay: float
@@ -207,7 +209,7 @@ class ComputeAnyKeywords(ComputeKeywords, total=False):
     hops: int
     """Of text-diffusion."""
     iterations: int | None
-    """Of evidence-simrank, extended-simrank, matchsim, simrank, simrank++."""
+    """Of companion, evidence-simrank, extended-simrank, matchsim, simrank, simrank++."""
     keep: int
     """Of evidence-simrank, extended-simrank, matchsim, simrank, simrank++."""
     lambda_r: float
@@ -225,15 +227,22 @@ class ComputeAnyKeywords(ComputeKeywords, total=False):
     max_neighbors: int | None
     """Of matchsim."""
     max_nodes: int
-    """Of cohits, coregu."""
+    """Of cohits, companion, coregu, max-flow."""
     mu_alpha: float
     """Of coregu."""
+    normalized: bool
+    """Of commute-time."""
     other_decay: float | None
     """Of evidence-simrank, simrank, simrank++."""
+    p: float
+    """Of minkowski."""
     radius: int
-    """Of extended-pagesim, pagesim."""
+    """Of commute-time, companion, extended-pagesim, max-flow, minkowski, pagesim, preferential-
+    attachment."""
     regularization: float
     """Of ease."""
+    restart: float
+    """Of rooted-pagerank."""
     seed: int
     """Of intent."""
     spread: float
@@ -241,9 +250,9 @@ class ComputeAnyKeywords(ComputeKeywords, total=False):
     terms: int
     """Of text-diffusion."""
     threshold: float
-    """Of diffusion, evidence-simrank, simrank, simrank++."""
+    """Of diffusion, evidence-simrank, rooted-pagerank, simrank, simrank++."""
     weighted: bool | None
-    """Of cosine."""
+    """Of cosine, minkowski."""
 
 
 class SuggestKeywords(TypedDict, total=False):

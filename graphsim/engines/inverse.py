@@ -5,13 +5,11 @@ from functools import partial
 
 import numpy as np
 from numba.extending import get_cython_function_address
-from scipy import sparse
 
 from graphsim import progress
 from graphsim.engines import prices
 from graphsim.engines.dense import dense_scorer, mirror_lower_triangle, rows_through
 from graphsim.engines.plan import Plan, Scorer
-from graphsim.engines.steps import by_totals
 from graphsim.graph import Array, Matrix, transposed
 from graphsim.kernels.base import NO_ROWS, Rows
 from graphsim.kernels.dense import quadratic_forms
@@ -20,7 +18,7 @@ _DECIMALS = 10  # BLAS adds in an order that depends on its threads; that must n
 _GRAM_ROWS = 512
 
 
-def _inverted(matrix: Array) -> Array:
+def inverted(matrix: Array) -> Array:
     """Invert a positive definite matrix in place."""
     matrix = np.ascontiguousarray(matrix, np.float64)
     with progress.step("Inverting"):
@@ -40,21 +38,11 @@ def _lapack(routine: str, matrix: Array) -> None:
     call(upper_in_fortran_order, rows, matrix.ctypes.data, rows, ctypes.byref(status))
 
 
-def _inversion_seconds(size: int) -> float:
+def inversion_seconds(size: int) -> float:
     return prices.INVERSION_SECONDS * size**3 + prices.CELL_SECONDS * size**2
 
 
-def diffusion_plan(links: Matrix, compared: int, alpha: float) -> Plan:
-    size = links.shape[0]
-
-    def prepare() -> Scorer:
-        system = sparse.eye_array(size) - alpha * by_totals(links, 0.5, 0.5)
-        return dense_scorer(partial(_rounded_rows, _inverted(system.toarray())[:, :compared]))
-
-    return Plan("exact", prices.CELL_BYTES * size**2, _inversion_seconds(size), prepare)
-
-
-def _rounded_rows(matrix: Array, sources: Array) -> Array:
+def rounded_rows(matrix: Array, sources: Array) -> Array:
     return np.round(matrix[sources], _DECIMALS)
 
 
@@ -64,18 +52,18 @@ def ease_plan(links: Matrix, regularization: float) -> Plan:
 
     def prepare() -> Scorer:
         if size == links.shape[0]:
-            weights = _inverted(_gram(links, regularization))
+            weights = inverted(_gram(links, regularization))
             weights /= -weights.diagonal().copy()
-            return dense_scorer(partial(_rounded_rows, weights))
+            return dense_scorer(partial(rounded_rows, weights))
         # Woodbury: λP = I − X (XᵀX + λI)⁻¹ Xᵀ.
         core, explained = (
-            _inverted(_gram(transposed(links), regularization)),
+            inverted(_gram(transposed(links), regularization)),
             np.empty(links.shape[0]),
         )
         quadratic_forms(Rows.of(links), core, explained, 0, len(explained))
         return dense_scorer(partial(_woodbury_rows, links, core, 1 - explained))
 
-    seconds = _inversion_seconds(size) + prices.EASE_PRODUCT_SECONDS * links.nnz * links.shape[0]
+    seconds = inversion_seconds(size) + prices.EASE_PRODUCT_SECONDS * links.nnz * links.shape[0]
     memory = prices.CELL_BYTES * size**2 + prices.EASE_NODE_BYTES * sum(links.shape)
     return Plan("exact", memory, seconds, prepare, "Use rp3beta")
 

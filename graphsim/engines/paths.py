@@ -23,6 +23,12 @@ def _walk_counts(links: Matrix, length: int) -> list[Array]:
     return counts[1:]
 
 
+def most_reached(links: Matrix, radius: int) -> Array:
+    """For each node, a bound on the nodes within a radius, itself among them."""
+    bound: Array = np.minimum(1 + np.sum(_walk_counts(links, radius), axis=0), links.shape[0])
+    return bound
+
+
 def pagesim_plan(
     citations: Matrix, channels: list[tuple[Matrix, float]], radius: int, own_feature: bool
 ) -> Plan:
@@ -93,14 +99,6 @@ def katz_plan(links: Matrix, compared: int, beta: float, length: int) -> Plan:
 
     seconds = prices.KATZ_STEP_SECONDS * work
     return Plan("exact", walking_memory(links), seconds, prepare, "Lower --length")
-
-
-def push_plan(links: Matrix, compared: int, damping: float, threshold: float) -> Plan:
-    def prepare() -> Scorer:
-        return kernel_scorer(paths.diffuse, Rows.of(links), damping, threshold, compared)
-
-    seconds = prices.PUSH_SECONDS * compared / (threshold * (1 - damping))
-    return Plan("fast", walking_memory(links), seconds, prepare, "Raise --threshold")
 
 
 def low_conductance_set(links: Matrix, seeds: Array, most: int) -> tuple[Array, float]:

@@ -103,3 +103,17 @@ INTENT_QUERY_BYTES = 1200
 """A query's terms, its neighbours and its next click."""
 INTENT_EDGE_BYTES = 150
 """The clicks as shares, both ways, and again for the fit's hidden clicks."""
+
+# Baselines.
+NEARBY_PAIR_SECONDS = 2e-8
+"""A pair within the radius: found by a sparse product, scored by NumPy, and offered."""
+NEARBY_PAIR_BYTES = 50
+"""Its two ends, its score, and NumPy's arrays on the way."""
+DISTANCE_ENTRY_SECONDS = 3e-9
+"""One step of merging two rows."""
+VICINITY_EDGE_SECONDS = 2e-9
+"""Checking whether a member's edge stays in the vicinity."""
+FLOW_EDGE_SECONDS = 3e-9
+"""An edge of the vicinity, for one goal: most are ruled out, and the rest need a few searches."""
+HITS_EDGE_SECONDS = 3e-9
+"""A citation in one round of HITS."""

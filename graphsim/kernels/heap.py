@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from graphsim.kernels.base import Array, Int, inner
+from graphsim.kernels.base import Array, Int, Rows, inner
 
 SLACK = 1 - 1e-9
 """A score under `worst * SLACK` cannot enter a list, however it is rounded."""
@@ -87,3 +87,13 @@ def select_rows(block: Array, sources: Array, targets: Array, scores: Array) -> 
             if block[row, node] > best_scores[0] * SLACK and node != sources[row]:
                 offer(best, best_scores, node, block[row, node])
         finish(best, best_scores)
+
+
+@inner
+def select_entries(rows: Rows, sources: Array, targets: Array, scores: Array) -> None:
+    """The same for sparse rows."""
+    for row in range(len(sources)):
+        for entry in range(rows.start[row], rows.start[row + 1]):
+            if rows.node[entry] != sources[row]:
+                offer(targets[row], scores[row], np.int64(rows.node[entry]), rows.value[entry])
+        finish(targets[row], scores[row])

@@ -139,6 +139,7 @@ def diffuse(
     links: Rows,
     damping: float,
     threshold: float,
+    symmetric: bool,
     compared: int,
     sources: Array,
     targets: Array,
@@ -155,6 +156,7 @@ def diffuse(
         for here in touched[: push(links, seeds, damping, least, visits, waiting, touched, queue)]:
             if here < compared and here != source:
                 balance = np.sqrt(degree / (start[here + 1] - start[here]))
-                offer(best, best_scores, np.int64(here), visits[here] * balance)
+                score = visits[here] * (balance if symmetric else 1 - damping)
+                offer(best, best_scores, np.int64(here), score)
             visits[here] = 0.0
         finish(best, best_scores)

@@ -140,3 +140,23 @@ def nearest(search: Search, sources: Array, targets: Array, scores: Array) -> No
         finish(best, best_scores)
         for entry in range(asked.start[source], asked.start[source + 1]):
             weights[asked.node[entry]] = 0
+
+
+@kernel
+def distances(rows: Rows, power: float, lefts: Array, rights: Array) -> Array:
+    """Minkowski's, between each given pair of rows. An infinite power gives Chebyshev's."""
+    start, column, value = rows
+    found = np.empty(len(lefts))
+    for pair in range(len(lefts)):
+        left, left_end = start[lefts[pair]], start[lefts[pair] + 1]
+        right, right_end = start[rights[pair]], start[rights[pair] + 1]
+        total = largest = 0.0
+        while left < left_end or right < right_end:
+            in_left = left < left_end and (right == right_end or column[left] <= column[right])
+            in_right = right < right_end and (left == left_end or column[right] <= column[left])
+            difference = abs((value[left] if in_left else 0) - (value[right] if in_right else 0))
+            largest = max(largest, difference)
+            total += difference if difference in (0.0, 1.0) else difference**power
+            left, right = left + in_left, right + in_right
+        found[pair] = largest if np.isinf(power) else total ** (1 / power)
+    return found

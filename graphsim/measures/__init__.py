@@ -8,6 +8,14 @@ from typing import Any
 
 from graphsim.errors import UsageError, did_you_mean
 from graphsim.measures.base import REGISTRY, Measure
+from graphsim.measures.baselines import (
+    CommuteTime,
+    Companion,
+    MaxFlow,
+    Minkowski,
+    PreferentialAttachment,
+    RootedPageRank,
+)
 from graphsim.measures.cohits import CoHITS, CoRegu
 from graphsim.measures.counting import (
     ECBC,
@@ -36,10 +44,11 @@ from graphsim.measures.wording import Intent, TextDiffusion
 
 __all__ = [
     "EASE", "ECBC", "AdamicAdar", "CoHITS", "CoRegu", "Cocitation", "CommonNeighbors",
-    "ConditionalProbability", "Cosine", "Coupling", "Dice", "Diffusion", "EvidenceSimRank",
-    "ExtendedPageSim", "ExtendedSimRank", "Intent", "Jaccard", "Katz", "MatchSim", "Measure",
-    "Overlap", "PageSim", "Pearson", "RP3Beta", "SimRank", "SimRankPlusPlus", "TextDiffusion",
-    "Tversky", "create", "names",
+    "CommuteTime", "Companion", "ConditionalProbability", "Cosine", "Coupling", "Dice",
+    "Diffusion", "EvidenceSimRank", "ExtendedPageSim", "ExtendedSimRank", "Intent", "Jaccard",
+    "Katz", "MatchSim", "MaxFlow", "Measure", "Minkowski", "Overlap", "PageSim", "Pearson",
+    "PreferentialAttachment", "RP3Beta", "RootedPageRank", "SimRank", "SimRankPlusPlus",
+    "TextDiffusion", "Tversky", "create", "names",
 ]  # fmt: skip
 
 

@@ -42,6 +42,8 @@ class Measure(Parameters):
     """Its scores come from a fit on any engine, so a refresh need not write their small changes."""
     local: ClassVar[bool] = False
     """A node's list depends only on the edges of nodes at most two links away."""
+    is_baseline: ClassVar[bool] = False
+    """It is offered for comparison, and listed apart."""
 
     def __init_subclass__(cls) -> None:
         if "name" in vars(cls):
@@ -69,7 +71,11 @@ class Measure(Parameters):
     ) -> tuple[str, Direction]:
         """The side and direction in force on a kind of graph."""
         if kind not in self.kinds:
-            usable = ", ".join(name for name, other in REGISTRY.items() if kind in other.kinds)
+            usable = ", ".join(
+                name
+                for name, other in REGISTRY.items()
+                if kind in other.kinds and not other.is_baseline
+            )
             raise UsageError(
                 f"{self.name} has no meaning on {kind} graphs, only on "
                 f"{' and '.join(sorted(self.kinds))}. These do: {usable}."

@@ -104,8 +104,4 @@ class Diffusion(Measure):
     )
 
     def plans(self, view: View) -> list[Plan]:
-        links = view.adjacency()
-        return [
-            engines.inverse.diffusion_plan(links, view.size, self.alpha),
-            engines.paths.push_plan(links, view.size, self.alpha, self.threshold),
-        ]
+        return engines.spreading.plans(view, self.alpha, self.threshold, symmetric=True)

@@ -1,0 +1,370 @@
+"""What rows and columns mean: read rightly, or asked about, and what was assumed is said."""
+
+import json
+
+import polars as pl
+import pytest
+from support.samples import dry_run, read
+
+from graphsim.errors import InputError, UsageError
+from graphsim.ingest import spill
+from graphsim.ingest.options import CitationOptions, ItemOptions
+
+
+def said(summary):
+    return " ".join([*summary.files[0].notes, *summary.notes])
+
+
+class TestCounts:
+    @pytest.mark.parametrize(
+        "header",
+        [
+            "Requêtes les plus fréquentes,Page,Clics",
+            "Consultas,Página,Clics",
+            "Запрос,Страница,Клики",
+            "検索キーワード,ページ,クリック数",
+            "query,url,Url Clicks",
+            "query,url,sum(clicks)",
+            "query,url,nClicks",
+            "query,url,is_clicked",
+            "query,url,freq",
+            "query,url,result_clicked",
+        ],
+    )
+    def test_known_in_other_words(self, header):
+        assert read(f"{header}\na,x,1\nb,x,0\n") == [("a", "x", 1), ("b", "x", 0)]
+
+    @pytest.mark.parametrize(
+        "text",
+        [
+            "query,url,label\na,x,1\na,x,0\n",
+            "query,locale,url,vezes\na,pt,x,30\na,br,x,2\n",
+            "query,url,num\na,x,1\nb,x,2\nc,x,3\n",
+            'query,url,Sessions\na,x,"1,200"\nb,x,2\n',
+            "day,query,url,klikšķi\n2026-01-01,a,x,4\n2026-01-02,a,x,2\n",
+            '{"query": "a", "url": "x", "hits": 4}\n',
+        ],
+    )
+    def test_an_unknown_column_of_counts_stops_the_load(self, text):
+        with pytest.raises(InputError, match="may hold the clicks.*--weight '.*--weight none"):
+            read(text)
+        assert dry_run(text, weight="none").total_weight == dry_run(text, weight="none").rows
+
+    def test_also_without_a_header_and_for_items(self):
+        with pytest.raises(InputError, match="--weight 3 reads them"):
+            read("a x 4\nb x 2\n", source=1, target=2)
+        with pytest.raises(InputError, match="'score' may hold the weights"):
+            read("user,item,score\na,x,4.5\n", kind=ItemOptions)
+        assert read("User-ID;ISBN;Book-Rating\na;x;7\n", kind=ItemOptions) == [("a", "x", 7)]
+
+    def test_other_numbers_stop_nothing_and_are_listed(self):
+        header = ",user_id,year,click_time,price,click_position,dwell_ms,stamp,qid"
+        summary = dry_run(f"{header},query,url\n0,7,2026,12,5,2,40,1700000000,3,a,x\n")
+        assert summary.total_weight == 1 and not said(summary)
+        assert summary.files[0].unread == ["column 1", *header.split(",")[1:]]
+
+    def test_in_a_log_of_single_clicks_it_is_only_pointed_out(self):
+        summary = dry_run("at,query,url,segment\n10:02:41,a,x,3\n10:07:00,a,x,2\n")
+        assert summary.total_weight == 2 and "'segment' may hold" in said(summary)
+        assert "'new' may hold" in said(dry_run("query,url,new\na,x,true\nb,x,false\n"))
+
+    def test_rows_that_were_only_shown(self):
+        text = "query,url,click_time\na,x,10:02\na,y,\n"
+        with pytest.raises(InputError, match="empty in some rows.*--where 'click_time!='"):
+            read(text)
+        assert read(text, where="click_time!=") == [("a", "x", 1)]
+        with pytest.raises(InputError, match="the weight 'Y'"):
+            read("query,url,was_clicked\na,x,Y\na,y,N\n")
+
+    def test_source_alone_is_not_the_user(self):
+        with pytest.raises(InputError, match="which column is the source.*'Buyer'"):
+            read("Buyer,Source,Product\nann,web,mug\n", kind=ItemOptions)
+
+
+class TestEvents:
+    @pytest.mark.parametrize(
+        ("column", "shown", "clicked"),
+        [
+            ("action", "view", "Click"),
+            ("kind", "impression", "click"),
+            ("event", "show", "ad_click"),
+        ],
+    )
+    def test_clicks_and_impressions_are_told_apart(self, column, shown, clicked):
+        rows = [shown] * 300 + [clicked, "purchase", "purchase"]
+        text = f"query,url,{column}\n" + "".join(f"a,x,{event}\n" for event in rows)
+        assert read(text) == [("a", "x", 1, 300)]
+        assert dry_run(text).files[0].left_out == {f"rows with {column} 'purchase'": 2}
+        assert read(text, event="none") == [("a", "x", 303)]
+
+    def test_with_counts_and_positions(self):
+        text = "query,url,Event name,Event count,rank\na,x,impression,8,2\na,x,select_item,3,\n"
+        assert read(text) == [("a", "x", 3, 8, 3, 4)]
+
+    def test_unknown_events_are_asked_about(self):
+        text = "query,url,event_type\na,x,1\na,y,1\na,x,2\n"
+        with pytest.raises(InputError, match=r"'1' \(2\), '2' \(1\).*--where 'event_type=2'"):
+            read(text)
+        assert read(text, where="event_type=2") == [("a", "x", 1)]
+        assert read("query,url,event_type\na,x,search\n") == [("a", "x", 1)]
+
+    def test_in_a_shop(self):
+        text = "visitorid,event,itemid\n1,view,a\n1,addtocart,b\n1,transaction,c\n"
+        with pytest.raises(InputError, match="several kinds of event"):
+            read(text, kind=ItemOptions)
+        where = ["event=addtocart", "event=transaction"]
+        assert read(text, kind=ItemOptions, where=where) == [("1", "b", 1), ("1", "c", 1)]
+
+
+class TestWhere:
+    TEXT = (
+        "query;url;clicks;Land;day\na;x;1;DE;2026-01-01 10:00\n"
+        "b;x;2,5;fr;2026-01-02 09:00\nc;x;10;;\n"
+    )
+
+    @pytest.mark.parametrize(
+        ("where", "kept"),
+        [
+            ("land = de", "a"),
+            (["Land=de", "Land=fr"], "ab"),
+            ("Land!=de", "bc"),
+            ("Land=", "c"),
+            ("clicks>2", "bc"),
+            (["3>=2.5", "Land!="], "b"),
+            ("day<=2026-01-01", "a"),
+        ],
+    )
+    def test_conditions(self, where, kept):
+        assert "".join(row[0] for row in read(self.TEXT, where=where)) == kept
+        assert sum(dry_run(self.TEXT, where=where).files[0].left_out.values()) == 3 - len(kept)
+
+    def test_mistakes(self):
+        with pytest.raises(UsageError, match="no condition"):
+            read(self.TEXT, where="Land")
+        with pytest.raises(InputError, match="no column 'Lnad'. Did you mean 'Land'"):
+            read(self.TEXT, where="Lnad=de")
+
+    def test_on_ubi(self):
+        event = {"action_name": "click", "query_id": 1, "user_query": "a", "application": "shop"}
+        text = json.dumps(event | {"event_attributes": {"object": {"object_id": "x"}}})
+        assert len(read(text, where="application=shop")) == 1
+        assert read(text, where="application=blog") == []
+        with pytest.raises(InputError, match="No event .* has .'app'"):
+            read(text, where="app!=blog")
+
+
+class TestLists:
+    WANTED = (("W1", "W2", 1), ("W1", "W3", 1))
+
+    @pytest.mark.parametrize(
+        "cell",
+        [
+            '["W2", "W3"]',
+            "['W2' 'W3']",
+            "['W2'\n 'W3']",
+            "[W2, W3]",
+            "{W2,W3}",
+            "[{'paperId': 'W2', 'title': 'A, b'}, {'paperId': None}, {'paperId': 'W3'}]",
+            "W2; W3;",
+            "W2,W3",
+            "W2 W3",
+        ],
+    )
+    def test_in_a_cell(self, cell):
+        text = 'id,references\nW1,"' + cell.replace('"', '""') + '"\nW2,\nW3,[]\n'
+        assert tuple(read(text, kind=CitationOptions)) == self.WANTED
+
+    @pytest.mark.parametrize("target", [None, "references", "references.paperId"])
+    def test_objects_in_json_and_parquet(self, target):
+        references = [{"title": "x", "paperId": key} for key in ("W2", None, "W3")]
+        papers = [
+            {"paperId": "W2", "references": None},
+            {"paperId": "W1", "references": references},
+        ]
+        pl.DataFrame(papers).write_parquet("papers.parquet")
+        for content in ("\n".join(map(json.dumps, papers)), ["papers.parquet"]):
+            assert tuple(read(content, kind=CitationOptions, target=target)) == self.WANTED
+
+    def test_numbers_and_a_list_of_sources(self):
+        text = '{"id": 1, "cited_by": [2, 3.0]}\n'
+        edges = read(text, kind=CitationOptions, source="cited_by", target="id")
+        assert edges == [("2", "1", 1), ("3", "1", 1)]
+
+    def test_under_any_name_if_the_parts_are_known_keys(self):
+        edges = read("a,b\nW1,W2|W3\nW2,W3\n", kind=CitationOptions, source="a", target="b")
+        assert tuple(edges[:2]) == self.WANTED
+
+    def test_keys_that_only_look_like_lists_stay_and_are_pointed_out(self):
+        text = "citing,cited\n10.1/a,10.1002/(SICI)1;2-H\n10.1/b,[1]\n"
+        assert [row[1] for row in read(text, kind=CitationOptions)] == [
+            "10.1002/(SICI)1;2-H",
+            "[1]",
+        ]
+        assert "in 1 row; if they are lists" in said(dry_run(text, "citations"))
+        assert read('query,url\n"[a, b]",x|y\n') == [("[a, b]", "x|y", 1)]
+
+    def test_names_with_commas_in_a_row_for_each_item(self):
+        text = 'order,items\n1,"nuts, salted"\n1,tea\n'
+        assert [row[1] for row in read(text, kind=ItemOptions)] == ["nuts, salted", "tea"]
+        assert "'nuts, salted' are each taken as one" in said(dry_run(text, "items"))
+
+    def test_the_flag(self):
+        text = "order,sku\n1,a+b\n"
+        assert read(text, kind=ItemOptions, list_separator="+") == [("1", "a", 1), ("1", "b", 1)]
+        text = "id,references\n1,a|b\n"
+        assert read(text, kind=CitationOptions, list_separator="none") == [("1", "a|b", 1)]
+
+    @pytest.mark.parametrize("cell", ["['W2' ... 'W9']", "['W2', 'W", "[{'title': 'x'}]"])
+    def test_a_broken_list_is_a_bad_row(self, cell):
+        with pytest.raises(InputError, match="line 3: the target is no whole list"):
+            read(f'id,references\nW0,"[\'W1\']"\nW1,"{cell}"\n', kind=CitationOptions)
+
+
+class TestBaskets:
+    @staticmethod
+    def baskets(text, **options):
+        edges = read(text, kind=ItemOptions, baskets=True, **options)
+        keys = sorted({edge[0] for edge in edges})
+        return [[item for key, item, _ in edges if key == wanted] for wanted in keys]
+
+    @pytest.mark.parametrize(
+        "text",
+        [
+            "jam;rye;tea\n1;0;1\n0;1;1\n",
+            ",jam,rye,tea\n0,True,False,True\n1,False,True,True\n",
+            "Bon,jam,rye,tea\n71,x,,x\n72,,x,x\n",
+            "jam,rye,tea\nt,?,t\n?,t,t\n",
+            "order,jam,rye,tea\nA,2,0,1\nB,0,3,1\n",
+            "Values\njam,rye,tea,Remarks\n1,0,1,checked\n0,1,1,\n",
+            "T1,jam,tea\nT2,rye,tea,\n",
+            "1001;jam;tea\n1007;rye;tea\n",
+            "2026-01-05,jam,tea\n2026-01-05,rye,tea\n",
+            "item1,item2,item3\njam,tea,\nrye,tea,\n",
+            ",0,1\n0,jam,tea\n1,rye,tea\n",
+            "Item(s),Item 1,Item 2\n2,jam,tea\n2,rye,tea\n",
+            "TID,Items\n1,jam,tea\n2,rye,tea\n",
+            "Corner shop\nMay\n\njam,tea\nrye,tea\n",
+            "Basket report,,\nGenerated: 2026-01-05,,\njam,tea,\nrye,tea,\n",
+            "Sales export\njam,rye,tea\n1,0,1\n0,1,1\n",
+        ],
+    )
+    def test_every_shape_gives_the_same_baskets_and_says_so(self, text):
+        assert self.baskets(text) == [["jam", "tea"], ["rye", "tea"]]
+        assert said(dry_run(text, "items", baskets=True))
+
+    @pytest.mark.parametrize(
+        "text",
+        ["1 2 3\n2 3\n3 4\n", "i1,i2,i3\ni2,i4\n", "a,b\nx,y\n", "tea\njam,rye\n", "7,9\n8,7\n"],
+    )
+    def test_plain_baskets_stay_whole(self, text):
+        assert self.baskets(text) == [
+            sorted(line.replace(",", " ").split()) for line in text.splitlines()
+        ]
+
+    def test_flags_overrule_the_guess(self):
+        assert self.baskets("1,jam\n2,rye\n", source="none") == [["1", "jam"], ["2", "rye"]]
+        assert self.baskets("1 5\n2 6\n", source=1) == [["5"], ["6"]]
+        assert self.baskets("Sales report\njam\n", skip_lines=0) == [["Sales report"], ["jam"]]
+        assert self.baskets("Shop\njam\n", skip_lines=1) == [["jam"]]
+
+    @pytest.mark.parametrize("text", ["1,jam\n1,tea\n2,tea\n", 'order,items\n1,"a,b"\n2,c\n'])
+    def test_a_row_for_each_item_is_no_basket_file(self, text):
+        with pytest.raises(InputError, match="Leave out --baskets"):
+            self.baskets(text)
+
+    def test_marks_without_a_header(self):
+        with pytest.raises(InputError, match="marks such as 0 and 1.*header"):
+            self.baskets("1,0,1\n0,1,1\n")
+
+    def test_a_bad_mark_is_a_bad_row(self):
+        with pytest.raises(InputError, match="line 302: the weight 'maybe'"):
+            self.baskets("jam,tea\n" + "1,0\n" * 300 + "maybe,1\n")
+
+
+class TestReports:
+    def test_in_another_language_with_subtotals(self):
+        text = (
+            "Suchbegriff;Kampagne;Anzeigengruppe;Klicks\ntasse;A;G;2\ntotal;B;G;1\nsum;B; --;1\n"
+            "Gesamt: Kampagne;B; --;2\nGesamt: Konto; --; --;4\n"
+        )
+        assert read(text) == [
+            ("sum", "B > (no ad group)", 1),
+            ("tasse", "A > G", 2),
+            ("total", "B > G", 1),
+        ]
+        assert read(text, campaign="none") == [("tasse", "G", 2), ("total", "G", 1)]
+
+    def test_what_is_no_edge_is_counted(self):
+        text = (
+            "Search term,Landing page,Event count\n,,9,Grand total\na,/a,2\n(not set),/a,4\n"
+            "b, --,3\n\nData is sampled above 10 million events\n"
+        )
+        assert read(text) == [("a", "/a", 2)]
+        assert dry_run(text).files[0].left_out == {
+            "totals rows": 1,
+            "anonymised queries": 1,
+            "rows without a result": 1,
+            "footer lines": 1,
+        }
+
+    def test_a_row_that_is_cut_off_is_no_footer(self):
+        with pytest.raises(InputError, match="line 3: no key for the target"):
+            read("query,url,clicks\na,/a,2\nred mug")
+
+    def test_sum_position_is_summed_from_zero(self):
+        text = "query,url,impressions,clicks,sum_position\na,x,10,2,15\nb,x,8,1,0\n"
+        assert read(text) == [("a", "x", 2, 10, 2, 4), ("b", "x", 1, 8, 1, 8)]
+
+    def test_too_few_results(self):
+        rows = "".join(f"q{at},{result}\n" for at in range(30) for result in "xy")
+        assert "30 queries lead to 2 results" in said(dry_run("query,ad\n" + rows))
+        assert not said(dry_run("query,ad\na,x\na,y\nb,x\n"))
+
+
+class TestOrdersAndRatings:
+    def test_returns_are_left_out_even_if_quantities_are_not_weights(self):
+        text = "Kunde;Artikel;Menge\n1;a;2\n1;b;-1,5\n;c;1\n"
+        assert read(text, kind=ItemOptions) == [("1", "a", 2)]
+        assert read(text, kind=ItemOptions, weight="none") == [("1", "a", 1)]
+        assert list(dry_run(text, "items").files[0].left_out.values()) == [1, 1]
+
+    def test_a_negative_rating_and_a_missing_order_are_bad_rows(self):
+        for text in ("user,item,rating\n1,a,-1\n", "order,item\n,a\n"):
+            with pytest.raises(InputError, match="line 2"):
+                read(text, kind=ItemOptions)
+
+    @pytest.mark.parametrize(("repeats", "weight"), [("sum", 11), ("last", 2), ("max", 5)])
+    def test_repeats(self, repeats, weight, monkeypatch):
+        monkeypatch.setattr(spill, "ROWS_IN_MEMORY", 1)
+        for at, rating in enumerate((4, 5, 2)):
+            dry_run(f"user,item,rating\nu,f,{rating}\n", "items", f"{at}.csv")
+        files = ["0.csv", "1.csv", "2.csv"]
+        assert read(files, kind=ItemOptions, repeats=repeats) == [("u", "f", weight)]
+
+    def test_a_status_that_undoes_an_order_is_pointed_out(self):
+        summary = dry_run("order,sku,Status\n1,a,paid\n2,a,Refunded\n", "items")
+        assert "'Refunded', in 1 row" in said(summary)
+
+    def test_ids(self):
+        text = "user,item\n501.0,1.23457E+11\nNULL,2.50\n"
+        notes = said(dry_run(text, "items"))
+        assert "'501.0'" in notes and "rounded by a spreadsheet" in notes and "'NULL'" in notes
+        assert read(text, kind=ItemOptions, whole_ids=True) == [
+            ("501", "1.23457E+11", 1),
+            ("NULL", "2.50", 1),
+        ]
+        assert read("query,doc\n2.0,7.0\n", whole_ids=True) == [("2.0", "7", 1)]
+
+
+@pytest.mark.parametrize(
+    ("first", "is_header"),
+    [("node_1,node_2", True), ("wer,wen", True), ("smith99,jones97", False), ("W1,W2", False)],
+)
+def test_a_first_row_of_words_above_numbers(first, is_header):
+    summary = dry_run(f"{first}\n1,2\n3,4\n", "citations", preset="snap")
+    assert summary.rows == 3 - is_header and "header" in said(summary)
+
+
+def test_a_header_in_an_unknown_language_above_codes():
+    text = "Asiakas,Tuote\nk1,kuppi\nk2,kuppi\n"
+    assert len(read(text, kind=ItemOptions, source=1, target=2)) == 2

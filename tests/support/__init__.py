@@ -1,0 +1,1 @@
+"""What the tests share: sample graphs, literal references, and ways to run things."""
