@@ -14,6 +14,7 @@ from benchmarks import (
     first_minute,
     hours,
     latency,
+    prices,
     reading,
     review,
     scale,
@@ -24,8 +25,8 @@ from benchmarks.common import Inputs
 from graphsim import machine
 
 MODULES = (
-    comparisons, accuracy, scale, baskets, reading, wording, first_minute, first_answer, latency,
-    review, hours, search, check_exports,
+    comparisons, accuracy, scale, prices, baskets, reading, wording, first_minute, first_answer,
+    latency, review, hours, search, check_exports,
 )  # fmt: skip
 BENCHMARKS = {
     function.__name__.replace("_", "-"): function
@@ -41,9 +42,8 @@ def main() -> None:
     )
     usual = [name for name in BENCHMARKS if name not in ON_REQUEST]
     parser.add_argument("names", nargs="*", default=usual, help=f"of: {', '.join(BENCHMARKS)}")
-    parser.add_argument(
-        "--shared", type=Path, default=Path("../shared"), help="holds the public data/"
-    )
+    data = os.environ.get("GRAPHSIM_DATA") or "data"
+    parser.add_argument("--data", type=Path, default=data, help="holds the public data sets")
     parser.add_argument(
         "--cache", type=Path, default=Path("benchmarks/data"), help="for synthetic logs"
     )
@@ -54,11 +54,11 @@ def main() -> None:
         del os.environ[name]  # only a throw-away local server is ever used
     if len(arguments.names) == 1:
         print(f"\n## {arguments.names[0]}", flush=True)
-        BENCHMARKS[arguments.names[0]](Inputs(arguments.shared, arguments.cache))
+        BENCHMARKS[arguments.names[0]](Inputs(arguments.data, arguments.cache))
         return
     memory = machine.format_size(machine.total_memory())
     print(f"{machine.threads()} cores, {memory}, Python {platform.python_version()}", flush=True)
-    paths = "--shared", arguments.shared, "--cache", arguments.cache
+    paths = "--data", arguments.data, "--cache", arguments.cache
     # A process each, so that peak memory is that benchmark's own.
     runs = [
         subprocess.run([sys.executable, "-m", "benchmarks", name, *paths])

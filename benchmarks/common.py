@@ -29,16 +29,16 @@ MOVIES = "ml-latest-small/ratings.csv"
 
 @dataclass(frozen=True)
 class Inputs:
-    shared: Path
+    public: Path
     cache: Path
 
     def data(self, name: str) -> Path:
         """A file of a public data set. Without it, the benchmark stops."""
-        path = self.shared / "data" / name
+        path = self.public / name
         if not path.exists():
             sys.exit(
-                f"This benchmark needs {path}, which is missing. Put the data set there or pass "
-                "--shared; docs/performance.md lists the sources."
+                f"This benchmark needs {path}, which is missing. Put the data set there, or set "
+                "GRAPHSIM_DATA; docs/development.md lists the sources."
             )
         return path
 

@@ -1,4 +1,15 @@
-"""Read similarities from an application that is written on py2neo (the `py2neo` extra)."""
+"""Read similarities from an application that is written on py2neo (the `py2neo` extra).
+
+`Query`, `Result`, `Paper`, `Item` and `User` are read-only models with a `graph`, a `key` and a
+`title`. Here, `database` is your py2neo Graph:
+
+>>> from graphsim import ogm
+>>> with ogm.connect(database, graph="by-py2neo") as client:
+...     built = client.build_clicks("examples/clicks.csv", measure="jaccard")
+>>> florist = ogm.Query.find(database, "florist", graph="by-py2neo")
+>>> [(rewrite.key, score) for rewrite, score in florist.similar()]
+[('flowers', 0.5)]
+"""
 
 from __future__ import annotations
 
@@ -48,6 +59,7 @@ class _Node(Model):  # type: ignore[misc]
 
     @classmethod
     def find(cls, database: Graph, key: str, graph: str = "default") -> Self | None:
+        """The node of that key, if the graph has one."""
         if not (side := cls._side(database, graph)):
             return None
         node = database.nodes.match(side.end.label, graph=graph, key=side.key_of(key)).first()

@@ -12,6 +12,7 @@ _CALLS = {
     "load bids": "load_bids()",
     "load": "load_*()",
     "measures": "graphsim.measures.names()",
+    "worker --once": "refresh()",
 }
 _ONLY_COMMANDS = ("db", "cypher")
 

@@ -1,4 +1,9 @@
-"""What the jobs return. `--format json` prints the same fields."""
+"""What the jobs return. `--format json` prints the same fields.
+
+>>> from dataclasses import asdict
+>>> asdict(client.load_clicks("examples/clicks.csv"))["nodes"]
+{'queries': 9, 'results': 6}
+"""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -6,6 +11,8 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Similar:
+    """One entry of a list, from `similar`, `suggest` or `recommend`."""
+
     key: str
     score: float
     rank: int
@@ -14,6 +21,8 @@ class Similar:
 
 @dataclass(frozen=True)
 class FileSummary:
+    """How a load read one of its files."""
+
     name: str
     format: str
     columns: dict[str, str]
@@ -62,6 +71,8 @@ class UnloadSummary:
 
 @dataclass(frozen=True)
 class ComputeSummary:
+    """Of one run of a measure."""
+
     graph: str
     name: str
     measure: str
@@ -92,6 +103,8 @@ class ComputeSummary:
 
 @dataclass(frozen=True)
 class BuildSummary:
+    """Of a load and a computation in one go."""
+
     graph: str
     way: str
     """ "import", "transactions", or "files" for an import of your own."""
@@ -108,6 +121,8 @@ class BuildSummary:
 
 @dataclass(frozen=True)
 class ResultStatus:
+    """Of a stored result."""
+
     name: str
     measure: str
     side: str
@@ -123,6 +138,8 @@ class ResultStatus:
 
 @dataclass(frozen=True)
 class LoadStatus:
+    """Of a load that the graph holds. `unload` takes its number."""
+
     number: int
     files: list[str]
     edges: int
@@ -132,6 +149,8 @@ class LoadStatus:
 
 @dataclass(frozen=True)
 class GraphStatus:
+    """Of a graph, with its results and loads."""
+
     graph: str
     kind: str
     attached: bool
@@ -148,6 +167,8 @@ class GraphStatus:
 
 @dataclass(frozen=True)
 class SharedNeighbor:
+    """A neighbour of both nodes, with its edge to each."""
+
     key: str
     weights: tuple[float, float]
     rates: tuple[float, float] | None
@@ -155,6 +176,8 @@ class SharedNeighbor:
 
 @dataclass(frozen=True)
 class IndirectPath:
+    """A way between the two nodes through others."""
+
     keys: list[str]
     strength: float
     """The chance that walkers from both ends take it and meet in its middle, with decay."""
@@ -162,6 +185,8 @@ class IndirectPath:
 
 @dataclass(frozen=True)
 class Reason:
+    """One thing that moved `intent`'s score."""
+
     factor: str
     detail: str
     effect: float
@@ -170,6 +195,8 @@ class Reason:
 
 @dataclass(frozen=True)
 class Explanation:
+    """Why a pair scores as it does."""
+
     source: str
     target: str
     measure: str
@@ -188,6 +215,8 @@ class Explanation:
 
 @dataclass(frozen=True)
 class Decision:
+    """A block or a pin."""
+
     verdict: str
     """ "block" or "pin"."""
     query: str | None
@@ -199,6 +228,8 @@ class Decision:
 
 @dataclass(frozen=True)
 class DecisionSummary:
+    """Of a change to the blocks and pins."""
+
     graph: str
     saved: int
     removed: int
@@ -209,6 +240,8 @@ class DecisionSummary:
 
 @dataclass(frozen=True)
 class CypherResult:
+    """What a statement returned and wrote."""
+
     columns: list[str]
     rows: list[dict[str, Any]]
     """Plain values, as JSON can hold them."""
@@ -218,6 +251,8 @@ class CypherResult:
 
 @dataclass(frozen=True)
 class PartitionSummary:
+    """Of the new graph."""
+
     graph: str
     nodes: dict[str, int]
     edges: int

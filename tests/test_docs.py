@@ -18,6 +18,7 @@ from typer.testing import CliRunner
 
 from graphsim import measures
 from graphsim.cli import app
+from scripts import generate
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 TEXT = "\n".join(page.read_text() for page in PAGES)
@@ -66,7 +67,7 @@ def test_the_docs_and_the_command_line_have_the_same_flags():
     real = {name for name in flags(typer.main.get_command(app)) if name.startswith("--")}
     of_other_programs = {
         "--help",
-        "--shared",
+        "--data",
         "--cache",
         "--nworkers",
         "--nthreads",
@@ -74,7 +75,12 @@ def test_the_docs_and_the_command_line_have_the_same_flags():
         "--detach",
         "--dashboard-address",
     }
-    assert set(re.findall(r"(?<![\w-])--[a-z][a-z-]*[a-z]", TEXT)) - of_other_programs == real
+    assert set(re.findall(r"(?<![\w-])--[a-z](?:[a-z-]*[a-z])?", TEXT)) - of_other_programs == real
+
+
+def test_the_generated_files_are_current():
+    outdated = [file.name for file, text in generate.contents().items() if file.read_text() != text]
+    assert outdated == [], "run: make generate"
 
 
 def test_every_measure_and_query_is_documented():
@@ -84,5 +90,12 @@ def test_every_measure_and_query_is_documented():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]

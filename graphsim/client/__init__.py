@@ -18,7 +18,7 @@ class Client(Loading, Computing, Reading, Deciding, Managing):
     >>> with graphsim.connect(graph="first-steps") as client:
     ...     loaded = client.load_clicks("examples/clicks.csv")
     ...     computed = client.compute("simrank++", top_k=5)
-    ...     [entry.key for entry in client.similar("flower")]
+    ...     [entry.key for entry in client.similar("florist")]
     ['flowers']
     """
 

@@ -78,7 +78,8 @@ class Computing(Connected):
     ) -> BuildSummary:
         """`load_clicks` and `compute` in one go, by an offline import where that is quicker.
 
-        `measure` is an object, or a name with its parameters.
+        It takes the keywords of both, and `measure` as an object or a name with its parameters.
+        `offline` demands or forbids the import, and `output` is a folder for its files alone.
 
         >>> client.build_clicks("examples/clicks.csv", measure="simrank:decay=0.6").way
         'transactions'

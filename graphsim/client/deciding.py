@@ -63,7 +63,13 @@ class Deciding(Connected):
     def review(
         self, measure: str | None = None, *, side: str | None = None, port: int = 0
     ) -> ReviewPage:
-        """Start the review page. It is served at its `link` until it is closed."""
+        """Start the review page. It is served at its `link` until it is closed.
+
+        >>> built = client.build_clicks("examples/clicks.csv")
+        >>> with client.review() as page:
+        ...     page.link.startswith("http://127.0.0.1:")
+        True
+        """
         port = check("port", port, int, Range(at_least=0, at_most=65535))
         from graphsim.review import ReviewPage
 

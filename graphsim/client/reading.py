@@ -34,7 +34,7 @@ class Reading(Connected):
         """A node's stored list, best first, from the result called `measure` or the default one.
 
         >>> built = client.build_clicks("examples/clicks.csv", measure="jaccard")
-        >>> client.similar("Flower", limit=1)
+        >>> client.similar("Florist", limit=1)
         [Similar(key='flowers', score=0.5, rank=1, title=None)]
         """
         from graphsim.jobs.read.stored import similar
@@ -73,8 +73,8 @@ class Reading(Connected):
         """A stored result's lists, or those of some `keys`, as a Polars or pandas frame.
 
         >>> built = client.build_clicks("examples/clicks.csv", measure="jaccard")
-        >>> client.lists(keys="flower").to_dicts()
-        [{'source': 'flower', 'target': 'flowers', 'score': 0.5, 'rank': 1}]
+        >>> client.lists(keys="florist").to_dicts()
+        [{'source': 'florist', 'target': 'flowers', 'score': 0.5, 'rank': 1}]
         """
         check("frame", frame, Library)
         from graphsim.jobs.read.frames import for_pandas, stored_lists
@@ -120,9 +120,9 @@ class Reading(Connected):
     ) -> list[Similar]:
         """Items for a basket or a stored user, from a stored result or by "gcp" to a `depth`.
 
-        >>> built = client.build_items("examples/baskets.csv", baskets=True)
-        >>> [item.key for item in client.recommend(["bread"], limit=1)]
-        ['butter']
+        >>> built = client.build_items("examples/baskets.csv", baskets=True, measure="cosine")
+        >>> [item.key for item in client.recommend(["bread", "jam"])]
+        ['butter', 'milk']
         """
         items, limit = None if basket is None else several(basket), count("limit", limit)
         user, depth = None if user is None else str(user), count("depth", depth)
@@ -146,7 +146,7 @@ class Reading(Connected):
         """Why two nodes score as they do. A large graph is read in part, unless `whole_graph`.
 
         >>> loaded = client.load_clicks("examples/clicks.csv")
-        >>> client.explain("flower", "camera").notes
+        >>> client.explain("florist", "camera").notes
         ['The score is zero: no path joins the two nodes.']
         """
         from graphsim.jobs.read.explain import explain
@@ -197,7 +197,7 @@ class Reading(Connected):
         """Run Cypher, a file of it or a shipped query by its name, with $graph filled in.
 
         >>> built = client.build_clicks("examples/clicks.csv", measure="jaccard")
-        >>> client.cypher("rewrites", {"query": "flower"}).rows
+        >>> client.cypher("rewrites", {"query": "florist"}).rows
         [{'rewrite': 'flowers', 'score': 0.5}]
         """
         from graphsim.jobs.read.cypher import run_cypher

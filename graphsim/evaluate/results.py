@@ -18,6 +18,8 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Metric:
+    """One figure, for each measure that has it."""
+
     name: str
     estimates: dict[str, Estimate]
     winner: str | None
@@ -46,6 +48,8 @@ class CalibrationBin:
 
 @dataclass(frozen=True)
 class Curve:
+    """A line in the report for each measure."""
+
     title: str
     x_label: str
     x: list[float]
@@ -54,6 +58,8 @@ class Curve:
 
 @dataclass
 class Evaluation:
+    """What `evaluate` found."""
+
     graph: str
     kind: str
     seconds: dict[str, float] = field(default_factory=dict)

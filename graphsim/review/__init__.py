@@ -53,6 +53,7 @@ class ReviewPage:
             time.sleep(0.2)  # Polars makes a wait without end deaf to Ctrl-C
 
     def close(self) -> None:
+        """Stop serving. Leaving a `with` block does so too."""
         self._server.shutdown()
         self._thread.join()
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from scripts.generate import keywords
+from scripts.generate import api, commands, keywords
 
 ROOT = Path(__file__).parents[2]
 
@@ -10,4 +10,6 @@ ROOT = Path(__file__).parents[2]
 def contents() -> dict[Path, str]:
     return {
         ROOT / "graphsim/client/keywords.py": keywords.module(),
+        ROOT / "docs/commands.md": commands.reference(),
+        ROOT / "docs/api.md": api.reference(),
     }

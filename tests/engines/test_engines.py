@@ -41,8 +41,8 @@ def test_auto_is_exact_only_while_that_fits(monkeypatch):
 @pytest.mark.parametrize(
     ("measure", "engine", "message"),
     [
-        (measures.SimRank(), "exact", r"needs about [\d,.]+ GB.*--engine fast"),
-        (measures.PageSim(radius=15), "auto", r"needs about.*--radius"),
+        (measures.SimRank(), "exact", r"needs about [\d,.]+ GB.*`engine='fast'`"),
+        (measures.PageSim(radius=15), "auto", r"needs about.*`radius`"),
         (measures.EASE(), "auto", r"limit is 30,000\. Use rp3beta"),
     ],
 )
@@ -54,7 +54,7 @@ def test_a_job_that_cannot_fit_is_refused_with_a_cure(measure, engine, message):
 def test_a_hopelessly_slow_job_is_refused_unless_an_engine_is_named(monkeypatch):
     monkeypatch.setenv("GRAPHSIM_THREADS", "2")
     view = large_view(4000, 400)
-    with pytest.raises(TooLargeError, match=r"roughly \d+ h.*--max-neighbors"):
+    with pytest.raises(TooLargeError, match=r"roughly \d+ h.*max_neighbors=20"):
         measures.MatchSim().plan(view)
     assert measures.MatchSim().plan(view, "fast").engine == "fast"
 

@@ -81,7 +81,7 @@ def test_later_clicks_from_a_file_or_a_graph(client, new_client):
         ({"later": ""}, UsageError, "is empty"),
         ({"later_graph": client.graph}, UsageError, "another click graph"),
         ({"later": later, "later_graph": other.graph}, UsageError, "not both"),
-        ({"later": write_csv([("a", "b")], ("x", "y"))}, InputError, "--later-graph"),
+        ({"later": write_csv([("a", "b")], ("x", "y"))}, InputError, "`later_graph`"),
         ({"later": write_csv([("other", "x", 1)])}, InputError, "No query"),
     ):
         with pytest.raises(error, match=message):

@@ -155,7 +155,7 @@ def test_clicks_with_judgments_and_categories(client, cypher):
 
 def test_papers_against_classes_related_lists_and_texts(client):
     client.load_citations(write_csv(["az", "bz", "cz"], ("citing", "cited")))
-    with pytest.raises(UsageError, match="--classes"):
+    with pytest.raises(UsageError, match="`classes`"):
         client.evaluate("coupling")
     evaluation = client.evaluate(
         "coupling",

@@ -113,9 +113,9 @@ def test_a_limit_keeps_pins_and_then_the_most_traffic(client, monkeypatch, caplo
     ("chosen", "message"),
     [
         ({"format": "elasticsearch", "limit": 10_001}, "10,000 rules a set"),
-        ({"format": "querqy", "whole_queries": True}, "go with --format solr"),
-        ({"stop_words": "english"}, "go with --format solr"),
-        ({"weight": 0.5}, "goes with --format querqy"),
+        ({"format": "querqy", "whole_queries": True}, "go with `format='solr'`"),
+        ({"stop_words": "english"}, "go with `format='solr'`"),
+        ({"weight": 0.5}, "goes with `format='querqy'`"),
         ({"limit": 0}, "at least 1"),
     ],
 )

@@ -83,10 +83,10 @@ def test_members_can_be_picked():
     content = zipped(
         {"ml/ratings.csv": b"userId,movieId\n1,2\n", "ml/movies.csv": b"movieId,x\n2,y"}
     )
-    with pytest.raises(InputError, match=r"log.csv/ml/movies.csv: cannot tell.*--member"):
+    with pytest.raises(InputError, match=r"log.csv/ml/movies.csv: cannot tell.*`member`"):
         read(content, kind=ItemOptions)
     assert read(content, kind=ItemOptions, member="ratings.*") == [("1", "2", 1)]
-    with pytest.raises(InputError, match="matches --member 'x'. It holds 'ml/ratings.csv'"):
+    with pytest.raises(InputError, match="matches `member='x'`. It holds 'ml/ratings.csv'"):
         read(content, kind=ItemOptions, member="x")
 
 
@@ -180,7 +180,7 @@ def test_graph_formats_keep_their_weights():
         ("%%MatrixMarket matrix array real general\n1 1\n5\n", "Matrix Market.*'array real"),
         ("%%MatrixMarket matrix coordinate real general\n2 2 2\n1 2 1\n", "gives 2 entries, not 1"),
         ("%%MatrixMarket matrix coordinate real general\n2 3 1\n1 2 1\n", "numbered apart"),
-        ("% bip unweighted\n1 1\n", "numbered apart.*load items"),
+        ("% bip unweighted\n1 1\n", "numbered apart.*load_items"),
         ("% asym dynamic\n1 2 -1\n", "dynamic KONECT"),
         ("*Vertices 2\n*Matrix\n0 1\n0 0\n", r"pajek \*Matrix"),
         (GRAPHML.format("directed")[:-4], "cut short"),
@@ -232,12 +232,12 @@ def test_odd_bytes_in_an_unused_column_change_nothing(odd, query):
 def test_the_likely_encoding_is_suggested_with_how_it_reads(encoding, query):
     with pytest.raises(InputError) as refusal:
         read(f"query,url\n{query},/a\n".encode(encoding), skip_bad=True)
-    suggestions = [line.split(None, 2)[1:] for line in str(refusal.value).splitlines()[1:4]]
+    suggestions = [line.split(None, 2)[1:] for line in refusal.value.message.splitlines()[1:4]]
     assert any(name == encoding and query in sample for name, sample in suggestions)
 
 
 def test_a_header_that_cannot_be_read_blames_the_encoding():
-    with pytest.raises(InputError, match="--encoding cp1251 +'Запрос, Страница"):
+    with pytest.raises(InputError, match="`encoding='cp1251'` +'Запрос, Страница"):
         read("Запрос,Страница,Клики\nmug,/a,3\n".encode("cp1251"))
 
 

@@ -78,7 +78,7 @@ def test_gb18030():
 )
 def test_an_ambiguous_encoding_asks_for_the_flag(encoding, query):
     content = f"query,ad\n{query},x\n".encode(encoding)
-    with pytest.raises(InputError, match="--encoding"):
+    with pytest.raises(InputError, match="`encoding"):
         read(content)
     assert read(content, encoding=encoding) == [(query, "x", 1)]
 
@@ -195,7 +195,7 @@ class TestPresets:
     def test_an_ad_report_prefers_the_search_term(self):
         text = "Report\nSearch term,Keyword,Final URL,Clicks,Impr.,CTR\n"
         text += 'red shoe,shoes,/a,72,"1,000",7.2%\n'
-        with pytest.raises(InputError, match="could be 'Search term'.* or 'Keyword'.*--source"):
+        with pytest.raises(InputError, match="could be 'Search term'.* or 'Keyword'.*`source`"):
             read(text)
         assert read(text, preset="ads") == [("red shoe", "/a", 72, 1000)]
 
@@ -267,7 +267,7 @@ def test_cleaning():
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (CLEAN + ",x,1\n", r"log\.csv, line 5: no key for the source.*--skip-bad"),
+        (CLEAN + ",x,1\n", r"log\.csv, line 5: no key for the source.*`skip_bad`"),
         (CLEAN + "q\n", "line 5: no key for the target"),
         (CLEAN + "q,x,-1\n", "line 5: the weight '-1' is negative"),
         (CLEAN + "q,x,NaN\n", "line 5: the weight 'NaN' is not a finite number"),
@@ -280,16 +280,16 @@ def test_cleaning():
         (CLEAN.encode() + b"\xe9t,x,1\n", "line 5: .* do not fit the encoding"),
         (CLEAN + "q," + "x" * 2**20 + ",1\n", "line 5: a line is longer than the limit of 1 MB"),
         ("x" * 2**23, "longer than the limit"),
-        ("query;ad;clicks\nq;x;1.200\nr;x;7\n", r"line 2: in '1\.200'.*--decimal"),
-        ("a,b\nc,d\n", "cannot tell which column is the source.*--source"),
-        ("query,url,product\nq,u,p\n", "the target could be 'url'.* or 'product'.*--target"),
+        ("query;ad;clicks\nq;x;1.200\nr;x;7\n", r"line 2: in '1\.200'.*decimal="),
+        ("a,b\nc,d\n", "cannot tell which column is the source.*`source`"),
+        ("query,url,product\nq,u,p\n", "the target could be 'url'.* or 'product'.*`target`"),
         ("query,ad,impressions\nq,x,5\n", "no known column of clicks"),
         ('{"query": "q", "ad": "x"}\n{"query": \n', "line 2: not a JSON object"),
         ('[\n{"query": "q", "ad": "x"},\n{"query": "r", "ad": "x"}]', "one object a line"),
         (gzip.compress(CLEAN.encode())[:-9], "cut short"),
         (zstandard.compress(CLEAN.encode())[:-3], "cut short"),
         (b"PAR1\x15 and then nothing", "Cannot read log.csv"),
-        (bytes(range(256)), "--encoding"),
+        (bytes(range(256)), "`encoding`"),
     ],
     ids=lambda value: str(value)[-30:],
 )
@@ -299,7 +299,7 @@ def test_bad_input_names_its_place_and_cause(content, message):
 
 
 def test_the_direction_of_citations_is_never_guessed():
-    with pytest.raises(InputError, match="--preset snap .citing first. or --preset linqs"):
+    with pytest.raises(InputError, match="`preset='snap'` .citing first. or `preset='linqs'`"):
         read("1\t2\n3\t4\n", kind=CitationOptions)
 
 

@@ -46,12 +46,12 @@ class TestCounts:
         ],
     )
     def test_an_unknown_column_of_counts_stops_the_load(self, text):
-        with pytest.raises(InputError, match="may hold the clicks.*--weight '.*--weight none"):
+        with pytest.raises(InputError, match="may hold the clicks.*weight='.*weight='none'"):
             read(text)
         assert dry_run(text, weight="none").total_weight == dry_run(text, weight="none").rows
 
     def test_also_without_a_header_and_for_items(self):
-        with pytest.raises(InputError, match="--weight 3 reads them"):
+        with pytest.raises(InputError, match="`weight=3` reads them"):
             read("a x 4\nb x 2\n", source=1, target=2)
         with pytest.raises(InputError, match="'score' may hold the weights"):
             read("user,item,score\na,x,4.5\n", kind=ItemOptions)
@@ -70,7 +70,7 @@ class TestCounts:
 
     def test_rows_that_were_only_shown(self):
         text = "query,url,click_time\na,x,10:02\na,y,\n"
-        with pytest.raises(InputError, match="empty in some rows.*--where 'click_time!='"):
+        with pytest.raises(InputError, match="empty in some rows.*`where='click_time!='`"):
             read(text)
         assert read(text, where="click_time!=") == [("a", "x", 1)]
         with pytest.raises(InputError, match="the weight 'Y'"):
@@ -103,7 +103,7 @@ class TestEvents:
 
     def test_unknown_events_are_asked_about(self):
         text = "query,url,event_type\na,x,1\na,y,1\na,x,2\n"
-        with pytest.raises(InputError, match=r"'1' \(2\), '2' \(1\).*--where 'event_type=2'"):
+        with pytest.raises(InputError, match=r"'1' \(2\), '2' \(1\).*`where='event_type=2'`"):
             read(text)
         assert read(text, where="event_type=2") == [("a", "x", 1)]
         assert read("query,url,event_type\na,x,search\n") == [("a", "x", 1)]
@@ -269,7 +269,7 @@ class TestBaskets:
 
     @pytest.mark.parametrize("text", ["1,jam\n1,tea\n2,tea\n", 'order,items\n1,"a,b"\n2,c\n'])
     def test_a_row_for_each_item_is_no_basket_file(self, text):
-        with pytest.raises(InputError, match="Leave out --baskets"):
+        with pytest.raises(InputError, match="Leave out `baskets`"):
             self.baskets(text)
 
     def test_marks_without_a_header(self):

@@ -269,12 +269,12 @@ def test_on_a_server_of_ones_own_it_loads_and_computes(client):
     ("options", "error", "message"),
     [
         ({"measure": "pagesim"}, UsageError, "no meaning on clicks"),
-        ({"measure": "simrank:decay=2"}, UsageError, "--decay is 2"),
-        ({"side": "results", "rewrites": True}, UsageError, "--rewrites filters queries"),
+        ({"measure": "simrank:decay=2"}, UsageError, "`decay` is 2"),
+        ({"side": "results", "rewrites": True}, UsageError, "`rewrites` filters queries"),
         ({"topk": 3}, UsageError, "Did you mean 'top_k'"),
         ({"bid_terms": "absent.txt"}, InputError, "absent.txt"),
         ({"output": "."}, UsageError, "not an empty folder"),
-        ({"output": "new", "offline": True}, UsageError, "--output stores nothing"),
+        ({"output": "new", "offline": True}, UsageError, "`output` stores nothing"),
         ({"min_clicks": 10_000}, InputError, "no usable rows"),
     ],
 )

@@ -92,7 +92,7 @@ def test_variants_and_sides_live_side_by_side(client):
     client.compute("simrank", side="results")
     assert client.similar("pc", "short")[0].score < client.similar("pc", "simrank")[0].score
     assert [entry.key for entry in client.similar("hp", "simrank")] == ["bestbuy"]
-    with pytest.raises(UsageError, match="--measure: short, simrank"):
+    with pytest.raises(UsageError, match="`measure`: short, simrank"):
         client.similar("pc")
     assert client.drop_result("simrank", side="queries") == 12
     assert [(r.name, r.side) for r in client.status()[0].results] == [
@@ -103,7 +103,7 @@ def test_variants_and_sides_live_side_by_side(client):
 
 def test_unknown_things_get_suggestions(client):
     load(client, "clicks", FIGURE_3)
-    with pytest.raises(NotFoundError, match="graphsim compute"):
+    with pytest.raises(NotFoundError, match="`compute..` makes one"):
         client.similar("pc")
     client.compute("simrank")
     for typo in ("camrea", "kamera"):

@@ -57,7 +57,7 @@ def test_a_parameter_is_json_or_else_text(text, value):
     ],
 )
 def test_it_only_reads_unless_told(loaded, text):
-    with pytest.raises(UsageError, match="--write"):
+    with pytest.raises(UsageError, match="`write`"):
         loaded.cypher(text)
     assert loaded.cypher(COUNT).rows == [{"n": 6}]
 
@@ -101,7 +101,7 @@ def test_shipped_queries_follow_a_graphs_own_names(client):
 def test_mistakes_name_their_cure(loaded):
     for text, parameters, error, message in [
         ("MATCH (n RETURN n", {}, UsageError, r"Mend this: .*line 1, column"),
-        ("RETURN $a, $b", {}, UsageError, "--param a=VALUE --param b=VALUE"),
+        ("RETURN $a, $b", {}, UsageError, "`parameters={'a': ...}` `parameters={'b': ...}`"),
         ("RETURN 1 / 0", {}, DatabaseError, "by zero"),
         ("RETURN $n", {"n": 2**64}, UsageError, "64 bits"),
         ("rewrite", {}, UsageError, "Did you mean 'rewrites'"),

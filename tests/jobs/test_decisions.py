@@ -206,7 +206,7 @@ def test_a_bad_file_loads_nothing(shop):
 
 def test_mistakes_name_their_cure(shop, new_client):
     shop.block("telly")
-    with pytest.raises(UsageError, match="blocked for every query.*graphsim undo"):
+    with pytest.raises(UsageError, match="blocked for every query.*`undo"):
         shop.pin("tv", "telly")
     with pytest.raises(NotFoundError, match="name it alone"):
         shop.undo("tv", "telly")

@@ -40,7 +40,7 @@ def test_a_compute_that_fails_keeps_the_bid_terms(client, monkeypatch):
     client.load_clicks(write_csv(FIGURE_3))
     client.compute("jaccard", bid_terms="old.txt")
     for options in ({"side": "results"}, {"for_keys": "nothing"}, {"direction": "in"}):
-        with pytest.raises(Exception, match="--rewrites|not among|--direction"):
+        with pytest.raises(Exception, match="`rewrites`|not among|`direction`"):
             client.compute("jaccard", bid_terms="new.txt", **options)
     with pytest.raises(InputError, match="several files"):
         client.compute("jaccard", bid_terms=Path())
@@ -81,7 +81,9 @@ def test_a_graph_too_large_for_the_memory_is_not_pulled(client, monkeypatch):
 def test_a_huge_basket_is_refused_or_left_out(client, cypher):
     Path("baskets.csv").write_text(",".join(f"i{at}" for at in range(60_000)) + "\ni1,i2\n")
     for dry_run in (True, False):
-        with pytest.raises(TooLargeError, match="1,799,970,000 CO_OCCURS.*60,000 items.*--max-bas"):
+        with pytest.raises(
+            TooLargeError, match="1,799,970,000 CO_OCCURS.*60,000 items.*max_basket"
+        ):
             client.load_items("baskets.csv", baskets=True, co_occurs=True, dry_run=dry_run)
     assert not nodes_of(cypher, client)
     summary = client.load_items("baskets.csv", baskets=True, co_occurs=True, max_basket=500)
@@ -94,7 +96,7 @@ def test_stored_baskets_count_towards_the_pairs(client):
         return write_csv([("bot", f"i{number}") for number in numbers], RATINGS)
 
     client.load_items(first := items(range(10)))
-    with pytest.raises(TooLargeError, match="up to 45 .*--replace"):
+    with pytest.raises(TooLargeError, match="up to 45 .*`replace`"):
         client.load_items(first, co_occurs=True, max_pairs=44)
     client.load_items(first, co_occurs=True, max_pairs=45)
     with pytest.raises(TooLargeError, match="up to 21 "):

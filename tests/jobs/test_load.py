@@ -113,7 +113,7 @@ def test_replace_swaps_the_window_and_serves_readers_meanwhile(new_client, cyphe
 
 def test_a_graph_keeps_its_kind(client):
     client.load_clicks(write_csv([("a", "x")]))
-    with pytest.raises(UsageError, match="holds clicks.*--graph"):
+    with pytest.raises(UsageError, match="holds clicks.*`graph`"):
         client.load_citations(write_csv([("a", "b")], ("citing", "cited")))
 
 

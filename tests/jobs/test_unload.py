@@ -151,7 +151,7 @@ def test_what_cannot_be_taken_back_is_named_and_changes_nothing(client, cypher):
     write_csv([("corrected", "x")], name=c)
     before = stored_edges(cypher, client.graph)
     for arguments, options, error, message in [
-        ([a], {}, UsageError, "together.*--load 1"),
+        ([a], {}, UsageError, "together.*`load=1`"),
         ([c], {}, InputError, "c.csv has changed since.*Give a copy"),
         ([a, b, "other.csv"], {}, NotFoundError, "No load .* read other.csv"),
         ([], {"load": 7}, NotFoundError, "no load 7"),

@@ -196,16 +196,16 @@ def test_a_measure_without_meaning_names_those_that_have_one():
 @pytest.mark.parametrize(
     ("name", "parameters", "message"),
     [
-        ("simrank", {"decay": 1}, "--decay is 1. It must be above 0 and below 1"),
-        ("simrank", {"decay": float("nan")}, "--decay is nan"),
+        ("simrank", {"decay": 1}, "`decay` is 1. It must be above 0 and below 1"),
+        ("simrank", {"decay": float("nan")}, "`decay` is nan"),
         ("simrank", {"iterations": 2.5}, "whole number"),
         ("simrank", {"decai": 0.5}, "Did you mean 'decay'"),
         ("simrank++", {"evidence": "linear"}, "geometric, exponential"),
         ("cohits", {"language": "englsh"}, "Did you mean 'english'"),
         ("simrnk", {}, "Did you mean 'simrank'"),
-        ("gcp", {}, "graphsim recommend"),
+        ("gcp", {}, "`recommend"),
     ],
 )
-def test_bad_parameters_name_the_flag_and_the_range(name, parameters, message):
+def test_bad_parameters_name_the_keyword_and_the_range(name, parameters, message):
     with pytest.raises(UsageError, match=message):
         measures.create(name, **parameters)

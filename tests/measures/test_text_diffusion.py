@@ -78,7 +78,7 @@ def test_texts_add_nodes_make_results_stale_and_outlive_a_window(client, cypher)
     client.compute("text-diffusion", top_k=1)
     client.compute("coupling")
     texts = write_csv([*PAPERS, ("e", "")], ("id", "abstract"))
-    with pytest.raises(InputError, match="--text"):
+    with pytest.raises(InputError, match="`text`"):
         client.load_titles(texts)
     with pytest.raises(InputError, match="No key"):
         client.load_titles(write_csv([("y", "Soup")], ("id", "abstract")), text="abstract")

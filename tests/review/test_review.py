@@ -175,7 +175,7 @@ def test_only_its_own_page_is_admitted(shop, http):
         assert decided(shop) == [] and exported(shop, "intent") == before
         assert "default-src 'none'" in http.get(page.link).headers["Content-Security-Policy"]
         assert http.post(page.link + "block", json=pair, headers={"Origin": origin}).ok
-        with pytest.raises(UsageError, match="another --port"):
+        with pytest.raises(UsageError, match="another `port`"):
             shop.review(port=address.port)
 
 

@@ -32,7 +32,7 @@ def application_user(cypher):
 
 def test_an_applications_label_is_shared_only_on_request(new_client, cypher, application_user):
     client = new_client()
-    with pytest.raises(UsageError, match="other nodes with the label :User.*--label SimUser"):
+    with pytest.raises(UsageError, match="other nodes with the label :User.*label='SimUser'"):
         client.load_items(orders())
     assert cypher("MATCH (n {graph: $graph}) RETURN n", graph=client.graph) == []
     client.load_items(orders(), label="User")
@@ -83,7 +83,7 @@ def test_a_graph_with_names_of_its_own(new_client, cypher, server, label):
         assert [(other.key, score) for other, score in item.similar()] == [
             (entry.key, entry.score) for entry in one.similar("jam", "cosine")
         ]
-    with pytest.raises(UsageError, match="keeps 'LIKE `IT' as its --result-type"):
+    with pytest.raises(UsageError, match="keeps 'LIKE `IT' as its `result_type`"):
         client.load_items(orders(), result_type="OTHER")
     client.drop_graph()
     assert cypher("MATCH (n {graph: $graph}) RETURN n", graph=client.graph) == []
@@ -94,7 +94,7 @@ def test_a_graph_with_names_of_its_own(new_client, cypher, server, label):
     [{"label": ""}, {"label": "Item"}, {"label": "GraphsimGraph"}, {"result_type": "CHOSE"}],
 )
 def test_names_that_cannot_work(names):
-    with pytest.raises(UsageError, match="--label|--result-type"):
+    with pytest.raises(UsageError, match="`label`|`result_type`"):
         graphsim.connect().load_items(orders(), dry_run=True, **names)
 
 
@@ -104,7 +104,7 @@ def test_an_attached_graph_does_not_read_its_own_output(client, cypher, label):
         f"<-[:SIMILAR_TO]-(:{label} {{id: 3}})"
     )
     own = {"label": label, "relationship": "SIMILAR_TO", "key": "id"}
-    with pytest.raises(UsageError, match="own output.*--result-type"):
+    with pytest.raises(UsageError, match="own output.*`result_type`"):
         client.attach(**own)
     client.attach(**own, result_type="NEAR")
     client.compute("coupling")

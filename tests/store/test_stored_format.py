@@ -106,7 +106,7 @@ def test_stored_ad_groups_do_not_split(misread, cypher):
     assert "--replace" in summary.notes[0]
     assert {edge[1] for edge in stored_edges(cypher, old.graph)} == {"Mugs"}
     alike = write_csv([("mug", "Kitchen", "Mugs", 1), ("mug", "Gifts", "Mugs", 1)], header)
-    with pytest.raises(InputError, match="has the key 'Mugs'.*--replace.*--campaign none"):
+    with pytest.raises(InputError, match="has the key 'Mugs'.*`replace`.*`campaign='none'`"):
         old.load_clicks(alike)
     old.load_clicks(alike, replace=True)
     assert {edge[1] for edge in stored_edges(cypher, old.graph)} == {
