@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# On the tests' small matrices, idle BLAS threads only take time from the other process.
+PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2
 
 .PHONY: demo test test-quick lint generate hooks test-slow test-faults test-newest test-install benchmarks
 
@@ -9,13 +11,13 @@ demo: $(VENV)/.core
 
 # Two processes, each with a Neo4j of its own.
 test: $(VENV)/.dev
-	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder -m "not slow"
+	$(PYTEST) --dist loadfile --no-loadscope-reorder -m "not slow"
 
 test-quick: $(VENV)/.dev
-	GRAPHSIM_DATA= $(BIN)/pytest --numprocesses 2 --quiet -m "not database and not slow and not types"
+	GRAPHSIM_DATA= $(PYTEST) --quiet -m "not database and not slow and not lengthy"
 
 test-slow: $(VENV)/.dev
-	$(BIN)/pytest --numprocesses 2 -m slow
+	$(PYTEST) -m slow
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -4,6 +4,7 @@ Each plan's estimate is linear in the prices. Plans of many measures are run on 
 and the prices are fitted so that estimates and outcomes differ by the smallest factors.
 """
 
+import logging
 import os
 import tracemalloc
 from collections.abc import Callable, Iterator
@@ -106,6 +107,7 @@ def _fit(suffix: str, estimate: Callable[[Plan], float], outcomes: dict[Case, fl
 
 def prices(inputs: Inputs) -> None:
     os.environ["GRAPHSIM_THREADS"] = "1"
+    logging.getLogger("graphsim").setLevel(logging.ERROR)  # that some graphs have no texts
     graphs = {size: inputs.clicks(size) for size in ("tiny", "small", "sub5")}
     graphs |= {"Cora": inputs.cora(), "wiki-vote": inputs.wiki_vote(), "movies": inputs.movies()}
     seconds, memory = {}, {}

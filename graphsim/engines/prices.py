@@ -16,7 +16,7 @@ OVERLAP_EDGE_BYTES = 48
 OVERLAP_NODE_BYTES = 24
 """A size, a total and a row's start."""
 CORRELATION_PAIR_SECONDS = 1e-9
-"""Less than an overlap, since nodes whose rates are all equal are dropped first."""
+"""The same in Pearson. It suits click logs, where most nodes have equal rates and are dropped."""
 SCRATCH_NODE_BYTES = 80
 """Each thread's totals and queues, in Pearson, Katz and the push."""
 
@@ -113,7 +113,7 @@ DISTANCE_ENTRY_SECONDS = 3e-9
 """One step of merging two rows."""
 VICINITY_EDGE_SECONDS = 2e-9
 """Checking whether a member's edge stays in the vicinity."""
-FLOW_EDGE_SECONDS = 3e-9
+FLOW_EDGE_SECONDS = 5e-10
 """An edge of the vicinity, for one goal: most are ruled out, and the rest need a few searches."""
 HITS_EDGE_SECONDS = 3e-9
 """A citation in one round of HITS."""

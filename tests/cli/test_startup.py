@@ -19,6 +19,8 @@ from graphsim.kernels.base import Rows, sort_rows
 from graphsim.kernels.cache import SOURCES, cache_folder
 from graphsim.kinds import Kind
 
+pytestmark = pytest.mark.lengthy
+
 HEAVY = {
     "numpy",
     "pandas",

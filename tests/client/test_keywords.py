@@ -41,7 +41,7 @@ SimRank(decai=0.6)  # did you mean "decay"
 """
 
 
-@pytest.mark.types
+@pytest.mark.lengthy
 def test_a_type_checker_catches_each_slip_and_nothing_else(tmp_path, monkeypatch):
     (program := tmp_path / "program.py").write_text(PROGRAM)
     monkeypatch.chdir(ROOT)  # for the settings, and for the cache that `make lint` fills

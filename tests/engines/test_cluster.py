@@ -14,6 +14,8 @@ from graphsim.engines.cluster import score_on_cluster
 from graphsim.errors import GraphsimError
 from graphsim.graph import TopK, View
 
+pytestmark = pytest.mark.lengthy
+
 EDGES = topic_edges(7)
 
 

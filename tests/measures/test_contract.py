@@ -119,6 +119,7 @@ def test_equals_the_reference_on_odd_shapes(measure, kind, side, direction):
         assert_as_defined(measure, kind, named, side, direction)
 
 
+@pytest.mark.lengthy
 @every()
 def test_row_order_and_threads_change_nothing(measure, kind, side, direction, monkeypatch):
     edges = random_edges(kind, 5, 150, 90, 330)
@@ -132,6 +133,7 @@ def test_row_order_and_threads_change_nothing(measure, kind, side, direction, mo
     assert results[0][0]
 
 
+@pytest.mark.lengthy
 @every()
 def test_a_short_list_is_the_start_of_a_long_one(measure, kind, side, direction):
     # Twins tie with each other everywhere, and one hub is long enough to be cut short.
