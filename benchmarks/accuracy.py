@@ -89,6 +89,8 @@ def fast_accuracy(inputs: Inputs) -> None:
         ("simrank", "Walk", "wiki-vote"),
         ("diffusion", "Push", "Cora"),
         ("diffusion", "Push", "wiki-vote"),
+        ("rooted-pagerank", "Push", "Cora"),
+        ("rooted-pagerank", "Push", "wiki-vote"),
         ("matchsim", "Pruned rows", "Cora"),
         ("extended-simrank", "Pruned rows", "Cora"),
     ):

@@ -126,6 +126,13 @@ def test_text_diffusion_on_cora(data, engine, least):
         ("pagesim", None, {}, 0.594),
         ("extended-pagesim", None, {}, 0.701),
         ("diffusion", None, {}, 0.733),
+        # No outside figure exists for these. They are the ones in docs/evaluation.md.
+        ("rooted-pagerank", None, {}, 0.721),
+        ("commute-time", None, {}, 0.622),
+        ("max-flow", None, {}, 0.654),
+        ("companion", None, {}, 0.542),
+        ("preferential-attachment", None, {}, 0.607),
+        ("minkowski", None, {}, 0.634),
     ],
 )
 def test_cora_same_class_share(data, name, direction, parameters, wanted):

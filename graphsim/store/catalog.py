@@ -240,6 +240,14 @@ def graph(database: Database, name: str) -> GraphRecord:
     )
 
 
+def hint_at_other_graphs(database: Database, name: str) -> str:
+    """A sentence to append, for someone who may have left --graph out."""
+    if name != "default":
+        return ""
+    others = ", ".join(repr(other.graph) for other in graphs(database) if other.graph != name)
+    return f" Or pick another graph with --graph: {others}." if others else ""
+
+
 def check_in_use(run: Run, name: str) -> None:
     """Inside a transaction of a job that holds no lease."""
     rows = run(statement("catalog/graphs", graph=name))
@@ -302,6 +310,7 @@ def matching_results(
             + did_you_mean(wanted, names)
             + (f" It has: {', '.join(names)}." if names else "")
             + " 'graphsim compute' makes one."
+            + hint_at_other_graphs(database, record.graph)
         )
     found = (result for result in stored if result.name == wanted)
     return sorted(found, key=lambda result: result.side != kind.default_side)

@@ -8,6 +8,7 @@ from typing import Any
 
 from graphsim import progress
 from graphsim.errors import NotFoundError
+from graphsim.store import catalog
 from graphsim.store.batches import read_batches, slices, up_to
 from graphsim.store.database import Database
 from graphsim.store.layout import Side
@@ -97,4 +98,9 @@ def unknown_key(database: Database, side: Side, key: str) -> NotFoundError:
     cure = f" Nearest keys: {', '.join(map(repr, nearest))}." if nearest else ""
     if side.name == "queries":
         cure += " 'graphsim suggest' takes any text."
-    return NotFoundError(f"{key!r} is not among the {side.name} of {side.layout.graph!r}.{cure}")
+    elif key and (titled := database.read(side.statement("pull/titled", typed=key))):
+        offers = ", ".join(f"{row['key']!r} for {row['title']!r}" for row in titled)
+        cure = f"{cure} Keys with such a title: {offers}."
+    graph = side.layout.graph
+    cure += catalog.hint_at_other_graphs(database, graph)
+    return NotFoundError(f"{key!r} is not among the {side.name} of {graph!r}.{cure}")

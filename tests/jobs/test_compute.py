@@ -3,6 +3,7 @@
 import pytest
 from pytest import approx
 from support import reference
+from support.running import ROOT
 from support.samples import (
     FIGURE_3,
     exported,
@@ -235,6 +236,21 @@ def test_drop_leaves_nothing_behind_and_spares_other_graphs(new_client, cypher):
     assert exported(kept) == lists_of(
         measures.EASE(), graph_of("items", random_edges("items", 1)), 10
     )
+
+
+def test_a_title_or_a_forgotten_graph_is_pointed_out(client, new_client):
+    client.build_items(write_csv([("ann", "k1"), ("ann", "k2")], ("user", "item")))
+    client.load_titles(write_csv([("k1", "Whole milk"), ("k2", "Milk")], ("key", "title")))
+    with pytest.raises(
+        NotFoundError, match="such a title: 'k2' for 'Milk', 'k1' for 'Whole milk'.$"
+    ):
+        client.recommend("milk")
+    unnamed = new_client("default")
+    unnamed.load_clicks(ROOT / "examples/clicks.csv")
+    for ask in (lambda: unnamed.recommend("k1"), lambda: unnamed.explain("k1", "k2")):
+        with pytest.raises(NotFoundError, match=f"another graph with `graph`: .*{client.graph}"):
+            ask()
+    unnamed.drop_graph()
 
 
 def test_the_default_for_items_gives_way_where_it_would_be_slow(client, monkeypatch):
