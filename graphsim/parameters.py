@@ -89,7 +89,7 @@ def check(name: str, value: Any, annotation: Any, limits: Range | None = None) -
         return [check(name, one, options[0], limits) for one in several]
     accepted, noun = _TYPES[annotation]
     if annotation is str and isinstance(value, int | os.PathLike):  # a column number or a path
-        value = str(value)
+        value = str(value) if isinstance(value, int) else os.fspath(value)
     if not isinstance(value, accepted) or isinstance(value, bool) != (annotation is bool):
         raise UsageError(f"{flag(name)} is {reprlib.repr(value)}. It must be {noun}.")
     if annotation in (int, float) and value not in (limits or Range()):

@@ -47,7 +47,7 @@ class RootedPageRank(Baseline):
 
     restart: float = parameter(0.15, "The chance to return at each step.", at_least=0.001, below=1)
     threshold: float = parameter(
-        2e-4, "Fast engine: lower looks further, for more accuracy.", at_least=1e-9, at_most=0.1
+        2e-5, "Fast engine: lower looks further, for more accuracy.", at_least=1e-9, at_most=0.1
     )
 
     def plans(self, view: View) -> list[Plan]:

@@ -4,6 +4,7 @@ Unlike Parquet, that gives the same bytes for the same rows, by which a load kno
 """
 
 import numbers
+import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -27,7 +28,9 @@ def is_frame(given: Input) -> bool:
 
 
 def name_of(given: Input) -> str:
-    return "data frame" if is_frame(given) else str(given)
+    if is_frame(given):
+        return "data frame"
+    return os.fspath(given) if isinstance(given, os.PathLike) else str(given)
 
 
 def write_frame(frame: Any, path: Path) -> None:
