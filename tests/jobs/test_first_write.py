@@ -40,7 +40,7 @@ def test_a_compute_that_fails_keeps_the_bid_terms(client, monkeypatch):
     client.load_clicks(write_csv(FIGURE_3))
     client.compute("jaccard", bid_terms="old.txt")
     for options in ({"side": "results"}, {"for_keys": "nothing"}, {"direction": "in"}):
-        with pytest.raises(Exception, match="`rewrites`|not among|`direction`"):
+        with pytest.raises(Exception, match="`rewrites`|not among|`direction"):
             client.compute("jaccard", bid_terms="new.txt", **options)
     with pytest.raises(InputError, match="several files"):
         client.compute("jaccard", bid_terms=Path())

@@ -137,14 +137,14 @@ def test_a_missing_graph_or_folder_is_named(client, folder):
     write_csv(FIGURE_3, name=folder / "first.csv")
     assert "Load a first file" in round_of(client)["watch"]
     for options in ({"watch": "elsewhere"}, {"watch": ""}, {"keep": "1d"}, {"tolerance": 5}):
-        with pytest.raises(UsageError, match=f"--{next(iter(options))}"):
+        with pytest.raises(UsageError, match=f"`{next(iter(options))}`"):
             client.refresh(**options)
 
 
 def test_a_running_worker_serves_metrics_and_reports_a_bad_file_once(client, folder):
     client.load_clicks(write_csv(FIGURE_3))
     client.compute("simrank")
-    flags = "--graph", client.graph, "`watch`", folder, "--watch-delay", 0.1, "--interval", 0.1
+    flags = "--graph", client.graph, "--watch", folder, "--watch-delay", 0.1, "--interval", 0.1
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
         assert "Choose another" in run_cli("worker", "--metrics-port", port, code=2).stderr
