@@ -1,3 +1,4 @@
+import gc
 import logging
 import os
 import uuid
@@ -26,6 +27,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if {"server", "own_server"} & set(getattr(item, "fixturenames", ())):
             item.add_marker("database")
+    gc.freeze()  # or every collection would search all that the tests have imported
     # The slowest file starts first, so that no process is left running it alone at the end.
     items.sort(key=lambda item: item.path.name != "test_faults.py")
 

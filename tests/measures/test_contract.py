@@ -80,7 +80,8 @@ def cases(with_variants):
             for kind, side, direction in orientations(measure):
                 if kind.two_sided or "other_decay" not in parameters:
                     label = f"{name}-{kind}-{side or direction}-{parameters or ''}"
-                    yield pytest.param(measure, kind, side, direction, id=label)
+                    marks = [pytest.mark.lengthy] if parameters else []
+                    yield pytest.param(measure, kind, side, direction, id=label, marks=marks)
 
 
 def every(with_variants=False):
@@ -109,6 +110,7 @@ def test_equals_the_reference_on_random_graphs(measure, kind, side, direction):
         assert_as_defined(measure, kind, edges, side, direction)
 
 
+@pytest.mark.lengthy
 @every()
 def test_equals_the_reference_on_odd_shapes(measure, kind, side, direction):
     cycles = [CYCLE] if kind is Kind.CITATIONS else []
@@ -143,6 +145,7 @@ def test_a_short_list_is_the_start_of_a_long_one(measure, kind, side, direction)
     assert lists_of(measure, graph, 3, side, direction) == [row for row in full if row[3] <= 3]
 
 
+@pytest.mark.lengthy
 @pytest.mark.parametrize("name", measures.names())
 @pytest.mark.parametrize("engine", ["exact", "fast"])
 def test_a_scorer_survives_the_trip_to_another_machine(name, engine):
