@@ -5,6 +5,8 @@ checkout=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
 unset NEO4J_URI NEO4J_USERNAME NEO4J_PASSWORD NEO4J_DATABASE PYTHONPATH
 export GRAPHSIM_HOME="$scratch/home"
+# With a spare core, a compiler would outlive the demo and write to the folder as it is removed.
+export GRAPHSIM_THREADS=1
 trap '"$scratch/venv/bin/graphsim" db stop || true; rm -rf "$scratch"' EXIT
 
 "${PYTHON:-python3}" -m venv "$scratch/venv"
