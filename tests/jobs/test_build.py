@@ -158,6 +158,7 @@ def odd_shop():
     return write_csv(edges, name="a;b,\x1f \n.csv"), loading, {"bid_terms": bids, "name": 'a "b"'}
 
 
+@pytest.mark.slow
 def test_an_import_survives_kills_and_ends_as_transactions_do(client, cypher, own_server):
     log, loading, computing = odd_shop()
     client.load_clicks(log, **loading)
