@@ -2,6 +2,7 @@ import gc
 import logging
 import os
 import uuid
+from pathlib import Path
 
 import pytest
 from support.running import ROOT, cypher_on
@@ -20,6 +21,7 @@ QUICK_JAVA = (
 
 def pytest_addoption(parser):
     parser.addoption("--kills", type=int, default=3, help="kills in the seeded fault run")
+    parser.addoption("--sequences", type=int, help="new random sequences for the state machine")
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -90,6 +92,13 @@ def new_client(server):
 @pytest.fixture
 def client(new_client):
     return new_client()
+
+
+@pytest.fixture
+def folder():
+    """One for a worker to watch."""
+    Path("logs").mkdir()
+    return Path("logs")
 
 
 @pytest.fixture

@@ -1,13 +1,14 @@
 """The files that a load came from, as it remembers them."""
 
 import json
+import re
 from pathlib import Path
 from typing import NamedTuple
 
 from graphsim.errors import InputError
 from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.layouts.ubi import UbiSource
-from graphsim.ingest.opening.files import InputFile, Stamp
+from graphsim.ingest.opening.files import Span, Stamp
 
 
 class Origin(NamedTuple):
@@ -21,31 +22,50 @@ class Origin(NamedTuple):
     content: str
     counts: bool = True
     """False where it was loaded before, and only lent its UBI queries."""
+    length: int | None = None
+    marks: str = ""
+    """These two are those of its `Content`. Earlier releases noted neither."""
+    spans: list[Span] | None = None
+    """The bytes that the load counted, where other loads had counted the rest."""
+    header: list[str] | None = None
 
     @property
     def stamp(self) -> Stamp:
         return Stamp(self.size, self.modified)
 
+    def is_at(self, path: Path) -> bool:
+        return self.path is not None and Path(self.path).resolve() == path.resolve()
 
-def origins_of(files: list[InputFile], sources: list[Source], read: list[Source]) -> list[Origin]:
-    """`sources` has one for each file, and `read` those that were not skipped."""
+
+def log_name(file: str) -> str:
+    """What rotation leaves of a file's name: `clicks` of `clicks.csv.1` and `clicks-0314.csv`."""
+    return re.split(r"[.\d]", Path(file).name)[0].rstrip("-_")
+
+
+def origins_of(sources: list[Source], read: list[Source]) -> list[Origin]:
+    """`read` are the sources that were not skipped."""
     found: dict[Path, Origin] = {}
     counted = {id(source) for source in read}
-    for file, source in zip(files, sources, strict=True):
-        given, counts = file.within or file, id(source) in counted
+    for source in sources:
+        given, counts = source.file.within or source.file, id(source) in counted
         if counts or (isinstance(source, UbiSource) and given.path not in found):
             path = str(given.path.absolute()) if given.stamp else None
             size, modified = given.stamp or (0, 0)
-            found[given.path] = Origin(given.name, path, size, modified, given.digest, counts)
+            origin = Origin(given.name, path, size, modified, given.digest, counts)
+            if not source.file.within:
+                _, length, marks = given.content
+                origin = origin._replace(
+                    length=length, marks=marks, spans=source.spans, header=source.header
+                )
+            found[given.path] = origin
     return list(found.values())
 
 
-def check_unchanged(origins: list[Origin]) -> None:
-    for origin in origins:
-        path = Path(origin.path or "")
-        if origin.path and path.exists() and Stamp.of(path) != origin.stamp:
+def check_unchanged(sources: list[Source]) -> None:
+    for source in sources:
+        if (file := source.file.within or source.file).has_changed():
             raise InputError(
-                f"{origin.name} changed while it was read, so nothing was written. "
+                f"{file.name} changed while it was read, so nothing was written. "
                 "Load it once it is complete."
             )
 

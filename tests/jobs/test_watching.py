@@ -6,32 +6,17 @@ import socket
 import subprocess
 import threading
 import time
-from pathlib import Path
 
 import psutil
 import pytest
 import requests
 from prometheus_client.parser import text_string_to_metric_families
 from support.running import command_line, run_cli, wait_until
-from support.samples import FIGURE_3, stored_edges, write_csv
+from support.samples import FIGURE_3, write_csv
+from support.watching import clicks, round_of
 
 from graphsim.errors import InputError, UsageError
 from graphsim.jobs.load import job as load
-
-
-@pytest.fixture
-def folder():
-    Path("logs").mkdir()
-    return Path("logs")
-
-
-def round_of(client, **options):
-    reports = client.refresh(**{"watch": "logs", "watch_delay": 0} | options)
-    return {report.job: report.error for report in reports}
-
-
-def clicks(cypher, client):
-    return {query: edge["clicks"] for query, _, edge in stored_edges(cypher, client.graph)}
 
 
 def test_files_load_with_the_graphs_options_and_a_bad_one_blocks_nothing(client, cypher, folder):
@@ -67,20 +52,6 @@ def test_what_expired_or_was_unloaded_or_replaced_does_not_come_back(client, cyp
     (folder / "old.csv").rename(folder / "renamed.csv")
     assert round_of(client) == {"load renamed.csv": None}
     assert list(clicks(cypher, client)) == ["base"]
-
-
-def test_a_file_that_grows_counts_once_and_a_reused_name_counts_again(client, cypher, folder):
-    client.load_clicks(write_csv([("a", "x", 1)]))
-    (file := folder / "hour.csv").write_text("query,ad,clicks\na,x,10\nb,x,1")
-    round_of(client)
-    file.write_text(file.read_text() + "2\nc,x,?")
-    assert round_of(client)["load hour.csv"] and clicks(cypher, client) == {"a": 11, "b": 1}
-    file.write_text(file.read_text().replace("?", "3\n"))
-    round_of(client)
-    assert clicks(cypher, client) == {"a": 11, "b": 12, "c": 3}
-    file.write_text("query,ad,clicks\na,x,100\nb,x,100\nc,x,100\n")
-    round_of(client)
-    assert clicks(cypher, client) == {"a": 111, "b": 112, "c": 103}
 
 
 def test_a_file_that_is_still_written_waits(client, cypher, folder):

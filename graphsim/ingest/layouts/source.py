@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from graphsim.ingest.opening.files import InputFile
+from graphsim.ingest.opening.files import InputFile, Span
 from graphsim.ingest.tables.table import Table
 
 _MOST_FORMER_KEYS = 20_000
@@ -27,7 +27,9 @@ class Rule(NamedTuple):
 class Tally:
     """What one pass over a file met."""
 
-    def __init__(self) -> None:
+    def __init__(self, wanted: pl.Expr | None = None) -> None:
+        """`wanted` picks the rows that count, where only a part of the file is read."""
+        self._wanted = wanted
         self.left_out: Counter[str] = Counter()
         """Rows that are sound but are no edges, by reason."""
         self.former_keys = FORMER_KEYS.to_frame()
@@ -35,18 +37,21 @@ class Tally:
         self._remarks: Counter[str] = Counter()
         self._examples: dict[str, str] = {}
 
+    def wanted(self, block: pl.DataFrame) -> pl.DataFrame:
+        return block if self._wanted is None else block.filter(self._wanted)
+
     def without(self, block: pl.DataFrame, rule: Rule, even_if_bad: bool = False) -> pl.DataFrame:
         if not rule.applies_to(block):
             return block
         kept = block.remove(rule.rows if even_if_bad else rule.rows & pl.col("problem").is_null())
-        self.left_out += Counter({rule.text: len(block) - len(kept)})
+        self.left_out += Counter({rule.text: len(self.wanted(block)) - len(self.wanted(kept))})
         return kept
 
     def remark(self, block: pl.DataFrame, rule: Rule) -> None:
         """The text may hold {rows}, and {example} for a value of the first column that it reads."""
         if rule.applies_to(block):
             column = rule.rows.meta.root_names()[0]
-            found = block.select(pl.col(column).filter(rule.rows)).to_series()
+            found = self.wanted(block).select(pl.col(column).filter(rule.rows)).to_series()
             if len(found):
                 self._remarks[rule.text] += len(found)
                 self._examples.setdefault(rule.text, str(found[0]).strip()[:60])
@@ -74,7 +79,8 @@ class Source:
 
     def __init__(self, file: InputFile, table: Table, reading: object = None) -> None:
         self.name, self.table, self.format = file.name, table, table.description
-        self.digest = hashlib.sha256(f"{file.digest} {reading}".encode()).hexdigest()
+        self.file, self._reading = file, reading
+        self.digest = self._hashed(file.digest)
         """Equal for equal content that is read the same way. Stored, so it must not change."""
         self.mapping: dict[str, str] = {}
         self.unread: list[str] = []
@@ -82,15 +88,28 @@ class Source:
         self.holds_ratings = False
         self.was_misread = False
         """Whether it needs a rule that loads of reader 1 did not have."""
+        self.header: list[str] | None = None
+        self.spans: list[Span] | None = None
+        self.lines: list[tuple[int, int]] | None = None
+        """Where only parts of the file are read: their bytes, and their first and last lines."""
         self.tally = Tally()
+
+    def _hashed(self, content: str) -> str:
+        return hashlib.sha256(f"{content} {self._reading}".encode()).hexdigest()
+
+    def digest_with(self, content: str) -> str:
+        """The digest of a file with another content that is read the same way."""
+        return self._hashed(content) + self.digest.removeprefix(self._hashed(self.file.digest))
 
     def blocks(self, repeat: int) -> Iterator[pl.DataFrame]:
         """`line`, `raw`, `problem` and a text column per role.
 
         `repeat` is how often this content was loaded before.
         """
-        self.tally = Tally()
-        return self._blocks(repeat)
+        # The other lines are parsed too, so that a part means what it does in the whole file.
+        parts = [pl.col("line").is_between(first, last) for first, last in self.lines or ()]
+        self.tally = Tally(pl.any_horizontal(parts) if parts else None)
+        return map(self.tally.wanted, self._blocks(repeat))
 
     def _blocks(self, repeat: int) -> Iterator[pl.DataFrame]:
         return iter(())

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeAlias
 
 from graphsim.errors import InputError, UsageError
 from graphsim.ingest.opening.archives import members
@@ -15,9 +16,11 @@ from graphsim.ingest.opening.frames import Input, is_frame, name_of, write_frame
 
 log = logging.getLogger(__name__)
 
+Given: TypeAlias = "Input | InputFile"
+
 
 def find_files(
-    arguments: Iterable[Input], scratch: Path, member: str | None = None
+    arguments: Iterable[Given], scratch: Path, member: str | None = None
 ) -> list[InputFile]:
     """Files, frames, "-" for standard input, and the files in folders and archives."""
     found: list[InputFile] = []
@@ -32,8 +35,10 @@ def find_files(
     return found
 
 
-def named_files(given: Input, copy: Path) -> list[InputFile]:
+def named_files(given: Given, copy: Path) -> list[InputFile]:
     """With archives unopened. A pipe or a frame is read into `copy`."""
+    if isinstance(given, InputFile):
+        return [given]
     argument = name_of(given)
     if is_frame(given):
         write_frame(given, copy)

@@ -1,17 +1,17 @@
 """One file to read, as often as needed, and what its first bytes say that it is."""
 
-import hashlib
 import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import IO, Literal, NamedTuple
 
 from graphsim.errors import InputError, as_utf8
 from graphsim.ingest.opening import compression
+from graphsim.ingest.opening.content import Content, content_of
 from graphsim.ingest.options import LONGEST_LINE
 
 BAD_ROWS_PREFIX = "graphsim-bad-rows-"
@@ -39,6 +39,9 @@ _NOT_READ = {
     rb"\x89PNG\r\n|\xff\xd8\xff": "a picture. Leave it out",
 }
 
+Span = tuple[int, int]
+"""The bytes of a file's content from one offset up to another."""
+
 
 class Stamp(NamedTuple):
     """It changes whenever a file is written to."""
@@ -64,6 +67,10 @@ class InputFile:
     """The outermost archive that holds it."""
     stamp: Stamp | None = None
     """Of a file that was named, from before it was read."""
+    limit: int | None = None
+    """Only so many bytes of its content are read, since more may be added at any time."""
+    header: list[str] | None = None
+    """The names of its columns, should it have no header."""
 
     def __post_init__(self) -> None:
         self.name = as_utf8(self.name)
@@ -95,7 +102,8 @@ class InputFile:
 
     def blocks(self) -> Iterator[bytes]:
         with self._stored() as file:
-            yield from compression.uncompressed_blocks(file, self._magic)
+            blocks = compression.uncompressed_blocks(file, self._magic)
+            yield from blocks if self.limit is None else _first_bytes(blocks, self.limit)
 
     @cached_property
     def start(self) -> bytes:
@@ -118,16 +126,30 @@ class InputFile:
         return self.format in ("zip", "tar")
 
     @cached_property
-    def digest(self) -> str:
-        """Of the uncompressed content. A line far past the limit is refused on the way."""
-        digest, unbroken = hashlib.sha256(), 0
+    def content(self) -> Content:
+        """Uncompressed. A line far past the limit is refused on the way."""
         has_lines = self.format == "text" and not self.start.lstrip().startswith(b"<")
+        return content_of(self._checked_blocks() if has_lines else self.blocks())
+
+    @property
+    def digest(self) -> str:
+        return self.content.digest
+
+    def _checked_blocks(self) -> Iterator[bytes]:
+        unbroken = 0
         for block in self.blocks():
-            digest.update(block)
             unbroken = 0 if b"\n" in block or b"\r" in block else unbroken + len(block)
-            if has_lines and unbroken > 2 * LONGEST_LINE:
+            if unbroken > 2 * LONGEST_LINE:
                 raise line_too_long(self.name)
-        return digest.hexdigest()
+            yield block
+
+    def has_changed(self) -> bool:
+        """Since it was named. Bytes that are added beyond its limit are no change."""
+        if not self.stamp or not self.path.exists() or Stamp.of(self.path) == self.stamp:
+            return False
+        if self.limit is None:
+            return True
+        return self.content.length != self.limit or replace(self).content != self.content
 
     def on_disk(self, scratch: Path) -> Path:
         """The uncompressed content as a file, for formats that are not read from the start."""
@@ -138,6 +160,14 @@ class InputFile:
             with copy.open("wb") as file:
                 file.writelines(self.blocks())
         return copy
+
+
+def _first_bytes(blocks: Iterator[bytes], count: int) -> Iterator[bytes]:
+    for block in blocks:
+        yield block[:count]
+        count -= len(block)
+        if count <= 0:
+            return
 
 
 def is_data(name: str) -> bool:

@@ -2,7 +2,7 @@
 
 import logging
 import tempfile
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -12,12 +12,11 @@ import polars as pl
 
 from graphsim import progress
 from graphsim.errors import UsageError
-from graphsim.ingest import origins
-from graphsim.ingest.layouts.filters import unfiltered
+from graphsim.ingest import growth, origins
 from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.log import Log, read_log
+from graphsim.ingest.opening import Given
 from graphsim.ingest.opening.files import InputFile
-from graphsim.ingest.opening.frames import Input
 from graphsim.ingest.options import ClickOptions, ItemOptions, LoadOptions
 from graphsim.ingest.side_files import read_titles
 from graphsim.ingest.sources import open_files, open_sources
@@ -26,7 +25,10 @@ from graphsim.jobs.load.checks import StoredGraph
 from graphsim.jobs.load.commit import Provenance, commit, nothing_to_load
 from graphsim.jobs.load.naming import Naming
 from graphsim.jobs.load.pending import finish_pending_work
+from graphsim.jobs.load.selection import EverLoaded, Selection, select
 from graphsim.jobs.load.side_data import write_titles
+from graphsim.jobs.unload.finding import GivenFiles
+from graphsim.jobs.unload.job import take_back
 from graphsim.store import catalog
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database
@@ -47,6 +49,8 @@ class Load:
     sources: list[Source]
     titles: pl.DataFrame | None
     watch: progress.Stopwatch
+    ever_loaded: EverLoaded | None = None
+    """Set for a file in a watched folder."""
 
 
 @dataclass
@@ -55,16 +59,22 @@ class Reading:
 
     stored: StoredGraph
     sources: list[Source]
+    selection: Selection
     provenance: Provenance
     rows: Log | None
     notes: list[str]
 
 
 def load(
-    connect: Callable[[], Database], graph: str, paths: Iterable[Input], options: LoadOptions
+    connect: Callable[[], Database],
+    graph: str,
+    paths: Iterable[Given],
+    options: LoadOptions,
+    ever_loaded: EverLoaded | None = None,
 ) -> LoadSummary:
     """`connect` is not called for a dry run."""
     with opened(graph, paths, options) as given:
+        given.ever_loaded = ever_loaded
         with given.watch("read"):
             database = None if options.dry_run else connect()
             reading = read(database, given)
@@ -74,7 +84,7 @@ def load(
 
 
 @contextmanager
-def opened(graph: str, paths: Iterable[Input], options: LoadOptions) -> Iterator[Load]:
+def opened(graph: str, paths: Iterable[Given], options: LoadOptions) -> Iterator[Load]:
     watch = progress.Stopwatch()
     _naming(options).new_graph(graph, options.kind)
     with tempfile.TemporaryDirectory(prefix="graphsim-") as folder:
@@ -89,9 +99,9 @@ def opened(graph: str, paths: Iterable[Input], options: LoadOptions) -> Iterator
 def write(database: Database, given: Load, reading: Reading) -> LoadSummary:
     with given.watch("write"), Lease(database, given.graph) as lease:
         record = catalog.find_graph(database, given.graph)
-        if _is_outdated(database, reading, record, given.options):
+        if _is_outdated(database, given, reading, record):
             reading = read(database, given)
-        record = _write(lease, record, reading, given.options)
+        record = _write(lease, record, given, reading)
         titled = 0 if given.titles is None else write_titles(lease, record, given.titles)
     return summary(given, reading, titled)
 
@@ -105,7 +115,11 @@ def read(database: Database | None, given: Load) -> Reading:
     options, files, sources, titles = given.options, given.files, given.sources, given.titles
     record = _target(database, given.graph, options)
     stored = StoredGraph(database, record, is_kept=not options.replace)
-    wanted = _wanted(database, record, sources, options)
+    selection = select(database, record, sources, options, given.ever_loaded)
+    wanted = selection.sources
+    for source, _ in wanted:
+        overlap = selection.overlaps.get(source)
+        growth.read_only(source, overlap.new if overlap else None)
     rows = read_log(wanted, options, given.scratch) if wanted else None
     if rows and rows.bad.count:
         saved = "" if options.dry_run else f"; see {rows.bad.path}"
@@ -129,12 +143,13 @@ def read(database: Database | None, given: Load) -> Reading:
         checks.check_titles(stored, rows, titles, str(options.titles))
     if isinstance(options, ItemOptions):
         checks.check_item_pairs(stored, rows, options)
-    notes = checks.remarks_on(stored, sources, rows, options)
+    notes = [*selection.notes(), *checks.remarks_on(stored, sources, rows, options)]
     for note in notes:
         log.warning("%s", note)
-    read_from = origins.origins_of(files, sources, [source for source, _ in wanted])
-    origins.check_unchanged(read_from)
-    return Reading(stored, sources, Provenance(options, wanted, read_from), rows, notes)
+    read_sources = [source for source, _ in wanted]
+    origins.check_unchanged(read_sources)
+    provenance = Provenance(options, wanted, origins.origins_of(sources, read_sources))
+    return Reading(stored, sources, selection, provenance, rows, notes)
 
 
 def wants_item_graph(options: LoadOptions) -> bool:
@@ -146,22 +161,27 @@ def _repeats(options: LoadOptions) -> str:
 
 
 def _is_outdated(
-    database: Database, reading: Reading, record: GraphRecord | None, options: LoadOptions
+    database: Database, given: Load, reading: Reading, record: GraphRecord | None
 ) -> bool:
     """Whether another job made or dropped the graph, or loaded the same content, meanwhile."""
     before = reading.stored.record
     if not record or not before.revision:
         return bool(record or before.revision)
-    return _wanted(database, record, reading.sources, options) != reading.provenance.sources
+    if record.changed_at == before.changed_at:
+        return False
+    now = select(database, record, reading.sources, given.options, given.ever_loaded)
+    return now != reading.selection
 
 
-def _write(
-    lease: Lease, found: GraphRecord | None, reading: Reading, options: LoadOptions
-) -> GraphRecord:
+def _write(lease: Lease, found: GraphRecord | None, given: Load, reading: Reading) -> GraphRecord:
     record = finish_pending_work(lease, found) if found else reading.stored.record
+    for source, overlap in reading.selection.overlaps.items():
+        for outgrown in overlap.outgrown:
+            take_back(lease, outgrown, "superseded", GivenFiles([source.file], given.scratch))
+            record = catalog.graph(lease.database, lease.graph)
     if reading.rows and reading.rows.rows:
         record = commit(lease, record, reading.rows, reading.provenance)
-    if wants_item_graph(options) and record.co_occurs_revision is None:
+    if wants_item_graph(given.options) and record.co_occurs_revision is None:
         record = replace(record, co_occurs_revision=0)
         lease.write(record.save())
     return finish_pending_work(lease, record)
@@ -179,23 +199,6 @@ def _target(database: Database | None, graph: str, options: LoadOptions) -> Grap
         )
     record = record or naming.new_graph(graph, options.kind)
     return naming.checked(database, record) if database else record
-
-
-def _wanted(
-    database: Database | None, record: GraphRecord, sources: list[Source], options: LoadOptions
-) -> list[tuple[Source, int]]:
-    """The sources to read, each with how often its content was loaded before."""
-    loads = catalog.loads(database, record.graph) if database and not options.replace else []
-    loaded = Counter(digest for load in loads for digest in load.digests)
-    wanted = []
-    for source in sources:
-        all_its_rows = unfiltered(source.digest)
-        if options.force or not (loaded[source.digest] or loaded[all_its_rows]):
-            wanted.append((source, loaded[source.digest]))
-            loaded[source.digest] += 1
-    # A forced load that was interrupted is finished by its rerun, not added once more.
-    unfinished = [load.digests for load in loads if load.revision > record.applied]
-    return [] if [source.digest for source, _ in wanted] in unfinished else wanted
 
 
 def summary(given: Load, reading: Reading, titles: int) -> LoadSummary:

@@ -1,17 +1,22 @@
 """Which stored loads some files stand for: by their content, or else by their path."""
 
 import logging
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 
 from graphsim.errors import InputError, NotFoundError, UsageError
-from graphsim.ingest import origins
-from graphsim.ingest.opening import named_files
+from graphsim.ingest import growth, origins
+from graphsim.ingest.opening import Given, named_files
 from graphsim.ingest.opening.files import InputFile, some_of
-from graphsim.ingest.opening.frames import Input, is_frame, name_of
+from graphsim.ingest.opening.frames import name_of
 from graphsim.ingest.options import stored_options
-from graphsim.ingest.origins import Origin
+from graphsim.ingest.origins import Origin, log_name
 from graphsim.ingest.sources import open_files, open_sources
+from graphsim.jobs.load.overlap import Part, is_no_coincidence, loaded_files, parts_of
 from graphsim.kinds import Kind
 from graphsim.store.catalog import GraphRecord, LoadRecord
 
@@ -24,40 +29,49 @@ _SEE_STATUS = "'graphsim status --loads' lists the loads, and --load takes one b
 class GivenFile:
     name: str
     path: Path
-    content: str | None
+    opened: InputFile | None
     """None if there is no such file any more."""
 
 
 class GivenFiles:
-    def __init__(self, arguments: list[Input], scratch: Path) -> None:
+    def __init__(self, arguments: Iterable[Given], scratch: Path) -> None:
         self.scratch = scratch
         self.files: list[GivenFile] = []
         for at, argument in enumerate(arguments):
-            name = name_of(argument)
-            path = Path(name).expanduser()
-            if not (is_frame(argument) or name == "-" or path.exists()):
-                self.files.append(GivenFile(name, path, None))
+            if isinstance(argument, str | os.PathLike) and _is_missing(name_of(argument)):
+                self.files.append(GivenFile(name_of(argument), Path(argument).expanduser(), None))
             else:
                 found = named_files(argument, scratch / f"given-{at}")
-                self.files += [GivenFile(file.name, file.path, file.digest) for file in found]
+                self.files += [GivenFile(file.name, file.path, file) for file in found]
 
     @property
-    def paths(self) -> list[Path]:
-        return [file.path for file in self.files if file.content]
+    def opened(self) -> list[InputFile]:
+        return [file.opened for file in self.files if file.opened]
 
-    def copy_of(self, origin: Origin, load: LoadRecord) -> Path:
-        """A file with the content that was loaded: one of these, or the one that was read then."""
-        for file in self.files:
-            if file.content == origin.content:
-                return file.path
+    def copy_of(self, origin: Origin, load: LoadRecord) -> InputFile:
+        """The content that was loaded: from one of these, or from the file that was read then."""
         path = Path(origin.path or "")
-        if path.is_file() and InputFile(origin.name, path).digest == origin.content:
-            return path
+        for file in chain(self.opened, _rotated(path) if origin.path else ()):
+            with suppress(InputError):  # an unreadable file is not the one
+                if beginning := growth.beginnings(file, [origin]).get(origin.content):
+                    limit = beginning.length if file.format == "text" else None
+                    return InputFile(origin.name, file.path, limit=limit, header=origin.header)
         raise InputError(
             f"The rows of load {load.revision} were not kept, and {origin.name} has "
             f"{'changed' if path.is_file() else 'gone'} since. Nothing was changed. Give a copy "
             "of it as it was loaded, or load the right files again with --replace."
         )
+
+
+def _is_missing(name: str) -> bool:
+    return name != "-" and not Path(name).expanduser().exists()
+
+
+def _rotated(path: Path) -> Iterator[InputFile]:
+    """The file, and those beside it that rotation may have made of it."""
+    beside = (other for other in path.parent.glob("*") if other != path)
+    of_its_log = (other for other in beside if log_name(other.name) == log_name(path.name))
+    return (InputFile(str(one), one) for one in chain([path], of_its_log) if one.is_file())
 
 
 @dataclass
@@ -85,7 +99,7 @@ def choose(
         found = [(f"Load {number}", numbered[0])]
     elif given.files:
         index = _Index(record, present, past, given.scratch)
-        found = [(file.name, index.load_of(file)) for file in given.files]
+        found = [(file.name, load) for file in given.files for load in index.loads_of(file)]
     else:
         raise UsageError(f"Name the files of a load. {_SEE_STATUS}")
     chosen = {load.revision: load for _, load in found if not load.fate}
@@ -111,22 +125,20 @@ class _Index:
         self, record: GraphRecord, present: list[LoadRecord], past: list[LoadRecord], scratch: Path
     ) -> None:
         self._record, self._scratch = record, scratch
-        loads = [*past, *present]  # of several with one content, the last wins
-        self._by_content: dict[str, LoadRecord] = {}
-        self._by_path: dict[Path, list[LoadRecord]] = {}
-        for load in loads:
-            for origin in origins.from_json(load.origins):
-                if origin.counts:
-                    self._by_content[origin.content] = load
-                if origin.counts and origin.path:
-                    self._by_path.setdefault(Path(origin.path).resolve(), []).append(load)
+        loads = [*past, *present]
+        self._loaded = [file for file in loaded_files(loads) if file.origin.counts]
         without_origins = (load for load in loads if load.options is None)
         self._by_digest = {digest: load for load in without_origins for digest in load.digests}
 
-    def load_of(self, file: GivenFile) -> LoadRecord:
-        if found := self._by_content.get(file.content or "") or self._of_earlier_release(file):
-            return found
-        at_path = self._by_path.get(file.path.resolve(), [])
+    def loads_of(self, file: GivenFile) -> list[LoadRecord]:
+        """One, or several where the file was loaded part by part as it grew."""
+        if file.opened:
+            parts = parts_of(file.opened, self._loaded)
+            if is_no_coincidence(file.opened, parts):
+                return _one_copy(parts)
+            if found := self._of_earlier_release(file.opened):
+                return [found]
+        at_path = [load for origin, load in self._loaded if origin.is_at(file.path)]
         present = [load for load in at_path if not load.fate]
         if len(at_path) > 1 and present:
             numbers = ", ".join(str(load.revision) for load in present[-8:])
@@ -135,20 +147,30 @@ class _Index:
                 f"Pick one with --load: {numbers}."
             )
         if at_path:
-            return at_path[-1]
+            return at_path[-1:]
         cause = f"No load of {self._record.graph!r} read {file.name}"
-        if self._by_digest and file.content:
+        if self._by_digest and file.opened:
             cause += ", unless an earlier graphsim did, with options; only --replace undoes that"
         raise NotFoundError(f"{cause}. {_SEE_STATUS}")
 
-    def _of_earlier_release(self, file: GivenFile) -> LoadRecord | None:
+    def _of_earlier_release(self, file: InputFile) -> LoadRecord | None:
         """Those loads know a file only by a digest of its content and of how it was read."""
-        if not self._by_digest or not file.content:
+        if not self._by_digest:
             return None
         options = stored_options(Kind(self._record.kind), None)
         try:
-            files = open_files([file.path], options, self._scratch)
+            files = open_files([file], options, self._scratch)
             sources = open_sources(files, options, self._scratch)
         except InputError:
             return None
         return self._by_digest.get(sources[0].digest)
+
+
+def _one_copy(parts: list[Part]) -> list[LoadRecord]:
+    """The load that read most of the file, and those that counted the rows that it skipped."""
+    parts = sorted(parts, key=lambda part: (part.beginning.length, not part.load.fate))
+    chosen = [parts.pop()]
+    for part in reversed(parts):
+        if not part.load.fate and not any(map(part.overlaps, chosen)):
+            chosen.append(part)
+    return [part.load for part in chosen]

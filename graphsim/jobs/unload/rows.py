@@ -10,9 +10,10 @@ from pathlib import Path
 import polars as pl
 
 from graphsim.errors import InputError
-from graphsim.ingest import origins
+from graphsim.ingest import growth, origins
 from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.log import read_log
+from graphsim.ingest.opening import Given
 from graphsim.ingest.options import LoadOptions, stored_options
 from graphsim.ingest.sources import open_files, open_sources
 from graphsim.jobs.unload.finding import GivenFiles
@@ -51,10 +52,14 @@ def _sources(
 ) -> list[Source]:
     if not load.files:
         raise InputError(f"Load {load.revision} is a partition, and has no file. {START_ANEW}")
-    paths = [given.copy_of(origin, load) for origin in origins.from_json(load.origins)]
+    read_from = origins.from_json(load.origins)
+    paths: list[Given] = [given.copy_of(origin, load) for origin in read_from]
     if load.options is None:  # an earlier release noted only the names, as they were typed
-        paths = given.paths + [Path(name) for name in load.files if Path(name).is_file()]
+        paths = [*given.opened, *(Path(name) for name in load.files if Path(name).is_file())]
     opened = open_sources(open_files(paths, options, scratch), options, scratch) if paths else []
+    spans = {origin.content: origin.spans for origin in read_from}
+    for source in opened:
+        growth.read_only(source, spans.get(source.file.digest))
     by_digest = {source.digest: source for source in opened}
     for name, digest in zip(load.files, load.digests, strict=True):
         if digest not in by_digest or (load.reader < READER and by_digest[digest].was_misread):

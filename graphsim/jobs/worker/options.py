@@ -20,7 +20,7 @@ class RoundOptions(Parameters):
         None, "Load the files that arrive in this folder into --graph.", takes="FOLDER"
     )
     watch_delay: float = parameter(
-        5.0, "Seconds without a change after which such a file is complete.", at_least=0
+        5.0, "Seconds without a change after which a file's new rows are loaded.", at_least=0
     )
     keep: str | None = parameter(
         None,

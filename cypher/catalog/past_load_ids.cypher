@@ -1,0 +1,2 @@
+MATCH (load:GraphsimPastLoad {graph: $graph})
+RETURN collect(load.id) AS ids

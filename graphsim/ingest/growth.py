@@ -1,0 +1,78 @@
+"""Files that grow: which loaded files one starts with, and how to read only the rest."""
+
+import io
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+from graphsim.ingest.decoding.lines import Lines
+from graphsim.ingest.layouts.source import Source
+from graphsim.ingest.opening import compression
+from graphsim.ingest.opening.content import MARK_LENGTH, prefixes
+from graphsim.ingest.opening.files import InputFile, Span
+from graphsim.ingest.origins import Origin
+
+
+class Beginning(NamedTuple):
+    """A file's start, or all of it, that is the content of a loaded file."""
+
+    length: int
+    cuts_a_line: bool
+
+    def counted_by(self, origin: Origin) -> list[Span]:
+        return origin.spans or [(0, self.length)]
+
+
+def beginnings(file: InputFile, origins: Iterable[Origin]) -> dict[str, Beginning]:
+    """By the `content` of those origins that the file starts with, or equals."""
+    content, lengths = file.content, {}
+    if file.format == "text" and not file.within:
+        for origin in origins:
+            # Its last mark may be that of a line that has gone on since.
+            if content.marks.startswith(origin.marks[:-MARK_LENGTH]):
+                lengths[origin.content] = _length(origin, file)
+    shorter = {length for length in lengths.values() if 0 < length < content.length}
+    found = {
+        prefix.digest: Beginning(length, prefix.cuts_a_line)
+        for length, prefix in (prefixes(file.blocks(), shorter) if shorter else {}).items()
+    }
+    return found | {content.digest: Beginning(content.length, False)}
+
+
+def _length(origin: Origin, file: InputFile) -> int:
+    """Earlier releases noted only the size on disk, which for a compressed file is less."""
+    if origin.length is not None:
+        return origin.length
+    if not file.is_compressed or origin.path != str(file.path.absolute()):
+        return origin.size
+    with file.path.open("rb") as opened:
+        stored = opened.read(origin.size)
+    try:
+        return sum(map(len, compression.uncompressed_blocks(io.BytesIO(stored), stored)))
+    except (OSError, *compression.DAMAGE):
+        return 0
+
+
+def is_start_of(file: InputFile, origin: Origin) -> bool:
+    """Whether the file is an earlier state of the origin, as far as their marks tell."""
+    content = file.content
+    is_shorter = content.length < (origin.length or 0)
+    return is_shorter and bool(content.marks) and origin.marks.startswith(content.marks)
+
+
+def read_only(source: Source, spans: list[Span] | None) -> None:
+    """Have the source give only the rows that end in these spans of bytes, or else all."""
+    source.spans, source.lines = spans, None
+    if spans is None:
+        return
+    file = source.file
+    offsets = {offset for span in spans for offset in span} - {file.content.length}
+    lines_before = {
+        offset: _line_count(replace(file, limit=offset), source) - prefix.cuts_a_line
+        for offset, prefix in prefixes(file.blocks(), offsets).items()
+    }
+    source.lines = [(lines_before[low] + 1, lines_before.get(high, 2**62)) for low, high in spans]
+
+
+def _line_count(file: InputFile, source: Source) -> int:
+    return sum(map(len, Lines(file, source.table.encoding)))

@@ -1,0 +1,28 @@
+"""Where the last whole row ends, in a file that a program may still be writing."""
+
+import re
+
+from graphsim.ingest.opening.files import InputFile
+from graphsim.ingest.options import LONGEST_LINE
+
+_MOST_LINES_IN_A_ROW = 100
+_QUOTED_CELL = rb'(?<![^,;|\t\r\n])"(?:[^"]|"")*+(?:"|\Z)'
+_WHOLE_ROWS = re.compile(rb"(?:(?:%s|[^\r\n])*+[\r\n])*+" % _QUOTED_CELL)
+
+
+def has_plain_rows(file: InputFile) -> bool:
+    """Whether its bytes can be cut after any row, unlike gzip, Parquet, XML or UTF-16."""
+    if file.format != "text" or file.is_compressed:
+        return False
+    return b"\0" not in file.start and not file.start.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"<")
+
+
+def end_of_whole_rows(file: InputFile, size: int) -> int:
+    """In the first `size` bytes. A row is whole once a line break outside quotes ends it."""
+    with file.path.open("rb") as opened:
+        start = opened.seek(max(size - LONGEST_LINE, 0))
+        tail = opened.read(size - start)
+    last_lines = b"".join(tail.splitlines(keepends=True)[-_MOST_LINES_IN_A_ROW:])
+    whole = _WHOLE_ROWS.match(last_lines)
+    assert whole
+    return start + len(tail) - len(last_lines) + whole.end()

@@ -1,0 +1,75 @@
+"""What the watcher knows of a graph's loads, past and present."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from graphsim.errors import NotFoundError
+from graphsim.ingest.opening.files import Stamp
+from graphsim.ingest.options import LoadOptions, stored_options
+from graphsim.ingest.origins import log_name
+from graphsim.jobs.load.overlap import LoadedFile, loaded_files
+from graphsim.kinds import Kind
+from graphsim.store import catalog
+from graphsim.store.catalog import GraphRecord, LoadRecord
+from graphsim.store.database import Database
+from graphsim.store.statements import statement
+
+
+@dataclass(frozen=True)
+class History:
+    changed_at: float
+    first_load: str | None
+    """Its id, which tells a graph from an earlier one of the same name."""
+    options: LoadOptions
+    files: list[LoadedFile]
+    stamps: set[tuple[Path, Stamp]]
+    """Files that need not be opened, as a load read them in this very state."""
+    headers: dict[str, list[str] | None]
+    """The latest column names of each log."""
+
+
+class HistoryReader:
+    """Past loads pile up and never change, so it reads each of them once."""
+
+    def __init__(self, graph: str, folder: Path) -> None:
+        self._graph, self._folder = graph, folder
+        self._past: dict[str, tuple[LoadRecord, list[LoadedFile]]] = {}
+        self._latest: History | None = None
+
+    def read(self, database: Database) -> History:
+        record = catalog.find_graph(database, self._graph)
+        if record is None or record.attachment:
+            raise NotFoundError(
+                f"{self._folder} has files for the graph {self._graph!r}, which has no load to "
+                "take its kind and options from. Load a first file with 'graphsim load', or name "
+                "another graph with --graph."
+            )
+        if not self._latest or self._latest.changed_at != record.changed_at:
+            self._latest = self._history(database, record)
+        return self._latest
+
+    def _history(self, database: Database, record: GraphRecord) -> History:
+        # Present ones first: a load that is retired in between is then seen twice, and not never.
+        present = catalog.present_loads(database, self._graph)
+        self._read_past(database)
+        by_id = {load.id: (load, loaded_files([load])) for load in present} | self._past
+        in_order = sorted(by_id.values(), key=lambda entry: entry[0].revision)
+        files = [file for _, its_files in in_order for file in its_files]
+        examples = [load for load, _ in in_order if load.options and load.fate != "unloaded"]
+        return History(
+            record.changed_at,
+            first_load=in_order[0][0].id if in_order else None,
+            options=stored_options(Kind(record.kind), examples[-1].options if examples else None),
+            files=files,
+            stamps={(Path(o.path), o.stamp) for o, _ in files if o.path},
+            headers={log_name(o.name): o.header for o, _ in files},
+        )
+
+    def _read_past(self, database: Database) -> None:
+        ids = database.read_one(statement("catalog/past_load_ids", graph=self._graph))["ids"]
+        unread = [load_id for load_id in ids if load_id not in self._past]
+        query = statement("catalog/some_past_loads", graph=self._graph, ids=unread)
+        for row in database.read(query) if unread else ():
+            load = catalog.record_of(LoadRecord, row["record"])
+            self._past[load.id] = load, loaded_files([load])
+        self._past = {load_id: self._past[load_id] for load_id in ids if load_id in self._past}
