@@ -1,15 +1,19 @@
 """The public data sets, from file to SIMILAR_TO edges."""
 
+import json
+import random
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 import pytest
 from pytest import approx
-from support.running import ROOT
-from support.samples import exported, graph_of, lists_of, means
+from support.running import ROOT, command_line, wait_until
+from support.samples import exported, graph_of, lists_of, means, stored_edges
+from support.watching import append, rotate
 
 from graphsim import measures
 from graphsim.engines.plan import all_lists
@@ -81,6 +85,36 @@ def test_intent_on_zzquerylog(data, client):
     assert lists == {"benf": ["benfica"], "benfica": [], "messi": []}
     assert not {"ben", "benfi", "spo", "sao", "the"} & {row[1] for row in exported(client)}
     assert [e.key for e in client.suggest("São Paolo", "intent")] == ["sao paulo"]
+
+
+def test_bestbuy_as_a_growing_and_rotating_log_equals_one_load(data, new_client, cypher, folder):
+    whole, fed, chance = new_client(), new_client(), random.Random(0)
+    whole.load_clicks(data / "bestbuy/clicks.csv")
+    header, *rows = (data / "bestbuy/clicks.csv").read_text().splitlines(keepends=True)
+    append(log := folder / "clicks.csv", header + "".join(rows[:1000]))
+    fed.load_clicks(log)
+    flags = "--graph", fed.graph, "--watch", folder, "--watch-delay", 0.01, "--interval", 0.05
+    ways = ["rename", "copytruncate", "gzip"] * 2
+    with Path("worker.log").open("w") as events:
+        worker = subprocess.Popen(command_line("worker", *flags), stderr=events)
+    try:
+        for day, way in enumerate(ways):
+            text = "".join(rows[1000 + day * 5500 :][:5500])
+            while text:  # in pieces that end anywhere, as a buffer does
+                size = chance.randrange(80_000)
+                append(log, text[:size])
+                text = text[size:]
+                time.sleep(chance.random() / 2)
+            rotate(log, day, way)
+            append(log, "" if way == "copytruncate" else header)
+        wait_until(lambda: stored_edges(cypher, fed.graph) == stored_edges(cypher, whole.graph))
+        time.sleep(1)
+    finally:
+        worker.terminate()
+        worker.wait()
+    jobs = list(map(json.loads, Path("worker.log").read_text().splitlines()))
+    assert [job for job in jobs if job["event"] == "failed"] == []
+    assert 1000 + sum(job.get("rows", 0) for job in jobs) == len(rows) == 33_892
 
 
 def test_intent_on_later_clicks_of_bestbuy(data, client):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from graphsim.errors import InputError
 from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.layouts.ubi import UbiSource
-from graphsim.ingest.opening.files import Span, Stamp
+from graphsim.ingest.opening.files import Precedent, Span, Stamp
 
 
 class Origin(NamedTuple):
@@ -28,10 +28,15 @@ class Origin(NamedTuple):
     spans: list[Span] | None = None
     """The bytes that the load counted, where other loads had counted the rest."""
     header: list[str] | None = None
+    events: list[str] | None = None
 
     @property
     def stamp(self) -> Stamp:
         return Stamp(self.size, self.modified)
+
+    @property
+    def precedent(self) -> Precedent:
+        return Precedent(self.header, self.events)
 
     def is_at(self, path: Path) -> bool:
         return self.path is not None and Path(self.path).resolve() == path.resolve()
@@ -49,16 +54,24 @@ def origins_of(sources: list[Source], read: list[Source]) -> list[Origin]:
     for source in sources:
         given, counts = source.file.within or source.file, id(source) in counted
         if counts or (isinstance(source, UbiSource) and given.path not in found):
-            path = str(given.path.absolute()) if given.stamp else None
-            size, modified = given.stamp or (0, 0)
-            origin = Origin(given.name, path, size, modified, given.digest, counts)
-            if not source.file.within:
-                _, length, marks = given.content
-                origin = origin._replace(
-                    length=length, marks=marks, spans=source.spans, header=source.header
-                )
-            found[given.path] = origin
+            found[given.path] = _origin(source, counts)
     return list(found.values())
+
+
+def _origin(source: Source, counts: bool) -> Origin:
+    given = source.file.within or source.file
+    path = str(given.path.absolute()) if given.stamp else None
+    size, modified = given.stamp or (0, 0)
+    origin = Origin(given.name, path, size, modified, given.digest, counts)
+    if source.file.within:
+        return origin
+    return origin._replace(
+        length=given.content.length,
+        marks=given.content.marks,
+        spans=source.spans,
+        header=source.header,
+        events=source.events,
+    )
 
 
 def check_unchanged(sources: list[Source]) -> None:

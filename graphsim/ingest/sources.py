@@ -38,9 +38,10 @@ def open_sources(files: list[InputFile], options: LoadOptions, scratch: Path) ->
 
 def _source(file: InputFile, options: LoadOptions, scratch: Path, queries: Queries) -> Source:
     tables = split(file, options, scratch, 0 if getattr(options, "baskets", False) else 2)
-    has_borrowed = bool(file.header and lend_header(tables[0], file.header, options))
+    header = file.precedent.header
+    has_borrowed = header and lend_header(tables[0], header, options)
     source = recognise(file, tables, options, queries)
     source.header = header_of(source.table, options, options.header)
     if has_borrowed:
-        source.assumed.append(f"it has no header, so its columns are taken to be {file.header}")
+        source.assumed.append(f"it has no header, so its columns are taken to be {header}")
     return source

@@ -192,6 +192,19 @@ def test_a_part_is_read_as_it_is_in_the_whole_file(new_client, cypher, folder):
         file.unlink()
 
 
+def test_a_new_logs_first_rows_are_read_as_the_old_logs_were(client, cypher, folder):
+    append(file := folder / "events.csv", "query,ad,event\na,x,view\na,x,click\n")
+    client.load_clicks(file)
+    for number, event in enumerate(["view", "click", "purchase"]):
+        rotate(file, number, "rename")
+        append(file, f"query,ad,event\nb,x,{event}\n")
+        round_of(client)
+    edges = stored_edges(cypher, client.graph)
+    assert [(edge["clicks"], edge["impressions"]) for *_, edge in edges] == [(1, 1), (1, 1)]
+    client.unload(load=2)
+    assert stored_edges(cypher, client.graph)[1][2]["clicks"] == 1
+
+
 def test_each_basket_of_a_growing_file_is_stored_once(client, folder):
     append(file := folder / "baskets.txt", "milk,tea\nmilk,bread\n")
     client.load_items(file, baskets=True)

@@ -75,8 +75,11 @@ class MappedSource(Source):
         is_filtered = at in self._positions.values()
         self._positions["event"] = at
         blocks = (self._wanted(block, Tally()) for block in body(columns, self._positions, Tally()))
-        events = sorted_events(columns, at, kinds_of_event(blocks), kind, is_filtered)
+        counts = kinds_of_event(blocks)
+        counts.update(dict.fromkeys(self.file.precedent.events or (), 0))
+        events = sorted_events(columns, at, counts, kind, is_filtered)
         if events:
+            self.events = [*events.clicks, *events.impressions]
             self.assumed.append(
                 f"in {columns.describe(at)!r}, clicks are {events.clicks} and impressions "
                 f"{events.impressions}; --event none counts every row as a click"

@@ -89,6 +89,7 @@ class Source:
         self.was_misread = False
         """Whether it needs a rule that loads of reader 1 did not have."""
         self.header: list[str] | None = None
+        self.events = file.precedent.events
         self.spans: list[Span] | None = None
         self.lines: list[tuple[int, int]] | None = None
         """Where only parts of the file are read: their bytes, and their first and last lines."""

@@ -55,6 +55,17 @@ class Stamp(NamedTuple):
         return cls(status.st_size, status.st_mtime_ns)
 
 
+class Precedent(NamedTuple):
+    """What a log's earlier rows showed, and a file of it that has just begun may not."""
+
+    header: list[str] | None = None
+    events: list[str] | None = None
+    """The values of its column of events."""
+
+
+NO_PRECEDENT = Precedent()
+
+
 @dataclass
 class InputFile:
     name: str
@@ -69,8 +80,7 @@ class InputFile:
     """Of a file that was named, from before it was read."""
     limit: int | None = None
     """Only so many bytes of its content are read, since more may be added at any time."""
-    header: list[str] | None = None
-    """The names of its columns, should it have no header."""
+    precedent: Precedent = NO_PRECEDENT
 
     def __post_init__(self) -> None:
         self.name = as_utf8(self.name)

@@ -175,10 +175,9 @@ def _is_outdated(
 
 def _write(lease: Lease, found: GraphRecord | None, given: Load, reading: Reading) -> GraphRecord:
     record = finish_pending_work(lease, found) if found else reading.stored.record
-    for source, overlap in reading.selection.overlaps.items():
-        for outgrown in overlap.outgrown:
-            take_back(lease, outgrown, "superseded", GivenFiles([source.file], given.scratch))
-            record = catalog.graph(lease.database, lease.graph)
+    for outgrown in reading.selection.outgrown:
+        take_back(lease, outgrown, "superseded", GivenFiles(given.files, given.scratch))
+        record = catalog.graph(lease.database, lease.graph)
     if reading.rows and reading.rows.rows:
         record = commit(lease, record, reading.rows, reading.provenance)
     if wants_item_graph(given.options) and record.co_occurs_revision is None:

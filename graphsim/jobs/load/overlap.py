@@ -9,7 +9,7 @@ from graphsim.errors import InputError
 from graphsim.ingest import growth, origins
 from graphsim.ingest.layouts.filters import unfiltered
 from graphsim.ingest.layouts.source import Source
-from graphsim.ingest.opening.files import InputFile, Span
+from graphsim.ingest.opening.files import NO_PRECEDENT, InputFile, Precedent, Span
 from graphsim.ingest.origins import Origin
 from graphsim.store.catalog import LoadRecord
 
@@ -50,8 +50,7 @@ class Overlap:
     """The numbers of the loads that counted the others."""
     outgrown: list[LoadRecord]
     """Loads that hold half a row. They must be taken back, and their bytes are among the new."""
-    header: list[str] | None = None
-    """The column names by which they were read."""
+    precedent: Precedent = NO_PRECEDENT
 
 
 def loaded_files(loads: Iterable[LoadRecord]) -> list[LoadedFile]:
@@ -127,7 +126,7 @@ def _overlap(file: InputFile, parts: list[Part]) -> Overlap:
                 counted_by[at] = None if is_void else part.load.revision
     pieces = zip(pairwise(ends_in_order), counted_by, strict=True)
     new = _joined(span for span, number in pieces if number is None)
-    return Overlap(new, sorted(set(filter(None, counted_by))), outgrown, parts[-1].origin.header)
+    return Overlap(new, sorted(set(filter(None, counted_by))), outgrown, parts[-1].origin.precedent)
 
 
 def _joined(spans: Iterable[Span]) -> list[Span]:

@@ -15,7 +15,7 @@ from graphsim.jobs.load.overlap import (
     overlap_in_folder,
 )
 from graphsim.store import catalog
-from graphsim.store.catalog import GraphRecord
+from graphsim.store.catalog import GraphRecord, LoadRecord
 from graphsim.store.database import Database
 
 EverLoaded = Callable[[Database], list[LoadedFile]]
@@ -28,6 +28,11 @@ class Selection:
     """Each with how often its content was loaded before."""
     overlaps: dict[Source, Overlap] = field(default_factory=dict)
     """Of those that start with a file that was loaded before."""
+
+    @property
+    def outgrown(self) -> list[LoadRecord]:
+        loads = (load for overlap in self.overlaps.values() for load in overlap.outgrown)
+        return list({load.id: load for load in loads}.values())
 
     def notes(self) -> list[str]:
         notes = []

@@ -55,7 +55,9 @@ class GivenFiles:
             with suppress(InputError):  # an unreadable file is not the one
                 if beginning := growth.beginnings(file, [origin]).get(origin.content):
                     limit = beginning.length if file.format == "text" else None
-                    return InputFile(origin.name, file.path, limit=limit, header=origin.header)
+                    return InputFile(
+                        origin.name, file.path, limit=limit, precedent=origin.precedent
+                    )
         raise InputError(
             f"The rows of load {load.revision} were not kept, and {origin.name} has "
             f"{'changed' if path.is_file() else 'gone'} since. Nothing was changed. Give a copy "

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from graphsim.errors import NotFoundError
-from graphsim.ingest.opening.files import Stamp
+from graphsim.errors import NotFoundError, as_utf8
+from graphsim.ingest.opening.files import NO_PRECEDENT, Precedent, Stamp
 from graphsim.ingest.options import LoadOptions, stored_options
 from graphsim.ingest.origins import log_name
 from graphsim.jobs.load.overlap import LoadedFile, loaded_files
@@ -24,8 +24,11 @@ class History:
     files: list[LoadedFile]
     stamps: set[tuple[Path, Stamp]]
     """Files that need not be opened, as a load read them in this very state."""
-    headers: dict[str, list[str] | None]
-    """The latest column names of each log."""
+    precedents: dict[str, Precedent]
+    """The latest of each log."""
+
+    def precedent_for(self, path: Path) -> Precedent:
+        return self.precedents.get(log_name(as_utf8(path.name)), NO_PRECEDENT)
 
 
 class HistoryReader:
@@ -62,7 +65,7 @@ class HistoryReader:
             options=stored_options(Kind(record.kind), examples[-1].options if examples else None),
             files=files,
             stamps={(Path(o.path), o.stamp) for o, _ in files if o.path},
-            headers={log_name(o.name): o.header for o, _ in files},
+            precedents={log_name(o.name): o.precedent for o, _ in files},
         )
 
     def _read_past(self, database: Database) -> None:

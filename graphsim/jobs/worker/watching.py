@@ -9,7 +9,6 @@ from pathlib import Path
 
 from graphsim.errors import InputError, NotFoundError, UsageError, as_utf8
 from graphsim.ingest.opening.files import InputFile
-from graphsim.ingest.origins import log_name
 from graphsim.jobs.load.job import load
 from graphsim.jobs.load.overlap import LoadedFile, overlap_in_folder
 from graphsim.jobs.worker import folder
@@ -90,7 +89,7 @@ class Watcher:
         overlap = overlap_in_folder(given, history.files)
         if overlap and not overlap.new:
             return self._skipped(history, file, f"load {overlap.loads[-1]} had its rows")
-        given.header = overlap.header if overlap else _header(history, file)
+        given.precedent = overlap.precedent if overlap else history.precedent_for(file.path)
         file.growths = file.growths + 1 if overlap else 0
         options = replace(history.options, keep=self._keep or history.options.keep)
         return load(lambda: database, self._graph, [given], options, self._ever_loaded)
@@ -114,8 +113,4 @@ def _may_load_now(history: History, file: WatchedFile) -> bool:
 
 def _settings(history: History, file: WatchedFile) -> Hashable:
     """All that decides whether the file can be loaded, apart from its content."""
-    return history.first_load, repr(history.options), repr(_header(history, file))
-
-
-def _header(history: History, file: WatchedFile) -> list[str] | None:
-    return history.headers.get(log_name(as_utf8(file.path.name)))
+    return history.first_load, repr(history.options), repr(history.precedent_for(file.path))
