@@ -1,0 +1,379 @@
+"""Random sequences of what users, logs and crashes do. After each step the graph equals a model.
+
+A new feature gets a rule here. `--sequences 200` tries that many new sequences.
+"""
+
+import uuid
+from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, Phase, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    invariant,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
+from support.killed import call_and_kill
+from support.samples import exported, graph_of, lists_of, stored_edges
+from support.watching import append, compress, rotate
+
+from graphsim import measures
+from graphsim.errors import GraphsimError, NotFoundError
+
+HEADER = "session_id,query,ad,clicks\n"
+QUERIES = st.sampled_from(["camera", "laptop", "phone", "tablet"])
+ANY_QUERY = QUERIES | st.just("unseen")
+CLICKS = st.lists(st.tuples(QUERIES, st.sampled_from("xyz")), min_size=1, max_size=4)
+SOMETIMES = st.sampled_from([False, False, True])
+WAYS = ["rename", "copytruncate", "gzip"]
+PICK = st.integers(0, 9)
+
+
+class Row(NamedTuple):
+    number: int
+    query: str
+    ad: str
+    clicks: int
+
+    def line(self):
+        # So long that a load by hand knows a renamed file by its first row.
+        return f"s{self.number:0256},{self.query},{self.ad},{self.clicks}\n"
+
+    def cut(self):
+        return self._replace(clicks=self.clicks // 10)
+
+
+@dataclass
+class Log:
+    path: Path
+    has_header: bool = True
+    rows: list[Row] = field(default_factory=list)
+    unfinished: Row | None = None
+    """Written up to its last digit."""
+
+    def rows_as_they_stand(self):
+        return [*self.rows, *([self.unfinished.cut()] if self.unfinished else [])]
+
+
+def lists_by_key(edges):
+    lists = {}
+    for source, target, *_ in edges:
+        lists.setdefault(source, []).append(target)
+    return lists
+
+
+def cosine_lists(weights):
+    edges = [(*pair, weight) for pair, weight in weights.items()]
+    return lists_by_key(lists_of(measures.Cosine(), graph_of("clicks", edges))) if edges else {}
+
+
+class Machine(RuleBasedStateMachine):
+    """What all rules share: the model, and a way to run a job that may be killed."""
+
+    def __init__(self, new_client, cypher):
+        super().__init__()
+        self.client, self.other, self.cypher = new_client(), new_client(), cypher
+        self.name = f"S{uuid.uuid4().hex[:8]}"
+        self.folder = Path(self.name, "logs")
+        self.folder.mkdir(parents=True)
+        self.numbers, self.kill_after = count(1), None
+        self.counted = {}  # the rows in the graph, by number
+        self.ever_counted = set()
+        self.scored = None  # the weights from which the result was computed
+        self.pins = []
+        self.logs = [Log(self.folder / "clicks.csv")]
+
+    def new_rows(self, clicks):
+        return [Row(number := next(self.numbers), *pair, 10 + number % 7) for pair in clicks]
+
+    def count_in(self, rows):
+        self.counted |= {row.number: row for row in rows}
+        self.ever_counted.update(rows)
+
+    def count_out(self, logs):
+        for row in (row for log in logs for row in log.rows_as_they_stand()):
+            self.counted.pop(row.number, None)
+
+    def weights(self):
+        weights = Counter()
+        for row in self.counted.values():
+            weights[row.query, row.ad] += row.clicks
+        return dict(weights)
+
+    def lists(self, weights):
+        lists = cosine_lists(weights)
+        for query, rewrite in reversed(self.pins):
+            lists[query] = [rewrite, *(key for key in lists.get(query, []) if key != rewrite)]
+        return lists
+
+    def run(self, method, *arguments, **options):
+        """After a kill the same call is made again, as the docs advise."""
+        transactions, self.kill_after = self.kill_after, None
+        if transactions:
+            if not call_and_kill(self.client.graph, transactions, method, *arguments, **options):
+                return None
+            self.check_that_no_half_result_is_read(method)
+        with suppress(NotFoundError if transactions and method.startswith("drop") else ()):
+            return getattr(self.client, method)(*arguments, **options)
+
+    def check_that_no_half_result_is_read(self, method):
+        if self.scored is None or method.startswith("drop"):
+            whole = self.lists(self.weights() if self.scored is None else self.scored)
+            with suppress(GraphsimError):
+                assert lists_by_key(exported(self.client, "cosine")) == whole
+
+    def load_a_file(self, clicks, **options):
+        rows, file = self.new_rows(clicks), Path(self.name, f"{next(self.numbers)}.csv")
+        append(file, HEADER + "".join(row.line() for row in rows))
+        self.run("load_clicks", file, **options)
+        self.count_in(rows)
+
+    def run_a_round(self, **options):
+        assert not any(report.error for report in self.run("refresh", **options) or ())
+
+    def catch_up(self):
+        if self.scored is not None:
+            self.scored = self.weights()
+
+    @initialize(clicks=CLICKS, keep=st.sampled_from([None, "1d"]))
+    def start(self, clicks, keep):
+        """Without `keep`, an unload reads the files again. With it, logs can expire."""
+        self.keep = keep
+        self.load_a_file(clicks)
+        self.link_the_queries_to_a_node_of_the_users()
+
+    def link_the_queries_to_a_node_of_the_users(self):
+        text = "CREATE (n:Note) WITH n MATCH (q:Query {graph: $graph}) CREATE (n)-[:ON]->(q)"
+        rows = self.cypher(f"{text} RETURN q.key", graph=self.client.graph)
+        self.linked = {key for (key,) in rows}
+
+    @precondition(lambda self: not self.kill_after)
+    @rule(transactions=st.integers(2, 12))
+    def kill_the_next_job(self, transactions):
+        self.kill_after = transactions
+
+    @invariant()
+    def the_graph_equals_the_model(self):
+        edges = stored_edges(self.cypher, self.client.graph)
+        weights = self.weights()
+        assert [(a, b, edge["clicks"]) for a, b, edge in edges] == sorted(
+            (*pair, weight) for pair, weight in weights.items()
+        )
+        status = self.client.status()[0]
+        assert (status.edges, status.state, status.error) == (len(weights), "ready", None)
+        if not any(result.stale for result in status.results):
+            assert self.scored in (None, weights)
+            text = "MATCH (q:Query {graph: $graph}) RETURN q.key"
+            keys = {key for (key,) in self.cypher(text, graph=self.client.graph)}
+            pinned = {key for pin in self.pins for key in pin}
+            assert keys <= {query for query, _ in weights} | pinned | self.linked
+
+    @invariant()
+    def the_export_equals_the_model(self):
+        if self.scored is None:
+            with pytest.raises(NotFoundError):
+                exported(self.client, "cosine")
+        else:
+            edges = exported(self.client, "cosine")
+            assert lists_by_key(edges) == self.lists(self.scored)
+            assert self.client.status()[0].results[0].edges == len(edges)
+
+
+class Logs(Machine):
+    def finish_the_last_line(self):
+        log = self.logs[-1]
+        if row := log.unfinished:
+            append(log.path, row.line()[-2:])
+            log.rows, log.unfinished = [*log.rows, row], None
+
+    def was_loaded(self, log):
+        loaded = {row.number for row in self.ever_counted}
+        return any(row.number in loaded for row in log.rows_as_they_stand())
+
+    @rule(clicks=CLICKS, ends_mid_line=SOMETIMES, worker_misses_it=SOMETIMES)
+    def grow(self, clicks, ends_mid_line, worker_misses_it):
+        self.finish_the_last_line()
+        log, rows = self.logs[-1], self.new_rows(clicks)
+        text = "".join(row.line() for row in rows)
+        if log.has_header and not log.rows:
+            text = HEADER + text
+        append(log.path, text[:-2] if ends_mid_line else text)
+        log.unfinished = rows.pop() if ends_mid_line else None
+        log.rows += rows
+        if not worker_misses_it:
+            self.watch()
+
+    @rule(clicks=CLICKS, way=st.sampled_from(WAYS), worker_misses_it=SOMETIMES)
+    def grow_and_rotate(self, clicks, way, worker_misses_it):
+        self.grow(clicks, ends_mid_line=False, worker_misses_it=True)
+        log = self.logs[-1]
+        loses_header = way == "copytruncate" and self.was_loaded(log)
+        self.logs.append(Log(log.path, has_header=not loses_header))
+        log.path = rotate(log.path, len(self.logs), way)
+        if not worker_misses_it:
+            self.watch()
+
+    @precondition(lambda self: len(self.logs) > 1 and self.logs[-2].path.suffix != ".gz")
+    @rule()
+    def compress_later(self):
+        self.logs[-2].path = compress(self.logs[-2].path)
+
+    @rule()
+    def watch(self):
+        self.run_a_round(watch=self.folder, watch_delay=0, keep=self.keep)
+        self.count_in([r for log in self.logs for r in log.rows if r not in self.ever_counted])
+        self.catch_up()
+
+    @precondition(lambda self: self.logs[0].rows_as_they_stand())
+    @rule(pick=PICK)
+    def load_a_log_by_hand(self, pick):
+        logs = [log for log in self.logs if log.has_header and log.rows_as_they_stand()]
+        log = logs[pick % len(logs)]
+        self.run("load_clicks", self.folder / ".." / "logs" / log.path.name, keep=self.keep)
+        self.count_in(log.rows_as_they_stand())
+
+    @precondition(lambda self: any(map(self.was_loaded, self.logs)))
+    @rule(pick=PICK)
+    def unload(self, pick):
+        logs = list(filter(self.was_loaded, self.logs))
+        log = logs[pick % len(logs)]
+        self.run("unload", log.path)
+        self.count_out([log])
+
+    @precondition(lambda self: self.keep and any(map(self.was_loaded, self.logs)))
+    @rule()
+    def expire(self):
+        for label, due in (("GraphsimLoad", "expires_at"), ("GraphsimGraph", "next_expiry")):
+            a_day_passes = f"MATCH (n:{label} {{graph: $graph}}) SET n.{due} = n.{due} - 86400"
+            self.cypher(a_day_passes, graph=self.client.graph)
+        self.run_a_round()
+        self.count_out(self.logs)
+        self.catch_up()
+
+
+class Loads(Machine):
+    @rule(clicks=CLICKS)
+    def load(self, clicks):
+        self.load_a_file(clicks)
+
+    @rule(clicks=CLICKS)
+    def replace(self, clicks):
+        self.counted.clear()
+        self.load_a_file(clicks, replace=True)
+
+    @rule(clicks=CLICKS)
+    def drop_and_load(self, clicks):
+        self.run("drop_graph")
+        self.counted, self.ever_counted, self.scored, self.pins = {}, set(), None, []
+        self.load_a_file(clicks)
+
+
+class Results(Machine):
+    @precondition(lambda self: self.counted)
+    @rule()
+    def compute(self):
+        self.run("compute", "cosine", rewrites=True)
+        self.scored = self.weights()
+
+    @rule()
+    def refresh(self):
+        self.run_a_round()
+        self.catch_up()
+
+    @precondition(lambda self: self.scored is not None)
+    @rule()
+    def drop_the_result(self):
+        self.run("drop_result", "cosine")
+        self.scored = None
+
+    @rule(pair=st.lists(ANY_QUERY, min_size=2, max_size=2, unique=True).map(tuple))
+    def pin(self, pair):
+        if pair not in self.pins:
+            self.client.pin(*pair)
+            self.pins.append(pair)
+
+    @precondition(lambda self: self.pins)
+    @rule(pick=PICK)
+    def undo(self, pick):
+        self.client.undo(*self.pins.pop(pick % len(self.pins)))
+
+
+class Attached(Machine):
+    """A second graph, on nodes of the user's own."""
+
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        self.own_weights, self.own_lists, self.has_twin = {}, None, False
+
+    @rule(clicks=CLICKS)
+    def attach_or_add_to_own_nodes(self, clicks):
+        self.cypher(
+            f"""UNWIND $clicks AS click
+            MERGE (q:{self.name} {{text: click[0], is_twin: false}})
+            MERGE (a:{self.name}Ad {{text: click[1]}}) MERGE (q)-[:LED_TO]->(a)""",
+            clicks=clicks,
+        )
+        self.own_weights |= dict.fromkeys(clicks, 1)
+        if self.own_lists is None:
+            names = {"label": self.name, "target_label": f"{self.name}Ad", "key": "text"}
+            self.other.attach(relationship="LED_TO", **names)
+        self.compute_on_own_nodes()
+
+    @precondition(lambda self: self.own_weights)
+    @rule()
+    def add_or_remove_a_duplicate_key(self):
+        self.has_twin = not self.has_twin
+        self.cypher(f"MATCH (q:{self.name} {{is_twin: true}}) DETACH DELETE q")
+        if self.has_twin:
+            key, _ = min(self.own_weights)
+            self.cypher(f"CREATE (:{self.name} {{text: $key, is_twin: true}})", key=key)
+        self.compute_on_own_nodes()
+
+    def compute_on_own_nodes(self):
+        with suppress(GraphsimError if self.has_twin else ()):
+            self.other.compute("cosine")
+            self.own_lists = cosine_lists(self.own_weights)
+        text = f"MATCH (a:{self.name})-[s:SIMILAR_TO]->(b) RETURN a.text, b.text ORDER BY s.rank"
+        assert lists_by_key(self.cypher(text)) == self.own_lists
+
+    @precondition(lambda self: self.counted)
+    @rule()
+    def attach_to_the_loaded_graph(self):
+        with pytest.raises(GraphsimError, match="graphsim"):
+            self.other.attach(
+                label="Query", relationship="CLICKED", key="key", target_label="Result"
+            )
+
+
+class Everything(Logs, Loads, Results, Attached):
+    pass
+
+
+class Deciding(Loads, Results):
+    pass
+
+
+@pytest.mark.timeout(0)
+@pytest.mark.parametrize("machine", [Everything, Logs, Loads, Deciding])
+def test_every_sequence_ends_as_the_model_does(machine, new_client, cypher, request):
+    """With fewer rules, a fault that needs some of them in a row turns up sooner."""
+    sequences = request.config.getoption("sequences")
+    chosen = settings(
+        max_examples=sequences or 10,
+        stateful_step_count=30 if sequences else 15,
+        derandomize=not sequences,
+        phases=[Phase.generate, Phase.shrink] if sequences else [Phase.generate],
+        database=None,
+        deadline=None,
+        suppress_health_check=list(HealthCheck),
+    )
+    run_state_machine_as_test(lambda: machine(new_client, cypher), settings=chosen)
