@@ -57,9 +57,13 @@ def apply_load(lease: Lease, layout: Layout, load: LoadRecord) -> None:
         return
     nodes = journal.batches("sources", "targets")
     _apply(lease, journal, _interleaved(nodes), write_nodes, "Writing nodes", LANES)
+    batches = journal.batches("edges")
+    # Once an edge is written, the marks of this window are this load's own.
+    if load.mode == "replace" and not any(batch.done for batch in batches):
+        keys.sweep(lease, sources, "load/forget_window", "Clearing old marks", window=load.revision)
     # Two lanes could both take a source for one that has not entered the new window yet.
     lanes = 1 if load.mode == "replace" else LANES
-    _apply(lease, journal, journal.batches("edges"), write_edges, "Writing edges", lanes)
+    _apply(lease, journal, batches, write_edges, "Writing edges", lanes)
     if load.mode == "replace":
         with progress.step("Removing old edges") as advance:
             for page in keys.pages(lease.database, sources, 1000):
@@ -131,6 +135,12 @@ def delete_bare_nodes(
         keys.sweep(
             lease, side, "load/delete_bare_nodes", description, some=some, with_texts=with_texts
         )
+
+
+def strip_nodes(lease: Lease, layout: Layout) -> None:
+    """Remove all properties that graphsim set, but for `graph` and `key`."""
+    for side in layout.sides:
+        keys.sweep(lease, side, "load/strip_nodes", f"Clearing the {side.name} that stay")
 
 
 def set_properties(lease: Lease, side: Side, table: pl.DataFrame, create: bool = False) -> int:

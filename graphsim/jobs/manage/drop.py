@@ -60,6 +60,7 @@ def drop_graph(database: Database, graph: str) -> int:
             )
             edges.delete_bare_nodes(lease, layout, with_texts=True)
             if any(next(keys.pages(database, side, 1), None) for side in layout.sides):
+                edges.strip_nodes(lease, layout)
                 log.warning("Nodes that have relationships of your own were kept")
         journal.trim(lease, None)
         lease.repeat(statement("decisions/forget", graph=graph))
