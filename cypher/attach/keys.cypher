@@ -1,4 +1,4 @@
 MATCH (a:<<Near>>)
 WHERE a.<<near_key>> >= $first
-WITH a.<<near_key>> AS key ORDER BY key LIMIT $limit
+WITH DISTINCT a.<<near_key>> AS key ORDER BY key LIMIT $limit
 RETURN collect(key) AS keys

@@ -3,6 +3,8 @@ UNWIND $basket AS chosen
 MATCH (a:<<Near>> <<in_graph>> WHERE a.<<near_key>> = chosen)-[s:<<List>>]->(b)
 WHERE NOT b.<<near_key>> IN $basket + $declined
 WITH b, sum(s.score) AS score
-RETURN toString(b.<<near_key>>) AS key, score, toStringOrNull(b[$title]) AS title
+WITH b, score, toStringOrNull(b.<<near_key>>) AS key
+WHERE key IS NOT NULL
+RETURN key, score, toStringOrNull(b[$title]) AS title
 ORDER BY round(score, 10) DESC, key
 LIMIT $limit

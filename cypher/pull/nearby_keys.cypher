@@ -10,7 +10,7 @@ CALL () {
   UNION
   MATCH (a:<<Near>> <<in_graph>>)
   WHERE a.<<near_key>> IS NOT NULL
-  WITH toString(a.<<near_key>>) AS key LIMIT 200000
+  WITH toStringOrNull(a.<<near_key>>) AS key LIMIT 200000
   WITH key WHERE any(piece IN $pieces WHERE toLower(key) CONTAINS piece)
   RETURN key LIMIT 1000
 }

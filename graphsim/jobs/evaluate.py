@@ -26,7 +26,7 @@ from graphsim.ingest.sources import open_files, open_sources
 from graphsim.jobs.load.side_data import bid_terms
 from graphsim.jobs.read.export import replacing
 from graphsim.kinds import Kind
-from graphsim.store import catalog, keys
+from graphsim.store import attached, catalog, keys
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database
 from graphsim.store.pull import Puller
@@ -48,6 +48,7 @@ def evaluate(
         MeasureSpec.parse(text, kind)
         for text in dict.fromkeys(measures) or COMPARED_BY_DEFAULT[kind]
     ]
+    attached.check_nodes(database, record.layout)
     truths = _truths(record, options)
     later = _later_clicks(database, record, options)
     evaluation, puller = Evaluation(name, kind.value), Puller(database, record, with_rates=True)
@@ -105,6 +106,7 @@ def _later_clicks(
         raise UsageError(
             f"--later-graph must name another click graph, and {other.graph!r} is none."
         )
+    attached.check_nodes(database, other.layout)
     return Puller(database, other).whole()
 
 

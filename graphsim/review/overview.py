@@ -9,6 +9,7 @@ from graphsim import progress
 from graphsim.decisions import Decisions
 from graphsim.jobs.decide.job import obeys
 from graphsim.review.reasons import Reasoner
+from graphsim.store import attached
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.decisions import DecisionStore
@@ -31,6 +32,7 @@ class Overview:
 
     @classmethod
     def read(cls, database: Database, record: GraphRecord, result: ResultRecord) -> Self:
+        attached.check_nodes(database, record.layout)
         side = record.layout.side(result.side)
         nodes, queue = by_traffic(database, side), []
         if obeys(result):

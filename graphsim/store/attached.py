@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from graphsim.errors import InputError, NotFoundError, did_you_mean
-from graphsim.store import catalog, schema
+from graphsim.store import catalog, keys, schema
 from graphsim.store.database import Database
 from graphsim.store.layout import End, Layout, Side
 from graphsim.store.statements import statement
@@ -40,32 +40,54 @@ def fingerprint(database: Database, layout: Layout) -> str:
     return f"{found['edges']} {found['total']:.12g}" if found["edges"] else ""
 
 
+def check_nodes(database: Database, layout: Layout) -> None:
+    """Their owner can change an attached graph's keys at any time, so jobs check them again."""
+    if not layout.attached:
+        return
+    for side in layout.sides:
+        found = _checked_end(database, side, allows_unused=True)
+        if found != side.end:
+            raise InputError(
+                f"The key {found.key!r} is now {'an integer' if found.integer_keys else 'text'} on "
+                f"all {found.label!r} nodes. Run 'graphsim attach' again, with the same names."
+            )
+
+
+def checked_fingerprint(database: Database, layout: Layout) -> str:
+    check_nodes(database, layout)
+    return fingerprint(database, layout)
+
+
 def has_changed(database: Database, record: catalog.GraphRecord) -> bool:
     try:
-        return fingerprint(database, record.layout) != record.fingerprint
+        return checked_fingerprint(database, record.layout) != record.fingerprint
     except InputError:
         return True
 
 
-def _checked_end(database: Database, side: Side) -> End:
+def _checked_end(database: Database, side: Side, allows_unused: bool = False) -> End:
+    """With `allows_unused`, a node that takes no part in the graph needs no key."""
     end, found = side.end, database.read_one(side.statement("attach/check_keys"))
-    nodes = f"{end.label!r} nodes"
-    if found["missing"]:
+    nodes, keyed = f"{end.label!r} nodes", found["nodes"] - found["missing"]
+    if found["missing"] and (not allows_unused or _has_keyless_node_in_use(database, side)):
         raise InputError(
             f"The key {end.key!r} is missing on {found['missing']:,} of {found['nodes']:,} "
-            f"{nodes}. Set it on all of them, or name another key property."
+            f"{nodes}. Set it on all of them, or attach by another property."
         )
-    if duplicates := found["duplicates"]:
+    if found["duplicates"]:
+        raise keys.duplicate_keys(side, found["duplicates"])
+    if keyed not in (found["texts"], found["integers"]):
+        odd = found["not_integer" if found["integers"] > found["texts"] else "not_text"]
         raise InputError(
-            f"The key {end.key!r} has duplicate values on {nodes} ({len(duplicates):,}, such as "
-            f"{', '.join(map(repr, duplicates[:3]))}). Merge them, or name a unique property."
+            f"The key {end.key!r} must be text on all {nodes}, or an integer on all, and one has "
+            f"{odd!r}. Convert it, or attach by another property."
         )
-    if found["nodes"] not in (found["texts"], found["integers"]):
-        raise InputError(
-            f"The key {end.key!r} must be text on all {nodes}, or an integer on all. "
-            "Convert it, or name another key property."
-        )
-    return replace(end, integer_keys=found["integers"] > 0)
+    return replace(end, integer_keys=found["integers"] > 0) if keyed else end
+
+
+def _has_keyless_node_in_use(database: Database, side: Side) -> bool:
+    types = {"relationship": side.layout.relationship, "result_type": side.layout.result_type}
+    return bool(database.read_one(side.statement("attach/keyless_in_use", **types))["found"])
 
 
 def ensure_indexes(database: Database, layout: Layout) -> None:

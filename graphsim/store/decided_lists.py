@@ -12,6 +12,7 @@ from typing import Any
 from graphsim.decisions import Decisions, Entry, Pair
 from graphsim.store.database import Run
 from graphsim.store.decisions import DecisionStore
+from graphsim.store.keys import find
 from graphsim.store.layout import Side
 from graphsim.store.statements import Statement
 
@@ -134,8 +135,7 @@ class DecidedLists:
         pins = {source: [e for e in entries if e.pinned] for source, entries in wanted.items()}
         if (pinned := _keys_in(pins)) and not self.mined.side.layout.attached:
             run(self.mined.statement("decided/at_rest", "load/merge_nodes", keys=pinned))
-        nodes = run(self.mined.statement("pull/nodes", keys=self._stored(_keys_in(wanted))))
-        present = {node["key"] for node in nodes}
+        present = set(find(run, self.mined.side, _keys_in(wanted)))
         return {
             source: [entry for entry in entries if {source, entry.key} <= present]
             for source, entries in wanted.items()

@@ -1,16 +1,17 @@
 """Find nodes by key, and go through all of a side's keys in pages."""
 
 import difflib
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import chain
 from typing import Any
 
 from graphsim import progress
-from graphsim.errors import NotFoundError
+from graphsim.errors import InputError, NotFoundError
 from graphsim.store import catalog
 from graphsim.store.batches import read_batches, slices, up_to
-from graphsim.store.database import Database
+from graphsim.store.database import Database, Run
 from graphsim.store.layout import Side
 from graphsim.store.lease import Lease
 
@@ -59,8 +60,17 @@ def sweep(
 
 def titles(database: Database, side: Side, keys: Iterable[str]) -> dict[str, str | None]:
     """The title, or None, of each of the keys that exists."""
-    rows = database.read(side.statement("pull/nodes", keys=side.end.stored(keys)))
-    return {row["key"]: row["title"] for row in rows}
+    return find(database.read, side, keys)
+
+
+def find(run: Run, side: Side, keys: Iterable[str]) -> dict[str, str | None]:
+    """`titles`, inside a transaction. A key that several nodes have is an error."""
+    rows = run(side.statement("pull/nodes", keys=side.end.stored(dict.fromkeys(keys))))
+    found = {row["key"]: row["title"] for row in rows}
+    if len(found) < len(rows):
+        nodes = Counter(row["key"] for row in rows)
+        raise duplicate_keys(side, side.end.stored(key for key in nodes if nodes[key] > 1))
+    return found
 
 
 def known(database: Database, side: Side, keys: list[str]) -> list[str]:
@@ -104,3 +114,11 @@ def unknown_key(database: Database, side: Side, key: str) -> NotFoundError:
     graph = side.layout.graph
     cure += catalog.hint_at_other_graphs(database, graph)
     return NotFoundError(f"{key!r} is not among the {side.name} of {graph!r}.{cure}")
+
+
+def duplicate_keys(side: Side, values: list[Any]) -> InputError:
+    return InputError(
+        f"The key {side.end.key!r} has duplicate values on {side.end.label!r} nodes "
+        f"({len(values):,}, such as {', '.join(map(repr, values[:3]))}). Merge those nodes, give "
+        "each a key of its own, or attach by a unique property."
+    )

@@ -113,5 +113,11 @@ class Lists(EdgeLists):
             edges = self.read(sources)
             yield edges.sort(positions(sources, edges["source"]), "rank")
 
+    def delete(self, lease: Lease) -> int:
+        removed = super().delete(lease)
+        if self.side.layout.attached:
+            removed += lease.repeat(self._statement("delete_rest"))
+        return removed
+
     def count(self) -> int:
         return int(self.database.read_one(self._statement("count"))["edges"])

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from graphsim.errors import DatabaseError, UnavailableError, UsageError, describe
+from graphsim.errors import DatabaseError, InputError, UnavailableError, UsageError, describe
 from graphsim.jobs.compute.cache import Cache
 from graphsim.jobs.compute.execution import Execution
 from graphsim.jobs.compute.options import ComputeOptions
@@ -55,6 +55,7 @@ def compute(
     if for_keys is not None:
         chosen = keys.existing(database, record.layout.side(side), for_keys)
     if dry_run:
+        attached.check_nodes(database, record.layout)
         record = with_checked_impressions(database, record)
         before = catalog.find_result(database, graph, name, side)
         plan = plan_compute(record, before, measure, options, chosen)
@@ -91,13 +92,23 @@ def current(lease: Lease) -> GraphRecord:
     """The graph at rest. An attached one gets a new revision if its edges have changed."""
     record = catalog.graph(lease.database, lease.graph)
     if record.attachment:
-        check_result_type(record.layout)
-        mark = attached.fingerprint(lease.database, record.layout)
-        if mark != record.fingerprint:
-            revision = record.revision + 1
-            record = replace(record, fingerprint=mark, revision=revision, changed_at=time.time())
-            lease.write(record.save())
+        record = _with_owners_changes(lease, record)
     return finish_pending_work(lease, record)
+
+
+def _with_owners_changes(lease: Lease, record: GraphRecord) -> GraphRecord:
+    check_result_type(record.layout)
+    try:
+        mark = attached.checked_fingerprint(lease.database, record.layout)
+    except InputError:
+        # The cure may leave the edges as they were, and must outdate the results all the same.
+        lease.write(replace(record, fingerprint=None).save())
+        raise
+    if mark != record.fingerprint:
+        revision, now = record.revision + 1, time.time()
+        record = replace(record, fingerprint=mark, revision=revision, changed_at=now, error=None)
+        lease.write(record.save())
+    return record
 
 
 def refresh(
@@ -118,6 +129,7 @@ def _run(
     """A failure is noted on the stored result."""
     try:
         summary = Execution(lease.database, record, plan, cache).run(lease, scheduler)
+        _check_keys_held(lease, record, plan)
     except UnavailableError:
         raise
     except Exception as error:
@@ -128,3 +140,12 @@ def _run(
         raise
     finish_pending_work(lease, record)
     return summary
+
+
+def _check_keys_held(lease: Lease, record: GraphRecord, plan: RunPlan) -> None:
+    """A key that broke during the run got no edges, so the run has not finished."""
+    try:
+        attached.check_nodes(lease.database, record.layout)
+    except InputError:
+        lease.write(plan.during.save())
+        raise

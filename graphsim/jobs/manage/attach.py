@@ -28,12 +28,7 @@ def attach(database: Database, layout: Layout, result_type: str | None) -> Graph
             layout.graph, layout.kind.value
         )
         before = record.layout
-        same_nodes = (before.kind, before.source, before.target) == (
-            layout.kind,
-            layout.source,
-            layout.target,
-        )
-        if record.revision and not (record.attachment and same_nodes):
+        if record.revision and not (record.attachment and _has_same_nodes(before, layout)):
             raise UsageError(
                 f"The graph {layout.graph!r} already exists on other nodes. "
                 "Choose another name with --graph, or drop it first."
@@ -53,6 +48,15 @@ def attach(database: Database, layout: Layout, result_type: str | None) -> Graph
             applied=record.revision + 1,
             source_count=count,
             changed_at=time.time(),
+            error=None,
         )
         lease.write(record.save())
     return graph_status(database, record)
+
+
+def _has_same_nodes(before: Layout, now: Layout) -> bool:
+    """The keys' type may have changed."""
+    return before.kind == now.kind and all(
+        (old.end.label, old.end.key) == (new.end.label, new.end.key)
+        for old, new in zip(before.sides, now.sides, strict=True)
+    )

@@ -16,7 +16,7 @@ from graphsim.jobs.load.commit import Provenance, commit
 from graphsim.jobs.load.naming import Naming
 from graphsim.jobs.load.pending import finish_pending_work
 from graphsim.kinds import Kind
-from graphsim.store import catalog, edges, keys
+from graphsim.store import attached, catalog, edges, keys
 from graphsim.store.database import Database
 from graphsim.store.lease import Lease
 from graphsim.store.pull import Puller
@@ -35,6 +35,7 @@ def partition(
     record = catalog.graph(database, graph)
     kind = Kind(record.kind)
     end = record.layout.side(side or kind.default_side)
+    attached.check_nodes(database, record.layout)
     seeds = keys.existing(database, end, typed_seeds)
     _check_new(database, into)
     naming = naming.falling_back_on(record)

@@ -3,6 +3,7 @@
 import json
 import time
 
+from graphsim.errors import InputError
 from graphsim.store import attached, catalog
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
@@ -24,7 +25,7 @@ def graph_status(database: Database, record: GraphRecord) -> GraphStatus:
     }
     record = with_checked_impressions(database, record)
     edges = next(iter(sizes.values()))["edges"]
-    changed = bool(record.attachment) and attached.has_changed(database, record)
+    changed, problem = _owners_changes(database, record)
     now = time.time()
     results = [
         ResultStatus(
@@ -61,8 +62,18 @@ def graph_status(database: Database, record: GraphRecord) -> GraphStatus:
         state=_state(record),
         results=results,
         loads=loads,
-        error=record.error,
+        error=problem or record.error,
     )
+
+
+def _owners_changes(database: Database, record: GraphRecord) -> tuple[bool, str | None]:
+    """Whether an attached graph has changed, and what keeps it from being computed."""
+    if not record.attachment:
+        return False, None
+    try:
+        return attached.checked_fingerprint(database, record.layout) != record.fingerprint, None
+    except InputError as error:
+        return True, error.message
 
 
 def _state(record: GraphRecord) -> str:

@@ -22,7 +22,7 @@ from graphsim.jobs.decide.job import obeys
 from graphsim.jobs.read.stored import warn_if_stale
 from graphsim.measures import Intent
 from graphsim.parameters import FilePath
-from graphsim.store import catalog
+from graphsim.store import attached, catalog
 from graphsim.store.catalog import ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.decisions import DecisionStore
@@ -43,6 +43,7 @@ def export(
     """Returns the number of edges written."""
     record = catalog.graph(database, graph)
     result = catalog.matching_results(database, record, name, side)[0]
+    attached.check_nodes(database, record.layout)
     warn_if_stale(record, result)
     rule_format = _rule_format(options) if options.is_of_rules else None
     if rule_format and result.side == "queries":

@@ -6,7 +6,7 @@ import polars as pl
 
 from graphsim.errors import UsageError
 from graphsim.jobs.read.stored import warn_if_stale
-from graphsim.store import catalog, keys
+from graphsim.store import attached, catalog, keys
 from graphsim.store.database import Database
 from graphsim.store.lists import Lists
 
@@ -23,7 +23,9 @@ def stored_lists(
     warn_if_stale(record, result)
     lists = Lists(database, record.layout.side(result.side), result.name)
     chosen = None
-    if typed is not None:
+    if typed is None:
+        attached.check_nodes(database, record.layout)
+    else:
         chosen = pl.Series(keys.existing(database, lists.side, typed), dtype=pl.String)
     nothing = lists.read(pl.Series(dtype=pl.String))
     return pl.concat([nothing, *lists.stream(chosen)])
