@@ -8,8 +8,8 @@ import polars as pl
 from graphsim import progress
 from graphsim.decisions import Decisions
 from graphsim.jobs.decide.job import obeys
+from graphsim.jobs.read.stored import check_all_lists
 from graphsim.review.reasons import Reasoner
-from graphsim.store import attached
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.decisions import DecisionStore
@@ -32,7 +32,7 @@ class Overview:
 
     @classmethod
     def read(cls, database: Database, record: GraphRecord, result: ResultRecord) -> Self:
-        attached.check_nodes(database, record.layout)
+        check_all_lists(database, record, result)
         side = record.layout.side(result.side)
         nodes, queue = by_traffic(database, side), []
         if obeys(result):

@@ -2,11 +2,14 @@
 
 from dataclasses import replace
 
-from graphsim.errors import InputError, NotFoundError, did_you_mean
-from graphsim.store import catalog, keys, schema
+from graphsim.errors import InputError, NotFoundError, UsageError, did_you_mean
+from graphsim.store import catalog, keys, overlap, schema
 from graphsim.store.database import Database
 from graphsim.store.layout import End, Layout, Side
 from graphsim.store.statements import statement
+
+UNFIT = InputError, UsageError
+"""What the checks raise while a graph cannot be computed."""
 
 
 def checked(database: Database, layout: Layout) -> tuple[Layout, str]:
@@ -16,6 +19,7 @@ def checked(database: Database, layout: Layout) -> tuple[Layout, str]:
     for name, noun, known in [*wanted, (layout.relationship, "relationship type", names["types"])]:
         if name not in known:
             raise NotFoundError(f"The database has no {noun} {name!r}.{did_you_mean(name, known)}")
+    overlap.check_new_attachment(database, layout)
     ends = [_checked_end(database, side) for side in layout.sides]
     layout = replace(layout, source=ends[0], target=ends[-1])
     turned = replace(layout, reverse=not layout.reverse)
@@ -41,9 +45,10 @@ def fingerprint(database: Database, layout: Layout) -> str:
 
 
 def check_nodes(database: Database, layout: Layout) -> None:
-    """Their owner can change an attached graph's keys at any time, so jobs check them again."""
+    """Their owner can change an attached graph's nodes at any time, so jobs check them again."""
     if not layout.attached:
         return
+    overlap.check_attached(database, layout)
     for side in layout.sides:
         found = _checked_end(database, side, allows_unused=True)
         if found != side.end:
@@ -61,7 +66,7 @@ def checked_fingerprint(database: Database, layout: Layout) -> str:
 def has_changed(database: Database, record: catalog.GraphRecord) -> bool:
     try:
         return checked_fingerprint(database, record.layout) != record.fingerprint
-    except InputError:
+    except UNFIT:
         return True
 
 

@@ -1,7 +1,7 @@
 """Keep a graph off the labels of an application that shares the database."""
 
 from graphsim.errors import UsageError
-from graphsim.store import catalog, schema
+from graphsim.store import catalog, overlap, schema
 from graphsim.store.database import Database
 from graphsim.store.layout import Layout, Side
 from graphsim.store.schema import Constraint, Unique
@@ -13,9 +13,10 @@ _WRITTEN = {*_IDENTITY, "title", "class", "text", "count"}
 def check_labels(database: Database, layout: Layout, is_new: bool, named: set[str]) -> None:
     """Refuse a label whose constraints a load would break, or that a new graph would share.
 
-    Sharing is allowed for the labels that the user `named`.
+    Sharing is allowed for the labels that the user `named`, unless a graph is attached to them.
     """
     present = schema.constraints(database) or []
+    attached = overlap.attached_on_labels(database, layout) if is_new else []
     for side, flag in zip(layout.sides, ("--label", "--target-label"), strict=False):
         label = side.end.label
         foreign = [c for c in present if c.label == label and not c.serves_as(key_constraint(side))]
@@ -26,6 +27,12 @@ def check_labels(database: Database, layout: Layout, is_new: bool, named: set[st
                 raise UsageError(
                     f"The constraint {constraint.name!r} on :{label} {constraint.properties} does "
                     f"not allow graphsim's nodes. {cure}. Nothing was written."
+                )
+        for other in attached:
+            if label in (other.layout.source.label, other.layout.target.label):
+                raise UsageError(
+                    f"The attached graph {other.graph!r} reads all nodes with the label :{label}, "
+                    f"and would take graphsim's for its own. {cure}. Nothing was written."
                 )
         if not is_new or label in named:
             continue

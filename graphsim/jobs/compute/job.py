@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from graphsim.errors import DatabaseError, InputError, UnavailableError, UsageError, describe
+from graphsim.errors import DatabaseError, UnavailableError, UsageError, describe
 from graphsim.jobs.compute.cache import Cache
 from graphsim.jobs.compute.execution import Execution
 from graphsim.jobs.compute.options import ComputeOptions
@@ -19,7 +19,7 @@ from graphsim.jobs.load.side_data import check_takes_bids, with_bid_terms
 from graphsim.kinds import Kind
 from graphsim.measures import Measure
 from graphsim.measures.defaults import default_measure
-from graphsim.store import attached, catalog, journal, keys
+from graphsim.store import attached, catalog, journal, keys, overlap
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.lease import Lease
@@ -100,7 +100,7 @@ def _with_owners_changes(lease: Lease, record: GraphRecord) -> GraphRecord:
     check_result_type(record.layout)
     try:
         mark = attached.checked_fingerprint(lease.database, record.layout)
-    except InputError:
+    except attached.UNFIT:
         # The cure may leave the edges as they were, and must outdate the results all the same.
         lease.write(replace(record, fingerprint=None).save())
         raise
@@ -128,6 +128,7 @@ def _run(
 ) -> ComputeSummary:
     """A failure is noted on the stored result."""
     try:
+        overlap.check_result(lease.database, record, plan.after.name)
         summary = Execution(lease.database, record, plan, cache).run(lease, scheduler)
         _check_keys_held(lease, record, plan)
     except UnavailableError:
@@ -146,6 +147,6 @@ def _check_keys_held(lease: Lease, record: GraphRecord, plan: RunPlan) -> None:
     """A key that broke during the run got no edges, so the run has not finished."""
     try:
         attached.check_nodes(lease.database, record.layout)
-    except InputError:
+    except attached.UNFIT:
         lease.write(plan.during.save())
         raise

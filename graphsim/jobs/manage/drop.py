@@ -4,7 +4,7 @@ import logging
 from dataclasses import replace
 
 from graphsim.jobs.load.pending import finish_pending_work
-from graphsim.store import attached, catalog, edges, journal, keys
+from graphsim.store import attached, catalog, edges, journal, keys, overlap
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.decided_lists import MinedLists
@@ -28,6 +28,9 @@ def drop_result(database: Database, graph: str, name: str, side: str | None) -> 
 
 def _drop_lists(lease: Lease, record: GraphRecord, result: ResultRecord) -> int:
     lease.write(replace(result, dropping=True, writing=True, revision=catalog.UNFINISHED).save())
+    for other in overlap.results_mixed_with(lease.database, record, result.name):
+        # Some of the edges that go now stood in for its own.
+        lease.write(replace(other, writing=True, revision=catalog.UNFINISHED).save())
     side = record.layout.side(result.side)
     removed = Lists(lease.database, side, result.name).delete(lease)
     if result.side == "queries":

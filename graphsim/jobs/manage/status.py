@@ -3,8 +3,8 @@
 import json
 import time
 
-from graphsim.errors import InputError
-from graphsim.store import attached, catalog
+from graphsim.errors import UsageError
+from graphsim.store import attached, catalog, overlap
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.decided_lists import MinedLists
@@ -35,7 +35,7 @@ def graph_status(database: Database, record: GraphRecord) -> GraphStatus:
             edges=result.edges + _mined(record, result).gain(database.read),
             age_seconds=round(now - result.computed_at, 1) if result.computed_at else None,
             stale=changed or result.is_stale(record),
-            error=result.error,
+            error=_overlap(database, record, result) or result.error,
             parameters=json.loads(result.parameters) | json.loads(result.options),
             plan=result.plan,
             reason=result.reason,
@@ -72,8 +72,16 @@ def _owners_changes(database: Database, record: GraphRecord) -> tuple[bool, str 
         return False, None
     try:
         return attached.checked_fingerprint(database, record.layout) != record.fingerprint, None
-    except InputError as error:
+    except attached.UNFIT as error:
         return True, error.message
+
+
+def _overlap(database: Database, record: GraphRecord, result: ResultRecord) -> str | None:
+    try:
+        overlap.check_result(database, record, result.name)
+    except UsageError as error:
+        return error.message
+    return None
 
 
 def _state(record: GraphRecord) -> str:

@@ -19,10 +19,10 @@ from graphsim.export.rules import Elasticsearch, Querqy, RuleFormat, Solr
 from graphsim.export.writers import WRITERS, Tables
 from graphsim.ingest.side_files import read_stop_words
 from graphsim.jobs.decide.job import obeys
-from graphsim.jobs.read.stored import warn_if_stale
+from graphsim.jobs.read.stored import check_all_lists, warn_if_stale
 from graphsim.measures import Intent
 from graphsim.parameters import FilePath
-from graphsim.store import attached, catalog
+from graphsim.store import catalog
 from graphsim.store.catalog import ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.decisions import DecisionStore
@@ -43,7 +43,7 @@ def export(
     """Returns the number of edges written."""
     record = catalog.graph(database, graph)
     result = catalog.matching_results(database, record, name, side)[0]
-    attached.check_nodes(database, record.layout)
+    check_all_lists(database, record, result)
     warn_if_stale(record, result)
     rule_format = _rule_format(options) if options.is_of_rules else None
     if rule_format and result.side == "queries":

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from graphsim.errors import UsageError
-from graphsim.jobs.read.stored import warn_if_stale
-from graphsim.store import attached, catalog, keys
+from graphsim.jobs.read.stored import check_all_lists, warn_if_stale
+from graphsim.store import catalog, keys
 from graphsim.store.database import Database
 from graphsim.store.lists import Lists
 
@@ -24,7 +24,7 @@ def stored_lists(
     lists = Lists(database, record.layout.side(result.side), result.name)
     chosen = None
     if typed is None:
-        attached.check_nodes(database, record.layout)
+        check_all_lists(database, record, result)
     else:
         chosen = pl.Series(keys.existing(database, lists.side, typed), dtype=pl.String)
     nothing = lists.read(pl.Series(dtype=pl.String))

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from graphsim.errors import NotFoundError, UsageError
 from graphsim.kinds import Kind
-from graphsim.store import catalog, keys
+from graphsim.store import attached, catalog, keys, overlap
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database, Row
 from graphsim.store.layout import Side
@@ -52,6 +52,12 @@ def similar(
 def warn_if_stale(record: GraphRecord, result: ResultRecord) -> None:
     if result.is_stale(record):
         log.info("%s is older than the graph; 'graphsim worker --once' refreshes it", result.name)
+
+
+def check_all_lists(database: Database, record: GraphRecord, result: ResultRecord) -> None:
+    """For readers of a whole result. These checks are too slow for a reader of one list."""
+    attached.check_nodes(database, record.layout)
+    overlap.check_result(database, record, result.name)
 
 
 def item_side(record: GraphRecord) -> Side:
