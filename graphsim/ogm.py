@@ -26,11 +26,12 @@ except ImportError:
     raise missing_extra("py2neo", "graphsim.ogm") from None
 
 from graphsim.client import Client
-from graphsim.measures.defaults import default_names, default_result
 from graphsim.store import catalog
 from graphsim.store.catalog import GraphRecord
+from graphsim.store.database import Row
 from graphsim.store.layout import Side
-from graphsim.store.statements import statement
+from graphsim.store.result_choice import default_name
+from graphsim.store.statements import Statement, statement
 
 __all__ = ["Item", "Paper", "Query", "Result", "User", "connect"]
 
@@ -70,10 +71,14 @@ class _Node(Model):  # type: ignore[misc]
         node: Any = self.__node__
         if not (side := self._side(node.graph, self.graph)):
             return []
+
+        def run(query: Statement) -> list[Row]:
+            return list(node.graph.run(*query).data())
+
         if not measure:
-            stored = node.graph.run(*statement("catalog/results", graph=self.graph))
+            stored = run(statement("catalog/results", graph=self.graph))
             names = [row["record"]["name"] for row in stored if row["record"]["side"] == side.name]
-            measure = default_result(names, default_names(side.layout.kind))
+            measure = default_name(run, side.layout, names)
         rows = node.graph.run(*side.statement("lists/similar_nodes", key=self.key, name=measure))
         return [(type(self).wrap(row["node"]), row["score"]) for row in rows]
 

@@ -27,7 +27,7 @@ def default_measure(kind: Kind, side_sizes: Iterable[int]) -> Measure:
 
 
 def default_names(kind: Kind) -> list[str]:
-    """What `compute` may have stored by default, in order of preference."""
+    """What `compute` may have stored by default."""
     name = DEFAULTS[kind].name
     return [name, _FOR_MANY_ITEMS.name] if kind is Kind.ITEMS else [name]
 

@@ -21,6 +21,7 @@ from graphsim.store import catalog, keys
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.lists import Lists
+from graphsim.store.result_choice import matching_results
 from graphsim.store.traffic import traffic_of
 from graphsim.summaries import Reason
 
@@ -220,4 +221,4 @@ def _chosen_result(
         deciding = [result for result in catalog.results(database, record.graph) if obeys(result)]
         if deciding:
             name = default_result([result.name for result in deciding], [Intent.name])
-    return catalog.matching_results(database, record, name, side)[0]
+    return matching_results(database, record, name, side)[0]

@@ -4,9 +4,8 @@ import json
 from dataclasses import asdict, dataclass, fields
 from typing import Any, TypeVar
 
-from graphsim.errors import DatabaseError, NotFoundError, did_you_mean
+from graphsim.errors import DatabaseError, NotFoundError
 from graphsim.kinds import SHARE_RULE, Kind
-from graphsim.measures.defaults import default_names, default_result
 from graphsim.store import schema
 from graphsim.store.database import Database, Run
 from graphsim.store.layout import End, Layout
@@ -292,25 +291,3 @@ def result_in_use(run: Run, known: ResultRecord) -> ResultRecord | None:
         if (result.name, result.side) == (known.name, known.side) and not result.dropping:
             return result
     return None
-
-
-def matching_results(
-    database: Database, record: GraphRecord, name: str | None, side: str | None
-) -> list[ResultRecord]:
-    """The results that a name and side can mean, one per side, the kind's default side first."""
-    kind = Kind(record.kind)
-    side = side and record.layout.side(side).name
-    stored = [r for r in results(database, record.graph) if side in (None, r.side)]
-    names = sorted({result.name for result in stored})
-    wanted = name or default_result(names, default_names(kind))
-    if wanted not in names:
-        raise NotFoundError(
-            f"The graph {record.graph!r} has no result {wanted!r}"
-            + (f" for {side}." if side else ".")
-            + did_you_mean(wanted, names)
-            + (f" It has: {', '.join(names)}." if names else "")
-            + " 'graphsim compute' makes one."
-            + hint_at_other_graphs(database, record.graph)
-        )
-    found = (result for result in stored if result.name == wanted)
-    return sorted(found, key=lambda result: result.side != kind.default_side)

@@ -18,12 +18,12 @@ from graphsim.jobs.load.pending import finish_pending_work
 from graphsim.jobs.load.side_data import check_takes_bids, with_bid_terms
 from graphsim.kinds import Kind
 from graphsim.measures import Measure
-from graphsim.measures.defaults import default_measure
 from graphsim.store import attached, catalog, journal, keys, overlap
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.lease import Lease
 from graphsim.store.rates import with_checked_impressions
+from graphsim.store.result_choice import default_measure
 from graphsim.store.search import WordIndex, needs_word_index
 from graphsim.summaries import ComputeSummary
 
@@ -46,8 +46,10 @@ def compute(
         check_takes_bids(record)
     kind = Kind(record.kind)
     if measure is None:
-        counts = (database.read_one(side.statement("pull/count")) for side in record.layout.sides)
-        measure = default_measure(kind, (count["nodes"] for count in counts))
+        if record.applied < record.revision and not dry_run:  # the default depends on the size
+            with Lease(database, graph) as lease:
+                record = current(lease)
+        measure = default_measure(database.read, record.layout)
         announce_default(kind, measure)
     options = completed_options(kind, measure, options)
     name, side = str(options.name), str(options.side)

@@ -10,6 +10,7 @@ from graphsim.store.database import Database
 from graphsim.store.decided_lists import MinedLists
 from graphsim.store.lease import Lease
 from graphsim.store.lists import ItemGraph, Lists
+from graphsim.store.result_choice import matching_results
 from graphsim.store.statements import statement
 
 log = logging.getLogger(__name__)
@@ -17,10 +18,10 @@ log = logging.getLogger(__name__)
 
 def drop_result(database: Database, graph: str, name: str, side: str | None) -> int:
     """Returns the number of edges removed."""
-    catalog.matching_results(database, catalog.graph(database, graph), name, side)
+    matching_results(database, catalog.graph(database, graph), name, side)
     with Lease(database, graph) as lease:
         record = catalog.graph(database, graph)
-        results = catalog.matching_results(database, record, name, side)
+        results = matching_results(database, record, name, side)
         removed = sum(_drop_lists(lease, record, result) for result in results)
         finish_pending_work(lease, record)
     return removed

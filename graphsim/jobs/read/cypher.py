@@ -12,6 +12,7 @@ from graphsim.store import catalog
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database
 from graphsim.store.layout import Layout
+from graphsim.store.result_choice import matching_results
 from graphsim.store.statements import FOLDER, Statement, escaped
 from graphsim.summaries import CypherResult
 from graphsim.text import plain_key, query_key
@@ -52,9 +53,8 @@ def run_cypher(
         record = catalog.graph(database, values["graph"])
         if shipped:
             text = _with_own_names(text, shipped, record)
-        values["measure"] = catalog.matching_results(database, record, values.get("measure"), None)[
-            0
-        ].name
+        side = Kind(record.kind).default_side if shipped else None
+        values["measure"] = matching_results(database, record, values.get("measure"), side)[0].name
     return database.run_as_given(Statement(text, values), write or shipped == _ONLY_LOCKS)
 
 

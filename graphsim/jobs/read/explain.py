@@ -23,7 +23,6 @@ from graphsim.jobs.read.stored import warn_if_stale
 from graphsim.jobs.read.surroundings import surroundings
 from graphsim.kinds import Kind
 from graphsim.measures import EvidenceSimRank, Intent, Measure, Pearson, TextDiffusion
-from graphsim.measures.defaults import DEFAULTS
 from graphsim.store import catalog, keys
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
@@ -31,6 +30,7 @@ from graphsim.store.decisions import DecisionStore
 from graphsim.store.layout import Side
 from graphsim.store.lists import Lists
 from graphsim.store.pull import Puller
+from graphsim.store.result_choice import default_measure, matching_results
 from graphsim.store.snapshot import whole_graph
 from graphsim.summaries import Explanation, IndirectPath, Reason, SharedNeighbor, Similar
 
@@ -217,9 +217,9 @@ def _scoring(
     """A stored result's measure with its parameters, or else a measure with its defaults."""
     kind, result = Kind(record.kind), None
     try:
-        result = catalog.matching_results(database, record, name, side)[0]
+        result = matching_results(database, record, name, side)[0]
     except NotFoundError:
-        measure = measures.create(name) if name else DEFAULTS[kind]
+        measure = measures.create(name) if name else default_measure(database.read, record.layout)
         options = ComputeOptions(side=side)
     else:
         measure, options = from_json(result.measure, result.parameters, result.options)

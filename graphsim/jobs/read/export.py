@@ -27,6 +27,7 @@ from graphsim.store.catalog import ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.decisions import DecisionStore
 from graphsim.store.lists import Lists
+from graphsim.store.result_choice import matching_results
 from graphsim.store.traffic import by_traffic
 
 log = logging.getLogger(__name__)
@@ -42,7 +43,7 @@ def export(
 ) -> int:
     """Returns the number of edges written."""
     record = catalog.graph(database, graph)
-    result = catalog.matching_results(database, record, name, side)[0]
+    result = matching_results(database, record, name, side)[0]
     check_all_lists(database, record, result)
     warn_if_stale(record, result)
     rule_format = _rule_format(options) if options.is_of_rules else None

@@ -9,6 +9,7 @@ from graphsim.jobs.read.stored import check_all_lists, warn_if_stale
 from graphsim.store import catalog, keys
 from graphsim.store.database import Database
 from graphsim.store.lists import Lists
+from graphsim.store.result_choice import matching_results
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,7 +20,7 @@ def stored_lists(
 ) -> pl.DataFrame:
     """All of them, or those of some keys in that order."""
     record = catalog.graph(database, graph)
-    result = catalog.matching_results(database, record, name, side)[0]
+    result = matching_results(database, record, name, side)[0]
     warn_if_stale(record, result)
     lists = Lists(database, record.layout.side(result.side), result.name)
     chosen = None

@@ -9,6 +9,7 @@ from graphsim.store import attached, catalog, keys, overlap
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database, Row
 from graphsim.store.layout import Side
+from graphsim.store.result_choice import matching_results
 from graphsim.summaries import Similar
 
 log = logging.getLogger(__name__)
@@ -36,7 +37,7 @@ def similar(
     limit: int | None,
 ) -> list[Similar]:
     record = catalog.graph(database, graph)
-    results = catalog.matching_results(database, record, name, side)
+    results = matching_results(database, record, name, side)
     for result in results:
         end = record.layout.side(result.side)
         key = end.key_of(typed)
@@ -111,7 +112,7 @@ def recommend(
 ) -> list[Similar]:
     record = catalog.graph(database, graph)
     side = item_side(record)
-    result = catalog.matching_results(database, record, name, side.name)[0]
+    result = matching_results(database, record, name, side.name)[0]
     basket = side.end.stored(basket_of(database, side, user, typed_items))
     warn_if_stale(record, result)
     declined = side.end.stored(declined_by(database, side, user))

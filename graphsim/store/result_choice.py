@@ -1,0 +1,46 @@
+"""Which measure or stored result a command means."""
+
+from graphsim.errors import NotFoundError, did_you_mean
+from graphsim.kinds import Kind
+from graphsim.measures import Measure, defaults
+from graphsim.store import catalog
+from graphsim.store.catalog import GraphRecord, ResultRecord
+from graphsim.store.database import Database, Run
+from graphsim.store.layout import Layout
+
+
+def default_measure(run: Run, layout: Layout) -> Measure:
+    """For the graph at its present size. Nodes are counted only as far as that matters."""
+    most = defaults.QUICK_EASE_NODES + 1
+    counts = (run(side.statement("pull/count_linked", most=most))[0] for side in layout.sides)
+    return defaults.default_measure(layout.kind, (count["nodes"] for count in counts))
+
+
+def default_name(run: Run, layout: Layout, stored: list[str]) -> str:
+    """The result that `compute` makes by default; else an earlier default, or the only result."""
+    usual = [name for name in defaults.default_names(layout.kind) if name in stored]
+    if len(usual) == 1:
+        return usual[0]
+    return defaults.default_result(stored, [default_measure(run, layout).name])
+
+
+def matching_results(
+    database: Database, record: GraphRecord, name: str | None, side: str | None
+) -> list[ResultRecord]:
+    """The results that a name and side can mean, one per side, the kind's default side first."""
+    kind = Kind(record.kind)
+    side = side and record.layout.side(side).name
+    stored = [r for r in catalog.results(database, record.graph) if side in (None, r.side)]
+    names = sorted({result.name for result in stored})
+    wanted = name or default_name(database.read, record.layout, names)
+    if wanted not in names:
+        raise NotFoundError(
+            f"The graph {record.graph!r} has no result {wanted!r}"
+            + (f" for {side}." if side else ".")
+            + did_you_mean(wanted, names)
+            + (f" It has: {', '.join(names)}." if names else "")
+            + " 'graphsim compute' makes one."
+            + catalog.hint_at_other_graphs(database, record.graph)
+        )
+    found = (result for result in stored if result.name == wanted)
+    return sorted(found, key=lambda result: result.side != kind.default_side)
