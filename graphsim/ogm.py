@@ -27,10 +27,10 @@ except ImportError:
 
 from graphsim.client import Client
 from graphsim.store import catalog
-from graphsim.store.catalog import GraphRecord
+from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Row
 from graphsim.store.layout import Side
-from graphsim.store.result_choice import default_name
+from graphsim.store.result_choice import check_finished, default_name
 from graphsim.store.statements import Statement, statement
 
 __all__ = ["Item", "Paper", "Query", "Result", "User", "connect"]
@@ -75,10 +75,12 @@ class _Node(Model):  # type: ignore[misc]
         def run(query: Statement) -> list[Row]:
             return list(node.graph.run(*query).data())
 
-        if not measure:
-            stored = run(statement("catalog/results", graph=self.graph))
-            names = [row["record"]["name"] for row in stored if row["record"]["side"] == side.name]
-            measure = default_name(run, side.layout, names)
+        records = run(statement("catalog/results", graph=self.graph))
+        results = (catalog.record_of(ResultRecord, row["record"]) for row in records)
+        stored = {result.name: result for result in results if result.side == side.name}
+        measure = measure or default_name(run, side.layout, list(stored))
+        if measure in stored:
+            check_finished(stored[measure])
         rows = node.graph.run(*side.statement("lists/similar_nodes", key=self.key, name=measure))
         return [(type(self).wrap(row["node"]), row["score"]) for row in rows]
 

@@ -5,6 +5,7 @@ import re
 _KEYWORDS = {"for": "for_keys", "class": "class_", "param": "parameters"}
 _CALLS = {
     "drop --bids": "drop_bids()",
+    "drop --measure": "drop_result()",
     "drop": "drop_graph()",
     "load clicks --dry-run": "load_clicks(dry_run=True)",
     "load titles": "load_titles()",

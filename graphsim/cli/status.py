@@ -9,7 +9,7 @@ from graphsim import durations
 from graphsim.cli.options import Format
 from graphsim.cli.printing import Row, print_json, print_rows
 from graphsim.client import Client
-from graphsim.summaries import GraphStatus
+from graphsim.summaries import GraphStatus, ResultStatus
 
 _LATEST_LOADS = 5
 _LOAD_COLUMNS = ("graph", "load", "files", "edges", "age", "expires in")
@@ -71,13 +71,19 @@ def _graph_rows(graph: GraphStatus, format: str) -> list[Row]:
             "nodes": None,
             "edges": result.edges,
             "age": _length(result.age_seconds, format),
-            "state": "stale" if result.stale else "current",
+            "state": _state(result),
             "last error": result.error,
             "last run": f"{result.plan} ({result.reason})" if result.plan else None,
         }
         for result in graph.results
     ]
     return [own, *results]
+
+
+def _state(result: ResultStatus) -> str:
+    if not result.finished:
+        return "unfinished"
+    return "stale" if result.stale else "current"
 
 
 def _load_rows(graph: GraphStatus, format: str) -> list[Row]:

@@ -21,7 +21,7 @@ from graphsim.store import catalog, keys
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.lists import Lists
-from graphsim.store.result_choice import matching_results
+from graphsim.store.result_choice import check_finished, finished_result
 from graphsim.store.traffic import traffic_of
 from graphsim.summaries import Reason
 
@@ -124,6 +124,7 @@ class Desk:
 
     def decided(self, start: int) -> Rows:
         """The latest first."""
+        self._renew_if_due(is_running_out=False)
         decisions, end = self._decisions(), start + PAIRS_PER_PAGE
         pairs: list[Pair] = list(reversed(decisions.by_pair))
         return Rows(self._rows(pairs[start:end], decisions), end if len(pairs) > end else None)
@@ -199,6 +200,7 @@ class Desk:
         result = catalog.find_result(self._database, graph, name, side)
         if result is None:
             raise NotFoundError(f"The result {name!r} has been dropped. Compute it again.")
+        check_finished(result)
         is_newer = result.computed_at != self._overview.result.computed_at and not result.writing
         if (is_newer or is_running_out) and self._renewing.acquire(blocking=False):
             threading.Thread(target=self._renew, args=(result,), daemon=True).start()
@@ -221,4 +223,4 @@ def _chosen_result(
         deciding = [result for result in catalog.results(database, record.graph) if obeys(result)]
         if deciding:
             name = default_result([result.name for result in deciding], [Intent.name])
-    return matching_results(database, record, name, side)[0]
+    return finished_result(database, record, name, side)

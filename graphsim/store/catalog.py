@@ -13,7 +13,7 @@ from graphsim.store.statements import Statement, statement
 
 FORMAT_VERSION = 1
 UNFINISHED = -1
-"""The revision of a result whose lists are still being written for the first time, or anew."""
+"""The revision of a result that lacks some lists, or has some from other parameters."""
 READER = 2
 """Raised whenever the same files come to give another graph, so that loads can point that out."""
 POSITION_RULE, IMPRESSIONS_RULE = "expected click rate", "clicks / impressions"
@@ -170,6 +170,16 @@ class ResultRecord:
     computed_at: float = 0.0
     error: str | None = None
     dropping: bool = False
+    recomputing: bool = False
+    """The run that is `writing` is a `compute` with the same parameters, and no refresh."""
+
+    @property
+    def is_finished(self) -> bool:
+        """All its lists are there, though they may be stale."""
+        return self.revision != UNFINISHED
+
+    def has_list_of(self, key: str) -> bool:
+        return self.only is None or key in self.only
 
     def is_stale(self, graph: GraphRecord) -> bool:
         return self.revision != graph.revision or self.writing or bool(self.other_news(graph))

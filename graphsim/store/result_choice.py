@@ -1,4 +1,4 @@
-"""Which measure or stored result a command means."""
+"""Which measure or stored result a command means, and whether it can be read."""
 
 from graphsim.errors import NotFoundError, did_you_mean
 from graphsim.kinds import Kind
@@ -44,3 +44,42 @@ def matching_results(
         )
     found = (result for result in stored if result.name == wanted)
     return sorted(found, key=lambda result: result.side != kind.default_side)
+
+
+def finished_result(
+    database: Database, record: GraphRecord, name: str | None, side: str | None
+) -> ResultRecord:
+    result = matching_results(database, record, name, side)[0]
+    check_finished(result)
+    return result
+
+
+def check_finished(result: ResultRecord) -> None:
+    if not result.is_finished:
+        raise NotFoundError(why_unfinished(result))
+
+
+def why_unfinished(result: ResultRecord) -> str:
+    if result.dropping:
+        return (
+            f"The result {result.name!r} is half dropped. Compute all of it again, or finish with "
+            f"'graphsim drop --measure {result.name}'."
+        )
+    return (
+        f"The result {result.name!r} is unfinished: a run is still writing its lists, or was "
+        "stopped. Wait for that run, or finish it with 'graphsim worker --once'."
+    )
+
+
+def check_not_replaced(database: Database, read: ResultRecord) -> None:
+    """After reading many lists. A refresh in the meantime does no harm."""
+    now = catalog.find_result(database, read.graph, read.name, read.side)
+    if not (now and now.is_finished and _settings(now) == _settings(read)):
+        raise NotFoundError(
+            f"The result {read.name!r} was dropped or computed anew while it was being read. "
+            "Run this again."
+        )
+
+
+def _settings(result: ResultRecord) -> tuple[object, ...]:
+    return result.measure, result.parameters, result.options, result.only

@@ -88,6 +88,13 @@ def test_compute_is_exact_and_so_is_the_refresh_that_finishes_it():
     assert (finishing.tolerance_on("fast"), finishing.after) == (0, plan.after)
 
 
+def test_a_repeated_compute_stays_readable_and_is_finished_as_it_began():
+    plan = plan_compute(NOW, stored("intent", model="fitted"), measures.Intent(), options("intent"))
+    assert plan.during.is_finished and plan.during.is_stale(BEFORE)
+    finishing = plan_refresh(NOW, plan.during, changes(), tolerance=0.3)
+    assert (finishing.tolerance_on("fast"), finishing.after) == (0, plan.after)
+
+
 def test_an_interrupted_refresh_is_finished_as_it_began():
     plan = plan_refresh(NOW, stored("intent", model="fitted"), changes())
     again = plan_refresh(NOW, plan.during, changes())

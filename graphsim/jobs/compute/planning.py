@@ -4,11 +4,12 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from graphsim.errors import UsageError
+from graphsim.errors import NotFoundError, UsageError
 from graphsim.jobs.compute.options import REFRESH_TOLERANCE, ComputeOptions, from_json, to_json
 from graphsim.measures import Measure
 from graphsim.store.catalog import UNFINISHED, GraphRecord, LoadRecord, ResultRecord
 from graphsim.store.journal import Changes
+from graphsim.store.result_choice import why_unfinished
 
 
 @dataclass(frozen=True)
@@ -53,12 +54,15 @@ def plan_compute(
     """All lists, or those of `keys`. The others then stay, and stay as stale as they were."""
     after = replace(_current_record(graph, measure, options), only=keys)
     during = replace(after, revision=UNFINISHED, writing=True)
-    if before and keys is not None:
-        if before.only is None or not set(before.only) <= set(keys):
-            _check_same_parameters(before, measure, options)
-            only = None if before.only is None else sorted({*before.only, *keys})
-            after = replace(before, only=only, error=None)
-        during = replace(before, only=after.only, writing=True)
+    if before and keys is not None and not _is_within(before.only, keys):
+        _check_can_add_to(before, measure, options)
+        only = None if before.only is None else sorted({*before.only, *keys})
+        after = replace(before, only=only, error=None)
+        revision = before.revision if _is_within(keys, before.only) else UNFINISHED
+        during = replace(before, only=only, revision=revision, writing=True)
+    elif before and before.is_finished and _repeats(before, measure, options, keys):
+        # Every list is there and stays there, so readers can go on.
+        during = replace(before, options=after.options, writing=True, recomputing=True)
     tolerance = options.tolerance or 0.0
     return RunPlan(measure, options, "compute was run", before, during, after, tolerance, keys)
 
@@ -69,7 +73,7 @@ def plan_refresh(
     """Bring a stored result up to date. A given tolerance overrides the result's own."""
     measure, options = from_json(result.measure, result.parameters, result.options)
     tolerance = _tolerance(result, measure, options, tolerance)
-    keeps_model = not any(
+    keeps_model = not result.recomputing and not any(
         load.mode == "replace" or load.fate == "unloaded" for load in changes.loads
     )
     after = replace(
@@ -109,10 +113,30 @@ def _current_record(graph: GraphRecord, measure: Measure, options: ComputeOption
     )
 
 
-def _check_same_parameters(before: ResultRecord, measure: Measure, options: ComputeOptions) -> None:
+def _is_within(some: list[str] | None, others: list[str] | None) -> bool:
+    """None stands for all keys."""
+    return others is None or (some is not None and set(some) <= set(others))
+
+
+def _repeats(
+    before: ResultRecord, measure: Measure, options: ComputeOptions, keys: list[str] | None
+) -> bool:
+    """Whether a run would write the same nodes' lists, with the same parameters."""
+    return _is_within(keys, before.only) and _has_parameters(before, measure, options)
+
+
+def _has_parameters(before: ResultRecord, measure: Measure, options: ComputeOptions) -> bool:
+    if before.measure != measure.name:
+        return False
     stored_measure, stored = from_json(before.measure, before.parameters, before.options)
     comparable = replace(options, engine=stored.engine, tolerance=stored.tolerance)
-    if (measure, comparable) != (stored_measure, stored):
+    return (measure, comparable) == (stored_measure, stored)
+
+
+def _check_can_add_to(before: ResultRecord, measure: Measure, options: ComputeOptions) -> None:
+    if before.dropping:
+        raise NotFoundError(why_unfinished(before))
+    if not _has_parameters(before, measure, options):
         raise UsageError(
             f"{before.name!r} is stored with other parameters, and --for would mix the two. "
             "Repeat them ('graphsim status --format json' shows them), or pass a new --name."
@@ -122,7 +146,7 @@ def _check_same_parameters(before: ResultRecord, measure: Measure, options: Comp
 def _tolerance(
     result: ResultRecord, measure: Measure, options: ComputeOptions, asked: float | None
 ) -> float | None:
-    if result.revision == UNFINISHED:  # it ends as the `compute` that began it would have
+    if result.recomputing or not result.is_finished:  # it ends as its `compute` would have
         return options.tolerance or 0.0
     if asked is not None:
         return asked

@@ -39,6 +39,7 @@ def graph_status(database: Database, record: GraphRecord) -> GraphStatus:
             parameters=json.loads(result.parameters) | json.loads(result.options),
             plan=result.plan,
             reason=result.reason,
+            finished=result.is_finished,
         )
         for result in catalog.results(database, record.graph)
     ]

@@ -12,7 +12,7 @@ from graphsim.store import catalog
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database
 from graphsim.store.layout import Layout
-from graphsim.store.result_choice import matching_results
+from graphsim.store.result_choice import finished_result
 from graphsim.store.statements import FOLDER, Statement, escaped
 from graphsim.summaries import CypherResult
 from graphsim.text import plain_key, query_key
@@ -54,7 +54,7 @@ def run_cypher(
         if shipped:
             text = _with_own_names(text, shipped, record)
         side = Kind(record.kind).default_side if shipped else None
-        values["measure"] = matching_results(database, record, values.get("measure"), side)[0].name
+        values["measure"] = finished_result(database, record, values.get("measure"), side).name
     return database.run_as_given(Statement(text, values), write or shipped == _ONLY_LOCKS)
 
 

@@ -1,6 +1,8 @@
 """Why two nodes score as they do."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +32,7 @@ from graphsim.store.decisions import DecisionStore
 from graphsim.store.layout import Side
 from graphsim.store.lists import Lists
 from graphsim.store.pull import Puller
-from graphsim.store.result_choice import default_measure, matching_results
+from graphsim.store.result_choice import default_measure, matching_results, why_unfinished
 from graphsim.store.snapshot import whole_graph
 from graphsim.summaries import Explanation, IndirectPath, Reason, SharedNeighbor, Similar
 
@@ -58,7 +60,11 @@ def explain(
     pair = keys.existing(database, scoring.side, [first, second])
     if len(pair) < 2:
         raise UsageError("Both keys name the same node, and a node is never in its own list.")
-    if result := scoring.result:
+    result = scoring.result
+    if result and not result.is_finished:
+        found = _as_mined(database, record, scoring._replace(result=None), pair, whole)
+        return replace(found, notes=[why_unfinished(result), *found.notes])
+    if result:
         warn_if_stale(record, result)
     found = _as_mined(database, record, scoring, pair, whole)
     if result and obeys(result):
@@ -117,9 +123,10 @@ def _as_mined(
     )
     is_stale = result is not None and result.is_stale(record)
     stored_score = entry.score if entry and not is_stale else None
+    why_not_stored = partial(_why_not_stored, scoring, pair[0], is_stale)
     if part and isinstance(measure, Intent):
         found = _by_model(found, Preparation(view, measure.confidence, measure.seed), result, a, b)
-        return _yielding_to_stored(found, view, stored_score, options, is_stale)
+        return _yielding_to_stored(found, view, stored_score, why_not_stored)
     if part and result and stored_score is not None:
         found = _with_evidence_and_paths(found, measure, view, a, b)
         is_fast = result.engine == "fast"
@@ -132,7 +139,7 @@ def _as_mined(
         else:
             found = _by_links(found, measure, plan, view, a, b, is_part=bool(part))
     if result and not entry and not found.notes:
-        found.notes.append(_why_not_stored(options, is_stale))
+        found.notes.append(why_not_stored())
     if is_fast:
         found.notes.append("The score comes from the fast engine, which is approximate.")
     if part and not measure.local:
@@ -180,7 +187,7 @@ def _by_model(
 
 
 def _yielding_to_stored(
-    found: Explanation, view: View, stored: float | None, options: ComputeOptions, is_stale: bool
+    found: Explanation, view: View, stored: float | None, why_not_stored: Callable[[str], str]
 ) -> Explanation:
     """A part can misjudge how rare a word is, so its verdict yields to what is stored."""
     if stored is not None:
@@ -191,7 +198,7 @@ def _yielding_to_stored(
         return replace(found, score=stored, reasons=reasons, notes=[_estimated("reasons", view)])
     notes = [f"On the part that was read: {note[0].lower()}{note[1:]}" for note in found.notes]
     if not notes and found.stored_rank is None:
-        notes.append(_why_not_stored(options, is_stale, "the whole graph speaks against it"))
+        notes.append(why_not_stored("the whole graph speaks against it"))
     return replace(found, notes=[*notes, _estimated("score and the reasons", view)])
 
 
@@ -202,7 +209,10 @@ def _estimated(what: str, view: View) -> str:
     )
 
 
-def _why_not_stored(options: ComputeOptions, is_stale: bool, *other_causes: str) -> str:
+def _why_not_stored(scoring: _Scoring, source: str, is_stale: bool, *other_causes: str) -> str:
+    options, result = scoring.options, scoring.result
+    if result and not result.has_list_of(source):
+        return f"It is not stored: {result.name} was computed with --for, and not for {source!r}."
     causes = [f"it is not among the best {options.top_k}"]
     if options.rewrites or options.min_score:
         causes.append("did not pass --rewrites or --min-score")

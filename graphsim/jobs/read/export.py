@@ -27,7 +27,7 @@ from graphsim.store.catalog import ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.decisions import DecisionStore
 from graphsim.store.lists import Lists
-from graphsim.store.result_choice import matching_results
+from graphsim.store.result_choice import check_not_replaced, finished_result
 from graphsim.store.traffic import by_traffic
 
 log = logging.getLogger(__name__)
@@ -43,7 +43,7 @@ def export(
 ) -> int:
     """Returns the number of edges written."""
     record = catalog.graph(database, graph)
-    result = matching_results(database, record, name, side)[0]
+    result = finished_result(database, record, name, side)
     check_all_lists(database, record, result)
     warn_if_stale(record, result)
     rule_format = _rule_format(options) if options.is_of_rules else None
@@ -54,11 +54,11 @@ def export(
     with opened(output) as file, progress.step("Exporting") as advance:
         tables = _counted(lists.stream(order), advance)
         if rule_format:
-            return _write_rules(rule_format, tables, options, file)
-        written: list[int] = []
-        tables = _first_lists(tables, limit) if limit else tables
-        WRITERS[options.format](_counted(tables, written.append), file)
-        return sum(written)
+            written = _write_rules(rule_format, tables, options, file)
+        else:
+            written = _write_table(_first_lists(tables, limit) if limit else tables, options, file)
+        check_not_replaced(database, result)
+    return written
 
 
 def _rule_format(options: ExportOptions) -> RuleFormat:
@@ -106,6 +106,12 @@ def _first_lists(tables: Tables, limit: int) -> Iterator[pl.DataFrame]:
         limit -= len(sources)
         if not limit:
             return
+
+
+def _write_table(tables: Tables, options: ExportOptions, file: IO[bytes]) -> int:
+    lengths: list[int] = []
+    WRITERS[options.format](_counted(tables, lengths.append), file)
+    return sum(lengths)
 
 
 def _write_rules(

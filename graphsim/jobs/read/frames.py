@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from graphsim.errors import UsageError
-from graphsim.jobs.read.stored import check_all_lists, warn_if_stale
+from graphsim.jobs.read.stored import check_all_lists, warn_if_not_computed, warn_if_stale
 from graphsim.store import catalog, keys
 from graphsim.store.database import Database
 from graphsim.store.lists import Lists
-from graphsim.store.result_choice import matching_results
+from graphsim.store.result_choice import check_not_replaced, finished_result
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,7 +20,7 @@ def stored_lists(
 ) -> pl.DataFrame:
     """All of them, or those of some keys in that order."""
     record = catalog.graph(database, graph)
-    result = matching_results(database, record, name, side)[0]
+    result = finished_result(database, record, name, side)
     warn_if_stale(record, result)
     lists = Lists(database, record.layout.side(result.side), result.name)
     chosen = None
@@ -28,8 +28,11 @@ def stored_lists(
         check_all_lists(database, record, result)
     else:
         chosen = pl.Series(keys.existing(database, lists.side, typed), dtype=pl.String)
+        warn_if_not_computed(result, chosen.to_list())
     nothing = lists.read(pl.Series(dtype=pl.String))
-    return pl.concat([nothing, *lists.stream(chosen)])
+    table = pl.concat([nothing, *lists.stream(chosen)])
+    check_not_replaced(database, result)
+    return table
 
 
 def for_pandas(table: pl.DataFrame) -> "pd.DataFrame":

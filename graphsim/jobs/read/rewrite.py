@@ -75,11 +75,12 @@ def _mined(
 
 
 def _stored_result(database: Database, graph: str) -> ResultRecord | None:
-    """The one called intent, or else the latest of that measure."""
-    stored = [
-        result for result in catalog.results(database, graph) if result.measure == Intent.name
-    ]
-    return max(stored, key=lambda r: (r.name == Intent.name, r.computed_at), default=None)
+    """A finished one first; of those the one called intent, or else the latest of that measure."""
+    results = catalog.results(database, graph)
+    stored = [result for result in results if result.measure == Intent.name and not result.dropping]
+    return max(
+        stored, key=lambda r: (r.is_finished, r.name == Intent.name, r.computed_at), default=None
+    )
 
 
 def _rewrite_filter(

@@ -9,7 +9,7 @@ from graphsim.store import attached, catalog, keys, overlap
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database, Row
 from graphsim.store.layout import Side
-from graphsim.store.result_choice import matching_results
+from graphsim.store.result_choice import check_finished, finished_result, matching_results
 from graphsim.summaries import Similar
 
 log = logging.getLogger(__name__)
@@ -42,7 +42,9 @@ def similar(
         end = record.layout.side(result.side)
         key = end.key_of(typed)
         if keys.titles(database, end, [key]):
+            check_finished(result)
             warn_if_stale(record, result)
+            warn_if_not_computed(result, [key])
             stored = end.end.stored([key])[0]
             query = end.statement("lists/similar", key=stored, name=result.name, limit=limit or ALL)
             return _ranked(database.read(query))
@@ -55,10 +57,20 @@ def warn_if_stale(record: GraphRecord, result: ResultRecord) -> None:
         log.info("%s is older than the graph; 'graphsim worker --once' refreshes it", result.name)
 
 
+def warn_if_not_computed(result: ResultRecord, wanted: list[str]) -> None:
+    if lacking := [key for key in wanted if not result.has_list_of(key)]:
+        others = f" and {len(lacking) - 1:,} more" if len(lacking) > 1 else ""
+        log.warning(
+            "%s was computed with --for, and has no list for %r%s", result.name, lacking[0], others
+        )
+
+
 def check_all_lists(database: Database, record: GraphRecord, result: ResultRecord) -> None:
     """For readers of a whole result. These checks are too slow for a reader of one list."""
     attached.check_nodes(database, record.layout)
     overlap.check_result(database, record, result.name)
+    if result.only is not None:
+        log.warning("%s was computed with --for, so only the chosen nodes have lists", result.name)
 
 
 def item_side(record: GraphRecord) -> Side:
@@ -112,9 +124,11 @@ def recommend(
 ) -> list[Similar]:
     record = catalog.graph(database, graph)
     side = item_side(record)
-    result = matching_results(database, record, name, side.name)[0]
-    basket = side.end.stored(basket_of(database, side, user, typed_items))
+    result = finished_result(database, record, name, side.name)
+    items = basket_of(database, side, user, typed_items)
     warn_if_stale(record, result)
+    warn_if_not_computed(result, items)
+    basket = side.end.stored(items)
     declined = side.end.stored(declined_by(database, side, user))
     query = side.statement(
         "lists/recommend", basket=basket, declined=declined, name=result.name, limit=limit
