@@ -11,7 +11,7 @@ from typing import Any
 
 from graphsim.decisions import Decisions, Entry, Pair
 from graphsim.store.database import Run
-from graphsim.store.decisions import DecisionStore
+from graphsim.store.decisions import DecisionStore, remove_unused_queries
 from graphsim.store.keys import find
 from graphsim.store.layout import Side
 from graphsim.store.statements import Statement
@@ -154,9 +154,7 @@ class DecidedLists:
         if lists:
             run(self.mined.statement("decided/show", lists=lists))
         unpinned = _keys_in({key: [e for e in shown[key] if e.pinned] for key in wanted})
-        if unpinned and not self.mined.side.layout.attached:
-            files = "decided/at_rest", "load/delete_bare_nodes"
-            run(self.mined.statement(*files, keys=unpinned, with_texts=False, limit=len(unpinned)))
+        remove_unused_queries(run, self.mined.side, unpinned)
 
 
 def _keys_in(lists: Mapping[str, list[Entry]]) -> list[str]:

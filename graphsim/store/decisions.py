@@ -9,6 +9,7 @@ from typing import NamedTuple
 from graphsim.decisions import Decisions, Pair
 from graphsim.store import schema
 from graphsim.store.database import Database, Run
+from graphsim.store.layout import Side
 from graphsim.store.statements import statement
 from graphsim.summaries import Decision
 
@@ -23,6 +24,8 @@ class State(NamedTuple):
     version: str
     pending: bool
     """Some lists may not obey this version yet."""
+    has_unused_nodes: bool
+    """Queries that a pin added may have outlived its edge. The lease's holder removes them."""
 
 
 class DecisionStore:
@@ -67,6 +70,14 @@ class DecisionStore:
 
     def mark_obeyed(self, run: Run, version: str) -> None:
         run(statement("decisions/end", graph=self.graph, version=version))
+
+
+def remove_unused_queries(run: Run, side: Side, keys: list[str]) -> None:
+    """Those of some keys that are left with no edge. During a load, that is put off to its end."""
+    if keys and not side.layout.attached:
+        files = "decided/at_rest", "load/delete_bare_nodes"
+        run(side.statement(*files, keys=keys, with_texts=False, limit=len(keys)))
+        run(side.statement("decisions/note_unused", always=False))
 
 
 def _id(pair: Pair) -> str:

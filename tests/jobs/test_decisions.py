@@ -5,6 +5,7 @@ import uuid
 from pathlib import Path
 
 import pytest
+from support.killing import killed_at
 from support.running import run_cli
 from support.samples import exported, random_edges, write_csv
 
@@ -226,3 +227,51 @@ def test_the_commands_and_dropping(shop, cypher):
     assert [line.rsplit(",", 1)[0] for line in listed[1:]] == ["block,tv,telly", "block,,lens"]
     assert "blocks and pins go too (2)" in run_cli("drop", *graph, input="y\n").stderr
     assert cypher("MATCH (n {graph: $graph}) RETURN count(n)", graph=shop.graph) == [(0,)]
+
+
+def test_replacing_them_puts_pins_in_the_files_order(shop):
+    def load(*pins, **options):
+        rows = [("pin", "lens", "dslr"), *(("pin", "tv", key) for key in pins)]
+        return shop.load_decisions(write_csv(rows, ("verdict", "query", "rewrite")), **options)
+
+    load("a", "b")
+    assert load("b", "a").saved == 0 and rewrites(shop, "tv")[:2] == ["a", "b"]
+    assert load("b", "a", replace=True).saved == 2 and rewrites(shop, "tv")[:2] == ["b", "a"]
+    load("c", "b", "a", replace=True)
+    assert load("c", "b", "a", replace=True).saved == 0
+    shop.compute("intent")
+    assert rewrites(shop, "tv")[:3] == ["c", "b", "a"]
+
+
+def queries(client):
+    return client.status()[0].nodes["queries"]
+
+
+def test_the_queries_that_a_pin_added_go_with_its_last_result(shop):
+    shop.compute("jaccard", rewrites=True)
+    shop.pin("never searched", "nor this")
+    shop.drop_result("jaccard")
+    assert rewrites(shop, "never searched") == ["nor this"]
+    with killed_at("DELETE result"):
+        shop.drop_result("intent")
+    shop.drop_result("intent")
+    assert queries(shop) == 6
+    shop.compute("intent")
+    assert rewrites(shop, "never searched") == ["nor this"]
+
+
+def test_undo_removes_the_queries_that_a_release_left_behind(shop, cypher):
+    shop.drop_result("intent")
+    shop.pin("tv", "never searched")
+    cypher("CREATE (:Query {graph: $graph, key: 'never searched'})", graph=shop.graph)
+    shop.undo("tv", "never searched")
+    assert queries(shop) == 6
+
+
+def test_a_pin_that_is_undone_during_a_load_leaves_no_query(shop):
+    shop.pin("tv", "never searched")
+    with killed_at("MERGE (a)-[r:CLICKED]"):
+        shop.load_clicks(write_csv([("radio", "screens", 1)]))
+    shop.undo("tv", "never searched")
+    shop.refresh()
+    assert queries(shop) == 7 and shop.status()[0].edges == len(SHOP) + 1

@@ -19,7 +19,7 @@ from graphsim.store.batches import in_batches
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database, Run
 from graphsim.store.decided_lists import DecidedLists, MinedLists
-from graphsim.store.decisions import DecisionStore
+from graphsim.store.decisions import DecisionStore, remove_unused_queries
 from graphsim.store.lease import Lease, between_writes
 from graphsim.summaries import Decision, DecisionSummary
 
@@ -112,8 +112,10 @@ class Decider:
         ]
 
         def change(stored: Decisions) -> Change:
+            if not replacing:
+                return _news(stored, wanted), []
             absent = stored.by_pair.keys() - verdicts.keys()
-            return _news(stored, wanted), list(absent) if replacing else []
+            return _news_in_order(stored, wanted), list(absent)
 
         return self._change(change)
 
@@ -162,6 +164,8 @@ class Decider:
             state = store.state(run)
             saved, removed = change_for(store.at(run, state))
             store.change(run, version, saved, removed)
+            named = {key for pair in removed for key in pair if key is not None}
+            remove_unused_queries(run, self._side, sorted(named))
             return (saved, removed), bool(state and state.pending)
 
         (saved, removed), was_pending = between_writes(database, store.graph, write)
@@ -197,6 +201,19 @@ def _news(stored: Decisions, wanted: list[Decision]) -> list[Decision]:
         return old is not None and old.verdict == decision.verdict
 
     return [decision for decision in wanted if not is_stored(decision)]
+
+
+def _news_in_order(stored: Decisions, wanted: list[Decision]) -> list[Decision]:
+    """Where a query's pins would end up in another order than `wanted`, all are made anew."""
+    news = set(_news(stored, wanted))
+    latest: dict[str | None, float] = {}
+    reordered = set()
+    for pin in (decision for decision in wanted if decision.verdict == PIN):
+        its_time = (pin if pin in news else stored.by_pair[pin.query, pin.rewrite]).decided_at
+        if its_time <= latest.get(pin.query, 0):
+            reordered.add(pin.query)
+        latest[pin.query] = its_time
+    return [one for one in wanted if one in news or (one.verdict == PIN and one.query in reordered)]
 
 
 def _no_such_decision(stored: Decisions, pair: Pair) -> NotFoundError:

@@ -8,9 +8,10 @@ from dataclasses import replace
 import polars as pl
 
 from graphsim.jobs.load.item_graph import update_item_graph
-from graphsim.store import catalog, edges, journal
+from graphsim.store import catalog, edges, journal, keys
 from graphsim.store.catalog import GraphRecord, LoadRecord
 from graphsim.store.database import Database
+from graphsim.store.decisions import DecisionStore
 from graphsim.store.lease import Lease
 from graphsim.store.rates import with_checked_impressions
 from graphsim.store.statements import statement
@@ -34,6 +35,7 @@ def finish_pending_work(lease: Lease, record: GraphRecord) -> GraphRecord:
         record = replace(record, co_occurs_revision=record.revision)
         lease.write(record.save())
     record = _clear_leftovers(lease, record, unfinished)
+    record = _clear_unpinned_queries(lease, record)
     journal.trim(lease, record)
     return record
 
@@ -58,6 +60,21 @@ def _clear_leftovers(lease: Lease, record: GraphRecord, applied: list[LoadRecord
     record = replace(record, leftovers_are_listed=False)
     done = [load.id for load in removals]
     lease.write(statement("catalog/forget_loads", graph=record.graph, ids=done), record.save())
+    return record
+
+
+def _clear_unpinned_queries(lease: Lease, record: GraphRecord) -> GraphRecord:
+    """The nodes that pins added go, where the pins' edges have gone without them."""
+    state = DecisionStore(record.graph).state(lease.database.read)
+    if not (state and state.has_unused_nodes):
+        return record
+    queries = record.layout.sources
+    keys.sweep(
+        lease, queries, "load/delete_bare_nodes", "Removing unused queries", with_texts=False
+    )
+    count = lease.database.read_one(queries.statement("pull/count"))["nodes"]
+    record = replace(record, source_count=count)
+    lease.write(queries.statement("decisions/forget_unused"), record.save())
     return record
 
 

@@ -36,6 +36,8 @@ def _drop_lists(lease: Lease, record: GraphRecord, result: ResultRecord) -> int:
     removed = Lists(lease.database, side, result.name).delete(lease)
     if result.side == "queries":
         lease.repeat(MinedLists(side, result.name).statement("decided/forget_mined"))
+        if not record.attachment:
+            lease.write(side.statement("decisions/note_unused", always=True))
     lease.write(
         statement("catalog/forget_result", graph=record.graph, name=result.name, side=result.side)
     )

@@ -1,0 +1,2 @@
+MATCH (state:GraphsimDecisionState {graph: $graph})
+REMOVE state.has_unused_nodes
