@@ -70,7 +70,7 @@ def read_titles(
     options: ReadOptions | None = None,
     text: str | None = None,
 ) -> pl.DataFrame:
-    """The column `key`, and at least one of `title`, `class` and `text`."""
+    """A row per key: the column `key`, and at least one of `title`, `class` and `text`."""
     roles = [
         Role("key", KEYS, required=True, chosen=key, ordered=True, default=1),
         Role("title", _TITLES, chosen=title, ordered=True),
@@ -95,7 +95,13 @@ def read_titles(
         raise InputError(
             f"{name_of(given)}: cannot tell which column holds titles or classes. {hint}"
         )
-    return table.filter(pl.col("key") != "").with_columns(pl.exclude("key").replace("", None))
+    table = table.filter(pl.col("key") != "").with_columns(pl.exclude("key").replace("", None))
+    return one_row_per_key(table)
+
+
+def one_row_per_key(titles: pl.DataFrame) -> pl.DataFrame:
+    """Of each column, the last value that is not blank."""
+    return titles.group_by("key", maintain_order=True).agg(pl.all().drop_nulls().last())
 
 
 def read_bid_terms(

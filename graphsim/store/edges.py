@@ -144,11 +144,18 @@ def strip_nodes(lease: Lease, layout: Layout) -> None:
 
 
 def set_properties(lease: Lease, side: Side, table: pl.DataFrame, create: bool = False) -> int:
-    """Set the other columns on the nodes in the column `key`; returns how many exist."""
+    """Set the other columns on the nodes in the column `key`; returns how many exist.
+
+    A null leaves the stored value alone.
+    """
 
     def write(low: int, high: int) -> int:
         rows = table[low:high]
-        some, properties = rows["key"].to_list(), rows.drop("key").to_dicts()
+        some = rows["key"].to_list()
+        properties = [
+            {name: value for name, value in row.items() if value is not None}
+            for row in rows.drop("key").to_dicts()
+        ]
         creation = [side.statement("load/merge_nodes", keys=some)] if create else []
         query = side.statement("load/set_properties", keys=some, properties=properties)
         written = lease.write(*creation, query)

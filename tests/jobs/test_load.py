@@ -127,6 +127,20 @@ def test_titles_show_in_lists(client):
     ]
 
 
+@pytest.mark.parametrize("way", ["with the load", "later"])
+def test_a_blank_cell_erases_no_title(client, cypher, way):
+    header = ("id", "title", "class")
+    titles = write_csv([("a", "Old", "ml"), ("a", "New", ""), ("a", " ", "")], header)
+    cites = write_csv([("a", "c")], ("citing", "cited"))
+    client.load_citations(cites, titles=titles if way == "with the load" else None)
+    if way == "later":
+        client.load_titles(titles)
+    stored = "MATCH (p:Paper {graph: $graph, key: 'a'}) RETURN p.title, p.class"
+    assert cypher(stored, graph=client.graph) == [("New", "ml")]
+    client.load_titles(write_csv([("a", "", "db")], header))
+    assert cypher(stored, graph=client.graph) == [("New", "db")]
+
+
 def test_the_item_graph_is_kept_current(client, cypher):
     def check(edges):
         baskets = [

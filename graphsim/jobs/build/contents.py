@@ -156,7 +156,6 @@ def _add_graph(
     layout, titled = record.layout, 0
     sides = [tables.keys(side).to_frame() for side in layout.sides]
     if titles is not None:
-        titles = titles.unique("key", keep="last")
         titled = len(titles.join(sides[-1], "key", "semi"))
         log_passed_over(layout.sides[-1], len(titles) - titled)
         sides[-1] = sides[-1].join(titles, "key", "left", maintain_order="left")

@@ -8,6 +8,7 @@ import polars as pl
 
 from graphsim.errors import InputError, UsageError
 from graphsim.ingest.rows import query_keys
+from graphsim.ingest.side_files import one_row_per_key
 from graphsim.jobs.load.pending import finish_pending_work
 from graphsim.kinds import Kind
 from graphsim.store import catalog, edges, journal, keys
@@ -37,8 +38,7 @@ def write_titles(
         )
     chosen = record.layout.side(side or Kind(record.kind).sides[1])
     if chosen.name == "queries":
-        table = table.with_columns(query_keys(pl.col("key")))
-    table = table.unique("key", keep="last", maintain_order=True)
+        table = one_row_per_key(table.with_columns(query_keys(pl.col("key"))))
     is_known = pl.col("key").is_in(keys.known(lease.database, chosen, table["key"].to_list()))
     known = table.filter(is_known)
     new = table.filter(~is_known).drop_nulls("text") if "text" in table.columns else table.clear()
