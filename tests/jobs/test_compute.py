@@ -1,5 +1,7 @@
 """Computing, storing and reading results."""
 
+import uuid
+
 import pytest
 from pytest import approx
 from support import reference
@@ -257,3 +259,22 @@ def test_the_default_for_items_gives_way_where_it_would_be_slow(client, monkeypa
     load(client, "items", random_edges("items", 1))
     monkeypatch.setattr("graphsim.measures.defaults.QUICK_EASE_NODES", 3)
     assert client.compute().measure == "cosine"
+
+
+@pytest.mark.parametrize("is_attached", [False, True])
+def test_the_count_of_edges_after_a_user_deletes_a_node(client, cypher, is_attached):
+    label = f"Asked{uuid.uuid4().hex[:8]}"
+    if is_attached:
+        cypher(
+            f"UNWIND $pairs AS pair MERGE (a:{label} {{key: pair[0]}}) "
+            f"MERGE (b:{label}Ad {{key: pair[1]}}) CREATE (a)-[:HIT]->(b)",
+            pairs=FIGURE_3,
+        )
+        client.attach(label=label, target_label=f"{label}Ad", relationship="HIT", key="key")
+    else:
+        client.load_clicks(write_csv(FIGURE_3), label=label)
+    assert client.compute("jaccard").edges_stored == 10
+    cypher(f"MATCH (n:{label} {{key: 'camera'}}) DETACH DELETE n")
+    assert client.status()[0].results[0].edges == 4
+    summary = client.refresh()[0].result if is_attached else client.compute("jaccard")
+    assert summary.edges_stored == len(exported(client)) == 4

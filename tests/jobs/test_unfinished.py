@@ -60,6 +60,7 @@ def test_a_first_compute_that_was_killed(shop, server):
     with killed_at(CREATING, skipped=2):
         shop.compute("jaccard")
     assert_no_reader_takes_it(shop, server, "is unfinished")
+    assert 0 < shop.status()[0].results[0].edges < len(WHOLE)
     assert "unfinished" in CliRunner().invoke(app, ["status", "--graph", shop.graph]).output
     shop.compute("jaccard", for_keys="pc")
     shop.load_clicks(write_csv(FIGURE_3[:1]))

@@ -11,6 +11,9 @@ from graphsim.store.decided_lists import MinedLists
 from graphsim.store.rates import with_checked_impressions
 from graphsim.summaries import GraphStatus, LoadStatus, ResultStatus
 
+_MOST_COUNTED_EDGES = 1_000_000
+"""Counting more takes seconds, so a loaded graph's larger result shows what its last run noted."""
+
 
 def status(database: Database, graph: str | None) -> list[GraphStatus]:
     records = catalog.graphs(database, graph)
@@ -32,7 +35,7 @@ def graph_status(database: Database, record: GraphRecord) -> GraphStatus:
             name=result.name,
             measure=result.measure,
             side=result.side,
-            edges=result.edges + _mined(record, result).gain(database.read),
+            edges=_edges(database, record, result),
             age_seconds=round(now - result.computed_at, 1) if result.computed_at else None,
             stale=changed or result.is_stale(record),
             error=_overlap(database, record, result) or result.error,
@@ -91,5 +94,9 @@ def _state(record: GraphRecord) -> str:
     return "loading" if record.applied < record.revision else "ready"
 
 
-def _mined(record: GraphRecord, result: ResultRecord) -> MinedLists:
-    return MinedLists(record.layout.side(result.side), result.name)
+def _edges(database: Database, record: GraphRecord, result: ResultRecord) -> int:
+    """Counted now, since a user who deletes a node deletes its lists too."""
+    side = record.layout.side(result.side)
+    if result.edges > _MOST_COUNTED_EDGES and not record.attachment:
+        return result.edges + MinedLists(side, result.name).gain(database.read)
+    return int(database.read_one(side.statement("lists/count", name=result.name))["edges"])
