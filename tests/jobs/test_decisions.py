@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from support.killing import killed_at
 from support.running import run_cli
-from support.samples import exported, random_edges, write_csv
+from support.samples import exported, random_edges, stored_edges, write_csv
 
 from graphsim.errors import InputError, NotFoundError, UsageError
 from graphsim.jobs.decide.job import Decider
@@ -76,7 +76,7 @@ def test_decisions_show_at_once_and_undoing_restores_everything(shop, cypher):
     assert shop.status()[0].nodes["queries"] == 6
 
 
-def test_they_hold_through_any_loads_refreshes_and_recomputes(new_client, monkeypatch):
+def test_they_hold_through_any_loads_refreshes_and_recomputes(new_client, cypher, monkeypatch):
     """A twin without decisions gives the mined lists. Some decisions fall in mid-run."""
     chance, decided, twin, decisions = random.Random(1), new_client(), new_client(), {}
     edges, commit = random_edges("clicks", 1, 12, 5, 40), ListWriter._commit
@@ -103,7 +103,8 @@ def test_they_hold_through_any_loads_refreshes_and_recomputes(new_client, monkey
             decide()
         commit(writer, *arguments)
         blocked = {pair for pair, verdict in decisions.items() if verdict == "block"}
-        assert not any({(a, b), (None, b)} & blocked for a, b, _, _ in exported(decided))
+        shown = stored_edges(cypher, decided.graph, type="SIMILAR_TO")
+        assert not any({(a, b), (None, b)} & blocked for a, b, _ in shown)
 
     def check():
         wanted = literally_decided(exported(twin), decisions, 3)
@@ -111,6 +112,7 @@ def test_they_hold_through_any_loads_refreshes_and_recomputes(new_client, monkey
         assert decided.status()[0].results[0].edges == len(wanted)
 
     monkeypatch.setattr(ListWriter, "_commit", commit_amid_decisions)
+    monkeypatch.setattr("graphsim.jobs.manage.status._MOST_COUNTED_EDGES", -1)  # the noted count
     for step in ("compute", "refresh", "replace", "refresh", "compute", "drop", "replace"):
         file = write_csv(chance.sample(edges, 12))
         for client in (decided, twin):
