@@ -97,7 +97,7 @@ def test_more_lists_for_a_result_of_chosen_nodes(shop, keys):
         shop.compute("jaccard", for_keys=keys)
     with pytest.raises(NotFoundError, match="is unfinished"):
         exported(shop)
-    shop.refresh()
+    shop.compute("jaccard", for_keys=keys)
     assert exported(shop) == [row for row in WHOLE if not keys or row[0] in ("pc", *keys)]
 
 

@@ -52,6 +52,11 @@ def plan_compute(
     keys: list[str] | None = None,
 ) -> RunPlan:
     """All lists, or those of `keys`. The others then stay, and stay as stale as they were."""
+    if before and before.only and keys and not before.is_finished:
+        # Any of its chosen lists may be missing, so this run finishes them all.
+        if not _is_within(before.only, keys):
+            _check_can_add_to(before, measure, options)
+        keys = sorted({*before.only, *keys})
     after = replace(_current_record(graph, measure, options), only=keys)
     during = replace(after, revision=UNFINISHED, writing=True)
     if before and keys is not None and not _is_within(before.only, keys):
