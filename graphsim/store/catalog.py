@@ -230,6 +230,10 @@ def graphs(database: Database, name: str | None = None) -> list[GraphRecord]:
     return _records(GraphRecord, database, statement("catalog/graphs", graph=name))
 
 
+def attached_graphs(database: Database) -> list[GraphRecord]:
+    return _records(GraphRecord, database, statement("catalog/attached_graphs"))
+
+
 def find_graph(database: Database, name: str) -> GraphRecord | None:
     record = next(iter(graphs(database, name)), None)
     if record and record.dropping:

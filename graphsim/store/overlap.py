@@ -51,7 +51,7 @@ def results_mixed_with(database: Database, record: GraphRecord, name: str) -> li
 
 
 def attached_on_labels(database: Database, layout: Layout) -> list[GraphRecord]:
-    attached = (record for record in catalog.graphs(database) if record.attachment)
+    attached = catalog.attached_graphs(database)
     return [record for record in attached if _labels(record.layout) & _labels(layout)]
 
 
