@@ -95,6 +95,13 @@ def test_a_duplicate_is_neither_read_nor_pinned(site, cypher, label):
     assert joined(cypher, label) == RELATED and site.decisions() == []
 
 
+def test_a_node_that_lost_its_key_is_in_no_answer(site, cypher, label):
+    site.compute("jaccard")
+    cypher(f"MATCH (n:{label} {{id: 'b'}}) REMOVE n.id")
+    assert site.similar("a") == []
+    assert site.lists(keys=["a", "c"])["target"].to_list() == ["d"]
+
+
 def test_pages_and_degrees_have_one_entry_for_each_key(site, cypher, label):
     cypher(f"MATCH (n:{label}) WHERE n.id IN ['c', 'd'] SET n.id = 'b'")
     database = site._database()

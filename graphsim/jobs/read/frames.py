@@ -32,7 +32,8 @@ def stored_lists(
     nothing = lists.read(pl.Series(dtype=pl.String))
     table = pl.concat([nothing, *lists.stream(chosen)])
     check_not_replaced(database, result)
-    return table
+    # A list may lead to a node that has lost its key. Only the chosen keys were checked.
+    return table if chosen is None else table.filter(pl.col("target") != "")
 
 
 def for_pandas(table: pl.DataFrame) -> "pd.DataFrame":
