@@ -134,6 +134,8 @@ class ResultStatus:
     plan: str | None = None
     reason: str | None = None
     """Of its last run."""
+    finished: bool = True
+    """False while some lists are missing or from other parameters. Readers then refuse it."""
 
 
 @dataclass(frozen=True)
