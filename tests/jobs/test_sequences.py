@@ -22,8 +22,8 @@ from hypothesis.stateful import (
     rule,
     run_state_machine_as_test,
 )
-from support.killed import call_and_kill
 from support.samples import exported, graph_of, lists_of, stored_edges
+from support.sigkill import call_and_kill
 from support.watching import append, compress, rotate
 
 from graphsim import measures
