@@ -348,7 +348,7 @@ class Attached(Machine):
     @precondition(lambda self: self.counted)
     @rule()
     def attach_to_the_loaded_graph(self):
-        with pytest.raises(GraphsimError, match="graphsim"):
+        with pytest.raises(GraphsimError, match="nodes of the loaded graph"):
             self.other.attach(
                 label="Query", relationship="CLICKED", key="key", target_label="Result"
             )
