@@ -15,11 +15,12 @@ from graphsim.kinds import Kind
 
 _NUMBERS = ("weight", "impressions", "position", "rate", "ctr")
 _SPACE = r"[\s\x1c-\x1f]"  # what Python's str.split takes for white space
+_SPACES = "".join(filter(str.isspace, map(chr, range(0x3001))))  # U+3000 is the last of them
 
 
 def plain_keys(text: pl.Expr) -> pl.Expr:
     """`graphsim.text.plain_key` on a column."""
-    return text.str.normalize("NFC").str.strip_chars().str.strip_chars("\x1c\x1d\x1e\x1f")
+    return text.str.normalize("NFC").str.strip_chars(_SPACES)
 
 
 def query_keys(text: pl.Expr) -> pl.Expr:

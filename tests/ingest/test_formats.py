@@ -150,6 +150,7 @@ def test_block_borders_change_nothing(monkeypatch):
 
 def test_typed_keys_are_normalised_like_loaded_ones():
     texts = [" A\u0301\t B\u00a0", "İSTANBUL", "ΟΔΟΣ ΟΔΟΣ", "a\x1fb\u2003\u3000c", "ǅ ẞ"]
+    texts.append("\x1f a\n\x1f")
     frame = pl.DataFrame({"text": texts})
     assert frame.select(query_keys(pl.col("text")))["text"].to_list() == list(map(query_key, texts))
     assert frame.select(plain_keys(pl.col("text")))["text"].to_list() == list(map(plain_key, texts))
@@ -312,3 +313,68 @@ def test_skipped_rows_are_saved():
         "cause": "the weight '-1' is negative",
         "row": "q,x,-1",
     }
+
+
+class TestQuotedLineBreaks:
+    HEADER = "query,ad,note\n"
+
+    @pytest.mark.parametrize("skip_bad", [False, True])
+    @pytest.mark.parametrize(
+        "note", ["We follow them,\nwith two changes, both small, here.", "a, b\nc, d, e\n.\n" * 500]
+    )
+    def test_a_cell_with_commas_makes_no_keys(self, note, skip_bad):
+        text = f'{self.HEADER}q,x,"{note}"\nr,y,\n'
+        assert read(text, skip_bad=skip_bad) == [("q", "x", 1), ("r", "y", 1)]
+
+    def test_a_cell_with_tabs(self):
+        text = 'query\tad\tnote\nq\tx\t"a\tb\nc\td\te\tf"\n'
+        assert read(text) == [("q", "x", 1)]
+
+    @pytest.mark.parametrize("inner", ['"their"', '\\"their\\"'])
+    def test_a_cell_with_broken_quotes_is_skipped_whole(self, inner):
+        record = f'q,x,"We follow {inner} way,\nwith two changes, both small, here."'
+        text = f"{self.HEADER}{record}\nr,y,\n"
+        assert read(text, bad_rows="bad.jsonl") == [("r", "y", 1)]
+        assert json.loads(Path("bad.jsonl").read_text())["row"] == record
+
+    def test_lines_that_could_be_rows_are_pointed_out(self, caplog):
+        assert read(f'{self.HEADER}"a,b,c\nd",x,\n') == [("a,b,c d", "x", 1)]
+        assert "each look like a row are read as one quoted field, in 1 row" in caplog.text
+
+    @pytest.mark.parametrize(("between", "last"), [(1, 'r,y,27"'), (20, '27",y,'), (500, '27",y,')])
+    def test_stray_quotes_swallow_no_rows(self, between, last):
+        text = f'{self.HEADER}"open,x,\n' + "q,x,\n" * between + last
+        with pytest.raises(InputError, match="line 2: a quote is not closed"):
+            read(text)
+        assert ("q", "x", between) in read(text, skip_bad=True)
+        assert ("q", "x", between) in read(text.replace(",", "\t"))
+
+
+@pytest.mark.parametrize(
+    ("fields", "key"),
+    [
+        ('"ad": 100000000000000000000001', "100000000000000000000001"),
+        ('"ad": -9223372036854775809', "-9223372036854775809"),
+        ('"ad": 9007199254740993.0', "9007199254740993"),
+        ('"ad": [100000000000000000000001]', "100000000000000000000001"),
+        ('"ad": 7.0, "version": "7.0"', "7"),
+        ('"ad": "x", "price": NaN', "x"),
+        ('"ad": "x", "cut": "\\ud83d"', "x"),
+    ],
+)
+def test_json_keys_are_exact(fields, key):
+    assert read(f'{{"query": "q", {fields}}}') == [("q", key, 1)]
+
+
+def test_ubi_positions_as_objects():
+    def event(action, ordinal):
+        attributes = {"object": {"object_id": "x"}, "position": {"ordinal": ordinal}}
+        fields = {"action_name": action, "query_id": "1", "user_query": "q"}
+        return json.dumps(fields | {"event_attributes": attributes})
+
+    events = [
+        event("impression", {"index": 4}),
+        event("impression", 2),
+        event("click", {"index": 4}),
+    ]
+    assert read("\n".join(events), preset="ubi") == [("q", "x", 1, 2, 1, 0.75)]

@@ -62,7 +62,7 @@ def _titles(rows: list[Record]) -> int:
         return not any(row.filled[0] in other.filled for other in rows if other is not row)
 
     top = list(takewhile(is_unseen, rows[: min(_MOST_TITLES, len(rows) - 1)]))
-    gaps = [at + 1 for at, (a, b) in enumerate(pairwise(rows)) if b.line > a.line + 1]
+    gaps = [at + 1 for at, (a, b) in enumerate(pairwise(rows)) if b.line > a.last_line + 1]
     if len(gaps) == 1 and gaps[0] <= len(top) and len(top[0].filled) == 1:
         return gaps[0]
 

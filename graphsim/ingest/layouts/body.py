@@ -11,6 +11,10 @@ from graphsim.ingest.tables.table import COMMENT_START, Grid, NamedColumns
 
 _FOOTER_LINES = 20
 _SMALL_PRINT = r'(?i)^[\s"]*(©|\(c\)|copyright|(report )?(generated|exported|created) |end of )'
+_IN_QUOTES = (
+    "lines that each look like a row are read as one quoted field, in {rows} such as {example}; "
+    "if they are rows, remove or double the quotes"
+)
 
 
 def body(columns: Columns, positions: Mapping[str, int], tally: Tally) -> Iterator[pl.DataFrame]:
@@ -40,6 +44,7 @@ def _grid_body(
         block = block.remove(line == columns.header_line)
         for rule in around:
             block = tally.without(block, rule, even_if_bad=True)
+        _point_out_rows_in_quotes(block, grid, columns.width, tally)
         problem = pl.col("problem")
         if (block["fields"].list.len() > columns.width).any():
             problem = problem.fill_null(pl.when(beyond).then(too_wide))
@@ -48,6 +53,17 @@ def _grid_body(
             same = (pl.col(name).eq_missing(columns.names[at]) for name, at in positions.items())
             block = tally.without(block, Rule("repeated headers", pl.all_horizontal(same)))
         yield block
+
+
+def _point_out_rows_in_quotes(block: pl.DataFrame, grid: Grid, width: int, tally: Tally) -> None:
+    """Two stray quotes make the rows between them look like one field with line breaks."""
+    if grid.delimiter and width > 1:
+        raw = pl.col("raw")
+        is_row = pl.element().str.count_matches(grid.delimiter, literal=True) == width - 1
+        long_records = block.filter(pl.col("last_line") > pl.col("line"))
+        tally.remark(
+            long_records, Rule(_IN_QUOTES, raw.str.split("\n").list.eval(is_row).list.all())
+        )
 
 
 def _is_comment(grid: Grid, columns: Columns) -> pl.Expr:
@@ -70,7 +86,7 @@ def _is_footer(last_block: pl.DataFrame) -> pl.Expr:
         "line",
         is_small_print=pl.col("raw").str.contains(_SMALL_PRINT),
         is_lone=(filled == 1) & pl.col("raw").str.contains(r"\pL.* "),
-        after_gap=pl.col("line").diff() > 1,
+        after_gap=pl.col("line") > pl.col("last_line").shift() + 1,
     )
     closing = (pl.col("is_lone") | pl.col("is_small_print")).cum_min(reverse=True)
     opens_footer = pl.col("after_gap") | (pl.col("is_small_print") & pl.col("is_lone"))

@@ -20,6 +20,7 @@ from graphsim.ingest.numbers import NumberReader
 from graphsim.ingest.opening.files import InputFile
 from graphsim.ingest.options import LoadOptions
 from graphsim.ingest.tables.graph_formats import Links
+from graphsim.ingest.tables.table import NamedColumns
 from graphsim.kinds import Kind
 
 BY_CAMPAIGN, WHOLE_IDS = "campaign", "whole ids"
@@ -50,6 +51,8 @@ class MappedSource(Source):
         self._describe(roles)
         self.holds_ratings = "rating" in self._positions
         self.was_misread |= bool(self._events or self._lists) or isinstance(table, Links)
+        if isinstance(table, NamedColumns):  # known early, since a loaded file is not read again
+            table.was_misread |= not table.long_numbers.isdisjoint(ends)
 
     def _check_sides(self) -> None:
         if (

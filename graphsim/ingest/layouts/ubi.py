@@ -83,9 +83,13 @@ class UbiSource(Source):
             for role, lacking in (("source", "a query"), ("target", "an object")):
                 unusable = (trimmed(role) == "") & (pl.col("action") == action)
                 events = without(events, Rule(f"{action}s without {lacking}", unusable))
+        ordinal = pl.col("position")
+        is_object = ordinal.str.contains(r'^\{.*"index":')  # as in UBI 1.0 to 1.2
+        index = pl.when(is_object).then(ordinal).str.json_path_match("$.index")
+        self.table.was_misread |= events.select(is_object.any()).item()
         return events.select(
             *("line", "raw", "problem", "source", "target"),
             weight=(pl.col("action") == "click").cast(pl.Int8).cast(pl.String),
             impressions=(pl.col("action") == "impression").cast(pl.Int8).cast(pl.String),
-            position=pl.col("position").fill_null("1"),
+            position=pl.when(is_object).then(index).otherwise(ordinal).fill_null("1"),
         )

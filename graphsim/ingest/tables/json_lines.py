@@ -1,16 +1,20 @@
 """JSON Lines, with nested fields as columns of their own."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import polars as pl
 
 from graphsim.errors import InputError
+from graphsim.ingest.decoding.encodings import UNDECODABLE
 from graphsim.ingest.decoding.lines import Lines
-from graphsim.ingest.tables.table import HEAD, NamedColumns, is_blank
+from graphsim.ingest.tables.table import HEAD, NO_PROBLEM, NamedColumns, is_blank
 
 FieldPath = tuple[str, ...]
+_LONG_WHOLE = re.compile(r"([0-9]{16,})\.0+")
+_HALF_A_CHARACTER = re.compile("[\ud800-\udfff]")
 
 
 class JsonLines(NamedColumns):
@@ -20,11 +24,14 @@ class JsonLines(NamedColumns):
         plain: dict[FieldPath, list[str]] = {}
         lists: dict[FieldPath, list[str]] = {}
         inside_lists: dict[FieldPath, None] = {}
+        long_numbers: set[FieldPath] = set()
         for raw in lines.first["raw"]:
             for path, value in _fields(_parsed(raw)):
                 sample = (lists if isinstance(value, list) else plain).setdefault(path, [])
                 if len(sample) < HEAD:
                     sample.append(_shown(value))
+                if isinstance(value, int) and value.bit_length() > 64:
+                    long_numbers.add(path)
                 if isinstance(value, list) and value and isinstance(value[0], dict):
                     inside_lists |= dict.fromkeys((*path, key) for key in value[0])
         if not plain and not lists:
@@ -38,6 +45,7 @@ class JsonLines(NamedColumns):
         self.names = [".".join(path) for path in (*samples, *inside_lists)]
         self.samples = [samples[path] for path in self.paths]
         self.lists = frozenset(at for at, path in enumerate(self.paths) if path in lists)
+        self.long_numbers = frozenset(map(self.paths.index, long_numbers))
 
     def cells(self, positions: Mapping[str, int]) -> Iterator[pl.DataFrame]:
         return self.values({name: self.paths[at] for name, at in positions.items()})
@@ -45,18 +53,39 @@ class JsonLines(NamedColumns):
     def values(self, paths: Mapping[str, FieldPath]) -> Iterator[pl.DataFrame]:
         """Like `cells`, also for fields that the first lines do not have."""
         cells = {name: _json_text(path) for name, path in paths.items()}
+        # Polars gives no value at all for a line that it cannot parse, such as one with NaN.
+        is_doubtful = pl.all_horizontal(pl.col(list(paths)).is_null())
+        is_doubtful |= pl.any_horizontal(map(_may_be_altered, paths))
+        is_doubtful |= pl.col("raw").str.contains(_LONG_WHOLE.pattern)
+        is_doubtful |= not all(map(_has_selector, paths.values()))
         for block in self._lines:
-            block = block.filter(~is_blank()).with_columns(**cells)
-            empty = block.filter(pl.all_horizontal(pl.col(list(paths)).is_null()))
-            broken = [
-                line for line, text in empty.select("line", "raw").rows() if not _parsed(text)
-            ]
-            problem = pl.when(pl.col("line").is_in(broken)).then(pl.lit("not a JSON object"))
-            yield block.with_columns(problem=problem)
+            block = block.filter(~is_blank()).with_columns(**cells, problem=NO_PROBLEM)
+            doubtful = block.select(is_doubtful.arg_true()).to_series()
+            yield self._read_exactly(block, doubtful, paths) if len(doubtful) else block
+
+    def _read_exactly(
+        self, block: pl.DataFrame, rows: pl.Series, paths: Mapping[str, FieldPath]
+    ) -> pl.DataFrame:
+        """Some rows once more, with Python's parser, which is slower and loses no digit."""
+        objects = [_parsed(raw) for raw in block["raw"].gather(rows)]
+        problems = [None if fields else "not a JSON object" for fields in objects]
+        columns = [block["problem"].scatter(rows, pl.Series(problems, dtype=pl.String))]
+        for name, path in paths.items():
+            texts = pl.Series([_exact_text(fields, path) for fields in objects], dtype=pl.String)
+            self.was_misread |= texts.ne_missing(block[name].gather(rows)).any()
+            columns.append(block[name].scatter(rows, texts))
+        return block.with_columns(columns)
+
+
+def _has_selector(path: FieldPath) -> bool:
+    """Polars finds no field whose name needs an escape."""
+    return not re.search(r'["\\\0-\x1f]', "".join(path))
 
 
 def _json_text(path: FieldPath) -> pl.Expr:
     """A value as text. The number 42.0 is 42, but the string "42.0" stays as it is."""
+    if not _has_selector(path):
+        return pl.lit(None, pl.String)
     raw = pl.col("raw")
     selector = "$" + "".join(f"[{json.dumps(key, ensure_ascii=False)}]" for key in path)
     text = raw.str.json_path_match(selector)
@@ -64,9 +93,40 @@ def _json_text(path: FieldPath) -> pl.Expr:
     return pl.when(is_string).then(text).otherwise(text.str.replace(r"^(\d+)\.0$", "$1"))
 
 
+def _may_be_altered(name: str) -> pl.Expr:
+    """A number that Polars has rounded to a float, or a 42.0 that it took for the string."""
+    return pl.col(name).str.contains(r"[0-9]e\+[0-9]|^[0-9]+\.0$")
+
+
+def _exact_text(value: Any, path: FieldPath) -> str | None:
+    for key in path:
+        value = value.get(key) if isinstance(value, dict) else None
+    if value is None:
+        return None
+    if isinstance(value, float):
+        return re.sub(r"^(\d+)\.0$", r"\1", repr(value))
+    if isinstance(value, int) and not isinstance(value, bool):
+        return str(value)
+    if not isinstance(value, str):
+        value = json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+    return _HALF_A_CHARACTER.sub(UNDECODABLE, value)
+
+
+def _number(text: str) -> float | int:
+    """An id keeps all its digits, even if it is written as 123.0."""
+    whole = _LONG_WHOLE.fullmatch(text)
+    return int(whole[1]) if whole else float(text)
+
+
+_DECODER = json.JSONDecoder(
+    parse_float=_number,
+    parse_constant=lambda name: None if name == "NaN" else float(name),  # as pandas marks a gap
+)
+
+
 def _parsed(text: str) -> dict[str, Any]:
     try:
-        value = json.loads(text)
+        value = _DECODER.decode(text)
     except (ValueError, RecursionError):
         return {}
     return value if isinstance(value, dict) else {}

@@ -19,6 +19,8 @@ COMMENT_START = r"^(#|%([^0-9A-F]|.[^0-9A-F]|.?$))"  # but %C3%A9 starts a quote
 class Record(NamedTuple):
     line: int
     cells: list[str]
+    last_line: int = 0
+    """Later than `line` where a cell has line breaks."""
 
     @property
     def is_comment(self) -> bool:
@@ -36,6 +38,8 @@ class Table:
     encoding = Encoding("utf-8")
     delimiter: str | None = None
     sheet: str | None = None
+    was_misread = False
+    """Whether the rows read so far hold one that loads before reader 3 read another way."""
 
 
 class Grid(Table):
@@ -44,7 +48,7 @@ class Grid(Table):
     head: list[Record]
 
     def records(self) -> Iterator[pl.DataFrame]:
-        """Blocks with the list column `fields`, without blank rows."""
+        """Blocks with `last_line` and the list column `fields`, without blank rows."""
         raise NotImplementedError
 
 
@@ -56,6 +60,8 @@ class NamedColumns(Table):
     """Per column, its values in the first rows."""
     lists: frozenset[int] = frozenset()
     """The columns that hold lists. Their cells are JSON arrays."""
+    long_numbers: frozenset[int] = frozenset()
+    """The columns whose first rows have a whole number of over 64 bits."""
 
     def cells(self, positions: Mapping[str, int]) -> Iterator[pl.DataFrame]:
         """Blocks with a text column for each name in `positions`."""
@@ -67,7 +73,8 @@ def is_blank() -> pl.Expr:
 
 
 def head_of(records: pl.DataFrame) -> list[Record]:
-    return [Record(*row) for row in records.filter(~is_blank()).select("line", "fields").rows()]
+    rows = records.filter(~is_blank()).select("line", "fields", "last_line").rows()
+    return [Record(*row) for row in rows]
 
 
 def usual_width(head: list[Record]) -> int:

@@ -18,18 +18,24 @@ _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": WHITE_SPACE, "comma": ","
 class Text(Grid):
     delimiter: str
 
-    def __init__(self, lines: Lines, delimiter: str, first_line: int) -> None:
+    def __init__(self, lines: Lines, delimiter: str, first_line: int, is_ragged: bool) -> None:
         self._lines, self._first_line = lines, first_line
         self.encoding, self.delimiter = lines.encoding, delimiter
-        first = lines.first[:HEAD].filter(pl.col("line") >= first_line)
+        first = lines.first.filter(pl.col("line") >= first_line)
+        end = HEAD - (len(lines.first) - len(first))
         if delimiter == WHITE_SPACE:  # a header in a comment, as SNAP writes it
             first = first.with_columns(pl.col("raw").str.replace(r"^[#%]\s+", "#"))
-        self.head = head_of(pl.concat(Splitter(delimiter).records([first])))
+        self.head = head_of(Splitter(delimiter, 0).first_records(first, end))
+        self._splitter = Splitter(delimiter, None if is_ragged else usual_width(self.head))
+        if first["raw"][:end].str.contains('"', literal=True).any():
+            self.head = head_of(self._splitter.first_records(first, end))
+            self.was_misread = self._splitter.was_misread
         separator = {"\t": "tabs", WHITE_SPACE: "white space"}.get(delimiter, repr(delimiter))
         self.description = f"{self.encoding.name}, separated by {separator}"
 
     def records(self) -> Iterator[pl.DataFrame]:
-        for block in Splitter(self.delimiter).records(self._lines):
+        for block in self._splitter.records(self._lines):
+            self.was_misread |= self._splitter.was_misread
             yield block.filter(pl.col("line") >= self._first_line, ~is_blank())
 
 
@@ -41,9 +47,11 @@ def dialects(lines: Lines, chosen: str | None, least_columns: int) -> list[Text]
     for line, raw in lines.first[:1].rows():
         if declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*', raw, re.IGNORECASE):
             chosen, first_line = chosen or declared[1], line + 1
+    is_ragged = not least_columns
     if chosen:
-        return [Text(lines, chosen, first_line)]
-    tables = {mark: Text(lines, mark, first_line) for mark in (*_DELIMITERS, WHITE_SPACE)}
+        return [Text(lines, chosen, first_line, is_ragged)]
+    marks = (*_DELIMITERS, WHITE_SPACE)
+    tables = {mark: Text(lines, mark, first_line, is_ragged) for mark in marks}
     likeliest = _likeliest(tables, least_columns)
     return [tables[likeliest], *(tables[mark] for mark in _DELIMITERS if mark != likeliest)]
 

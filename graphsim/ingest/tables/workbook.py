@@ -15,7 +15,7 @@ class Sheet(Grid):
         fields = pl.concat_list(pl.all().cast(pl.String).fill_null(""))
         line = pl.int_range(1, pl.len() + 1)
         rows = grid.select(line=line, raw=fields.list.join("\t"), fields=fields, problem=NO_PROBLEM)
-        self._rows = rows[skipped:].filter(~is_blank())
+        self._rows = rows[skipped:].filter(~is_blank()).with_columns(last_line="line")
         self.head = head_of(self._rows[:HEAD])
         self.sheet, self.description = name, f"xlsx, sheet {name!r}"
 
