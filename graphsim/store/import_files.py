@@ -1,5 +1,6 @@
 """A database's nodes and relationships as CSV files for Neo4j's offline importer."""
 
+import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +17,18 @@ _TYPES: dict[object, str] = {
     pl.Boolean: "boolean",
 }
 _LEAST_BUFFER = 4 * 2**20
+_SCRIPT = """#!/bin/sh
+# Usage: sh import.sh [DATABASE]
+# Run it as Neo4j's user, before the server's first start. It refuses a database that exists.
+# Then start the server and run schema.cypher, or any graphsim command.
+cd "$(dirname "$0")" || exit
+# The importer would write its report into this folder, which Neo4j's user may only read.
+reports=$(mktemp -d) || exit
+neo4j-admin database import full "${{1:-neo4j}}" \\
+  --report-file="$reports/import.report" \\
+  {arguments} || exit
+rm -r "$reports"
+"""
 
 
 @dataclass
@@ -106,3 +119,8 @@ class ImportFiles:
         type = _TYPES[column.dtype.inner.base_type()]
         joined = column.cast(pl.List(pl.String)).list.join(self._separator)
         return joined.alias(f"{column.name}:{type}[]")
+
+
+def import_script(arguments: list[str]) -> str:
+    """A shell script that runs the importer on the files beside it."""
+    return _SCRIPT.format(arguments=" \\\n  ".join(map(shlex.quote, arguments)))

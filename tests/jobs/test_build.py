@@ -247,7 +247,9 @@ def test_the_output_fills_a_server_of_ones_own(client, cypher, own_server, tmp_p
     settings = {"NEO4J_HOME": own_server.folder, "NEO4J_CONF": conf}
     settings["PATH"] = f"{tmp_path}{os.pathsep}{os.environ['PATH']}"
     command = shlex.split(json.loads(done.stdout)["command"])
+    written = sorted(Path("my files").iterdir())
     subprocess.run(command, env=os.environ | settings, check=True)
+    assert sorted(Path("my files").iterdir()) == written  # Neo4j's user may only read there
 
     with cypher_on(own_server.start()) as own:
         for statement in Path("my files/schema.cypher").read_text().splitlines():

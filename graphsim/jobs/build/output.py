@@ -7,15 +7,7 @@ from pathlib import Path
 
 from graphsim.errors import UsageError
 from graphsim.jobs.build.contents import Contents
-
-_SCRIPT = """#!/bin/sh
-# Usage: sh import.sh [DATABASE]
-# Run it as Neo4j's user, before the server's first start. It refuses a database that exists.
-# Then start the server and run schema.cypher, or any graphsim command.
-cd "$(dirname "$0")" || exit
-exec neo4j-admin database import full "${{1:-neo4j}}" \\
-  {arguments}
-"""
+from graphsim.store.import_files import import_script
 
 
 def check_empty(folder: Path) -> None:
@@ -39,7 +31,6 @@ def filling(folder: Path) -> Iterator[None]:
 def write_scripts(folder: Path, contents: Contents) -> str:
     """They come last, so a folder that has them is whole. Returns the command to run."""
     (folder / "schema.cypher").write_text(contents.schema_script, encoding="utf-8")
-    arguments = " \\\n  ".join(map(shlex.quote, contents.import_arguments))
     script = folder / "import.sh"
-    script.write_text(_SCRIPT.format(arguments=arguments))
+    script.write_text(import_script(contents.import_arguments), encoding="utf-8", newline="\n")
     return shlex.join(["sh", str(script)])
