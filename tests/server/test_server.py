@@ -104,6 +104,23 @@ def test_java_is_required_only_where_pip_can_install_it(platform, machine, has_w
 
 
 @pytest.mark.parametrize(
+    ("name", "version", "platform", "machine", "has_wheel"),
+    [("numba", "0.62.1", "darwin", "x86_64", True), ("numba", "0.63.0", "darwin", "x86_64", False),
+     ("numba", "0.63.0", "darwin", "arm64", True),
+     ("pystemmer", "2.2.0", "linux", "x86_64", False)],
+)  # fmt: skip
+def test_only_versions_that_install_are_allowed(name, version, platform, machine, has_wheel):
+    needs = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    here = {"sys_platform": platform, "platform_machine": machine}
+    limits = [
+        need.specifier
+        for need in map(Requirement, needs)
+        if need.name == name and (not need.marker or need.marker.evaluate(here))
+    ]
+    assert all(version in limit for limit in limits) == has_wheel
+
+
+@pytest.mark.parametrize(
     ("banner", "message"), [(None, "does not run"), ('java version "1.8.0_1"', "is Java 8")]
 )
 def test_a_missing_or_wrong_java_is_explained(tmp_path, monkeypatch, banner, message):
