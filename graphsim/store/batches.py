@@ -2,9 +2,11 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import chain
 from typing import Protocol, Self, TypeVar
 
+from graphsim.store import memory
 from graphsim.store.failures import BatchTooLargeError
 from graphsim.threads import in_order
 
@@ -22,11 +24,10 @@ def in_halves(
     work: Callable[[int, int], Outcome], low: int, high: int, cuts: Sequence[int] = ()
 ) -> list[Outcome]:
     """Do rows low to high, in order. It splits at one of the sorted `cuts` while there is one."""
-    try:
+    if high - low <= 1:
+        return [memory.once_it_is_free(lambda: work(low, high))]
+    with suppress(BatchTooLargeError), memory.without_waiting():
         return [work(low, high)]
-    except BatchTooLargeError:
-        if high - low <= 1:
-            raise
     inside = cuts[bisect_right(cuts, low) : bisect_left(cuts, high)]
     middle = inside[len(inside) // 2] if inside else (low + high) // 2
     return in_halves(work, low, middle, cuts) + in_halves(work, middle, high, cuts)

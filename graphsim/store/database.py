@@ -3,15 +3,16 @@
 import random
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import neo4j
 from neo4j import exceptions as failures
 
-from graphsim import interrupts
+from graphsim import interrupts, progress
 from graphsim.errors import DatabaseError, UnavailableError, UsageError
+from graphsim.store import memory
 from graphsim.store.failures import (
     CONNECT_SECONDS,
     PassingError,
@@ -38,6 +39,8 @@ class Address:
     username: str = "neo4j"
     password: str | None = field(default=None, repr=False)
     database: str | None = None
+    lock_file: str | None = None
+    """Of the local server. While it is locked, the server is down on purpose, as for a backup."""
 
 
 class Database:
@@ -81,6 +84,9 @@ class Database:
 
     def transact(self, work: Callable[[Run], Outcome], write: bool = True) -> Outcome:
         """Run `work` in one transaction, again after a conflict or a lost connection."""
+        return memory.once_it_is_free(lambda: self._transact(work, write))
+
+    def _transact(self, work: Callable[[Run], Outcome], write: bool) -> Outcome:
         first_failure = None
         while True:
             try:
@@ -92,6 +98,9 @@ class Database:
                 first_failure = first_failure or time.monotonic()
                 waited = time.monotonic() - first_failure
                 error, patience = self._explain(failure)
+                if isinstance(error, UnavailableError) and self._waited_for_restart():
+                    first_failure = None
+                    continue
                 if waited >= patience:
                     raise error from failure
                 time.sleep(random.uniform(0.01, 0.05) + min(waited / 4, 1))
@@ -125,6 +134,17 @@ class Database:
     def _transaction(self, write: bool) -> Iterator[Run]:
         with self._session(write) as session, session.begin_transaction() as transaction:
             yield lambda query: [dict(record) for record in transaction.run(*query)]
+
+    def _waited_for_restart(self) -> bool:
+        if not self.address.lock_file:
+            return False
+        from filelock import FileLock, Timeout
+
+        lock = FileLock(self.address.lock_file)
+        with suppress(Timeout), lock.acquire(timeout=0.2):  # another lane may be looking too
+            return False
+        with progress.step("Waiting for the local Neo4j"), lock:
+            return True
 
     def _explain(self, failure: Exception) -> tuple[DatabaseError, float]:
         """The error to raise, and for how many seconds trying again is worth it."""

@@ -4,7 +4,7 @@ import socket
 import ssl
 from urllib.parse import urlsplit
 
-from neo4j.exceptions import Neo4jError
+from neo4j.exceptions import ConfigurationError, Neo4jError
 
 from graphsim.errors import DatabaseError, GraphsimError, UnavailableError, UsageError
 
@@ -13,6 +13,10 @@ CONNECT_SECONDS = 4
 
 class BatchTooLargeError(DatabaseError):
     """The server ran out of memory for a transaction; a smaller one may pass."""
+
+
+class MemoryPoolFullError(BatchTooLargeError):
+    """The memory that all transactions share ran out, perhaps because others hold it."""
 
 
 class ForbiddenError(DatabaseError):
@@ -27,6 +31,8 @@ def explained(failure: Exception, uri: str, username: str, database: str | None)
     code = (failure.code or "") if isinstance(failure, Neo4jError) else ""
     said = (getattr(failure, "message", None) or repr(failure)).splitlines()[0].rstrip(".")
     server, reason = f"Neo4j at {uri}", code.rpartition(".")[2]
+    if isinstance(failure, ConfigurationError):
+        return _unsupported(server, str(failure))
     if reason in ("Unauthorized", "AuthenticationRateLimit"):
         return DatabaseError(
             f"{server} refused the user {username!r}: {said}. "
@@ -43,9 +49,18 @@ def explained(failure: Exception, uri: str, username: str, database: str | None)
             "Grant that right, or connect as a user who has it."
         )
     if reason in ("ForbiddenOnReadOnlyDatabase", "WriteOnReadOnlyAccessDatabase"):
-        return DatabaseError(f"{server} is read-only. Connect to a server that takes writes.")
+        # A cluster sends the first while it changes its leader, and the driver then asks another.
+        kind = PassingError if reason == "ForbiddenOnReadOnlyDatabase" else DatabaseError
+        return kind(f"{server} is read-only. Connect to a server that takes writes.")
     if reason == "DatabaseNotFound":
         return DatabaseError(f"{server} has no database {database!r}. Check NEO4J_DATABASE.")
+    # The limit on a single transaction has the same code, and no wait helps against it.
+    if reason == "MemoryPoolOutOfMemoryError" and "db.memory.transaction.max" not in said:
+        return MemoryPoolFullError(
+            f"{server} has too little free memory for even the smallest batch: {said}. End other "
+            "large transactions, or raise its heap (GRAPHSIM_HEAP for the local server) or that "
+            "limit. A job is safe to rerun."
+        )
     if "Memory" in code:
         return BatchTooLargeError(
             f"{server} has too little memory for even the smallest batch. Raise its "
@@ -65,6 +80,19 @@ def explained(failure: Exception, uri: str, username: str, database: str | None)
     is_passing |= reason in ("AuthorizationExpired", "EquivalentSchemaRuleAlreadyExists")
     kind = PassingError if is_passing else DatabaseError
     return kind(f"{server} failed ({code}): {said}.{cures.get(reason, '')}")
+
+
+def _unsupported(server: str, said: str) -> DatabaseError:
+    """Before Neo4j 5.7, Bolt lacks a setting that graphsim sends when it connects."""
+    if "not supported for the Bolt Protocol" not in said:
+        return DatabaseError(
+            f"The driver cannot use {server}: {said.rstrip('.')}. graphsim needs Neo4j 5.26 or "
+            "later, and a URI such as bolt://localhost:7687."
+        )
+    return DatabaseError(
+        f"{server} is too old: it is 5.6 or earlier, and graphsim needs 5.26 or later. Upgrade "
+        "it, or set no URI to use graphsim's local server."
+    )
 
 
 def refused_statement(failure: Exception, write: bool) -> GraphsimError | None:
