@@ -3,6 +3,7 @@
 import math
 import os
 import re
+import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -33,6 +34,12 @@ def cache_folder() -> Path:
     import platformdirs
 
     return Path(os.environ.get("GRAPHSIM_CACHE") or platformdirs.user_cache_dir("graphsim"))
+
+
+def free_disk(folder: Path) -> int:
+    """The folder need not exist yet."""
+    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    return shutil.disk_usage(existing).free
 
 
 def total_memory() -> int:

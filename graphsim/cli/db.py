@@ -1,17 +1,22 @@
 """graphsim db: the local Neo4j."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from graphsim import machine
 from graphsim.cli.help import Command, Group
-from graphsim.cli.options import Format, command
+from graphsim.cli.options import Format, Yes, command, confirm
 from graphsim.cli.printing import print_summary
 
 if TYPE_CHECKING:
     from graphsim.server import LocalServer
 
-app = typer.Typer(cls=Group, help="Start, stop or inspect the local Neo4j.", no_args_is_help=True)
+app = typer.Typer(
+    cls=Group, help="Start, stop, inspect or back up the local Neo4j.", no_args_is_help=True
+)
 
 
 def _server() -> "LocalServer":
@@ -49,6 +54,36 @@ def env() -> None:
     server = _server().start()
     print(f"NEO4J_URI={server.uri}\nNEO4J_USERNAME={server.username}")
     print(f"NEO4J_PASSWORD={server.password}\nNEO4J_DATABASE=neo4j")
+
+
+# These two take no --graph or --uri, which they could only ignore.
+@app.command(cls=Command)
+def backup(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The file to write.")],
+    yes: Yes = False,
+    format: Format = "table",
+) -> None:
+    """Write all its graphs to a file. It is stopped meanwhile."""
+    from graphsim.jobs.backup.save import back_up
+
+    saved = back_up(file, _asking(yes))
+    print_summary(saved, format, hidden=["bytes"], size=machine.format_size(saved.bytes))
+
+
+@app.command(cls=Command)
+def restore(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A file from 'graphsim db backup'.")],
+    yes: Yes = False,
+    format: Format = "table",
+) -> None:
+    """Fill it from a backup. It asks before it replaces any data."""
+    from graphsim.jobs.backup.restore import restore
+
+    print_summary(restore(file, _asking(yes)), format)
+
+
+def _asking(yes: bool) -> Callable[[str], None]:
+    return lambda question: None if yes else confirm(question, "changed")
 
 
 def _print_status(format: str) -> None:

@@ -15,8 +15,9 @@ def find_address(env_file: str | os.PathLike[str] | None, **given: str | None) -
         return address
     from graphsim.server import LocalServer
 
-    server = LocalServer().start()
-    return Address(server.uri, server.username, server.password, "neo4j")
+    local = LocalServer()
+    server = local.start()
+    return Address(server.uri, server.username, server.password, "neo4j", str(local.lock_file))
 
 
 def configured_address(

@@ -47,9 +47,17 @@ def chosen_port(extra: Settings) -> int | None:
     return int(port) if port else None
 
 
+def storage_settings(extra: Settings) -> Settings:
+    """Those of the user's that change where or how the database is kept."""
+    return [(name, value) for name, value in extra if name in _STORAGE]
+
+
 def storage_setting(extra: Settings) -> str | None:
-    """One of the user's that changes where or how the database is kept."""
-    return next((name for name, _ in extra if name in _STORAGE), None)
+    return next((name for name, _ in storage_settings(extra)), None)
+
+
+def as_text(settings: Settings) -> str:
+    return "".join(f"{name}={value}\n" for name, value in settings)
 
 
 def neo4j_conf(release: Release, port: int, extra: Settings) -> str:
@@ -77,7 +85,7 @@ def neo4j_conf(release: Release, port: int, extra: Settings) -> str:
     kept = [(name, value) for name, value in settings.items() if name not in dict(own)]
     return (
         "# graphsim writes this file anew at every start. Change settings in extra.conf.\n"
-        + "".join(f"{name}={value}\n" for name, value in kept + own)
+        + as_text(kept + own)
     )
 
 

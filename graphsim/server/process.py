@@ -6,7 +6,8 @@ import secrets
 import socket
 import subprocess
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -18,7 +19,7 @@ from graphsim import progress
 from graphsim.errors import DatabaseError
 from graphsim.server import config
 from graphsim.server.java import find_java
-from graphsim.server.releases import chosen_release
+from graphsim.server.releases import RELEASES, Release, chosen_release
 from graphsim.server.staging import Staging
 
 START_SECONDS = 600  # recovery after a crash replays the transaction log
@@ -45,6 +46,9 @@ class LocalServer:
         self._password = self.folder / "password"
         self._home_flag = f"--home-dir={self.folder}"
         self.staging = Staging(self.folder)
+        self.lock_file = self.folder / "start.lock"
+        """Held while the server is started, stopped or paused."""
+        self._lock = FileLock(self.lock_file)
 
     def status(self) -> RunningServer | None:
         """The server, if it is up and answering."""
@@ -56,32 +60,46 @@ class LocalServer:
         if running := self.status():
             return running
         self.folder.mkdir(parents=True, exist_ok=True, mode=0o700)
-        with FileLock(self.folder / "start.lock"):
+        with self._lock:
             # One that is there but silent is still starting, or on its way down.
             if (process := self._process()) and (running := self._wait_for(process)):
                 return running
-            if running := self._wait_for(self._launch()):
-                return running
-        logs = (
-            path.read_text(errors="replace") for path in (self.log, self._console) if path.exists()
-        )
-        lines = [line for log in logs for line in log.splitlines()]
-        causes = [line for line in lines if line.strip() and not line.startswith("\t")]
-        raise DatabaseError(
-            f"The local Neo4j stopped while starting. Its last words (more in {self.log}):\n"
-            + "\n".join(line[:400] for line in causes[-4:])
-        )
+            return self._started(self._launch())
 
     def stop(self) -> bool:
         """Stop the server cleanly. False if it was not running."""
         if not self.folder.is_dir():
             return False
-        with FileLock(self.folder / "start.lock"):
+        with self._lock:
             return self._stop()
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Stopped, while all who need it wait. If it ran, it then runs with the same settings."""
+        with self._lock:
+            process = self._process()
+            command = process.cmdline() if process else None
+            try:
+                self._stop()
+                self.staging.recover()
+                yield
+            finally:
+                self._stop()  # an interrupt may have cut the first short
+                if command:
+                    self.staging.recover()
+                    self._started(self._spawn(command))
+
+    def running_release(self) -> Release | None:
+        process = self._process()
+        words = process.cmdline() if process else []
+        return next((release for release in RELEASES if release.main_class in words), None)
+
+    def last_uri(self) -> str:
+        return f"bolt://127.0.0.1:{self._last_port()}"
 
     def take_import(self, write_mark: str) -> bool:
         """Stop, and swap in what is staged, unless something was written since the mark."""
-        with FileLock(self.folder / "start.lock"):
+        with self._lock:
             self._stop()
             if self.staging.write_mark() != write_mark:
                 return False
@@ -130,7 +148,20 @@ class LocalServer:
         port = self._last_port()
         if not port or not _is_listening(port):  # Bolt opens last, once the databases are up
             return None
-        return RunningServer(process.pid, f"bolt://127.0.0.1:{port}", self._read_password())
+        return RunningServer(process.pid, self.last_uri(), self._read_password())
+
+    def _started(self, process: psutil.Process) -> RunningServer:
+        if running := self._wait_for(process):
+            return running
+        logs = (
+            path.read_text(errors="replace") for path in (self.log, self._console) if path.exists()
+        )
+        lines = [line for log in logs for line in log.splitlines()]
+        causes = [line for line in lines if line.strip() and not line.startswith("\t")]
+        raise DatabaseError(
+            f"The local Neo4j stopped while starting. Its last words (more in {self.log}):\n"
+            + "\n".join(line[:400] for line in causes[-4:])
+        )
 
     def _wait_for(self, process: psutil.Process) -> RunningServer | None:
         deadline = time.monotonic() + START_SECONDS
@@ -158,15 +189,14 @@ class LocalServer:
         if not (self.folder / "data" / "databases" / "system").exists():
             self._set_first_password(command)
         self._read_password()
+        folders = self._home_flag, f"--config-dir={self._conf.parent}"
+        return self._spawn([*command, release.main_class, *folders])
+
+    def _spawn(self, command: list[str]) -> psutil.Process:
         self.log.unlink(missing_ok=True)
         with self._console.open("wb") as console:
             return psutil.Popen(
-                [
-                    *command,
-                    release.main_class,
-                    self._home_flag,
-                    f"--config-dir={self._conf.parent}",
-                ],
+                command,
                 cwd=self.folder,
                 stdin=subprocess.DEVNULL,
                 stdout=console,

@@ -42,11 +42,12 @@ NEWEST = Release(
         "db.query.default_language": "CYPHER_25",
     },
 )
+RELEASES = DEFAULT, NEWEST
 
 
 def chosen_release() -> Release:
     version = os.environ.get("GRAPHSIM_NEO4J_VERSION") or DEFAULT.version
-    for release in (DEFAULT, NEWEST):
+    for release in RELEASES:
         if release.version == version:
             return release
     raise UsageError(

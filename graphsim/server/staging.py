@@ -1,10 +1,11 @@
-"""Where an offline import is put together, and how it takes the place of an empty database.
+"""Where an import or a restored backup is put together, and how it takes the database's place.
 
 One rename, from `staging` to `imported`, decides it. Before that a kill leaves only files to
 delete. After it, the next start moves the rest of the way.
 """
 
 import hashlib
+import os
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -25,15 +26,17 @@ class Staging:
         self.home = server_folder / "staging"
         """The importer's own Neo4j home."""
         self.files = self.home / "files"
-        self.report_flag = f"--report-file={self.home / 'import.report'}"
+        self.java_flag = f"-Dgraphsim.staging={self.home}"
+        """Marks the processes that must end when the reservation does."""
         self._imported = server_folder / "imported"
         self._lock = server_folder / "staging.lock"
 
     @contextmanager
     def reserved(self) -> Iterator[None]:
-        """Waits for another build. It starts empty, and leaves nothing."""
+        """Waits for another build, backup or restore. It starts empty, and leaves nothing."""
+        self._server.mkdir(parents=True, exist_ok=True, mode=0o700)
         lock = FileLock(self._lock)
-        with progress.step("Waiting for another build"):
+        with progress.step("Waiting for another build, backup or restore"):
             held = lock.acquire()
         with held:
             self._clear()
@@ -49,7 +52,7 @@ class Staging:
     def is_one_rename_away(self) -> bool:
         """False where a link or a mount has put the database on another file system."""
         for folder in (self._server / part for part in _PARTS):
-            if folder.is_symlink() or folder.is_mount():
+            if folder.is_symlink() or os.path.ismount(folder):
                 return False
             nearest = next(path for path in folder.parents if path.exists())
             if self._server in nearest.parents and not _can_rename(self._server, nearest):
@@ -72,7 +75,7 @@ class Staging:
         self._move_in()
 
     def recover(self) -> None:
-        """From a build that was killed. The server must be stopped."""
+        """From a command that was killed. The server must be stopped."""
         self._move_in()
         with suppress(Timeout), FileLock(self._lock, blocking=False):
             self._clear()
@@ -88,9 +91,9 @@ class Staging:
     def _clear(self) -> None:
         if not self.home.exists():
             return
-        for process in psutil.process_iter():  # an importer outlives a build that is killed
+        for process in psutil.process_iter():  # Neo4j's tools outlive a command that is killed
             with suppress(psutil.Error):
-                if self.report_flag in process.cmdline():
+                if self.java_flag in process.cmdline():
                     process.kill()
                     process.wait(1)
         _remove(self.home)

@@ -57,7 +57,7 @@ class Lease:
         holders.tokens_held_here.add(self._token)
         announced = False
         while holder := self.database.transact(self._take):
-            busy = f"The graph {self.graph!r} is busy with pid {holder['pid']} on {holder['host']}"
+            busy = _busy(self.graph, holder)
             if not self._patient:
                 holders.tokens_held_here.discard(self._token)
                 raise BusyError(busy)
@@ -199,6 +199,28 @@ def between_writes(database: Database, graph: str, work: Callable[[Run], Outcome
 
 def is_held(database: Database, graph: str) -> bool:
     return bool(database.read(statement("lease/holder", graph=graph)))
+
+
+def wait_for_all_jobs(database: Database) -> None:
+    """Until no graph's lease has a live holder. Another job may start right after."""
+    announced: set[str] = set()
+    while True:
+        found = database.read(statement("backup/holders"))
+        busy = {_busy(holder["graph"], holder) for holder in found if not holders.has_died(holder)}
+        if not busy:
+            return
+        for message in busy - announced:
+            log.info("%s; waiting", message)
+        announced |= busy
+        time.sleep(0.25)
+
+
+def release_all(database: Database) -> None:
+    database.write(statement("backup/release_leases"))
+
+
+def _busy(graph: str, holder: Row) -> str:
+    return f"The graph {graph!r} is busy with pid {holder['pid']} on {holder['host']}"
 
 
 def renew(database: Database, graph: str, token: str, seconds: float) -> None:

@@ -1,6 +1,5 @@
 """How much disk a build takes, checked before the long part begins."""
 
-import shutil
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -42,8 +41,7 @@ class Size:
 
 
 def check_room(folder: Path, needed: int, cure: str) -> None:
-    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-    free = shutil.disk_usage(existing).free
+    free = machine.free_disk(folder)
     if needed > free:
         raise TooLargeError(
             f"This build may take {machine.format_size(needed)} of disk in {folder}, and "

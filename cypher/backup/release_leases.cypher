@@ -1,0 +1,2 @@
+MATCH (lease:GraphsimLease {lane: -1})
+SET lease.expires = 0

@@ -1,0 +1,1 @@
+"""Back the local server up to a file, and restore it from one."""

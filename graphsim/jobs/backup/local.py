@@ -1,0 +1,30 @@
+"""The local server, for commands that work on its files."""
+
+from contextlib import closing
+
+from graphsim.errors import UsageError
+from graphsim.jobs.connection import configured_address
+from graphsim.server import LocalServer, RunningServer
+from graphsim.server.releases import chosen_release
+from graphsim.store.database import Address, Database
+
+
+def local_server() -> LocalServer:
+    """Refused where the user's other commands go to another server, or another Neo4j release."""
+    server, configured = LocalServer(), configured_address(None)
+    if configured and configured.uri != server.last_uri():
+        raise UsageError(
+            "NEO4J_URI names a server of your own, and this command works on the local one only. "
+            "Use neo4j-admin on your server, or unset all NEO4J_ variables. Nothing was changed."
+        )
+    running, chosen = server.running_release(), chosen_release()
+    if running and running != chosen:
+        raise UsageError(
+            f"The local server runs Neo4j {running.version}, not {chosen.version}. Set "
+            f"GRAPHSIM_NEO4J_VERSION to {running.version}. Nothing was changed."
+        )
+    return server
+
+
+def connected(server: RunningServer) -> closing[Database]:
+    return closing(Database(Address(server.uri, server.username, server.password, "neo4j")))
