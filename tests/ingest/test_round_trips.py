@@ -20,7 +20,7 @@ quick = settings(
     derandomize=True,
     database=None,
     deadline=None,
-    phases=[Phase.explicit, Phase.generate],
+    phases=[Phase.explicit, Phase.generate, Phase.shrink],
     suppress_health_check=[HealthCheck.too_slow],
 )
 
@@ -63,6 +63,12 @@ def read_items(text, **options):
     order=st.permutations(range(4)),
     quoting=st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL, csv.QUOTE_NONNUMERIC]),
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
+)
+@example(
+    rows=[("k", "k", 1, "first\n" + ",;|\t" * 4)],
+    order=range(4),
+    quoting=csv.QUOTE_MINIMAL,
+    encoding="utf-8",
 )
 def test_csv(delimiter, rows, order, quoting, encoding):
     table = [[row[at] for at in order] for row in [("user", "item", "rating", "note"), *rows]]
