@@ -128,6 +128,21 @@ def test_a_file_that_was_misread_is_not_added_twice_and_is_pointed_out(misread):
     assert not old.load_clicks(file).notes
 
 
+@pytest.mark.parametrize("rows_above", [0, 2000])
+def test_long_ids_that_reader_2_rounded_are_pointed_out_and_not_unloaded(
+    rows_above, client, cypher
+):
+    row = '{"user": "a", "item": %d}\n'
+    (file := Path("log.jsonl")).write_text(row % 1 * rows_above + row % (10**23 + 1))
+    client.load_items(file)
+    client.load_items(sound := write_csv([("a", "[1, 2]")], ("user", "items")))
+    cypher("MATCH (l:GraphsimLoad {graph: $graph}) SET l.reader = 2", graph=client.graph)
+    assert not client.load_items(sound).notes
+    with pytest.raises(InputError, match="earlier graphsim read .* another way"):
+        client.unload(file)
+    assert "read files like" in client.load_items(file, force=bool(rows_above)).notes[0]
+
+
 def test_stored_decisions_hold_and_can_be_undone(new_client, cypher):
     new_client().load_clicks(write_csv([("any", "thing")]))
     restore(cypher, json.loads((FIXTURES / "format-1-decisions.json").read_text()))

@@ -115,6 +115,10 @@ class Source:
     def _blocks(self, repeat: int) -> Iterator[pl.DataFrame]:
         return iter(())
 
+    def was_misread_by(self, reader: int) -> bool:
+        """Whether loads of that reader took it another way. Reading its rows may show more."""
+        return (reader < 2 and self.was_misread) or (reader < 3 and self.table.was_misread)
+
     @property
     def notes(self) -> list[str]:
         return [*self.assumed, *self.tally.remarks()]

@@ -127,8 +127,8 @@ def remarks_on(
         for source in sources
         if source.digest not in digests and unfiltered(source.digest) in filtered
     ]
-    misread = [source.name for source in sources if source.was_misread]
-    if misread and any(load.reader < READER for load in loads):
+    oldest = min((load.reader for load in loads), default=READER)
+    if misread := [source.name for source in sources if source.was_misread_by(oldest)]:
         remarks.append(
             f"An earlier graphsim filled this graph, and it read files like {misread[0]} wrongly. "
             "If it was given any, load all files again with --replace"

@@ -19,7 +19,7 @@ from graphsim.ingest.sources import open_files, open_sources
 from graphsim.jobs.unload.finding import GivenFiles
 from graphsim.kinds import Kind
 from graphsim.store import journal
-from graphsim.store.catalog import READER, GraphRecord, LoadRecord
+from graphsim.store.catalog import GraphRecord, LoadRecord
 from graphsim.store.database import Database
 
 START_ANEW = "Nothing was changed. Load the right files again with --replace."
@@ -39,6 +39,11 @@ def rows_of(
         with _without_notes():
             copies = load.copies or [0] * len(sources)
             rows = read_log(list(zip(sources, copies, strict=True)), options, scratch)
+        if misread := [source.name for source in sources if source.was_misread_by(load.reader)]:
+            raise InputError(
+                f"An earlier graphsim read {misread[0]} (load {load.revision}) another way, so "
+                f"its rows cannot be subtracted. {START_ANEW}"
+            )
         yield from (rows.usable(table) for step, table in rows.tables() if step == "edges")
     if rows.pairs != load.pairs:
         raise InputError(
@@ -62,7 +67,7 @@ def _sources(
         growth.read_only(source, spans.get(source.file.digest))
     by_digest = {source.digest: source for source in opened}
     for name, digest in zip(load.files, load.digests, strict=True):
-        if digest not in by_digest or (load.reader < READER and by_digest[digest].was_misread):
+        if digest not in by_digest or by_digest[digest].was_misread_by(load.reader):
             raise InputError(
                 f"{name} (load {load.revision}) is needed, and cannot be read as it was then: "
                 f"it has moved or changed, or an earlier graphsim read it another way. {START_ANEW}"
