@@ -142,7 +142,7 @@ class RoundKeywords(TypedDict, total=False):
     watch: FilePath | None
     """Load the files that arrive in this folder into `graph`."""
     watch_delay: float
-    """Seconds without a change after which such a file is complete. Default: 5.0."""
+    """Seconds without a change after which a file's new rows are loaded. Default: 5.0."""
     keep: str | None
     """How long such a file counts, as in 30d. Default: as the graph's last load."""
 

@@ -5,7 +5,8 @@ import re
 from graphsim.ingest.opening.files import InputFile
 from graphsim.ingest.options import LONGEST_LINE
 
-_MOST_LINES_IN_A_ROW = 100
+_MOST_LINES_IN_A_ROW = 1000
+"""A stray quote holds back no more lines than this."""
 _QUOTED_CELL = rb'(?<![^,;|\t\r\n])"(?:[^"]|"")*+(?:"|\Z)'
 _WHOLE_ROWS = re.compile(rb"(?:(?:%s|[^\r\n])*+[\r\n])*+" % _QUOTED_CELL)
 

@@ -18,8 +18,9 @@ from graphsim.store.statements import statement
 @dataclass(frozen=True)
 class History:
     changed_at: float
-    first_load: str | None
-    """Its id, which tells a graph from an earlier one of the same name."""
+    generation: int
+    """It rises whenever the graph forgets loads, as by a drop or a restored backup."""
+    load_ids: set[str]
     options: LoadOptions
     files: list[LoadedFile]
     stamps: set[tuple[Path, Stamp]]
@@ -59,9 +60,11 @@ class HistoryReader:
         in_order = sorted(by_id.values(), key=lambda entry: entry[0].revision)
         files = [file for _, its_files in in_order for file in its_files]
         examples = [load for load, _ in in_order if load.options and load.fate != "unloaded"]
+        before = self._latest
         return History(
             record.changed_at,
-            first_load=in_order[0][0].id if in_order else None,
+            generation=before.generation + bool(before.load_ids - by_id.keys()) if before else 0,
+            load_ids=set(by_id),
             options=stored_options(Kind(record.kind), examples[-1].options if examples else None),
             files=files,
             stamps={(Path(o.path), o.stamp) for o, _ in files if o.path},

@@ -31,7 +31,7 @@ class Watcher:
         self._folder = Path(str(options.watch)).expanduser().absolute()
         self._history = HistoryReader(graph, self._folder)
         self._files: dict[Path, WatchedFile] = {}
-        self._first_load: str | None = None
+        self._generation = 0
 
     def load_new_files(self, database: Database, attempts: Attempts, patient: bool) -> None:
         try:
@@ -50,12 +50,12 @@ class Watcher:
         if not self._files:
             return
         history = self._history.read(database)
-        is_another_graph = history.first_load != self._first_load
-        self._first_load = history.first_load
+        has_forgotten = history.generation != self._generation
+        self._generation = history.generation
         for file in self._files.values():
             if (file.path, file.stamp) in history.stamps:
                 file.waiting_since, file.has_open_line = None, False
-            elif is_another_graph or _may_load_now(history, file):
+            elif has_forgotten or _may_load_now(history, file):
                 file.wait()
 
     def _attempt(self, database: Database, attempts: Attempts, file: WatchedFile) -> None:
@@ -113,4 +113,4 @@ def _may_load_now(history: History, file: WatchedFile) -> bool:
 
 def _settings(history: History, file: WatchedFile) -> Hashable:
     """All that decides whether the file can be loaded, apart from its content."""
-    return history.first_load, repr(history.options), repr(history.precedent_for(file.path))
+    return history.generation, repr(history.options), repr(history.precedent_for(file.path))
