@@ -14,6 +14,7 @@ from benchmarks import (
     first_minute,
     hours,
     latency,
+    month,
     prices,
     reading,
     review,
@@ -26,7 +27,7 @@ from graphsim import machine
 
 MODULES = (
     comparisons, accuracy, scale, prices, baskets, reading, wording, first_minute, first_answer,
-    latency, review, hours, search, check_exports,
+    latency, review, hours, month, search, check_exports,
 )  # fmt: skip
 BENCHMARKS = {
     function.__name__.replace("_", "-"): function

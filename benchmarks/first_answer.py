@@ -9,8 +9,8 @@ import polars as pl
 from benchmarks import scripts
 from benchmarks.common import REPEATS, Inputs, Timing, command, report, timed
 from benchmarks.homes import JointMemory, driver_for, empty_home, store_size
-from benchmarks.hours import refresh_once
 from benchmarks.latency import polling, some_queries
+from benchmarks.workers import refresh_once
 from graphsim import measures
 from graphsim.engines.plan import all_lists
 from graphsim.graph import View
@@ -93,6 +93,28 @@ def text_build(inputs: Inputs) -> None:
         report(f"build, {name}", timing.median, timing.range)
 
 
+def once_memory(inputs: Inputs) -> None:
+    """`build`, and `worker --once` an hour later. Each starts Neo4j, with the same settings."""
+    queries, hour = some_queries(inputs.log("five"), 20), inputs.log("five", hour=1)
+    measures.create(MEASURE).top_k([[1, 0], [1, 1]], engine="fast")  # neither side compiles
+    with empty_home() as server:
+        with JointMemory() as building:
+            seconds, _ = timed(
+                lambda: (_build(inputs, "five", MEASURE), _rewrites(queries, MEASURE))
+            )
+        report("build, to the first answer", seconds, building.by_part(), store_size())
+        command("load", "clicks", hour)
+        server.stop()
+        with JointMemory() as refreshing:
+            seconds, job = timed(refresh_once)
+        written = f"{job['edges_written']:,} of {job['edges_stored']:,} edges written"
+        report("worker --once", seconds, refreshing.by_part(), str(job["seconds"]), written)
+    print(
+        f"worker --once over build: {refreshing.peak / building.peak:.2f}x with Neo4j, "
+        f"{refreshing.graphsim_peak / building.graphsim_peak:.2f}x for graphsim alone"
+    )
+
+
 def full(inputs: Inputs) -> None:
     """One run: the build, then an hour's load and refresh while a reader polls."""
     queries, hour = some_queries(inputs.log("full"), 200_000), inputs.log("full", hour=1)
@@ -117,4 +139,4 @@ def full(inputs: Inputs) -> None:
         print(f"reads during both: {reads}", flush=True)
 
 
-BENCHMARKS = sub1, text_build, full
+BENCHMARKS = sub1, text_build, once_memory, full

@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 import neo4j
 import psutil
 
+from graphsim.machine import GIB
 from graphsim.server import LocalServer, RunningServer
 
 
@@ -28,18 +29,25 @@ def driver_for(server: RunningServer) -> neo4j.Driver:
     )
 
 
-def store_size() -> str:
+def store_bytes() -> int:
     """Without transaction logs."""
-    files = (LocalServer().folder / "data/databases/neo4j").rglob("*")
-    size = sum(file.stat().st_size for file in files if file.is_file())
-    return f"store {size / 2**30:.3f} GB"
+    size = 0
+    for file in (LocalServer().folder / "data/databases/neo4j").rglob("*"):
+        with suppress(FileNotFoundError):  # the server may be running
+            size += file.stat().st_size if file.is_file() else 0
+    return size
+
+
+def store_size() -> str:
+    return f"store {store_bytes() / GIB:.3f} GB"
 
 
 class JointMemory:
-    """The highest resident memory of graphsim, the importer and Neo4j together, twice a second."""
+    """The highest resident memory of graphsim, the importer and Neo4j, five times a second."""
 
     def __init__(self) -> None:
-        self._peak, self._ended = 0, threading.Event()
+        self.peak = self.graphsim_peak = self.neo4j_peak = 0
+        self._ended = threading.Event()
 
     def __enter__(self) -> "JointMemory":
         threading.Thread(target=self._sample, daemon=True).start()
@@ -49,14 +57,27 @@ class JointMemory:
         self._ended.set()
 
     def __str__(self) -> str:
-        return f"peak {self._peak / 2**30:.2f} GB with Neo4j"
+        return f"peak {self.peak / GIB:.2f} GB with Neo4j"
+
+    def by_part(self) -> str:
+        """The parts may peak at different times."""
+        return (
+            f"{self}, {self.graphsim_peak / GIB:.2f} GB for graphsim alone, "
+            f"{self.neo4j_peak / GIB:.2f} GB for Neo4j alone"
+        )
 
     def _sample(self) -> None:
         home = os.environ["GRAPHSIM_HOME"]
-        while not self._ended.wait(0.5):
-            total = 0
+        while not self._ended.wait(0.2):
+            graphsim = java = 0
             for process in psutil.process_iter():
                 with suppress(psutil.Error):
-                    if process.environ().get("GRAPHSIM_HOME") == home:
-                        total += process.memory_info().rss
-            self._peak = max(self._peak, total)
+                    if process.environ().get("GRAPHSIM_HOME") != home:
+                        continue
+                    if process.name() == "java":
+                        java += process.memory_info().rss
+                    else:
+                        graphsim += process.memory_info().rss
+            self.peak = max(self.peak, graphsim + java)
+            self.graphsim_peak = max(self.graphsim_peak, graphsim)
+            self.neo4j_peak = max(self.neo4j_peak, java)

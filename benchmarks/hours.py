@@ -1,24 +1,19 @@
 """A day of hourly logs, which a real worker takes from a folder. All logs are synthetic."""
 
-import json
 import shutil
-import subprocess
-import sys
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import polars as pl
 import psutil
-import requests
 
 import graphsim
-from benchmarks.common import Inputs, command, free_port, report, stored_lists, throw_away_server
+from benchmarks.common import Inputs, command, report, stored_lists, throw_away_server
 from benchmarks.homes import store_size
+from benchmarks.workers import next_job, refresh_once, running_worker
 from graphsim import measures
 from graphsim.engines.plan import all_lists
 from graphsim.store import catalog
@@ -26,40 +21,6 @@ from graphsim.store.pull import Puller
 from graphsim.store.snapshot import whole_graph
 
 SIZE, HOURS = "sub1", 24
-WORKER = [sys.executable, "-m", "graphsim", "worker"]
-
-
-@contextmanager
-def _running_worker(folder: Path) -> Iterator[subprocess.Popen]:
-    """Once it has read the graph and its lists, as it does while it waits for the first hour."""
-    port, start = free_port(), time.perf_counter()
-    flags = ["--watch", folder, "--watch-delay", 0, "--interval", 0.5, "--metrics-port", port]
-    with subprocess.Popen([*WORKER, *map(str, flags)], stderr=subprocess.PIPE) as worker:
-        try:
-            while not _has_read_ahead(port):
-                time.sleep(0.5)
-            report("start, and reading ahead", time.perf_counter() - start)
-            yield worker
-        finally:
-            worker.terminate()
-
-
-def _has_read_ahead(port: int) -> bool:
-    try:
-        page = requests.get(f"http://127.0.0.1:{port}/metrics", timeout=60).text
-    except requests.ConnectionError:
-        return False
-    return "\ngraphsim_cache_bytes 0.0" not in page
-
-
-def _next_job(worker: subprocess.Popen) -> dict[str, Any]:
-    for line in worker.stderr:
-        event = json.loads(line)
-        if event["event"] == "done":
-            return event
-        if event["event"] != "started":
-            raise RuntimeError(line)
-    raise RuntimeError("The worker has stopped.")
 
 
 def _written(job: dict[str, Any]) -> float:
@@ -89,23 +50,18 @@ def _against_afresh(name: str) -> str:
     return f"precision@{k} {precision:.4f}; {close:.4%} of scores within 5%"
 
 
-def refresh_once(*flags: str) -> dict[str, Any]:
-    done = subprocess.run([*WORKER, "--once", *flags], capture_output=True, check=True)
-    return json.loads(done.stderr)
-
-
 def _day(inputs: Inputs, name: str) -> None:
     logs = [inputs.log(SIZE, hour) for hour in range(HOURS + 3)]
     with throw_away_server(), tempfile.TemporaryDirectory() as folder:
         command("load", "clicks", logs[0])
         report(f"compute {name}", command("compute", name)[0])
         loads, refreshes = [], []
-        with _running_worker(Path(folder)) as worker:
+        with running_worker(Path(folder), "--interval", "0.5") as worker:
             for hour in range(1, HOURS + 1):
                 shutil.copy(logs[hour], arriving := Path(folder, f"{hour}.part"))
                 arriving.rename(arriving.with_suffix(".tsv"))
-                loads.append(_next_job(worker))
-                refreshes.append(job := _next_job(worker))
+                loads.append(next_job(worker))
+                refreshes.append(job := next_job(worker))
                 notes = [f"{_written(job):.2%} written", str(job["seconds"])]
                 notes.append(f"load {loads[-1]['elapsed']:.1f} s")
                 if hour in (1, HOURS):
