@@ -24,12 +24,13 @@ def walk_plan(own: Matrix, other: Matrix, evidence: Array, threshold: float) -> 
     """`own` steps from the compared nodes, `other` back; each holds the root of its decay."""
 
     def prepare() -> Scorer:
+        last_twins = _last_twins(own, other)
         graph = walk_graph(own, other)
         decay = math.prod(float(steps.sum(axis=1).max(initial=0.1)) for steps in (own, other)) ** 2
         trips = min(max(math.ceil(math.log(TAIL) / math.log(decay)), 2), 50)
         calibrate(graph, own, other, trips)
         by_walks = partial(_score, graph, threshold, trips, evidence)
-        return partial(_score_twins_once, by_walks, _last_twins(own, other))
+        return partial(_score_twins_once, by_walks, last_twins)
 
     nodes, edges = sum(own.shape), own.nnz + other.nnz
     memory = prices.WALK_NODE_BYTES * nodes + prices.WALK_EDGE_BYTES * edges
@@ -72,39 +73,57 @@ def _score_twins_once(scorer: Scorer, last_twins: Array, lists: TopK) -> None:
 
 
 def walk_graph(own: Matrix, other: Matrix) -> WalkGraph:
-    # One complex number per link holds both its steps, so that they share a pattern.
-    left_links = Matrix(own + 1j * transposed(other))
-    right_links = transposed(left_links)
-    links = Matrix(
-        (
-            np.concatenate([left_links.data, 1j * right_links.data.conj()]),
-            np.concatenate([left_links.indices + own.shape[0], right_links.indices]),
-            np.concatenate([left_links.indptr, right_links.indptr[1:] + left_links.nnz]),
-        ),
-        shape=(sum(own.shape),) * 2,
-    )
-    del left_links, right_links
+    links = _links(own, other)
     out, back, degree = links.data.real, links.data.imag, degrees(links)
     returning = _row_sums(links, out * back)
-    neighbor_degree, own_degree = degree[links.indices], per_entry(links, degree)
-    upward = (neighbor_degree > own_degree) | (
-        (neighbor_degree == own_degree) & (links.indices >= own.shape[0])
-    )
-    alone = 1 - _row_sums(links, out**2)
-    meet_at_home = returning**2 - _row_sums(links, (out * back) ** 2)
+    diagonal = _first_diagonal(links, returning)
+    closeness = _closeness(links, (degree > 1)[links.indices])
+    is_upward = _is_upward(links, own.shape[0])
+    upward, upward_back = _only(links, is_upward, out), back[is_upward]
+    del links, out, back, is_upward  # this is where a refresh needs the most memory
     holders, sole_holders = _holders(own)
     return WalkGraph(
         left=own.shape[0],
         forward=Rows.of(own),
         holders=holders,
         sole_holders=sole_holders,
-        closeness=_closeness(links, neighbor_degree > 1),
-        upward=_only(links, upward, out),
-        upward_back=back[upward],
+        closeness=closeness,
+        upward=upward,
+        upward_back=upward_back,
         returning=returning,
-        diagonal=np.maximum(alone - 1.4 * np.maximum(meet_at_home, 0), alone / 10),
+        diagonal=diagonal,
         meeting=np.zeros(len(degree)),
     )
+
+
+def _links(own: Matrix, other: Matrix) -> Matrix:
+    """Over both sides. One complex number holds a link's two steps, so they share a pattern."""
+    left_links = Matrix(own + 1j * transposed(other))
+    right_links = transposed(left_links)
+    np.conjugate(right_links.data, out=right_links.data)
+    right_links.data *= 1j
+    return Matrix(
+        (
+            np.concatenate([left_links.data, right_links.data]),
+            np.concatenate([left_links.indices + own.shape[0], right_links.indices]),
+            np.concatenate([left_links.indptr, right_links.indptr[1:] + left_links.nnz]),
+        ),
+        shape=(sum(own.shape),) * 2,
+    )
+
+
+def _first_diagonal(links: Matrix, returning: Array) -> Array:
+    out, back = links.data.real, links.data.imag
+    alone = 1 - _row_sums(links, out**2)
+    meet_at_home = returning**2 - _row_sums(links, (out * back) ** 2)
+    return np.asarray(np.maximum(alone - 1.4 * np.maximum(meet_at_home, 0), alone / 10))
+
+
+def _is_upward(links: Matrix, left: int) -> Array:
+    degree = degrees(links)
+    neighbor_degree, own_degree = degree[links.indices], per_entry(links, degree)
+    is_tie = neighbor_degree == own_degree
+    return np.asarray((neighbor_degree > own_degree) | (is_tie & (links.indices >= left)))
 
 
 def _row_sums(links: Matrix, values: Array) -> Array:
@@ -113,8 +132,8 @@ def _row_sums(links: Matrix, values: Array) -> Array:
 
 
 def _only(links: Matrix, wanted: Array, values: Array) -> Rows:
-    start = np.concatenate([[0], np.cumsum(wanted)])[links.indptr]
-    return Rows(start, links.indices[wanted].astype(np.int32), values[wanted])
+    start = np.searchsorted(np.flatnonzero(wanted), links.indptr)
+    return Rows(start, links.indices[wanted].astype(np.int32, copy=False), values[wanted])
 
 
 def _closeness(links: Matrix, beyond_leaves: Array) -> Rows:
