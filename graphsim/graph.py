@@ -26,6 +26,44 @@ _LEAST_RATE = 1e-12  # a clicked pair stays an edge even where its log says rate
 
 
 @dataclass(frozen=True, eq=False)
+class NumberedEdges:
+    """A table of edges that holds each key once, and node numbers in its rows."""
+
+    kind: Kind
+    source_keys: pl.Series
+    target_keys: pl.Series
+    rows: pl.DataFrame
+
+    @classmethod
+    def of(cls, kind: Kind, edges: pl.DataFrame) -> Self:
+        """From a table whose `source` and `target` are keys."""
+        keys = _node_keys(kind, edges["source"], edges["target"])
+        return cls(kind, *keys, _numbered(edges, *keys))
+
+    def replacing(self, pairs: pl.DataFrame, edges: pl.DataFrame) -> Self:
+        """With `edges` in place of some (source, target) pairs. Nodes that no row has left go."""
+        replaced = pairs.select(
+            source=sorted_positions(self.source_keys, pairs["source"]),
+            target=sorted_positions(self.target_keys, pairs["target"]),
+        )
+        kept = self.rows.join(replaced, on=["source", "target"], how="anti")
+        source_keys, target_keys = _node_keys(
+            self.kind,
+            pl.concat([self.source_keys.gather(kept["source"].unique()), edges["source"]]),
+            pl.concat([self.target_keys.gather(kept["target"].unique()), edges["target"]]),
+        )
+        renumbered = kept.with_columns(
+            source=_numbers(source_keys, self.source_keys).gather(kept["source"]),
+            target=_numbers(target_keys, self.target_keys).gather(kept["target"]),
+        )
+        rows = pl.concat([renumbered, _numbered(edges, source_keys, target_keys)], rechunk=True)
+        return type(self)(self.kind, source_keys, target_keys, rows)
+
+    def without_rates(self) -> Self:
+        return replace(self, rows=self.rows.drop("rate", strict=False))
+
+
+@dataclass(frozen=True, eq=False)
 class Graph:
     kind: Kind
     source_keys: pl.Series
@@ -41,26 +79,26 @@ class Graph:
     @classmethod
     def from_edges(cls, kind: Kind, edges: pl.DataFrame, rate_rule: str = SHARE_RULE) -> Self:
         """Build from the columns source, target, weight and, optionally, rate."""
-        ends = edges["source"], edges["target"]
-        if kind.two_sided:
-            source_keys, target_keys = (end.unique().sort() for end in ends)
-        else:
-            source_keys = target_keys = pl.concat(ends).unique().sort()
-        rate = [pl.col("rate").mean().clip(_LEAST_RATE, 1)] if "rate" in edges.columns else []
-        pairs = (
-            edges.with_columns(
-                source=positions(source_keys, ends[0]), target=positions(target_keys, ends[1])
-            )
-            .filter(pl.col("weight") > 0, kind.two_sided | (pl.col("source") != pl.col("target")))
-            .group_by("source", "target")
-            .agg(pl.col("weight").cast(pl.Float64).sum(), *rate)
-            .sort("source", "target")
-        )
-        coordinates = pairs["source"].to_numpy(), pairs["target"].to_numpy()
-        shape = len(source_keys), len(target_keys)
-        weights = Matrix((pairs["weight"].to_numpy(), coordinates), shape=shape)
-        rates = pairs["rate"].to_numpy() if rate else None
-        return cls(kind, source_keys, target_keys, weights, rates, rate_rule)
+        return cls.from_numbered(NumberedEdges.of(kind, edges), rate_rule)
+
+    @classmethod
+    def from_numbered(cls, edges: NumberedEdges, rate_rule: str = SHARE_RULE) -> Self:
+        """Parallel edges become one, with the sum of their weights and the mean of their rates."""
+        is_link = edges.kind.two_sided | (pl.col("source") != pl.col("target"))
+        rows = edges.rows.filter(pl.col("weight") > 0, is_link)
+        coordinates = rows["source"].to_numpy(), rows["target"].to_numpy()
+        shape = len(edges.source_keys), len(edges.target_keys)
+
+        def summed(values: Array) -> Matrix:
+            return Matrix((values, coordinates), shape=shape, dtype=np.float64)
+
+        weights, rates = summed(rows["weight"].to_numpy()), None
+        if "rate" in rows.columns:
+            rates = summed(rows["rate"].to_numpy()).data
+            if weights.nnz < len(rows):
+                rates /= summed(np.ones(len(rows))).data
+            rates.clip(_LEAST_RATE, 1, out=rates)
+        return cls(edges.kind, edges.source_keys, edges.target_keys, weights, rates, rate_rule)
 
     @classmethod
     def from_matrix(cls, kind: Kind, matrix: Any) -> Self:
@@ -193,10 +231,15 @@ class View:
     def rates(self) -> Matrix:
         return self._oriented(self.graph.rates) if self.two_sided else row_shares(self.weights)
 
-    @cached_property
+    @property
     def opposite(self) -> "View":
         """The view in which this one's neighbours are compared."""
-        return View(self.graph, not self.compares_targets) if self.two_sided else self
+        return self._other_side if self.two_sided else self
+
+    @cached_property
+    def _other_side(self) -> "View":
+        # A view that cached itself would hold its graph until Python next looks for cycles.
+        return View(self.graph, not self.compares_targets)
 
     def along(self, direction: Direction) -> "View":
         return View(self.graph, direction=direction)
@@ -272,6 +315,29 @@ class TopK:
         rows, slots = np.nonzero(self.scores)
         coordinates = self.sources[rows], self.targets[rows, slots]
         return Matrix((self.scores[rows, slots], coordinates), shape=(size, size))
+
+
+def _node_keys(kind: Kind, sources: pl.Series, targets: pl.Series) -> tuple[pl.Series, pl.Series]:
+    if kind.two_sided:
+        return compacted(sources.unique().sort()), compacted(targets.unique().sort())
+    keys = compacted(_union(sources, targets))
+    return keys, keys
+
+
+def _numbered(edges: pl.DataFrame, source_keys: pl.Series, target_keys: pl.Series) -> pl.DataFrame:
+    return edges.with_columns(
+        source=_numbers(source_keys, edges["source"]), target=_numbers(target_keys, edges["target"])
+    )
+
+
+def _numbers(keys: pl.Series, present: pl.Series) -> pl.Series:
+    """A search is as quick as a join here, and takes a twentieth of the memory."""
+    return keys.search_sorted(present).cast(pl.Int32)
+
+
+def compacted(texts: pl.Series) -> pl.Series:
+    """A copy. Texts that Polars picks from a column keep all of that column's bytes alive."""
+    return (texts + "").rechunk()
 
 
 def _union(keys: pl.Series, more: pl.Series) -> pl.Series:

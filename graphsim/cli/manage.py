@@ -45,7 +45,9 @@ def worker(
     **options: Any,
 ) -> None:
     """Load what arrives, subtract what expires, and keep results current."""
+    from graphsim.jobs.compute.cache import Cache
     from graphsim.jobs.worker.events import log_event
+    from graphsim.jobs.worker.loop import Worker
 
     if WorkerOptions(**options).metrics_port and once:
         raise UsageError("--metrics-port needs a worker that keeps running. Leave out --once.")
@@ -56,7 +58,9 @@ def worker(
     try:
         if once:
             of_a_round = {field.name: options[field.name] for field in fields(RoundOptions)}
-            if any(job.error for job in client.refresh(all_graphs=graph is None, **of_a_round)):
+            cache = Cache(is_lasting=False)
+            one_round = Worker(client.graph, graph is None, RoundOptions(**of_a_round), cache)
+            if any(job.error for job in one_round.run_once(client._database())):
                 raise typer.Exit(1)
         else:
             log_event("started")

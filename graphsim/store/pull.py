@@ -8,7 +8,7 @@ import polars as pl
 
 from graphsim import machine, progress
 from graphsim.errors import TooLargeError
-from graphsim.graph import BYTES_PER_EDGE, Graph, sorted_positions
+from graphsim.graph import BYTES_PER_EDGE, Graph, NumberedEdges, sorted_positions
 from graphsim.kinds import SHARE_RULE
 from graphsim.store import edges, keys
 from graphsim.store.batches import read_batches
@@ -27,9 +27,9 @@ class Puller:
         self._numbers = ["weight", "rate"] if self._rate else ["weight"]
 
     def whole(self) -> Graph:
-        return self.graph_of([self.all_edges()])
+        return Graph.from_numbered(self.all_edges(), self._rule)
 
-    def all_edges(self) -> pl.DataFrame:
+    def all_edges(self) -> NumberedEdges:
         # From the side that is not usually compared: SIMILAR_TO edges do not slow its expansion.
         kind = self._layout.kind
         side = self._layout.side(kind.default_side)
@@ -40,10 +40,10 @@ class Puller:
             for table in read_batches(partial(self._edges, side), keys.pages(self._database, side)):
                 tables.append(table)
                 advance(len(table))
-        return pl.concat(tables)
+        return NumberedEdges.of(kind, pl.concat(tables))
 
     def pairs(self, wanted: pl.DataFrame) -> pl.DataFrame:
-        """Those of some (source, target) pairs that are edges, in the form of `all_edges`."""
+        """Those of some (source, target) pairs that are edges, with `all_edges`' columns."""
         side, numbers = self._layout.sources, self._numbers
         return self._with_rates(
             edges.read_pairs(self._database, side, wanted, "pull/pairs", numbers, rate=self._rate)

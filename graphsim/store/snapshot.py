@@ -5,8 +5,8 @@ from typing import Self
 
 import polars as pl
 
-from graphsim.graph import Graph
-from graphsim.kinds import SHARE_RULE, Kind
+from graphsim.graph import Graph, NumberedEdges, compacted
+from graphsim.kinds import SHARE_RULE
 from graphsim.measures import Measure
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.journal import Changes
@@ -16,7 +16,7 @@ from graphsim.store.pull import Puller
 @dataclass(frozen=True)
 class Snapshot:
     record: GraphRecord
-    edges: pl.DataFrame
+    edges: NumberedEdges
     texts: tuple[pl.DataFrame, ...] = ()
     """Each node's key and text, for as many sides as a measure has needed, sources first."""
 
@@ -34,13 +34,13 @@ class Snapshot:
         pairs = changes.pairs
         if pairs is None:
             return replace(self, record=record, texts=texts)
-        unchanged = self.edges.join(pairs, on=["source", "target"], how="anti")
         updated = []
         for side, table in zip(record.layout.sides, texts, strict=False):
             touched = side.keys_in(pairs)
             others = table.filter(~pl.col("key").is_in(touched.implode()))
-            updated.append(pl.concat([others, puller.texts_of(side, touched)]))
-        return type(self)(record, pl.concat([unchanged, puller.pairs(pairs)]), tuple(updated))
+            now = pl.concat([others, puller.texts_of(side, touched)])
+            updated.append(pl.DataFrame([compacted(column) for column in now]))
+        return type(self)(record, self.edges.replacing(pairs, puller.pairs(pairs)), tuple(updated))
 
     def completed_for(self, puller: Puller, measure: Measure) -> Self:
         sides = self.record.layout.sides
@@ -50,20 +50,22 @@ class Snapshot:
 
     def graph_for(self, measure: Measure) -> Graph:
         """All that the measure reads, from a snapshot that was completed for it."""
-        kind = Kind(self.record.kind)
         if measure.uses_rates:
-            graph = Graph.from_edges(kind, self.edges, self.record.rate_rule)
+            graph = Graph.from_numbered(self.edges, self.record.rate_rule)
         else:
-            graph = Graph.from_edges(kind, self.edges.drop("rate", strict=False), SHARE_RULE)
+            graph = Graph.from_numbered(self.edges.without_rates(), SHARE_RULE)
         if measure.uses_titles:
             return graph.with_texts(self.texts[0], self.texts[-1], adding=True)
         return graph.with_sources(self.texts[0]["key"]) if measure.scores_unlinked else graph
 
     @property
     def memory(self) -> int:
+        edges = self.edges
+        keys = (edges.source_keys, edges.target_keys)[: len(self.record.layout.sides)]
+        texts = [*keys, *(column for table in self.texts for column in table)]
         # Polars counts a text's bytes, but not the 16 that refer to them.
-        tables = (self.edges, *self.texts)
-        return sum(int(table.estimated_size()) + 32 * len(table) for table in tables)
+        in_texts = sum(column.estimated_size() + 16 * len(column) for column in texts)
+        return int(edges.rows.estimated_size() + in_texts)
 
 
 def whole_graph(puller: Puller, measure: Measure) -> Graph:

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from graphsim import machine, progress
-from graphsim.graph import BYTES_PER_EDGE, Graph, View, degrees, positions
+from graphsim.graph import BYTES_PER_EDGE, Graph, NumberedEdges, View, degrees, positions
 from graphsim.ingest.log import Log
 from graphsim.jobs.build.request import Request
 from graphsim.jobs.compute.job import announce_default
@@ -110,8 +110,8 @@ def write_contents(
     plan = plan_compute(record, None, measure, options)
     side = layout.side(plan.after.side)
     run = Run(plan, side, graph, "graph", request.bid_terms, watch)
-    ids = nodes[side.from_targets].ids(run.view.keys)
-    del nodes
+    ids = nodes[side.from_targets].ids(run.keys)
+    del nodes, graph
     lists, edges_before = 0, files.edges
     with run.writing() as advance:
         for block in run.blocks(request.building.scheduler):
@@ -222,4 +222,5 @@ def _as_pulled(record: GraphRecord, tables: Tables, nodes: list[_Nodes], measure
         for side, own in zip(record.layout.sides, nodes, strict=True):
             title = pl.col("title").fill_null("") if "title" in own.table.columns else pl.lit("")
             texts.append(joined_texts(side, own.table.with_columns(title=title, text=pl.lit(""))))
-    return Snapshot(record, pulled, tuple(texts)).graph_for(measure)
+    numbered = NumberedEdges.of(record.layout.kind, pulled)
+    return Snapshot(record, numbered, tuple(texts)).graph_for(measure)

@@ -42,7 +42,9 @@ class Cache:
     It holds no attached graph, whose owner changes nodes and edges without a record.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, is_lasting: bool = True) -> None:
+        self.is_lasting = is_lasting
+        """Otherwise it serves one round: it holds no lists, and a graph only between results."""
         self._entries: dict[str, _Entry] = {}
 
     @property
@@ -76,7 +78,7 @@ class Cache:
         return known if stamp == result.computed_at and not result.writing else None
 
     def has_room_for_lists(self, nodes: int, k: int) -> bool:
-        return lists_memory(nodes, k) <= self._room()
+        return self.is_lasting and lists_memory(nodes, k) <= self._room()
 
     def keep_lists(self, result: ResultRecord, known: KnownLists) -> None:
         if known.memory <= self._room():

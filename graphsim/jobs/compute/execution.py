@@ -47,13 +47,12 @@ class Execution:
         return replace(summary, dry_run=True)
 
     def run(self, lease: Lease, scheduler: str | None = None) -> ComputeSummary:
-        plan, run, keys = self._plan, self._run, self._run.view.keys
+        plan, run, keys = self._plan, self._run, self._run.keys
         decided = None
         if plan.after.side == "queries":
             decided = decided_lists(self._graph, plan.after, DecisionStore(self._graph.graph))
         writer = ListWriter(lease, self._lists, plan.before is None, decided)
-        earlier = self._cache.take_lists(plan.before) if self._cache and plan.before else None
-        remembered = earlier.on(keys, run.k) if earlier else None
+        remembered, left_behind = self._remembered()
         copy = self._copy_for_cache(remembered)
 
         def write(fresh: TopK, lane: int) -> int:
@@ -71,7 +70,7 @@ class Execution:
             first = list(islice(blocks, 1))  # what fails to start leaves the records as they are
             lease.write(self._graph.save(), plan.during.save())
             lease.in_lanes(write, chain(first, blocks), advance)
-            for unconnected in self._unconnected(earlier):
+            for unconnected in self._unconnected(left_behind):
                 writer.clear(unconnected)
             if decided:
                 obey_after_run(lease, decided)
@@ -82,28 +81,36 @@ class Execution:
         stored = done.edges + self._gain_by_decisions()
         return run.finished_summary(writer.lists_written, writer.edges_written, stored)
 
+    def _remembered(self) -> tuple[KnownLists, pl.Series] | tuple[None, None]:
+        """The cached lists on this run's nodes, and the other nodes that have a list."""
+        before, run = self._plan.before, self._run
+        earlier = self._cache.take_lists(before) if self._cache and before else None
+        if earlier is None:
+            return None, None
+        return earlier.on(run.keys, run.k), earlier.listed_beyond(run.keys)
+
     def _stored_block(self, remembered: KnownLists | None, sources: Array) -> TopK | None:
         """None leaves the comparing to the writer, which allows no difference."""
         if remembered:
             return remembered.lists[sources]
         if self._run.tolerance and self._plan.before:
-            return stored_block(self._lists, self._run.view.keys, self._run.k, sources)
+            return stored_block(self._lists, self._run.keys, self._run.k, sources)
         return None
 
     def _copy_for_cache(self, remembered: KnownLists | None) -> KnownLists | None:
         """Where to note what is stored, if this run will know all lists."""
         if remembered and self._run.pulled != "neighborhood":
             return remembered
-        view, k = self._run.view, self._run.k
-        if self._plan.is_whole and self._cache and self._cache.has_room_for_lists(view.size, k):
-            return KnownLists.empty(view.keys, k)
+        keys, k = self._run.keys, self._run.k
+        if self._plan.is_whole and self._cache and self._cache.has_room_for_lists(len(keys), k):
+            return KnownLists.empty(keys, k)
         return None
 
-    def _unconnected(self, earlier: KnownLists | None) -> Iterator[pl.Series]:
+    def _unconnected(self, remembered: pl.Series | None) -> Iterator[pl.Series]:
         """Nodes that may have a list from the time when they had edges."""
-        plan, keys = self._plan, self._run.view.keys
-        if plan.is_whole and earlier:
-            yield earlier.listed_beyond(keys)
+        plan, keys = self._plan, self._run.keys
+        if plan.is_whole and remembered is not None:
+            yield remembered
         elif plan.is_whole and plan.before:
             yield from absent_from(self._lists.database, self._lists.side, keys)
         elif plan.keys and plan.before:

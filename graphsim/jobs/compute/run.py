@@ -18,7 +18,7 @@ from graphsim.summaries import ComputeSummary
 
 
 class Run:
-    """Making one picks the engine."""
+    """Making one picks the engine. It keeps no more of the graph than that engine does."""
 
     def __init__(
         self,
@@ -32,13 +32,14 @@ class Run:
         self._plan, self._watch, self.pulled = plan, watch, pulled
         measure, options = plan.measure, plan.options
         with watch("compute"):
-            self.view = measure.view(graph, options.side, options.direction)
-            self.sources = sources_of(plan, self.view, side)
-            share = len(self.sources) / max(self.view.size, 1)
-            self._engine = measure.plan(self.view, options.engine, share)
-        self.scoring = Scoring(plan, self.view, self._engine, bid_terms)
-        self.k = self.scoring.k
-        self.tolerance = plan.tolerance_on(self._engine.engine)
+            view = measure.view(graph, options.side, options.direction)
+            self.sources = sources_of(plan, view, side)
+            engine = measure.plan(view, options.engine, len(self.sources) / max(view.size, 1))
+            self.scoring = Scoring(plan, view.keys, engine, bid_terms)
+        self.keys, self.k = view.keys, self.scoring.k
+        self.tolerance = plan.tolerance_on(engine.engine)
+        self._engine, self._edges = engine.engine, graph.weights.nnz
+        self._estimated_memory = int(engine.memory + BYTES_PER_EDGE * self._edges)
 
     @contextmanager
     def writing(self) -> Iterator[progress.Advance]:
@@ -58,17 +59,17 @@ class Run:
 
     def finished_record(self, edges_stored: int) -> ResultRecord:
         plan, before, fit = self._plan, self._plan.before, self.scoring.fit
-        graph_edges = self.view.graph.weights.nnz
+        graph_edges = self._edges
         if self.pulled == "neighborhood":
             graph_edges = before.graph_edges if before else 0
         return replace(
             plan.after,
-            engine=self._engine.engine,
+            engine=self._engine,
             model=fit.model.to_json() if fit else None,
             edges=edges_stored,
             graph_edges=graph_edges,
             tolerance=max(self.tolerance, plan.after.tolerance),
-            plan=plan.description(self._engine.engine),
+            plan=plan.description(self._engine),
             reason=plan.reason,
             computed_at=time.time(),
         )
@@ -82,25 +83,25 @@ class Run:
         return summary
 
     def summary(self, lists_written: int, edges_written: int, edges_stored: int) -> ComputeSummary:
-        plan, edges, seconds = self._plan, self.view.graph.weights.nnz, self._watch.seconds
+        plan, seconds = self._plan, self._watch.seconds
         seconds["compute"] += seconds["waiting"]
         seconds["write"] = seconds["all"] - seconds["waiting"]
         return ComputeSummary(
             graph=plan.after.graph,
             name=plan.after.name,
             measure=plan.measure.name,
-            engine=self._engine.engine,
+            engine=self._engine,
             parameters=json.loads(plan.after.parameters) | asdict(plan.options),
             weights=plan.after.rate_rule or None,
             pulled=self.pulled,
-            nodes=self.view.size,
-            edges=edges,
+            nodes=len(self.keys),
+            edges=self._edges,
             lists_computed=len(self.sources),
             lists_written=lists_written,
             edges_written=edges_written,
             edges_stored=edges_stored,
-            estimated_memory=int(self._engine.memory + BYTES_PER_EDGE * edges),
+            estimated_memory=self._estimated_memory,
             seconds=self._watch.rounded("pull", "compute", "write"),
-            plan=plan.description(self._engine.engine),
+            plan=plan.description(self._engine),
             reason=plan.reason,
         )

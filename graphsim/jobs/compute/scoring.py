@@ -1,12 +1,12 @@
 """Get the part of the graph that a plan needs, and score its lists. Nothing here writes."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import polars as pl
 
+from graphsim.allocator import release_freed_memory
 from graphsim.engines.influence import within_two_links
 from graphsim.engines.intent.rewriter import Preparation
 from graphsim.engines.plan import Plan, Scorer, list_length, score_blocks
@@ -14,6 +14,7 @@ from graphsim.engines.rewrites import CANDIDATES, RewriteFilter
 from graphsim.graph import Array, Graph, TopK, View, nodes_of
 from graphsim.jobs.compute.cache import Cache
 from graphsim.jobs.compute.planning import RunPlan
+from graphsim.store import catalog
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database
 from graphsim.store.layout import Side
@@ -37,8 +38,16 @@ def pull(
     # With rates, since other results share it.
     snapshot = snapshot or Snapshot(record, Puller(database, record, with_rates=True).all_edges())
     snapshot = snapshot.completed_for(puller, measure)
-    cache.keep_snapshot(snapshot)
+    if cache.is_lasting or _other_result_is_stale(database, record, plan):
+        cache.keep_snapshot(snapshot)
     return snapshot.graph_for(measure), pulled
+
+
+def _other_result_is_stale(database: Database, record: GraphRecord, plan: RunPlan) -> bool:
+    stale = {
+        (r.name, r.side) for r in catalog.results(database, record.graph) if r.is_stale(record)
+    }
+    return bool(stale - {(plan.after.name, plan.after.side)})
 
 
 def _neighborhood(puller: Puller, side: Side, plan: RunPlan) -> Graph | None:
@@ -60,37 +69,35 @@ def sources_of(plan: RunPlan, view: View, side: Side) -> Array:
     return np.arange(view.size)
 
 
-@dataclass(frozen=True)
 class Scoring:
     """Each part is worked out once, when it is first needed."""
 
-    plan: RunPlan
-    view: View
-    engine: Plan
-    bid_terms: pl.Series | None
-
-    @property
-    def k(self) -> int:
-        return list_length(self.plan.options.top_k or self.plan.measure.usual_top_k, self.view.size)
-
-    @cached_property
-    def fit(self) -> Preparation | None:
+    def __init__(
+        self, plan: RunPlan, keys: pl.Series, engine: Plan, bid_terms: pl.Series | None
+    ) -> None:
+        self._options, self._keys, self._bid_terms = plan.options, keys, bid_terms
+        self.k = list_length(plan.options.top_k or plan.measure.usual_top_k, len(keys))
+        self.fit: Preparation | None = None
         """For intent, with the model that the plan carries over, while that suits the log."""
-        prepare = self.engine.prepare
-        return prepare.reusing(self.plan.after.model) if isinstance(prepare, Preparation) else None
+        if isinstance(engine.prepare, Preparation):
+            self.fit = engine.prepare.reusing(plan.after.model)
+        self._prepare = self.fit or engine.prepare
 
     @cached_property
     def _scorer(self) -> Scorer:
-        return (self.fit or self.engine.prepare)()
+        scorer = self._prepare()
+        del self._prepare  # it holds matrices that only the preparation reads
+        release_freed_memory()
+        return scorer
 
     @cached_property
     def _rewrites(self) -> RewriteFilter:
-        return RewriteFilter(self.view.keys, self.plan.options.stem_language, self.bid_terms)
+        return RewriteFilter(self._keys, self._options.stem_language, self._bid_terms)
 
     def blocks(self, sources: Array, k: int, scheduler: str | None = None) -> Iterator[TopK]:
         """Lists of k slots, as they would be stored."""
-        options = self.plan.options
-        candidates = list_length(max(k, CANDIDATES), self.view.size) if options.rewrites else k
+        options = self._options
+        candidates = list_length(max(k, CANDIDATES), len(self._keys)) if options.rewrites else k
         if scheduler:
             from graphsim.engines.cluster import score_on_cluster
 
@@ -103,4 +110,4 @@ class Scoring:
             yield block.keeping(block.scores >= options.min_score) if options.min_score else block
 
     def longer_lists(self, sources: Array) -> TopK:
-        return TopK.joined(list(self.blocks(sources, list_length(2 * self.k, self.view.size))))
+        return TopK.joined(list(self.blocks(sources, list_length(2 * self.k, len(self._keys)))))

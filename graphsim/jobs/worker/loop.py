@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+from graphsim.allocator import release_freed_memory
 from graphsim.errors import DatabaseError, LeaseLostError, UnavailableError, describe
 from graphsim.jobs.compute.cache import Cache
 from graphsim.jobs.compute.job import current, refresh
@@ -68,6 +69,7 @@ class Worker:
             time.sleep(interval)
 
     def _report(self, report: JobReport) -> None:
+        release_freed_memory()
         log_job(report)
         self.metrics.count(report)
         self._reports.append(report)
@@ -81,6 +83,7 @@ class Worker:
     def _read_ahead(self, database: Database) -> None:
         for record in catalog.graphs(database, self._graph):
             self._guarded(record, "preload", partial(self._cache.read_ahead, database, record))
+        release_freed_memory()
 
     def _guarded(self, record: GraphRecord, job: str, work: Callable[[], None]) -> None:
         """Whatever goes wrong on one graph leaves the others served."""
