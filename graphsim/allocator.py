@@ -3,10 +3,21 @@
 import ctypes
 import sys
 
-_trim = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
+_LIBRARY = ctypes.CDLL(None) if sys.platform == "linux" else None
+_GLIBC = _LIBRARY if hasattr(_LIBRARY, "gnu_get_libc_version") else None
+_M_ARENA_MAX = -8
 
 
 def release_freed_memory() -> None:
     """glibc keeps what was freed between blocks in use, until it is asked to give that back."""
-    if _trim:
-        _trim(0)
+    if _GLIBC:
+        _GLIBC.malloc_trim(0)
+
+
+def share_one_heap() -> None:
+    """Or new threads get up to eight heaps a core, whose free ends no request gives back.
+
+    It affects the whole process, and works only before threads have started.
+    """
+    if _GLIBC:
+        _GLIBC.mallopt(_M_ARENA_MAX, 1)

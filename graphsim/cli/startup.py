@@ -1,4 +1,4 @@
-"""What shortens the wait for a command. It affects the whole process, so the API goes without."""
+"""What saves a command time or memory. It affects the whole process, so the API goes without."""
 
 import atexit
 import gc
@@ -21,6 +21,10 @@ def prepare_for(words: Sequence[str]) -> None:
     atexit.register(gc.freeze)  # spares Python a last search for garbage
     if not words or {"--help", "-h", "--dry-run"}.intersection(words):
         return
+    if words[0] == "worker":
+        from graphsim.allocator import share_one_heap
+
+        share_one_heap()
     if kind := _kind_to_load(words):
         from graphsim.jobs.compute.precompile import start_once
 

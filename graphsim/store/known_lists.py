@@ -10,11 +10,13 @@ import polars as pl
 from graphsim import progress
 from graphsim.engines.plan import blocks
 from graphsim.graph import Array, TopK, positions, sorted_positions
+from graphsim.store.batches import slices
 from graphsim.store.keys import pages as pages_of_keys
 from graphsim.store.lists import Lists
 from graphsim.threads import in_order
 
 _UNKNOWN_NODE = -1
+_SLOTS_AT_ONCE = 80_000  # as rows of keys, edges take many times the room that they do as slots
 
 
 def stored_block(stored: Lists, keys: pl.Series, k: int, sources: Array) -> TopK:
@@ -22,6 +24,11 @@ def stored_block(stored: Lists, keys: pl.Series, k: int, sources: Array) -> TopK
 
     One that is too long, or that someone has edited out of order, starts with a score of NaN.
     """
+    parts = slices(sources, max(_SLOTS_AT_ONCE // k, 1))
+    return TopK.joined([_stored_part(stored, keys, k, part) for part in parts])
+
+
+def _stored_part(stored: Lists, keys: pl.Series, k: int, sources: Array) -> TopK:
     block, source_keys = TopK.empty(sources, k), keys.gather(sources)
     edges = stored.read_mined(source_keys).sort("source", "rank")
     place = pl.int_range(1, pl.len() + 1).over("source")

@@ -3,6 +3,8 @@
 import gc
 import json
 import platform
+import subprocess
+import sys
 import weakref
 
 import numpy as np
@@ -19,6 +21,8 @@ from graphsim.store import catalog
 from graphsim.store.known_lists import KnownLists
 from graphsim.store.list_writer import ListWriter
 from graphsim.store.snapshot import Snapshot
+
+only_with_glibc = pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="it tests glibc")
 
 
 def alive(*kinds):
@@ -76,7 +80,7 @@ def test_hours_that_came_and_went_leave_nothing_in_memory(client):
     assert held == [(held[0][0], [[1, 1], [1, 1]])] * 4
 
 
-@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="other allocators need no asking")
+@only_with_glibc
 def test_freed_memory_goes_back_to_the_system_after_a_job(client):
     client.load_clicks(write_csv(FIGURE_3))
     client.compute("simrank")
@@ -94,3 +98,18 @@ def test_a_graph_of_citations_is_freed_without_a_search_for_cycles():
     graph = weakref.ref(view.graph)
     del view
     assert graph() is None
+
+
+@only_with_glibc
+def test_a_workers_threads_share_one_heap():
+    program = """
+import ctypes, threading
+from graphsim.cli.startup import prepare_for
+prepare_for(["worker"])
+thread = threading.Thread(target=bytearray, args=[10_000])
+thread.start()
+thread.join()
+ctypes.CDLL(None).malloc_stats()
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, check=True)
+    assert done.stderr.count(b"Arena ") == 1

@@ -66,7 +66,7 @@ def sources_of(plan: RunPlan, view: View, side: Side) -> Array:
         return nodes_of(view.keys, plan.keys)
     if plan.near is not None:
         return within_two_links(view, side.keys_in(plan.near))
-    return np.arange(view.size)
+    return np.arange(view.size, dtype=np.int32)
 
 
 class Scoring:
