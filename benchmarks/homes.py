@@ -29,10 +29,10 @@ def driver_for(server: RunningServer) -> neo4j.Driver:
     )
 
 
-def store_bytes() -> int:
-    """Without transaction logs."""
+def store_bytes(names: str = "*") -> int:
+    """Of the files whose names match a pattern. Transaction logs never count."""
     size = 0
-    for file in (LocalServer().folder / "data/databases/neo4j").rglob("*"):
+    for file in (LocalServer().folder / "data/databases/neo4j").rglob(names):
         with suppress(FileNotFoundError):  # the server may be running
             size += file.stat().st_size if file.is_file() else 0
     return size

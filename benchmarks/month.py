@@ -60,18 +60,19 @@ def _round(
         "worker's CPU, s": _cpu_seconds(process) - worker_before,
         "Neo4j's CPU, s": _cpu_seconds(server) - server_before,
         "store, MB": store_bytes() / MIB,
+        "its id files, MB": (store_bytes("*.id") + store_bytes("id-buffer.*")) / MIB,
     }
 
 
 def _print_row(label: str, cells: list[str]) -> None:
-    print(f"{label:<12}" + "".join(f"{cell:>24}" for cell in cells), flush=True)
+    print(f"{label:<12}" + "".join(f"{cell:>22}" for cell in cells), flush=True)
 
 
 def _print_window(last_round: int, rounds: list[Figures]) -> Figures:
     """Each figure's median and range. Returns the medians."""
     medians, cells = {}, []
     for name in rounds[0]:
-        values, digits = [figures[name] for figures in rounds], 0 if name.endswith("MB") else 2
+        values, digits = [figures[name] for figures in rounds], 1 if name.endswith("MB") else 2
         medians[name] = median = statistics.median(values)
         cells.append(f"{median:.{digits}f} ({min(values):.{digits}f}-{max(values):.{digits}f})")
     if last_round == len(rounds):
