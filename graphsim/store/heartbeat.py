@@ -15,6 +15,8 @@ def _beat() -> None:
     path, holder, address, graph, token, seconds = marshal.load(sys.stdin.buffer)
     time.sleep(seconds / BEATS_PER_TERM)
     sys.path[:] = path
+    # The driver imports these if it can, which would more than double this process's memory.
+    sys.modules.update(dict.fromkeys(["numpy", "pandas", "pyarrow"]))  # type: ignore[arg-type]
 
     from contextlib import suppress
 
