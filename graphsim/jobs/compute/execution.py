@@ -119,7 +119,9 @@ class Execution:
 
     def _edges_mined(self, writer: ListWriter) -> int:
         before = self._plan.before
-        if before and before.writing:  # a run that died left the count unknown
+        # A run that died left the count unknown, and so may a user who deleted nodes.
+        may_be_edited = self._graph.attachment or (self._plan.is_whole and not self._cache)
+        if before and (before.writing or may_be_edited):
             return self._lists.count() - self._gain_by_decisions()
         return writer.edges_gained + (before.edges if before else 0)
 
