@@ -4,9 +4,9 @@ BIN := $(VENV)/bin
 LOWEST ?= .venv-lowest
 # On the tests' small matrices, idle BLAS threads only take time from the other process.
 PYTEST = OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2
-QUICK = GRAPHSIM_DATA= $(PYTEST) --quiet -m "not database and not slow and not lengthy"
+QUICK = GRAPHSIM_DATA= $(PYTEST) --quiet -m "not database and not lengthy"
 
-.PHONY: demo test test-quick lint generate hooks test-slow test-faults test-sequences \
+.PHONY: demo test test-quick lint generate hooks test-faults test-sequences \
 	test-lowest test-newest test-install benchmarks
 
 demo: $(VENV)/.core
@@ -14,13 +14,10 @@ demo: $(VENV)/.core
 
 # Two processes, each with a Neo4j of its own.
 test: $(VENV)/.dev
-	$(PYTEST) --dist loadfile --no-loadscope-reorder -m "not slow"
+	$(PYTEST) --dist loadfile --no-loadscope-reorder
 
 test-quick: $(VENV)/.dev
 	$(QUICK)
-
-test-slow: $(VENV)/.dev
-	$(PYTEST) -m slow
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -17,6 +17,7 @@ QUICK_JAVA = (
     "-XX:+UnlockDiagnosticVMOptions",
     "-XX:-BytecodeVerificationRemote",
 )
+SLOWEST_FILES = ("test_backup.py", "test_build.py", "test_faults.py", "test_sequences.py")
 
 
 def pytest_addoption(parser):
@@ -30,8 +31,8 @@ def pytest_collection_modifyitems(items):
         if {"server", "own_server"} & set(getattr(item, "fixturenames", ())):
             item.add_marker("database")
     gc.freeze()  # or every collection would search all that the tests have imported
-    # The slowest file starts first, so that no process is left running it alone at the end.
-    items.sort(key=lambda item: item.path.name != "test_faults.py")
+    # The slowest files start first, so that no process is left running one alone at the end.
+    items.sort(key=lambda item: item.path.name not in SLOWEST_FILES)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -183,7 +183,7 @@ def test_cora_same_class_share(data, name, direction, parameters, wanted):
     assert same / 27_080 == approx(wanted, abs=0.002)
 
 
-@pytest.mark.slow
+@pytest.mark.lengthy
 def test_the_fast_engine_on_the_small_synthetic_log():
     generator = ROOT / "benchmarks/synthetic.py"
     subprocess.run([sys.executable, generator, "small", "small.tsv"], check=True)

@@ -158,7 +158,6 @@ def odd_shop():
     return write_csv(edges, name="a;b,\x1f \n.csv"), loading, {"bid_terms": bids, "name": 'a "b"'}
 
 
-@pytest.mark.slow
 def test_an_import_survives_kills_and_ends_as_transactions_do(client, cypher, own_server):
     log, loading, computing = odd_shop()
     client.load_clicks(log, **loading)
@@ -196,7 +195,6 @@ def test_an_import_survives_kills_and_ends_as_transactions_do(client, cypher, ow
             built.build_clicks(later, offline=True)
 
 
-@pytest.mark.slow
 def test_only_a_server_that_stays_empty_is_replaced(own_server, monkeypatch):
     log, take_import = write_csv(random_edges("clicks", 0)), LocalServer.take_import
     monkeypatch.setattr(build, "LEAST_IMPORTED_EDGES", 100)

@@ -195,7 +195,6 @@ def test_rival_workers_and_loads_end_in_the_clean_result(new_client):
         assert exported(client, name) == lists_of(measures.create(name), whole, 10)
 
 
-@pytest.mark.slow
 def test_batches_too_large_for_the_server_are_split(own_server, monkeypatch):
     own_server.home.mkdir()
     (own_server.home / "extra.conf").write_text("db.memory.transaction.max=4m\n")

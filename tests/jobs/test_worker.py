@@ -198,7 +198,6 @@ def test_a_failure_is_logged_and_shown_and_the_old_lists_stay(client):
     assert (result.stale, result.error, client.similar("pc")[0].key) == (False, None, "laptop")
 
 
-@pytest.mark.slow
 def test_the_worker_rides_out_a_restart_and_stops_on_sigterm(own_server, tmp_path):
     server = own_server.start()
     (tmp_path / "aura.txt").write_text(

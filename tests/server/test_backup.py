@@ -99,7 +99,6 @@ def test_a_backup_under_running_jobs_restores_into_a_new_home(
     os.kill(new_home.status().pid, signal.SIGKILL)
 
 
-@pytest.mark.slow
 @pytest.mark.timeout(900)
 def test_kills_lose_nothing_and_only_a_backup_that_opens_replaces_data(own_server):
     def kill_while(is_under_way, *words):
