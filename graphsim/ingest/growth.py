@@ -26,7 +26,7 @@ class Beginning(NamedTuple):
 def beginnings(file: InputFile, origins: Iterable[Origin]) -> dict[str, Beginning]:
     """By the `content` of those origins that the file starts with, or equals."""
     content, lengths = file.content, {}
-    if file.format == "text" and not file.within:
+    if file.format == "text":
         for origin in origins:
             # Its last mark may be that of a line that has gone on since.
             if content.marks.startswith(origin.marks[:-MARK_LENGTH]):

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from graphsim.errors import InputError
 from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.layouts.ubi import UbiSource
-from graphsim.ingest.opening.files import Precedent, Span, Stamp
+from graphsim.ingest.opening.files import InputFile, Precedent, Span, Stamp
 
 
 class Origin(NamedTuple):
-    """A file as it was named: an archive, not its members."""
+    """A file as it was named: an archive, and of its members only those that continue a log."""
 
     name: str
     path: str | None
@@ -29,6 +29,7 @@ class Origin(NamedTuple):
     """The bytes that the load counted, where other loads had counted the rest."""
     header: list[str] | None = None
     events: list[str] | None = None
+    is_member: bool = False
 
     @property
     def stamp(self) -> Stamp:
@@ -50,24 +51,30 @@ def log_name(file: str) -> str:
 def origins_of(sources: list[Source], read: list[Source]) -> list[Origin]:
     """`read` are the sources that were not skipped."""
     found: dict[Path, Origin] = {}
-    counted = {id(source) for source in read}
+    counted = set(read)
     for source in sources:
-        given, counts = source.file.within or source.file, id(source) in counted
+        given, counts = source.file.within or source.file, source in counted
         if counts or (isinstance(source, UbiSource) and given.path not in found):
-            found[given.path] = _origin(source, counts)
-    return list(found.values())
+            origin = _named(given, counts)
+            found[given.path] = origin if source.file.within else _as_read(origin, source)
+    members = [
+        _as_read(_named(source.file, True)._replace(is_member=True), source)
+        for source in read
+        if source.file.within and source.spans
+    ]
+    return [*found.values(), *members]
 
 
-def _origin(source: Source, counts: bool) -> Origin:
-    given = source.file.within or source.file
-    path = str(given.path.absolute()) if given.stamp else None
-    size, modified = given.stamp or (0, 0)
-    origin = Origin(given.name, path, size, modified, given.digest, counts)
-    if source.file.within:
-        return origin
+def _named(file: InputFile, counts: bool) -> Origin:
+    path = str(file.path.absolute()) if file.stamp else None
+    size, modified = file.stamp or (0, 0)
+    return Origin(file.name, path, size, modified, file.digest, counts)
+
+
+def _as_read(origin: Origin, source: Source) -> Origin:
     return origin._replace(
-        length=given.content.length,
-        marks=given.content.marks,
+        length=source.file.content.length,
+        marks=source.file.content.marks,
         spans=source.spans,
         header=source.header,
         events=source.events,

@@ -47,14 +47,14 @@ def forget_marks(cypher, client):
         cypher(f"{match} WHERE l.revision = $number SET l.origins = $text", **values)
 
 
-@pytest.mark.parametrize("way", ["rename", "copytruncate", "gzip"])
+@pytest.mark.parametrize("way", ["rename", "copytruncate", "gzip", "zip"])
 def test_a_log_that_grew_and_was_rotated_counts_once(client, log, counts, way):
     assert counts() == {"a": 1}
     append(log, "b,x,2\n")
     rotated = rotate(log, 1, way)
     append(log, f"{HEADER}a,x,10\n")
     assert counts() == counts() == {"a": 11, "b": 2}
-    rotated = rotated if way == "gzip" else compress(rotated)
+    rotated = rotated if "zip" in way else compress(rotated)
     assert counts() == {"a": 11, "b": 2}
     assert len(client.unload(rotated)) == 2 and counts() == {"a": 10}
 

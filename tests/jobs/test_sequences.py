@@ -34,7 +34,7 @@ QUERIES = st.sampled_from(["camera", "laptop", "phone", "tablet"])
 ANY_QUERY = QUERIES | st.just("unseen")
 CLICKS = st.lists(st.tuples(QUERIES, st.sampled_from("xyz")), min_size=1, max_size=4)
 SOMETIMES = st.sampled_from([False, False, True])
-WAYS = ["rename", "copytruncate", "gzip"]
+WAYS = ["rename", "copytruncate", "gzip", "zip"]
 PICK = st.integers(0, 9)
 
 
@@ -216,13 +216,14 @@ class Logs(Machine):
     def grow_and_rotate(self, clicks, way, worker_misses_it):
         self.grow(clicks, ends_mid_line=False, worker_misses_it=True)
         log = self.logs[-1]
+        way = "gzip" if way == "zip" and not log.has_header else way
         loses_header = way == "copytruncate" and self.was_loaded(log)
         self.logs.append(Log(log.path, has_header=not loses_header))
         log.path = rotate(log.path, len(self.logs), way)
         if not worker_misses_it:
             self.watch()
 
-    @precondition(lambda self: len(self.logs) > 1 and self.logs[-2].path.suffix != ".gz")
+    @precondition(lambda self: len(self.logs) > 1 and self.logs[-2].path.suffix[1:].isdecimal())
     @rule()
     def compress_later(self):
         self.logs[-2].path = compress(self.logs[-2].path)

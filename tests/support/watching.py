@@ -4,6 +4,7 @@ import gzip
 import os
 import shutil
 import time
+import zipfile
 
 from support.samples import stored_edges
 
@@ -14,12 +15,17 @@ def append(file, text):
 
 
 def rotate(file, number, way):
-    """By "rename", "copytruncate" or "gzip". Returns the rotated file."""
+    """By "rename", "copytruncate", "gzip" or "zip". Returns the rotated file."""
     rotated = file.with_name(f"{file.name}.{number}")
     if way == "copytruncate":
         shutil.copyfile(file, rotated)
         os.truncate(file, 0)
         return rotated
+    if way == "zip":
+        with zipfile.ZipFile(packed := rotated.with_name(f"{rotated.name}.zip"), "w") as archive:
+            archive.write(file, file.name)
+        file.unlink()
+        return packed
     file.rename(rotated)
     return compress(rotated) if way == "gzip" else rotated
 

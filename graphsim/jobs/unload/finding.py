@@ -4,13 +4,13 @@ import logging
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
 
 from graphsim.errors import InputError, NotFoundError, UsageError
 from graphsim.ingest import growth, origins
-from graphsim.ingest.opening import Given, named_files
+from graphsim.ingest.opening import Given, find_files, named_files
 from graphsim.ingest.opening.files import InputFile, some_of
 from graphsim.ingest.opening.frames import name_of
 from graphsim.ingest.options import stored_options
@@ -51,18 +51,23 @@ class GivenFiles:
     def copy_of(self, origin: Origin, load: LoadRecord) -> InputFile:
         """The content that was loaded: from one of these, or from the file that was read then."""
         path = Path(origin.path or "")
-        for file in chain(self.opened, _rotated(path) if origin.path else ()):
+        for candidate in chain(self.opened, _rotated(path) if origin.path else ()):
             with suppress(InputError):  # an unreadable file is not the one
-                if beginning := growth.beginnings(file, [origin]).get(origin.content):
-                    limit = beginning.length if file.format == "text" else None
-                    return InputFile(
-                        origin.name, file.path, limit=limit, precedent=origin.precedent
-                    )
+                for file in self._with_members(candidate):
+                    if beginning := growth.beginnings(file, [origin]).get(origin.content):
+                        limit = beginning.length if file.format == "text" else None
+                        precedent = origin.precedent
+                        return replace(file, name=origin.name, limit=limit, precedent=precedent)
         raise InputError(
             f"The rows of load {load.revision} were not kept, and {origin.name} has "
             f"{'changed' if path.is_file() else 'gone'} since. Nothing was changed. Give a copy "
             "of it as it was loaded, or load the right files again with --replace."
         )
+
+    def _with_members(self, file: InputFile) -> Iterator[InputFile]:
+        yield file
+        if file.is_archive:
+            yield from find_files([file], self.scratch)
 
 
 def _is_missing(name: str) -> bool:
@@ -114,7 +119,8 @@ def choose(
 
 
 def _check_all_named(load: LoadRecord, named: int) -> None:
-    files = [origin.name for origin in origins.from_json(load.origins) if origin.counts]
+    read_from = origins.from_json(load.origins)
+    files = [origin.name for origin in read_from if origin.counts and not origin.is_member]
     if named < len(files := files or load.files):
         raise UsageError(
             f"Load {load.revision} read {some_of(files)} together, and is taken back whole. Name "
@@ -135,11 +141,11 @@ class _Index:
     def loads_of(self, file: GivenFile) -> list[LoadRecord]:
         """One, or several where the file was loaded part by part as it grew."""
         if file.opened:
-            parts = parts_of(file.opened, self._loaded)
-            if is_no_coincidence(file.opened, parts):
-                return _one_copy(parts)
-            if found := self._of_earlier_release(file.opened):
-                return [found]
+            found = self._by_content(file.opened)
+            if found := found + self._by_members(file.opened, found):
+                return found
+            if load := self._of_earlier_release(file.opened):
+                return [load]
         at_path = [load for origin, load in self._loaded if origin.is_at(file.path)]
         present = [load for load in at_path if not load.fate]
         if len(at_path) > 1 and present:
@@ -154,6 +160,19 @@ class _Index:
         if self._by_digest and file.opened:
             cause += ", unless an earlier graphsim did, with options; only --replace undoes that"
         raise NotFoundError(f"{cause}. {_SEE_STATUS}")
+
+    def _by_content(self, file: InputFile) -> list[LoadRecord]:
+        parts = parts_of(file, self._loaded)
+        return _one_copy(parts) if is_no_coincidence(file, parts) else []
+
+    def _by_members(self, archive: InputFile, its_loads: list[LoadRecord]) -> list[LoadRecord]:
+        """A log that was rotated into an archive may have been loaded before that."""
+        logs = {origin.content for origin, _ in loaded_files(its_loads) if origin.is_member}
+        if not archive.is_archive or (its_loads and not logs):
+            return []
+        members = find_files([archive], self._scratch)
+        wanted = [member for member in members if member.digest in logs or not its_loads]
+        return [load for member in wanted for load in self._by_content(member)]
 
     def _of_earlier_release(self, file: InputFile) -> LoadRecord | None:
         """Those loads know a file only by a digest of its content and of how it was read."""

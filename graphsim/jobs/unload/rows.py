@@ -58,7 +58,9 @@ def _sources(
     if not load.files:
         raise InputError(f"Load {load.revision} is a partition, and has no file. {START_ANEW}")
     read_from = origins.from_json(load.origins)
-    paths: list[Given] = [given.copy_of(origin, load) for origin in read_from]
+    paths: list[Given] = [
+        given.copy_of(origin, load) for origin in read_from if not origin.is_member
+    ]
     if load.options is None:  # an earlier release noted only the names, as they were typed
         paths = [*given.opened, *(Path(name) for name in load.files if Path(name).is_file())]
     opened = open_sources(open_files(paths, options, scratch), options, scratch) if paths else []

@@ -68,7 +68,7 @@ class HistoryReader:
             options=stored_options(Kind(record.kind), examples[-1].options if examples else None),
             files=files,
             stamps={(Path(o.path), o.stamp) for o, _ in files if o.path},
-            precedents={log_name(o.name): o.precedent for o, _ in files},
+            precedents={log_name(o.name): o.precedent for o, _ in files if any(o.precedent)},
         )
 
     def _read_past(self, database: Database) -> None:
