@@ -61,7 +61,9 @@ def as_text(settings: Settings) -> str:
 
 
 def neo4j_conf(release: Release, port: int, extra: Settings) -> str:
-    page_cache = machine.size_from_environment("GRAPHSIM_PAGECACHE", machine.total_memory() // 5)
+    # The system caches the store's files too, and gives that memory back when a job needs it.
+    usual_cache = min(machine.total_memory() // 5, GIB)
+    page_cache = machine.size_from_environment("GRAPHSIM_PAGECACHE", usual_cache)
     settings = {
         "dbms.usage_report.enabled": "false",
         "server.default_listen_address": "127.0.0.1",
