@@ -38,7 +38,7 @@ def counts(client, cypher):
 
 
 def forget_marks(cypher, client):
-    """Leave the loads' records as release c737261 wrote them."""
+    """Leave the loads' records as earlier releases wrote them."""
     match = "MATCH (l:GraphsimLoad {graph: $graph})"
     for number, text in cypher(f"{match} RETURN l.revision, l.origins", graph=client.graph):
         kept = ("name", "path", "size", "modified", "content", "counts")

@@ -20,7 +20,7 @@ from support.running import ROOT, command_line, cypher_on, run_cli
 
 import graphsim
 from graphsim.errors import DatabaseError, UsageError
-from graphsim.server import LocalServer, config, fetch, releases
+from graphsim.server import LocalServer, config, fetch
 from graphsim.server.java import find_java
 from graphsim.server.releases import DEFAULT, Release, chosen_release
 
@@ -165,7 +165,7 @@ def test_a_half_finished_download_is_mended_and_a_wrong_jar_refused(server, tmp_
 
 def test_the_page_cache_is_small_unless_it_is_set(monkeypatch):
     def megabytes():
-        text = config.neo4j_conf(releases.DEFAULT, 7687, [])
+        text = config.neo4j_conf(DEFAULT, 7687, [])
         return int(text.partition("server.memory.pagecache.size=")[2].partition("m")[0])
 
     monkeypatch.delenv("GRAPHSIM_PAGECACHE")
