@@ -60,6 +60,8 @@ class LoadKeywords(ReadKeywords, total=False):
 class ClickKeywords(LoadKeywords, total=False):
     preset: Literal["aol", "orcas", "ubi", "ads", "search-console"] | None
     """A known layout."""
+    user: str | int | None
+    """Column of who clicked, or none. intent counts each person once."""
     impressions: str | int | None
     """Column of the impressions, or none."""
     position: str | int | None

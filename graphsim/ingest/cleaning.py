@@ -1,20 +1,31 @@
 """Cleaning that needs a whole load: near-duplicate and rare queries, and oversized baskets."""
 
 from collections import Counter
-from pathlib import Path
+from collections.abc import Callable
 
 import polars as pl
 
-from graphsim.ingest.options import ClickOptions
+from graphsim.ingest.options import ClickOptions, LoadOptions
 from graphsim.ingest.spill import Spill
 from graphsim.text import Language
 
+Cleaning = Callable[[pl.DataFrame], pl.DataFrame]
+"""Renames or removes the sources in any table of the load's rows."""
 
-def cleaned(edges: Spill, options: ClickOptions, scratch: Path, left_out: Counter[str]) -> Spill:
+
+def cleaning(edges: Spill, options: LoadOptions, left_out: Counter[str]) -> Cleaning | None:
+    if edges.is_empty:
+        return None
+    if isinstance(options, ClickOptions) and (options.merge_duplicates or options.min_clicks):
+        return _of_queries(edges, options, left_out)
+    if most := getattr(options, "max_basket", None):
+        return _of_baskets(edges, most, left_out)
+    return None
+
+
+def _of_queries(edges: Spill, options: ClickOptions, left_out: Counter[str]) -> Cleaning:
     """As in Co-HITS: merge near-duplicate queries, then drop rare ones."""
     totals = [part.group_by("source").agg(pl.col("weight").sum()) for part in edges]
-    if not totals:
-        return edges
     queries = pl.concat(totals).sort("weight", "source", descending=[True, False])
     group = queries["source"]
     if options.merge_duplicates:
@@ -27,17 +38,11 @@ def cleaned(edges: Spill, options: ClickOptions, scratch: Path, left_out: Counte
         .select("source", spelling=pl.col("source").first().over("group"))
     )
     left_out += Counter({"queries below --min-clicks": len(queries) - len(kept)})
-    result = Spill(scratch, ["source", "target"])
-    for part in edges:
-        result.add(part.join(kept, on="source").with_columns(source="spelling").drop("spelling"))
-    return result
+    return lambda part: part.join(kept, "source").with_columns(source="spelling").drop("spelling")
 
 
-def without_large_baskets(edges: Spill, most: int, scratch: Path, left_out: Counter[str]) -> Spill:
-    result = Spill(scratch, ["source", "target"])
-    for part in edges:
-        is_large = pl.len().over("source") > most
-        large = part.filter(is_large)["source"].n_unique()
-        left_out += Counter({f"baskets of over {most:,} items": large})
-        result.add(part.remove(is_large))
-    return result
+def _of_baskets(edges: Spill, most: int, left_out: Counter[str]) -> Cleaning:
+    sizes = (part.group_by("source").len() for part in edges)
+    large = pl.concat(part.filter(pl.col("len") > most) for part in sizes)
+    left_out += Counter({f"baskets of over {most:,} items": len(large)})
+    return lambda part: part.join(large, "source", how="anti")

@@ -10,11 +10,12 @@ from pathlib import Path
 import polars as pl
 
 from graphsim import progress
-from graphsim.ingest.cleaning import cleaned, without_large_baskets
+from graphsim.ingest import people
+from graphsim.ingest.cleaning import cleaning
 from graphsim.ingest.layouts.source import Source, counted
 from graphsim.ingest.numbers import NumberReader
 from graphsim.ingest.opening.files import BAD_ROWS_PREFIX, some_of
-from graphsim.ingest.options import ClickOptions, LoadOptions
+from graphsim.ingest.options import LoadOptions
 from graphsim.ingest.rows import BadRows, checked_edges
 from graphsim.ingest.spill import Spill
 from graphsim.kinds import Kind
@@ -45,6 +46,17 @@ class Log:
     ratings: int = 0
     left_out: Counter[str] = field(default_factory=Counter)
     """Beyond what each file left out."""
+    by_user: Spill = field(init=False)
+    """The clicks of the rows that have a user."""
+
+    def __post_init__(self) -> None:
+        self.by_user = people.clicks_by_user(self.scratch, by_day=False)
+
+    def busiest_user(self) -> people.BusiestUser | None:
+        if self.by_user.is_empty:
+            return None
+        all_clicks = self.total_weight or sum(float(part["weight"].sum()) for part in self.edges)
+        return people.busiest_user(self.by_user, all_clicks)
 
     def tables(self) -> Iterator[tuple[str, pl.DataFrame]]:
         """Parts named "edges", "sources" and "targets", each in key order."""
@@ -91,6 +103,8 @@ class Log:
                 f"{self.clicked_pairs:,}. Where that is most of a graph, every pair weighs its "
                 "share of the query's clicks; otherwise these have the rate 1"
             )
+        if (user := self.busiest_user()) and user.dominates:
+            remarks.append(user.note())
         queries, results = self.nodes["queries"], self.nodes["results"]
         has_one_each = self.pairs == queries > results
         if is_whole_graph and (has_one_each or 0 < results <= min(3, queries / 10)):
@@ -106,6 +120,13 @@ class Log:
             clicked = edges.filter(pl.col("weight") > 0)
             return not len(edges) or (column in edges.columns and not clicked[column].has_nulls())
 
+        if "user" in edges.columns:
+            self.by_user.add(
+                edges.filter(pl.col("user").is_not_null(), pl.col("weight") > 0).select(
+                    "user", "source", "target", "weight"
+                )
+            )
+            edges = edges.drop("user")
         self.rows += len(edges)
         self.preview += (
             edges[: PREVIEW_ROWS - len(self.preview)].select(pl.exclude("^rate_.*$")).to_dicts()
@@ -130,10 +151,8 @@ def read_log(sources: list[tuple[Source, int]], options: LoadOptions, scratch: P
         mapped & {"rate", "ctr", "position"} and not result.has_rates
     ):
         log.warning("Some clicked rows lack impressions, a position or a rate, so none is used")
-    if isinstance(options, ClickOptions) and (options.merge_duplicates or options.min_clicks):
-        result.edges = cleaned(result.edges, options, scratch, result.left_out)
-    if most := getattr(options, "max_basket", None):
-        result.edges = without_large_baskets(result.edges, most, scratch, result.left_out)
+    if clean := cleaning(result.edges, options, result.left_out):
+        result.edges, result.by_user = result.edges.mapped(clean), result.by_user.mapped(clean)
     for reason, count in result.left_out.items():
         log.warning("Left out %s: %s", reason, f"{count:,}")
     return result

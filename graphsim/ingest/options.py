@@ -119,6 +119,7 @@ class ClickOptions(LoadOptions):
     preset: Literal["aol", "orcas", "ubi", "ads", "search-console"] | None = parameter(
         None, "A known layout."
     )
+    user: str | None = _column("Column of who clicked, or none. intent counts each person once.")
     impressions: str | None = _column("Column of the impressions, or none.")
     position: str | None = _column("Column of the position, from 1, or none.")
     rate: str | None = _column("Column of the expected click rate, or none.")

@@ -1,7 +1,7 @@
 """Sum and sort more rows than fit in memory, through files."""
 
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import polars as pl
@@ -28,6 +28,17 @@ class Spill:
         self._waiting.append(rows)
         if sum(map(len, self._waiting)) >= ROWS_IN_MEMORY:
             self._flush()
+
+    @property
+    def is_empty(self) -> bool:
+        return not self._runs and not any(map(len, self._waiting))
+
+    def mapped(self, change: Callable[[pl.DataFrame], pl.DataFrame]) -> "Spill":
+        """A new one, with each part changed."""
+        changed = Spill(self._scratch, self._keys, self._repeats)
+        for part in self:
+            changed.add(change(part))
+        return changed
 
     def __iter__(self) -> Iterator[pl.DataFrame]:
         """Parts of bounded size. All rows with the same first key are in one part."""

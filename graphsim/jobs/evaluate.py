@@ -32,6 +32,7 @@ from graphsim.store.database import Database
 from graphsim.store.pull import Puller
 
 _PAPER_TRUTHS = ("classes", "related", "texts")
+_BY_PEOPLE = "In held-out agreement, each person counts once for a query, for every measure."
 _TRUTHS = {Kind.CLICKS: ("judgments", "categories"), Kind.ITEMS: ()}
 
 
@@ -60,7 +61,9 @@ def evaluate(
         if any(spec.measure and spec.measure.uses_titles for spec in specs):
             graph = graph.with_texts(*puller.texts(), adding=False)
         if kind is Kind.CLICKS:
-            evaluate_agreement(evaluation, graph, specs, options, later)
+            if record.person_salt:
+                evaluation.notes.append(_BY_PEOPLE)
+            evaluate_agreement(evaluation, puller.by_people(graph), specs, options, later)
             evaluate_clicks(
                 evaluation, graph, specs, options, bid_terms(database, record), **truths
             )
@@ -107,7 +110,8 @@ def _later_clicks(
             f"--later-graph must name another click graph, and {other.graph!r} is none."
         )
     attached.check_nodes(database, other.layout)
-    return Puller(database, other).whole()
+    puller = Puller(database, other)
+    return puller.by_people(puller.whole())
 
 
 def _read_clicks(database: Database, record: GraphRecord, path: str) -> Graph:

@@ -35,6 +35,8 @@ class Measure(Parameters):
     usual_top_k: ClassVar[int] = 10
     uses_rates: ClassVar[bool] = False
     uses_titles: ClassVar[bool] = False
+    counts_people: ClassVar[bool] = False
+    """Where a log says who clicked, each person counts once for a query."""
     scores_unlinked: ClassVar[bool] = False
     """A node without edges gets a list too, by its text."""
     needs_shared_neighbor: ClassVar[bool] = False

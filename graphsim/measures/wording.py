@@ -33,7 +33,7 @@ class Intent(Measure):
     kinds = frozenset({Kind.CLICKS})
     either_side = False
     usual_top_k = 5
-    scores_unlinked = is_estimate = True
+    scores_unlinked = is_estimate = counts_people = True
 
     confidence: float = parameter(0.5, "Keep rewrites above this chance.", at_least=0, below=1)
     seed: int = parameter(0, "Seed of the coin that hides clicks for the fit.", at_least=0)

@@ -64,6 +64,13 @@ class GraphRecord:
     next_expiry: float | None = None
     error: str | None = None
     """Why the worker could not finish a load, or subtract one."""
+    person_salt: str | None = None
+    """The key with which users' ids are hashed. None until a load has users."""
+
+    @property
+    def excess_owner(self) -> str:
+        """The owner of the journal batches in which store/people.py saves its sums."""
+        return f"excess/{self.revision}"
 
     @property
     def needs_impression_check(self) -> bool:
@@ -127,6 +134,11 @@ class LoadRecord:
     """
 
     @property
+    def part_owners(self) -> list[str]:
+        """The owners of the journal batches that stay for as long as the load does."""
+        return [part_owner(self.id, None)]
+
+    @property
     def is_removal(self) -> bool:
         return self.mode == "remove"
 
@@ -137,6 +149,10 @@ class LoadRecord:
 
     def save(self) -> Statement:
         return statement("catalog/save_load", record=asdict(self))
+
+
+def part_owner(load_id: str, day: str | None) -> str:
+    return f"{load_id}/{day or 'all'}"
 
 
 @dataclass(frozen=True)

@@ -12,13 +12,14 @@ from typing import NamedTuple
 import polars as pl
 
 from graphsim.store import catalog
-from graphsim.store.batches import in_batches
+from graphsim.store.batches import in_batches, read_batches, slices
 from graphsim.store.database import Database, Row
 from graphsim.store.lease import Lease
 from graphsim.store.statements import Statement, statement
 
 BATCH_ROWS = 20_000
 _LEAST_KEPT_PAIRS = 500_000
+_BATCHES_PER_READ = 10
 
 
 class Batch(NamedTuple):
@@ -37,7 +38,7 @@ class Changes(NamedTuple):
 
 
 class Journal:
-    """The batches of one owner: a load, or a list of bid terms."""
+    """The batches of one owner, such as a load or a list of bid terms."""
 
     def __init__(self, database: Database, graph: str, owner: str) -> None:
         self._database = database
@@ -51,6 +52,9 @@ class Journal:
             self._added += 1
 
         in_batches(add_rows, len(table), BATCH_ROWS, cuts=source_ends(table))
+
+    def clear(self, lease: Lease) -> None:
+        lease.repeat(statement("journal/clear", **self._identity), limit=50)
 
     def batches(self, *steps: str) -> list[Batch]:
         rows = self._database.read(statement("journal/list", steps=list(steps), **self._identity))
@@ -66,6 +70,17 @@ class Journal:
     def advance(self, batch: Batch, done: int) -> Statement:
         """To be committed together with the rows up to `done`."""
         return statement("journal/advance", position=batch.position, done=done, **self._identity)
+
+
+def files_of(database: Database, graph: str, owners: list[str], step: str) -> list[bytes]:
+    """One step's batches of many owners, each as the bytes of a Parquet file."""
+
+    def read(batches: list[Row]) -> list[Row]:
+        return database.read(statement("journal/read_many", graph=graph, batches=batches))
+
+    listing = statement("journal/list_of_owners", graph=graph, owners=owners, step=step)
+    pages = read_batches(read, slices(database.read(listing), _BATCHES_PER_READ))
+    return [row["data"] for page in pages for row in page]
 
 
 def _batch(position: int, step: str, rows: pl.DataFrame) -> Row:
@@ -123,9 +138,10 @@ def trim(lease: Lease, graph: catalog.GraphRecord | None) -> None:
     if graph:
         revisions = [result.revision for result in catalog.results(lease.database, graph.graph)]
         oldest = min([graph.applied, graph.co_occurs_revision or graph.applied, *revisions])
-        keep, pairs = [graph.bid_terms or ""], 0
+        keep, pairs = [graph.bid_terms or "", graph.excess_owner], 0
         for load in reversed(catalog.loads(lease.database, graph.graph)):
             pairs += load.pairs
+            keep += load.part_owners
             is_news = load.revision > oldest and pairs <= most_kept_pairs(graph)
             if load.revision > graph.applied or load.expires_at or (load.keeps_changes and is_news):
                 keep.append(load.id)

@@ -10,7 +10,7 @@ from graphsim import machine, progress
 from graphsim.errors import TooLargeError
 from graphsim.graph import BYTES_PER_EDGE, Graph, NumberedEdges, sorted_positions
 from graphsim.kinds import SHARE_RULE
-from graphsim.store import edges, keys
+from graphsim.store import edges, keys, people
 from graphsim.store.batches import read_batches
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database
@@ -48,6 +48,13 @@ class Puller:
         return self._with_rates(
             edges.read_pairs(self._database, side, wanted, "pull/pairs", numbers, rate=self._rate)
         )
+
+    def excess(self) -> pl.DataFrame:
+        return people.excess(self._database, self.record)
+
+    def by_people(self, graph: Graph) -> Graph:
+        """A pulled graph with each person counted once, where the loads say who clicked."""
+        return people.without_excess(graph, self.excess())
 
     def texts(self) -> tuple[pl.DataFrame, pl.DataFrame]:
         """The key and text of every source, and of every target."""

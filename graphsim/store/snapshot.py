@@ -10,6 +10,7 @@ from graphsim.kinds import SHARE_RULE
 from graphsim.measures import Measure
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.journal import Changes
+from graphsim.store.people import without_excess
 from graphsim.store.pull import Puller
 
 
@@ -19,6 +20,8 @@ class Snapshot:
     edges: NumberedEdges
     texts: tuple[pl.DataFrame, ...] = ()
     """Each node's key and text, for as many sides as a measure has needed, sources first."""
+    excess: pl.DataFrame | None = None
+    """The clicks beyond one a person, once a measure has needed them."""
 
     def can_follow(self, record: GraphRecord, changes: Changes) -> bool:
         """Whether the changes lead from this very state, and not from a namesake's, to `record`."""
@@ -46,7 +49,8 @@ class Snapshot:
         sides = self.record.layout.sides
         needed = sides if measure.uses_titles else sides[:1] if measure.scores_unlinked else []
         missing = map(puller.texts_of, needed[len(self.texts) :])
-        return replace(self, texts=(*self.texts, *missing))
+        excess = puller.excess() if measure.counts_people and self.excess is None else self.excess
+        return replace(self, texts=(*self.texts, *missing), excess=excess)
 
     def graph_for(self, measure: Measure) -> Graph:
         """All that the measure reads, from a snapshot that was completed for it."""
@@ -54,6 +58,8 @@ class Snapshot:
             graph = Graph.from_numbered(self.edges, self.record.rate_rule)
         else:
             graph = Graph.from_numbered(self.edges.without_rates(), SHARE_RULE)
+        if measure.counts_people and self.excess is not None:
+            graph = without_excess(graph, self.excess)
         if measure.uses_titles:
             return graph.with_texts(self.texts[0], self.texts[-1], adding=True)
         return graph.with_sources(self.texts[0]["key"]) if measure.scores_unlinked else graph
@@ -62,7 +68,8 @@ class Snapshot:
     def memory(self) -> int:
         edges = self.edges
         keys = (edges.source_keys, edges.target_keys)[: len(self.record.layout.sides)]
-        texts = [*keys, *(column for table in self.texts for column in table)]
+        tables = self.texts if self.excess is None else (*self.texts, self.excess)
+        texts = [*keys, *(column for table in tables for column in table)]
         # Polars counts a text's bytes, but not the 16 that refer to them.
         in_texts = sum(column.estimated_size() + 16 * len(column) for column in texts)
         return int(edges.rows.estimated_size() + in_texts)

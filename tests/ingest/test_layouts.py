@@ -61,7 +61,7 @@ class TestCounts:
         header = ",user_id,year,click_time,price,click_position,dwell_ms,stamp,qid"
         summary = dry_run(f"{header},query,url\n0,7,2026,12,5,2,40,1700000000,3,a,x\n")
         assert summary.total_weight == 1 and not said(summary)
-        assert summary.files[0].unread == ["column 1", *header.split(",")[1:]]
+        assert summary.files[0].unread == ["column 1", *header.split(",")[2:]]
 
     def test_in_a_log_of_single_clicks_it_is_only_pointed_out(self):
         summary = dry_run("at,query,url,segment\n10:02:41,a,x,3\n10:07:00,a,x,2\n")

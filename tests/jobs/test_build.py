@@ -25,7 +25,7 @@ ODD_KEYS = [
     'say "hi"', '"', "a,b;c", "back\\", '\\"', "two\nlines", "cr\rlf\r\nend", "tab\there", "007",
     "😀 ü", "\uffffend", "un\x1fit", "=1+1", "1e5", "null", "x" * 7000,
 ]  # fmt: skip
-DIFFERING = {"id", "owner", "bid_terms", "follows", "next_expiry"}
+DIFFERING = {"id", "owner", "bid_terms", "follows", "next_expiry", "person_salt"}
 
 
 def comparable(properties):
@@ -33,7 +33,7 @@ def comparable(properties):
     plain = {}
     for name, value in properties.items():
         if name == "data":
-            value = pl.read_parquet(io.BytesIO(bytes(value))).rows()
+            value = pl.read_parquet(io.BytesIO(bytes(value))).drop("person", strict=False).rows()
         plain[name] = "some" if name in DIFFERING or name.endswith("_at") else repr(value)
     return sorted(plain.items())
 
@@ -97,6 +97,11 @@ def with_positions():
     return write_csv(rows, ("query", "ad", "clicks", "impressions", "position"))
 
 
+def with_users():
+    rows = [(f"u{at % 7}", *edge) for at, edge in enumerate(shop_edges(0, clicks=600) * 3)]
+    return write_csv(rows, ("user", "query", "ad", "clicks"))
+
+
 def ratings():
     rows = [(a, b, weight / 2) for a, b, weight in random_edges("items", 3)]
     return write_csv([*rows, ("n001", "disliked", 0)], ("user", "item", "rating"))
@@ -120,6 +125,7 @@ CASES = {
     "texts of queries": lambda: (
         "clicks", with_impressions([9]), titled("clicks"), "text-diffusion", {"min_score": 0.2},
     ),
+    "users": lambda: ("clicks", with_users(), {}, "intent", {}),
     "item graph": lambda: (
         "items", ratings(), {"co_occurs": True, **titled("items")}, None, {"top_k": 3},
     ),

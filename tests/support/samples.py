@@ -17,6 +17,10 @@ from graphsim.ingest.log import read_log
 from graphsim.ingest.options import ClickOptions
 from graphsim.ingest.sources import open_files, open_sources
 from graphsim.kinds import Kind
+from graphsim.measures import Intent
+from graphsim.store import catalog
+from graphsim.store.pull import Puller
+from graphsim.store.snapshot import whole_graph
 
 FIGURE_3 = [
     ("pc", "hp"), ("camera", "hp"), ("camera", "bestbuy"), ("digital camera", "hp"),
@@ -127,3 +131,14 @@ def stored_edges(cypher, graph, label="Query", type="CLICKED"):
     text = f"""MATCH (a:{label} {{graph: $graph}})-[r:{type}]->(b) WHERE a.key IS NOT NULL
         RETURN a.key, b.key, properties(r) ORDER BY a.key, b.key"""
     return cypher(text, graph=graph)
+
+
+def counted_clicks(client):
+    """The clicks that `intent` learns from, by pair."""
+    database = client._database()
+    graph = whole_graph(Puller(database, catalog.graph(database, client.graph)), Intent())
+    edges = graph.weights.tocoo()
+    pairs = zip(
+        graph.source_keys.gather(edges.row), graph.target_keys.gather(edges.col), strict=True
+    )
+    return dict(zip(pairs, edges.data.tolist(), strict=True))

@@ -41,6 +41,8 @@ class FileLayout:
     assumption: str | None = None
     """Said unless --source, or a header in place of the positions, overrules it."""
     knows_every_column: bool = False
+    has_users: bool = True
+    """Otherwise a column such as "Customer ID" is the advertiser, and not who clicked."""
     meanings: tuple[Meaning, ...] = ()
     left_out: tuple[Rule, ...] = ()
     remarks: tuple[Rule, ...] = ()
@@ -149,7 +151,7 @@ _AOL = replace(
     _CLICKS,
     preset="aol",
     signatures=(names("anonid clickurl"),),
-    positions={"source": 2, "target": 5},
+    positions={"user": 1, "source": 2, "target": 5},
     knows_every_column=True,
 ).leaving_out(
     Rule("searches without a click", trimmed("target") == ""),
@@ -175,17 +177,21 @@ UBI = replace(
 )
 """Events are joined to their queries, so ubi.py reads them."""
 
-_REPORT = _CLICKS.with_roles(
-    _key("source", called.QUERY, called.MORE_QUERY, ordered=True),
-    _key(
-        "target",
-        (*names("finalurl landingpage page url"), *called.RESULT, "adgroup"),
-        (*called.MORE_RESULT, *called.AD_GROUP, "adgroupid"),
-        ordered=True,
-    ),
-).leaving_out(
-    Rule("anonymised queries", (trimmed("source") == "") & ~is_unnamed("target")),
-    Rule("rows without a result", is_unnamed("target") & (pl.col("target").is_not_null())),
+_REPORT = (
+    replace(_CLICKS, has_users=False)
+    .with_roles(
+        _key("source", called.QUERY, called.MORE_QUERY, ordered=True),
+        _key(
+            "target",
+            (*names("finalurl landingpage page url"), *called.RESULT, "adgroup"),
+            (*called.MORE_RESULT, *called.AD_GROUP, "adgroupid"),
+            ordered=True,
+        ),
+    )
+    .leaving_out(
+        Rule("anonymised queries", (trimmed("source") == "") & ~is_unnamed("target")),
+        Rule("rows without a result", is_unnamed("target") & (pl.col("target").is_not_null())),
+    )
 )
 
 _ADS = replace(

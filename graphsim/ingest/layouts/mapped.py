@@ -16,6 +16,7 @@ from graphsim.ingest.layouts.known import TOTALS, FileLayout, is_unnamed
 from graphsim.ingest.layouts.list_cells import ListCells, list_cells
 from graphsim.ingest.layouts.names import simple, words
 from graphsim.ingest.layouts.source import Rule, Source, Tally, trimmed
+from graphsim.ingest.layouts.users import first_id, user_columns
 from graphsim.ingest.numbers import NumberReader
 from graphsim.ingest.opening.files import InputFile
 from graphsim.ingest.options import LoadOptions
@@ -43,6 +44,7 @@ class MappedSource(Source):
         self.digest += self._filter.digest_suffix
         for name, column in self._filter.columns.items():
             self._positions[name] = columns.chosen(column, "--where")[0]
+        self._users = self._find_users()
         self._events = self._find_events()
         self._find_weight(roles)
         self._drop_needless_numbers()
@@ -68,6 +70,19 @@ class MappedSource(Source):
     def _taken(self) -> set[int]:
         """A column that --where names is still free for a role."""
         return {at for name, at in self._positions.items() if name not in self._filter.columns}
+
+    def _find_users(self) -> list[str]:
+        """The names under which the columns of users' ids are read."""
+        chosen = getattr(self._options, "user", "none")
+        found = user_columns(self._columns, self._layout, self._taken(), chosen)
+        if chosen and self._taken() & set(found):
+            raise InputError(
+                f"{self.name}: --user names a column that is read as something else. "
+                f"{self._columns.listing()}"
+            )
+        users = {f"user_{place}": at for place, at in enumerate(found)}
+        self._positions |= users
+        return list(users)
 
     def _find_events(self) -> Events | None:
         columns, kind = self._columns, self._layout.kind
@@ -160,6 +175,9 @@ class MappedSource(Source):
             name for name in (*(r.name for r in roles), "campaign", "event") if name in positions
         ]
         self.mapping = {name: columns.describe(positions[name]) for name in shown}
+        if self._users:
+            described = (columns.describe(positions[name]) for name in self._users)
+            self.mapping["user"] = " or else ".join(described)
         if self._events and self._events.impressions:
             self.mapping["impressions"] = "impression events"
         unread = (at for at in range(columns.width) if at not in positions.values())
@@ -184,6 +202,8 @@ class MappedSource(Source):
         tally = self.tally
         for block in body(self._columns, self._positions, tally):
             block = self._wanted(block, tally)
+            if self._users:
+                block = block.with_columns(user=first_id(self._users))
             if self._events:
                 block = self._events.weighed(block, tally)
             if self._lists:

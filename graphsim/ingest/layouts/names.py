@@ -72,6 +72,13 @@ POSITION = names("position pos avgposition avgpos averageposition itemrank rank"
 SUMMED_POSITION = names("sumposition sumtopposition")
 MORE_POSITION = names("posición posição posizione positie pozycja pozice позиция 掲載順位 排名")
 ANONYMIZED = names("isanonymizedquery")
+SEARCHER = names(
+    "user userid uid username userhash customer customerid memberid accountid nutzer benutzer "
+    "kunde usuario utilisateur utente gebruiker пользователь ユーザー 用户 "
+    "anonid anonymousid visitor visitorid userpseudoid usertoken distinctid clientid deviceid "
+    "cookie cookieid session sessionid visitid"
+)
+"""Those that tell a person best come first."""
 
 ORDER = names(
     "basket basketid order orderid transaction transactionid invoice invoiceno session sessionid"

@@ -8,6 +8,7 @@ import polars as pl
 from graphsim.errors import InputError
 from graphsim.ingest.layouts.filters import RowFilter
 from graphsim.ingest.layouts.source import Rule, Source, trimmed
+from graphsim.ingest.layouts.users import first_id
 from graphsim.ingest.numbers import NumberReader
 from graphsim.ingest.opening.files import InputFile
 from graphsim.ingest.options import LoadOptions
@@ -21,6 +22,7 @@ _EVENT = {
     "position": "event_attributes.position.ordinal",
 }
 _QUERY = {"action": "action_name", "id": "query_id", "source": "user_query"}
+_USERS = ("user_id", "client_id", "session_id")
 _ACTION = pl.col("action").str.to_lowercase().replace("click_through", "click")
 
 
@@ -62,16 +64,24 @@ class UbiSource(Source):
             "impressions": "impression events",
             "position": _EVENT["position"],
         }
+        chosen = getattr(options, "user", None)
+        users = () if chosen == "none" else (chosen,) if chosen else _USERS
+        self._users = {f"user_{place}": field for place, field in enumerate(users)}
+        self._named = self._filter.columns | (self._users if chosen else {})
+        """The fields that flags name."""
+        if users:
+            self.mapping["user"] = " or else ".join(users)
 
     def _blocks(self, repeat: int) -> Iterator[pl.DataFrame]:
-        absent, has_events = dict(self._filter.columns), False
-        for block in _values(self._lines, _EVENT | self._filter.columns):
+        absent, has_events = self._named, False
+        for block in _values(self._lines, _EVENT | self._users | self._named):
             events = block.filter(pl.col("action").is_not_null() | pl.col("problem").is_not_null())
             has_events |= bool(len(events))
             absent = {name: field for name, field in absent.items() if not events[name].count()}
             yield self._edges(self._filter(events, self.tally))
         if absent and has_events:
-            raise InputError(f"No event in {self.name} has {list(absent.values())}. Check --where.")
+            flag = "--user" if absent.keys() <= self._users.keys() else "--where"
+            raise InputError(f"No event in {self.name} has {list(absent.values())}. Check {flag}.")
 
     def _edges(self, events: pl.DataFrame) -> pl.DataFrame:
         without = self.tally.without
@@ -89,6 +99,7 @@ class UbiSource(Source):
         self.table.was_misread |= events.select(is_object.any()).item()
         return events.select(
             *("line", "raw", "problem", "source", "target"),
+            *([first_id(list(self._users)).alias("user")] if self._users else []),
             weight=(pl.col("action") == "click").cast(pl.Int8).cast(pl.String),
             impressions=(pl.col("action") == "impression").cast(pl.Int8).cast(pl.String),
             position=pl.when(is_object).then(index).otherwise(ordinal).fill_null("1"),

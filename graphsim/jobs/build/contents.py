@@ -1,6 +1,7 @@
 """All that `load` and then `compute` would store in an empty database, as import files."""
 
 import uuid
+from collections import defaultdict
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Self
@@ -16,11 +17,11 @@ from graphsim.jobs.compute.job import announce_default
 from graphsim.jobs.compute.planning import plan_compute
 from graphsim.jobs.compute.run import Run
 from graphsim.jobs.load import job as load
-from graphsim.jobs.load.commit import nothing_to_load, records_after
+from graphsim.jobs.load.commit import lasting_parts, nothing_to_load, records_after, with_salt
 from graphsim.jobs.load.item_graph import item_blocks, item_pairs
 from graphsim.jobs.load.side_data import log_passed_over
 from graphsim.measures import Measure
-from graphsim.store import edges, imported, journal
+from graphsim.store import edges, imported, journal, people
 from graphsim.store.catalog import GraphRecord, LoadRecord
 from graphsim.store.import_files import ImportFiles
 from graphsim.store.layout import Layout, Side
@@ -103,8 +104,9 @@ def write_contents(
     with given.watch("write"), progress.step("Writing the graph"):
         nodes, titled = _add_graph(files, record, tables, given.titles)
         _add_journal(files, record, entry, tables, request.bid_terms)
+        excess = _add_lasting_parts(files, record, entry, tables.rows, measure)
     with watch("pull"):
-        graph = _as_pulled(record, tables, nodes, measure)
+        graph = _as_pulled(record, tables, nodes, excess, measure)
     tables.parts.clear()
 
     plan = plan_compute(record, None, measure, options)
@@ -136,8 +138,9 @@ def write_contents(
 def _records(
     given: load.Load, reading: load.Reading, tables: Tables, request: Request
 ) -> tuple[LoadRecord, GraphRecord]:
+    record = with_salt(reading.stored.record, tables.rows)
     entry, record = records_after(
-        reading.stored.record, [], uuid.uuid4().hex, "create", tables.rows, reading.provenance
+        record, [], uuid.uuid4().hex, "create", tables.rows, reading.provenance
     )
     return entry, replace(
         with_impressions_of(record, tables.edges),
@@ -207,11 +210,31 @@ def _add_journal(
             files.add_record("GraphsimBatch", batch)
 
 
+def _add_lasting_parts(
+    files: ImportFiles, record: GraphRecord, entry: LoadRecord, rows: Log, measure: Measure
+) -> pl.DataFrame:
+    """Returns the excess clicks, which are stored too if the measure counts people."""
+    by_owner = defaultdict(list)
+    for owner, step, table in lasting_parts(record, entry.id, rows):
+        by_owner[owner].append((step, table))
+    excess = people.NO_EXCESS
+    if record.person_salt and measure.counts_people:
+        clicks = (table for part in by_owner.values() for step, table in part if step == "people")
+        excess = people.summed([people.excess_of(pl.concat(clicks))])
+        by_owner[record.excess_owner] = people.excess_steps(excess)
+    for owner, steps in by_owner.items():
+        for batch in journal.batch_nodes(record.graph, owner, steps, applied=False):
+            files.add_record("GraphsimBatch", batch)
+    return excess
+
+
 def _weighted(tables: Tables) -> pl.DataFrame:
     return tables.edges.filter(pl.col("weight") > 0)
 
 
-def _as_pulled(record: GraphRecord, tables: Tables, nodes: list[_Nodes], measure: Measure) -> Graph:
+def _as_pulled(
+    record: GraphRecord, tables: Tables, nodes: list[_Nodes], excess: pl.DataFrame, measure: Measure
+) -> Graph:
     rows = _weighted(tables)
     pulled = rows.select("source", "target", "weight")
     if name := rate_property(record):
@@ -223,4 +246,4 @@ def _as_pulled(record: GraphRecord, tables: Tables, nodes: list[_Nodes], measure
             title = pl.col("title").fill_null("") if "title" in own.table.columns else pl.lit("")
             texts.append(joined_texts(side, own.table.with_columns(title=title, text=pl.lit(""))))
     numbered = NumberedEdges.of(record.layout.kind, pulled)
-    return Snapshot(record, numbered, tuple(texts)).graph_for(measure)
+    return Snapshot(record, numbered, tuple(texts), excess).graph_for(measure)

@@ -18,7 +18,7 @@ from graphsim.jobs.load.pending import finish_pending_work
 from graphsim.jobs.load.side_data import check_takes_bids, with_bid_terms
 from graphsim.kinds import Kind
 from graphsim.measures import Measure
-from graphsim.store import attached, catalog, journal, keys, overlap
+from graphsim.store import attached, catalog, journal, keys, overlap, people
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.lease import Lease
@@ -131,6 +131,8 @@ def _run(
     """A failure is noted on the stored result."""
     try:
         overlap.check_result(lease.database, record, plan.after.name)
+        if plan.measure.counts_people:
+            people.store_excess(lease, record)
         summary = Execution(lease.database, record, plan, cache).run(lease, scheduler)
         _check_keys_held(lease, record, plan)
     except UnavailableError:

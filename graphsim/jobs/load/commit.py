@@ -1,12 +1,16 @@
 """The point of no return of a load: its rows go into the journal, and then its record."""
 
+import secrets
 import time
 import uuid
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+
+import polars as pl
 
 from graphsim import durations, progress
 from graphsim.errors import InputError
-from graphsim.ingest import origins
+from graphsim.ingest import origins, people
 from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.log import Log
 from graphsim.ingest.options import LoadOptions
@@ -42,6 +46,12 @@ def commit(lease: Lease, record: GraphRecord, rows: Log, provenance: Provenance)
             advance(len(table))
     if not rows.pairs:
         raise nothing_to_load()
+    record = with_salt(record, rows)
+    parts: dict[str, journal.Journal] = {}
+    with progress.step("Staging by person") as advance:
+        for owner, step, table in lasting_parts(record, load_id, rows):
+            parts.setdefault(owner, journal.Journal(database, graph, owner)).add(lease, step, table)
+            advance(len(table))
     replacing = bool(provenance.options and provenance.options.replace)
     is_empty = not any(next(keys.pages(database, side, 1), None) for side in record.layout.sides)
     mode = "create" if is_empty else "replace" if replacing else "merge"
@@ -50,6 +60,20 @@ def commit(lease: Lease, record: GraphRecord, rows: Log, provenance: Provenance)
     entry, updated = records_after(record, staying, load_id, mode, rows, provenance)
     lease.write(catalog.retirement(graph, replaced, "replaced"), entry.save(), updated.save())
     return updated
+
+
+def with_salt(record: GraphRecord, rows: Log) -> GraphRecord:
+    if record.person_salt or rows.by_user.is_empty:
+        return record
+    return replace(record, person_salt=secrets.token_hex(16))
+
+
+def lasting_parts(
+    record: GraphRecord, load_id: str, rows: Log
+) -> Iterator[tuple[str, str, pl.DataFrame]]:
+    """The owner, step and rows of the batches that stay for as long as the load does."""
+    for table in people.pseudonymous(rows.by_user, record.person_salt or ""):
+        yield catalog.part_owner(load_id, None), "people", table
 
 
 def records_after(

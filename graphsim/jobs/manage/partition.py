@@ -16,7 +16,7 @@ from graphsim.jobs.load.commit import Provenance, commit
 from graphsim.jobs.load.naming import Naming
 from graphsim.jobs.load.pending import finish_pending_work
 from graphsim.kinds import Kind
-from graphsim.store import attached, catalog, edges, keys
+from graphsim.store import attached, catalog, edges, keys, people
 from graphsim.store.database import Database
 from graphsim.store.lease import Lease
 from graphsim.store.pull import Puller
@@ -60,6 +60,10 @@ def partition(
         _check_new(database, into)
         rows = Log(kind, Path(folder), Spill(Path(folder), ["source", "target"]), BadRows(None))
         rows.add(_with_loaded_keys(pairs, kind))
+        for clicks in people.clicks_by_person(database, record):
+            inside = clicks.join(pairs, on=["source", "target"], how="semi")
+            user = pl.col("person").cast(pl.String).alias("user")
+            rows.by_user.add(inside.select(user, "source", "target", "weight"))
         copy = finish_pending_work(lease, commit(lease, copy, rows, Provenance()))
         for old, new, chosen in zip(
             record.layout.sides, copy.layout.sides, (sources, targets), strict=False

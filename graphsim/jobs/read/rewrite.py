@@ -65,7 +65,7 @@ def _mined(
             model = Model()
     if not pulled.weights.nnz:
         return []
-    view = View(pulled.with_sources(pl.Series([text])))
+    view = View(puller.by_people(pulled).with_sources(pl.Series([text])))
     scorer = Preparation(view, measure.confidence, measure.seed, earlier=model)()
     source = nodes_of(view.keys, [text]).astype(np.int32)
     lists = score_block(scorer, CANDIDATES, source)

@@ -124,5 +124,5 @@ def _by_words(database: Database, puller: Puller, side: Side, pair: list[str]) -
     rivals = set(puller.edges_of(side.opposite, results, _QUERIES_PER_RESULT)["source"])
     near = edges_near_text(database, puller, side, pair[0])
     others = puller.edges_of(side, rivals - set(near["source"]), _EDGES_PER_QUERY)
-    graph = puller.graph_of([each_pair_once([own, near, others])])
+    graph = puller.by_people(puller.graph_of([each_pair_once([own, near, others])]))
     return graph.with_sources(puller.texts_of(side, pl.Series(pair))["key"])

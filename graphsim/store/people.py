@@ -1,0 +1,113 @@
+"""Count each person once, however many loads their clicks came in.
+
+The edges hold the raw sums. Each load also keeps its clicks by person in the journal for as long as
+it is present, so unloading and expiry have nothing to undo. The excess is what must be taken off
+the edges' sums to count people and not clicks.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+from graphsim import progress
+from graphsim.graph import Graph, Matrix, positions
+from graphsim.store import catalog, journal
+from graphsim.store.catalog import GraphRecord
+from graphsim.store.database import Database
+from graphsim.store.lease import Lease
+
+MOST_QUERIES = 100
+"""That one person counts for."""
+ROWS_AT_ONCE = 3_000_000
+_PAIR = ["source", "target"]
+NO_EXCESS = pl.DataFrame(schema={"source": pl.String, "target": pl.String, "excess": pl.Float64})
+
+
+def excess_of(clicks: pl.DataFrame) -> pl.DataFrame:
+    """From all the rows of some people: `person`, `source`, `target`, `weight` and `draw`.
+
+    A person gives a query one click, on the result that they clicked most.
+    """
+    weight = pl.col("weight")
+    own = clicks.group_by("person", *_PAIR).agg(weight.sum(), pl.col("draw").min())
+    own = own.sort(-weight, "draw", *_PAIR)
+    own = own.with_columns(is_first=pl.struct("person", "source").is_first_distinct())
+    counts = pl.col("is_first") & (pl.col("is_first").cum_sum().over("person") <= MOST_QUERIES)
+    excess = weight - pl.when(counts).then(weight.clip(upper_bound=1)).otherwise(0)
+    return own.select(*_PAIR, excess=excess).filter(pl.col("excess") > 0)
+
+
+def summed(tables: list[pl.DataFrame]) -> pl.DataFrame:
+    return pl.concat([NO_EXCESS, *tables]).group_by(_PAIR).sum().sort(_PAIR)
+
+
+def excess(database: Database, record: GraphRecord) -> pl.DataFrame:
+    """The `source`, `target` and `excess` of each pair that has some."""
+    if record.person_salt is None:
+        return NO_EXCESS
+    stored = _stored_excess(database, record)
+    return _worked_out(database, record) if stored is None else stored
+
+
+def store_excess(lease: Lease, record: GraphRecord) -> None:
+    """Until the edges next change, readers then need not go through every person's clicks."""
+    saved = journal.Journal(lease.database, record.graph, record.excess_owner)
+    if record.person_salt is None or saved.batches("end"):
+        return
+    table = _worked_out(lease.database, record)
+    saved.clear(lease)  # of what a killed run left
+    for step, rows in excess_steps(table):
+        saved.add(lease, step, rows)
+
+
+def excess_steps(table: pl.DataFrame) -> list[tuple[str, pl.DataFrame]]:
+    """The journal's steps for it. The last shows that the others are all there."""
+    return [("excess", table), ("end", pl.DataFrame({"is_whole": [True]}))]
+
+
+def _stored_excess(database: Database, record: GraphRecord) -> pl.DataFrame | None:
+    saved = journal.Journal(database, record.graph, record.excess_owner)
+    if not saved.batches("end"):
+        return None
+    batches = saved.batches("excess")
+    files = journal.files_of(database, record.graph, [record.excess_owner], "excess")
+    if len(files) < len(batches) or not saved.batches("end"):  # a load has cleared them meanwhile
+        return None
+    return pl.read_parquet(files) if files else NO_EXCESS
+
+
+def _worked_out(database: Database, record: GraphRecord) -> pl.DataFrame:
+    with progress.step("Counting people"):
+        total = NO_EXCESS
+        for clicks in clicks_by_person(database, record):
+            total = summed([total, excess_of(clicks)])
+        return total
+
+
+def clicks_by_person(database: Database, record: GraphRecord) -> Iterator[pl.DataFrame]:
+    """Parts of bounded size. All rows of one person are in one part."""
+    loads = catalog.present_loads(database, record.graph)
+    owners = [owner for load in loads for owner in load.part_owners]
+    if files := journal.files_of(database, record.graph, owners, "people"):
+        clicks = pl.scan_parquet(files)
+        parts = math.ceil(clicks.select(pl.len()).collect().item() / ROWS_AT_ONCE)
+        for part in range(parts):
+            yield clicks.filter(pl.col("person") % parts == part).collect()
+
+
+def without_excess(graph: Graph, excess: pl.DataFrame) -> Graph:
+    """The graph, or a part of it, with each person counted once."""
+    numbered = excess.with_columns(
+        source=positions(graph.source_keys, excess["source"]),
+        target=positions(graph.target_keys, excess["target"]),
+    ).drop_nulls()
+    if numbered.is_empty() or not graph.weights.nnz:
+        return graph
+    sources, targets, values = (column.to_numpy() for column in numbered)
+    edges = graph.weights.tocoo()
+    taken = Matrix((values, (sources, targets)), shape=graph.weights.shape)[edges.row, edges.col]
+    # Rounded, so that what floats leave behind does not keep an edge alive.
+    left = np.where(taken > 0, (edges.data - taken).round(6).clip(min=0), edges.data)
+    return graph.reweighted(left, graph.logged_rates)
