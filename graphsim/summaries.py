@@ -147,6 +147,8 @@ class LoadStatus:
     edges: int
     age_seconds: float | None
     expires_in_seconds: float | None
+    days_left: int | None = None
+    """Where it expires day by day: how many days' rows it has. The time is that of the first."""
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,8 @@ class LoadKeywords(ReadKeywords, total=False):
     """Column of the result, cited paper or item."""
     weight: str | int | None
     """Column of the clicks or weight; none counts rows."""
+    time: str | int | None
+    """Column of each row's date, from which `keep` then counts."""
     where: str | list[str] | tuple[str, ...] | None
     """Keep only such rows, as in 'country=de' or 'rating>=4'; may be repeated."""
     list_separator: str | None
@@ -35,6 +37,8 @@ class LoadKeywords(ReadKeywords, total=False):
     """Read ids such as 501.0 as 501."""
     decimal: Literal[".", ","] | None
     """The decimal mark. Default: detected."""
+    date_order: Literal["day-first", "month-first"] | None
+    """For dates such as 03/04/2026. Default: detected."""
     titles: FilePath | None
     """A side file with titles or classes."""
     skip_bad: bool

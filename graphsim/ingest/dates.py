@@ -75,12 +75,13 @@ class DateReader:
         self._proofs: dict[DateOrder, tuple[str, date]] = {}
         """For each order, the first date that can be read in no other."""
 
-    def survey(self, texts: pl.Series) -> None:
-        """Learn what a block shows of the order of day and month."""
-        self._learn(_year_last_readings(texts))
+    @property
+    def shown_order(self) -> DateOrder | None:
+        """The order that the rows so far have proved."""
+        return next(iter(self._proofs), None)
 
     def needs_survey(self, texts: pl.Series) -> bool:
-        """Whether the block has dates whose order only the rest of the file can settle."""
+        """Whether only the rest of the file can settle the order, after this block too."""
         if self._given or self._proofs:
             return False
         readings = _year_last_readings(texts)
@@ -129,7 +130,7 @@ class DateReader:
     def _chosen_reading(self) -> pl.Expr:
         if self._given:
             return pl.col(self._given)
-        shown = next(iter(self._proofs), "day-first")
+        shown = self.shown_order or "day-first"
         return pl.when(pl.col("text").str.contains(_DOTTED)).then("day-first").otherwise(shown)
 
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 
 import polars as pl
@@ -12,6 +13,7 @@ import polars as pl
 from graphsim import progress
 from graphsim.ingest import people
 from graphsim.ingest.cleaning import cleaning
+from graphsim.ingest.days import Window
 from graphsim.ingest.layouts.source import Source, counted
 from graphsim.ingest.numbers import NumberReader
 from graphsim.ingest.opening.files import BAD_ROWS_PREFIX, some_of
@@ -31,6 +33,7 @@ class Log:
     scratch: Path
     edges: Spill
     bad: BadRows
+    window: Window | None = None
     rows: int = 0
     preview: list[dict[str, object]] = field(default_factory=list)
     has_impressions: bool = True
@@ -48,9 +51,14 @@ class Log:
     """Beyond what each file left out."""
     by_user: Spill = field(init=False)
     """The clicks of the rows that have a user."""
+    by_day: Spill = field(init=False)
+    days: set[date] = field(default_factory=set)
+    """These two are filled where there is a window."""
 
     def __post_init__(self) -> None:
-        self.by_user = people.clicks_by_user(self.scratch, by_day=False)
+        day = ["day"] if self.window else []
+        self.by_user = Spill(self.scratch, ["user", "source", "target", *day])
+        self.by_day = Spill(self.scratch, ["source", "target", "day"])
 
     def busiest_user(self) -> people.BusiestUser | None:
         if self.by_user.is_empty:
@@ -121,12 +129,13 @@ class Log:
             return not len(edges) or (column in edges.columns and not clicked[column].has_nulls())
 
         if "user" in edges.columns:
-            self.by_user.add(
-                edges.filter(pl.col("user").is_not_null(), pl.col("weight") > 0).select(
-                    "user", "source", "target", "weight"
-                )
-            )
+            clicks = edges.filter(pl.col("user").is_not_null(), pl.col("weight") > 0)
+            self.by_user.add(clicks.select("user", "source", "target", "^day$", "weight"))
             edges = edges.drop("user")
+        if self.window:
+            self.days.update(edges["day"].unique())
+            self.by_day.add(edges)
+            edges = edges.drop("day")
         self.rows += len(edges)
         self.preview += (
             edges[: PREVIEW_ROWS - len(self.preview)].select(pl.exclude("^rate_.*$")).to_dicts()
@@ -142,7 +151,7 @@ def read_log(sources: list[tuple[Source, int]], options: LoadOptions, scratch: P
     path = Path(options.bad_rows or usual_path) if options.skip_bad or options.bad_rows else None
     kind = options.kind
     edges = Spill(scratch, ["source", "target"], getattr(options, "repeats", "sum"))
-    result = Log(kind, scratch, edges, BadRows(path, not options.dry_run))
+    result = Log(kind, scratch, edges, BadRows(path, not options.dry_run), Window.of(options))
     with closing(result.bad):
         for source, repeat in sources:
             _read_source(source, repeat, options, result)
@@ -152,7 +161,8 @@ def read_log(sources: list[tuple[Source, int]], options: LoadOptions, scratch: P
     ):
         log.warning("Some clicked rows lack impressions, a position or a rate, so none is used")
     if clean := cleaning(result.edges, options, result.left_out):
-        result.edges, result.by_user = result.edges.mapped(clean), result.by_user.mapped(clean)
+        result.edges = result.edges.mapped(clean)
+        result.by_user, result.by_day = result.by_user.mapped(clean), result.by_day.mapped(clean)
     for reason, count in result.left_out.items():
         log.warning("Left out %s: %s", reason, f"{count:,}")
     return result
@@ -172,8 +182,9 @@ def _read_source(source: Source, repeat: int, options: LoadOptions, result: Log)
         log.warning("%s: %s", source.name, assumption)
     whole_counts = kind is not Kind.ITEMS
     numbers = NumberReader(source.name, options.decimal, source.table.delimiter, whole_counts)
+    blocks = result.window.blocks(source, repeat) if result.window else source.blocks(repeat)
     with progress.step("Reading rows") as advance:
-        for block in source.blocks(repeat):
+        for block in blocks:
             result.add(checked_edges(source, block, kind, numbers, result.bad))
             advance(len(block))
     if source.holds_ratings:

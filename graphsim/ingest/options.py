@@ -58,6 +58,7 @@ class LoadOptions(ReadOptions):
     source: str | None = _column("Column of the query, citing paper, user or order.")
     target: str | None = _column("Column of the result, cited paper or item.")
     weight: str | None = _column("Column of the clicks or weight; none counts rows.")
+    time: str | None = _column("Column of each row's date, from which --keep then counts.")
     where: list[str] | None = parameter(
         None,
         "Keep only such rows, as in 'country=de' or 'rating>=4'; may be repeated.",
@@ -69,6 +70,9 @@ class LoadOptions(ReadOptions):
     whole_ids: bool = parameter(False, "Read ids such as 501.0 as 501.", heading=_FORMAT)
     decimal: Literal[".", ","] | None = parameter(
         None, "The decimal mark. Default: detected.", heading=_FORMAT
+    )
+    date_order: Literal["day-first", "month-first"] | None = parameter(
+        None, "For dates such as 03/04/2026. Default: detected.", heading=_FORMAT
     )
     titles: str | None = parameter(None, "A side file with titles or classes.", takes="FILE")
     skip_bad: bool = parameter(
@@ -176,6 +180,11 @@ class ItemOptions(LoadOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.time and (self.baskets or self.repeats != "sum"):
+            raise UsageError(
+                "--time needs rows with a date that add up day by day, so it does not go with "
+                "--baskets or --repeats. Leave it out."
+            )
         if self.baskets and (self.links or self.preset or self.target or self.weight or self.where):
             raise UsageError(
                 "--baskets reads every field as an item. Leave out the other layout options."

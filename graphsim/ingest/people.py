@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Iterator
-from pathlib import Path
 from typing import NamedTuple
 
 import polars as pl
@@ -28,11 +27,6 @@ class BusiestUser(NamedTuple):
             "load. intent counts a person once for each query; other measures count every click. "
             "If that id stands for many people, load with --user none"
         )
-
-
-def clicks_by_user(scratch: Path, by_day: bool) -> Spill:
-    """An empty table for the clicks of each user on each pair."""
-    return Spill(scratch, ["user", "source", "target", *(["day"] if by_day else [])])
 
 
 def busiest_user(clicks: Spill, all_clicks: float) -> BusiestUser | None:

@@ -60,7 +60,7 @@ class BadRows:
 def checked_edges(
     source: Source, block: pl.DataFrame, kind: Kind, numbers: NumberReader, bad: BadRows
 ) -> pl.DataFrame:
-    """The block's good rows as source, target, weight, what rates are made of, and any user."""
+    """The block's good rows as source, target, weight, what rates are made of, any user and day."""
     source_keys = query_keys if kind is Kind.CLICKS else plain_keys
     block = block.with_columns(
         source=source_keys(pl.col("source").fill_null("")),
@@ -76,7 +76,9 @@ def checked_edges(
     if kind is Kind.ITEM_LINKS:  # stored once, from the smaller key
         ends = [pl.min_horizontal(ends).alias("source"), pl.max_horizontal(ends).alias("target")]
     weights = _weights(roles, "summed_position" in block.columns)
-    return block.filter(pl.col("problem").is_null()).select(*ends, pl.col("^user$"), **weights)
+    return block.filter(pl.col("problem").is_null()).select(
+        *ends, pl.col("^(user|day)$"), **weights
+    )
 
 
 def check_encoding(name: str, encoding: Encoding, block: pl.DataFrame, needed: list[str]) -> None:

@@ -118,7 +118,9 @@ class LoadRecord:
     fate: str | None = None
     """Of a past load, or of the one that this removes: expired, unloaded, replaced, superseded."""
     expires_at: float | None = None
-    """Until then its batches stay in the journal."""
+    """Until then its batches stay in the journal. With `days`, it is when the first one goes."""
+    days: list[str] | None = None
+    """Of a load that expires day by day: the dates that are left, in order."""
     loaded_at: float | None = None
     follows: float | None = None
     """The graph's `changed_at` before it."""
@@ -136,7 +138,12 @@ class LoadRecord:
     @property
     def part_owners(self) -> list[str]:
         """The owners of the journal batches that stay for as long as the load does."""
-        return [part_owner(self.id, None)]
+        return [part_owner(self.id, day) for day in self.days or [""]]
+
+    @property
+    def keeps_its_edges(self) -> bool:
+        """Whether the batches from which it was written stay. Those of its days replace them."""
+        return bool(self.expires_at) and not self.days
 
     @property
     def is_removal(self) -> bool:
@@ -151,7 +158,7 @@ class LoadRecord:
         return statement("catalog/save_load", record=asdict(self))
 
 
-def part_owner(load_id: str, day: str | None) -> str:
+def part_owner(load_id: str, day: str = "") -> str:
     return f"{load_id}/{day or 'all'}"
 
 

@@ -143,6 +143,10 @@ def trim(lease: Lease, graph: catalog.GraphRecord | None) -> None:
             pairs += load.pairs
             keep += load.part_owners
             is_news = load.revision > oldest and pairs <= most_kept_pairs(graph)
-            if load.revision > graph.applied or load.expires_at or (load.keeps_changes and is_news):
+            if (
+                load.revision > graph.applied
+                or load.keeps_its_edges
+                or (load.keeps_changes and is_news)
+            ):
                 keep.append(load.id)
     lease.repeat(statement("journal/trim", graph=lease.graph, keep=keep), limit=50)

@@ -118,8 +118,8 @@ def test_a_later_block_settles_an_earlier_one():
     reader = DateReader("log.csv", None)
     assert not reader.needs_survey(pl.Series(["2026-03-04", "03.04.2026", "03/03/2026", None]))
     assert reader.needs_survey(first)
-    reader.survey(first)
-    reader.survey(second)
+    assert not reader.needs_survey(second)
+    assert reader.shown_order
     assert not reader.needs_survey(first)
     assert reader.days(first).to_list() == [date(2026, 3, 4)]
 

@@ -14,7 +14,7 @@ from pathlib import Path
 import polars as pl
 import pytest
 from support.running import command_line, cypher_on, run_cli, wait_until
-from support.samples import exported, random_edges, shop_edges, write_csv
+from support.samples import days_ago, exported, random_edges, shop_edges, write_csv
 
 import graphsim
 from graphsim.errors import InputError, TooLargeError, UsageError
@@ -102,6 +102,12 @@ def with_users():
     return write_csv(rows, ("user", "query", "ad", "clicks"))
 
 
+def with_users_and_days():
+    edges = enumerate(shop_edges(0, clicks=300) * 2)
+    rows = [(f"u{at % 7}", days_ago(at % 3), *edge) for at, edge in edges]
+    return write_csv(rows, ("user", "day", "query", "ad", "clicks"))
+
+
 def ratings():
     rows = [(a, b, weight / 2) for a, b, weight in random_edges("items", 3)]
     return write_csv([*rows, ("n001", "disliked", 0)], ("user", "item", "rating"))
@@ -126,6 +132,7 @@ CASES = {
         "clicks", with_impressions([9]), titled("clicks"), "text-diffusion", {"min_score": 0.2},
     ),
     "users": lambda: ("clicks", with_users(), {}, "intent", {}),
+    "days": lambda: ("clicks", with_users_and_days(), {"time": "day", "keep": "9d"}, None, {}),
     "item graph": lambda: (
         "items", ratings(), {"co_occurs": True, **titled("items")}, None, {"top_k": 3},
     ),

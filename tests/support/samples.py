@@ -6,6 +6,7 @@ import random
 import tempfile
 import uuid
 from collections import Counter
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import polars as pl
@@ -142,3 +143,13 @@ def counted_clicks(client):
         graph.source_keys.gather(edges.row), graph.target_keys.gather(edges.col), strict=True
     )
     return dict(zip(pairs, edges.data.tolist(), strict=True))
+
+
+def days_ago(days):
+    return (datetime.now(UTC) - timedelta(days=days)).date()
+
+
+def let_days_pass(cypher, graph, days):
+    for label, due in (("GraphsimLoad", "expires_at"), ("GraphsimGraph", "next_expiry")):
+        text = f"MATCH (n:{label} {{graph: $graph}}) SET n.{due} = n.{due} - $seconds"
+        cypher(text, graph=graph, seconds=days * 86400)

@@ -44,6 +44,8 @@ class MappedSource(Source):
         self.digest += self._filter.digest_suffix
         for name, column in self._filter.columns.items():
             self._positions[name] = columns.chosen(column, "--where")[0]
+        if options.time:
+            self._take("time", columns.chosen(options.time, "--time")[0], "--time")
         self._users = self._find_users()
         self._events = self._find_events()
         self._find_weight(roles)
@@ -75,14 +77,18 @@ class MappedSource(Source):
         """The names under which the columns of users' ids are read."""
         chosen = getattr(self._options, "user", "none")
         found = user_columns(self._columns, self._layout, self._taken(), chosen)
-        if chosen and self._taken() & set(found):
+        users = {f"user_{place}": at for place, at in enumerate(found)}
+        for name, at in users.items():
+            self._take(name, at, "--user")
+        return list(users)
+
+    def _take(self, name: str, at: int, flag: str) -> None:
+        if at in self._taken():
             raise InputError(
-                f"{self.name}: --user names a column that is read as something else. "
+                f"{self.name}: {flag} names a column that is read as something else. "
                 f"{self._columns.listing()}"
             )
-        users = {f"user_{place}": at for place, at in enumerate(found)}
-        self._positions |= users
-        return list(users)
+        self._positions[name] = at
 
     def _find_events(self) -> Events | None:
         columns, kind = self._columns, self._layout.kind
@@ -172,7 +178,9 @@ class MappedSource(Source):
     def _describe(self, roles: list[Role]) -> None:
         columns, positions = self._columns, self._positions
         shown = [
-            name for name in (*(r.name for r in roles), "campaign", "event") if name in positions
+            name
+            for name in (*(r.name for r in roles), "campaign", "event", "time")
+            if name in positions
         ]
         self.mapping = {name: columns.describe(positions[name]) for name in shown}
         if self._users:

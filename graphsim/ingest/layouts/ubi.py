@@ -67,21 +67,26 @@ class UbiSource(Source):
         chosen = getattr(options, "user", None)
         users = () if chosen == "none" else (chosen,) if chosen else _USERS
         self._users = {f"user_{place}": field for place, field in enumerate(users)}
-        self._named = self._filter.columns | (self._users if chosen else {})
-        """The fields that flags name."""
+        self._named = dict.fromkeys(self._filter.columns.items(), "--where")
+        """The column and field that each flag names."""
+        if chosen:
+            self._named |= dict.fromkeys(self._users.items(), "--user")
+        if options.time:
+            self._named["time", options.time] = "--time"
+            self.mapping["time"] = options.time
         if users:
             self.mapping["user"] = " or else ".join(users)
 
     def _blocks(self, repeat: int) -> Iterator[pl.DataFrame]:
-        absent, has_events = self._named, False
-        for block in _values(self._lines, _EVENT | self._users | self._named):
+        absent, has_events = list(self._named), False
+        for block in _values(self._lines, _EVENT | self._users | dict(absent)):
             events = block.filter(pl.col("action").is_not_null() | pl.col("problem").is_not_null())
             has_events |= bool(len(events))
-            absent = {name: field for name, field in absent.items() if not events[name].count()}
+            absent = [(name, field) for name, field in absent if not events[name].count()]
             yield self._edges(self._filter(events, self.tally))
         if absent and has_events:
-            flag = "--user" if absent.keys() <= self._users.keys() else "--where"
-            raise InputError(f"No event in {self.name} has {list(absent.values())}. Check {flag}.")
+            fields, flag = [field for _, field in absent], self._named[absent[0]]
+            raise InputError(f"No event in {self.name} has {fields}. Check {flag}.")
 
     def _edges(self, events: pl.DataFrame) -> pl.DataFrame:
         without = self.tally.without
@@ -98,7 +103,7 @@ class UbiSource(Source):
         index = pl.when(is_object).then(ordinal).str.json_path_match("$.index")
         self.table.was_misread |= events.select(is_object.any()).item()
         return events.select(
-            *("line", "raw", "problem", "source", "target"),
+            *("line", "raw", "problem", "source", "target", "^time$"),
             *([first_id(list(self._users)).alias("user")] if self._users else []),
             weight=(pl.col("action") == "click").cast(pl.Int8).cast(pl.String),
             impressions=(pl.col("action") == "impression").cast(pl.Int8).cast(pl.String),

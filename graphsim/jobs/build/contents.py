@@ -17,8 +17,9 @@ from graphsim.jobs.compute.job import announce_default
 from graphsim.jobs.compute.planning import plan_compute
 from graphsim.jobs.compute.run import Run
 from graphsim.jobs.load import job as load
-from graphsim.jobs.load.commit import lasting_parts, nothing_to_load, records_after, with_salt
+from graphsim.jobs.load.commit import nothing_to_load, records_after
 from graphsim.jobs.load.item_graph import item_blocks, item_pairs
+from graphsim.jobs.load.parts import lasting_parts, with_salt
 from graphsim.jobs.load.side_data import log_passed_over
 from graphsim.measures import Measure
 from graphsim.store import edges, imported, journal, people
@@ -201,7 +202,7 @@ def _add_journal(
     tables: Tables,
     bid_terms: pl.Series | None,
 ) -> None:
-    if entry.expires_at:
+    if entry.keeps_its_edges:
         for batch in journal.batch_nodes(record.graph, entry.id, tables.parts, applied=True):
             files.add_record("GraphsimBatch", batch)
     if record.bid_terms and bid_terms is not None:

@@ -1,19 +1,16 @@
 """The point of no return of a load: its rows go into the journal, and then its record."""
 
-import secrets
 import time
 import uuid
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-
-import polars as pl
 
 from graphsim import durations, progress
 from graphsim.errors import InputError
-from graphsim.ingest import origins, people
+from graphsim.ingest import origins
 from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.log import Log
 from graphsim.ingest.options import LoadOptions
+from graphsim.jobs.load.parts import lasting_parts, separate_days, with_salt
 from graphsim.store import catalog, journal, keys, sharing
 from graphsim.store.catalog import READER, GraphRecord, LoadRecord
 from graphsim.store.lease import Lease
@@ -48,7 +45,7 @@ def commit(lease: Lease, record: GraphRecord, rows: Log, provenance: Provenance)
         raise nothing_to_load()
     record = with_salt(record, rows)
     parts: dict[str, journal.Journal] = {}
-    with progress.step("Staging by person") as advance:
+    with progress.step("Staging by person and day") as advance:
         for owner, step, table in lasting_parts(record, load_id, rows):
             parts.setdefault(owner, journal.Journal(database, graph, owner)).add(lease, step, table)
             advance(len(table))
@@ -60,20 +57,6 @@ def commit(lease: Lease, record: GraphRecord, rows: Log, provenance: Provenance)
     entry, updated = records_after(record, staying, load_id, mode, rows, provenance)
     lease.write(catalog.retirement(graph, replaced, "replaced"), entry.save(), updated.save())
     return updated
-
-
-def with_salt(record: GraphRecord, rows: Log) -> GraphRecord:
-    if record.person_salt or rows.by_user.is_empty:
-        return record
-    return replace(record, person_salt=secrets.token_hex(16))
-
-
-def lasting_parts(
-    record: GraphRecord, load_id: str, rows: Log
-) -> Iterator[tuple[str, str, pl.DataFrame]]:
-    """The owner, step and rows of the batches that stay for as long as the load does."""
-    for table in people.pseudonymous(rows.by_user, record.person_salt or ""):
-        yield catalog.part_owner(load_id, None), "people", table
 
 
 def records_after(
@@ -97,7 +80,8 @@ def records_after(
         keeps_changes=mode == "merge" and rows.pairs <= journal.most_kept_pairs(record),
         repeats=getattr(options, "repeats", "sum"),
         reader=READER,
-        expires_at=_expiry(options, now),
+        expires_at=_expiry(options, rows, now),
+        days=separate_days(rows),
         loaded_at=now,
         follows=record.changed_at,
         has_rates=rows.has_rates,
@@ -117,7 +101,9 @@ def records_after(
     )
 
 
-def _expiry(options: LoadOptions | None, now: float) -> float | None:
+def _expiry(options: LoadOptions | None, rows: Log, now: float) -> float | None:
+    if rows.window:
+        return rows.window.expiry_of(min(rows.days))
     return now + durations.seconds_in("--keep", options.keep) if options and options.keep else None
 
 

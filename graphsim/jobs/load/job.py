@@ -126,6 +126,8 @@ def read(database: Database | None, given: Load) -> Reading:
         log.warning("Skipped %s bad rows%s", f"{rows.bad.count:,}", saved)
     knows_the_graph = options.replace or not options.dry_run
     if not (rows and rows.rows) and stored.is_empty and knows_the_graph:
+        if rows and rows.window:
+            rows.window.check_not_all_too_old()
         raise nothing_to_load()
     may_keep = isinstance(options, ClickOptions) and not options.campaign
     if checks.keeps_bare_ad_groups(stored, [source for source, _ in wanted], may_keep):
@@ -144,8 +146,13 @@ def read(database: Database | None, given: Load) -> Reading:
     if isinstance(options, ItemOptions):
         checks.check_item_pairs(stored, rows, options)
     notes = [*selection.notes(), *checks.remarks_on(stored, sources, rows, options)]
+    if options.time and not options.keep:
+        notes.append("--time has no effect without --keep, so these rows stay for good")
     for note in notes:
         log.warning("%s", note)
+    if rows and rows.window and rows.window.shown_order:
+        # Watched files inherit it, and those of a month's first days could not show it.
+        options = replace(options, date_order=rows.window.shown_order)
     read_sources = [source for source, _ in wanted]
     origins.check_unchanged(read_sources)
     provenance = Provenance(options, wanted, origins.origins_of(sources, read_sources))

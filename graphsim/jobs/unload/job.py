@@ -3,8 +3,10 @@
 import tempfile
 import time
 import uuid
+from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 import polars as pl
@@ -22,6 +24,8 @@ from graphsim.store.catalog import GraphRecord, LoadRecord
 from graphsim.store.database import Database
 from graphsim.store.lease import Lease
 from graphsim.summaries import UnloadSummary
+
+_NO_PAIRS = pl.DataFrame(schema={"source": pl.String, "target": pl.String})
 
 
 def unload(
@@ -67,10 +71,15 @@ def expired(database: Database, record: GraphRecord) -> list[LoadRecord]:
 def take_back(
     lease: Lease, load: LoadRecord, fate: str, given: GivenFiles | None = None
 ) -> UnloadSummary:
-    """On a graph at rest. `given` may hold copies of files that have moved."""
+    """On a graph at rest. `given` may hold copies of files that have moved.
+
+    Of a load that expires day by day, expiry takes only the days that are due.
+    """
     database = lease.database
     record = catalog.graph(database, lease.graph)
-    others = [other for other in catalog.present_loads(database, record.graph) if other != load]
+    load, rest = _split_at_now(load) if fate == "expired" else (load, None)
+    present = catalog.present_loads(database, record.graph)
+    others = [kept for other in present if (kept := rest if other.id == load.id else other)]
     removal_id, pairs, gone = uuid.uuid4().hex, 0, 0
     batches = journal.Journal(database, record.graph, removal_id)
     mended = remainders.incomplete(pl.DataFrame(schema=remainders.SUMS))
@@ -101,9 +110,26 @@ def take_back(
         fate=fate,
         follows=record.changed_at,
     )
-    lease.write(catalog.retirement(record.graph, [load], fate), removal.save(), updated.save())
+    ending = rest.save() if rest else catalog.retirement(record.graph, [load], fate)
+    lease.write(ending, removal.save(), updated.save())
     finish_pending_work(lease, updated)
-    return _summary(load, gone)
+    return replace(_summary(load, gone), edges=pairs) if load.days else _summary(load, gone)
+
+
+def _split_at_now(load: LoadRecord) -> tuple[LoadRecord, LoadRecord | None]:
+    """The load as two: with the days that have expired, and with the others, if there are any."""
+    if not (load.days and load.expires_at):
+        return load, None
+    first = date.fromisoformat(load.days[0])
+    expiries = [
+        load.expires_at + (date.fromisoformat(day) - first).total_seconds() for day in load.days
+    ]
+    due = max(bisect_right(expiries, time.time()), 1)
+    if due == len(load.days):
+        return load, None
+    # An impression and its click may be of different days, so that count is no longer known.
+    rest = replace(load, days=load.days[due:], expires_at=expiries[due], unshown_pairs=None)
+    return replace(load, days=load.days[:due]), rest
 
 
 def _remainders(
@@ -116,7 +142,9 @@ def _remainders(
     """Parts of the load's edges: as they are stored, and as they are without it."""
     kind, parts = Kind(record.kind), rows_of(database, record, load, given)
     if not remainders.can_subtract(kind, load, others):
-        stored = edges.stored_sums(database, record.layout, pl.concat(parts))
+        stored = edges.stored_sums(
+            database, record.layout, pl.concat([_NO_PAIRS, *parts], how="diagonal")
+        )
         history = ((other.repeats, rows_of(database, record, other, given)) for other in others)
         yield stored, remainders.replayed(stored, history, kind)
         return

@@ -16,6 +16,7 @@ from graphsim.ingest.log import read_log
 from graphsim.ingest.opening import Given
 from graphsim.ingest.options import LoadOptions, stored_options
 from graphsim.ingest.sources import open_files, open_sources
+from graphsim.ingest.spill import Spill
 from graphsim.jobs.unload.finding import GivenFiles
 from graphsim.kinds import Kind
 from graphsim.store import journal
@@ -28,6 +29,9 @@ START_ANEW = "Nothing was changed. Load the right files again with --replace."
 def rows_of(
     database: Database, record: GraphRecord, load: LoadRecord, given: GivenFiles | None
 ) -> Iterator[pl.DataFrame]:
+    if load.days:
+        yield from _rows_of_days(database, load)
+        return
     if (kept := journal.kept_rows(database, load)) is not None:
         yield from kept
         return
@@ -50,6 +54,15 @@ def rows_of(
             f"Load {load.revision} had {load.pairs:,} edges, and its files now give "
             f"{rows.pairs:,}, so it was read another way. {START_ANEW}"
         )
+
+
+def _rows_of_days(database: Database, load: LoadRecord) -> Iterator[pl.DataFrame]:
+    with tempfile.TemporaryDirectory(prefix="graphsim-") as folder:
+        rows = Spill(Path(folder), ["source", "target"])
+        for owner in load.part_owners:
+            for table in journal.Journal(database, load.graph, owner).tables("edges"):
+                rows.add(table)
+        yield from rows
 
 
 def _sources(
