@@ -22,14 +22,22 @@ from hypothesis.stateful import (
     rule,
     run_state_machine_as_test,
 )
-from support.samples import exported, graph_of, lists_of, stored_edges
+from support.samples import (
+    counted_clicks,
+    days_ago,
+    exported,
+    graph_of,
+    let_days_pass,
+    lists_of,
+    stored_edges,
+)
 from support.sigkill import call_and_kill
 from support.watching import append, compress, rotate
 
 from graphsim import measures
 from graphsim.errors import GraphsimError, NotFoundError
 
-HEADER = "session_id,query,ad,clicks\n"
+HEADER = "session_id,user_id,query,ad,clicks\n"
 QUERIES = st.sampled_from(["camera", "laptop", "phone", "tablet"])
 ANY_QUERY = QUERIES | st.just("unseen")
 CLICKS = st.lists(st.tuples(QUERIES, st.sampled_from("xyz")), min_size=1, max_size=4)
@@ -44,9 +52,13 @@ class Row(NamedTuple):
     ad: str
     clicks: int
 
+    @property
+    def user(self):
+        return f"u{self.number % 3}"
+
     def line(self):
         # So long that a load by hand knows a renamed file by its first row.
-        return f"s{self.number:0256},{self.query},{self.ad},{self.clicks}\n"
+        return f"s{self.number:0256},{self.user},{self.query},{self.ad},{self.clicks}\n"
 
     def cut(self):
         return self._replace(clicks=self.clicks // 10)
@@ -178,6 +190,14 @@ class Machine(RuleBasedStateMachine):
             assert keys <= {query for query, _ in weights} | pinned | self.linked
 
     @invariant()
+    def each_person_counts_once_for_a_query(self):
+        counted = Counter()
+        for (query, _), clicks in counted_clicks(self.client).items():
+            counted[query] += clicks
+        searches = {(row.query, row.user) for row in self.counted.values()}
+        assert counted == Counter(query for query, _ in searches)
+
+    @invariant()
     def the_export_equals_the_model(self):
         if self.scored is None:
             with pytest.raises(NotFoundError):
@@ -253,9 +273,7 @@ class Logs(Machine):
     @precondition(lambda self: self.keep and any(map(self.was_loaded, self.logs)))
     @rule()
     def expire(self):
-        for label, due in (("GraphsimLoad", "expires_at"), ("GraphsimGraph", "next_expiry")):
-            a_day_passes = f"MATCH (n:{label} {{graph: $graph}}) SET n.{due} = n.{due} - 86400"
-            self.cypher(a_day_passes, graph=self.client.graph)
+        let_days_pass(self.cypher, self.client.graph, 1)
         self.run_a_round()
         self.count_out(self.logs)
         self.catch_up()
@@ -276,6 +294,56 @@ class Loads(Machine):
         self.run("drop_graph")
         self.counted, self.ever_counted, self.scored, self.pins = {}, set(), None, []
         self.load_a_file(clicks)
+
+
+class Histories(Loads):
+    """Files with dates. Watched logs would inherit `time` from them, so `Logs` stays out."""
+
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        self.histories, self.days_left = {}, {}
+
+    @rule(clicks=CLICKS, replace=SOMETIMES)
+    def load_a_history(self, clicks, replace):
+        rows, file = self.new_rows(clicks), Path(self.name, f"{next(self.numbers)}.csv")
+        lines = (f"{days_ago(row.number % 3)},{row.line()}" for row in rows)
+        append(file, f"day,{HEADER}{''.join(lines)}")
+        self.run("load_clicks", file, time="day", keep="2d", replace=replace)
+        if replace:
+            self.counted.clear()
+        else:
+            self.histories[file] = rows
+        self.count_in(rows)
+        self.days_left |= {row.number: 3 - row.number % 3 for row in rows}
+
+    def present_histories(self):
+        return [file for file, rows in self.histories.items() if {*rows} & {*self.counted.values()}]
+
+    @precondition(present_histories)
+    @rule(pick=PICK)
+    def unload_a_history(self, pick):
+        files = self.present_histories()
+        self.run("unload", file := files[pick % len(files)])
+        for row in self.histories.pop(file):
+            self.counted.pop(row.number, None)
+
+    @precondition(lambda self: self.days_left)
+    @rule()
+    def a_day_passes(self):
+        let_days_pass(self.cypher, self.client.graph, 1)
+        self.run_a_round()
+        for number in self.days_left:
+            self.days_left[number] -= 1
+            if not self.days_left[number]:
+                self.counted.pop(number, None)
+        self.catch_up()
+
+    @precondition(lambda self: self.counted)
+    @rule()
+    def compute_and_drop_intent(self):
+        """It leaves its sums by person in the journal."""
+        self.run("compute", "intent")
+        self.client.drop_result("intent")
 
 
 class Results(Machine):
@@ -363,8 +431,12 @@ class Deciding(Loads, Results):
     pass
 
 
+class Expiring(Histories, Results):
+    pass
+
+
 @pytest.mark.timeout(0)
-@pytest.mark.parametrize("machine", [Everything, Logs, Loads, Deciding])
+@pytest.mark.parametrize("machine", [Everything, Logs, Loads, Deciding, Expiring])
 def test_every_sequence_ends_as_the_model_does(machine, new_client, cypher, request):
     """With fewer rules, a fault that needs some of them in a row turns up sooner."""
     sequences = request.config.getoption("sequences")
