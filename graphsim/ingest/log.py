@@ -11,13 +11,13 @@ from pathlib import Path
 import polars as pl
 
 from graphsim import progress
-from graphsim.ingest import people
 from graphsim.ingest.cleaning import cleaning
 from graphsim.ingest.days import Window
 from graphsim.ingest.layouts.source import Source, counted
 from graphsim.ingest.numbers import NumberReader
 from graphsim.ingest.opening.files import BAD_ROWS_PREFIX, some_of
 from graphsim.ingest.options import LoadOptions
+from graphsim.ingest.people import BusiestUser, UsersClicks
 from graphsim.ingest.rows import BadRows, checked_edges
 from graphsim.ingest.spill import Spill
 from graphsim.kinds import Kind
@@ -49,22 +49,21 @@ class Log:
     ratings: int = 0
     left_out: Counter[str] = field(default_factory=Counter)
     """Beyond what each file left out."""
-    by_user: Spill = field(init=False)
+    by_user: UsersClicks = field(init=False)
     """The clicks of the rows that have a user."""
     by_day: Spill = field(init=False)
     days: set[date] = field(default_factory=set)
     """These two are filled where there is a window."""
 
     def __post_init__(self) -> None:
-        day = ["day"] if self.window else []
-        self.by_user = Spill(self.scratch, ["user", "source", "target", *day])
+        self.by_user = UsersClicks(self.scratch)
         self.by_day = Spill(self.scratch, ["source", "target", "day"])
 
-    def busiest_user(self) -> people.BusiestUser | None:
+    def busiest_user(self) -> BusiestUser | None:
         if self.by_user.is_empty:
             return None
         all_clicks = self.total_weight or sum(float(part["weight"].sum()) for part in self.edges)
-        return people.busiest_user(self.by_user, all_clicks)
+        return self.by_user.busiest(all_clicks)
 
     def tables(self) -> Iterator[tuple[str, pl.DataFrame]]:
         """Parts named "edges", "sources" and "targets", each in key order."""

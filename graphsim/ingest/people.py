@@ -1,12 +1,15 @@
 """Who made a load's clicks, so that one person can be counted once."""
 
 import hashlib
-from collections.abc import Iterator
+import uuid
+from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import polars as pl
 
-from graphsim.ingest.spill import Spill
+from graphsim.ingest.spill import ROWS_IN_MEMORY
 
 _DOMINANT_CLICKS, _DOMINANT_SHARE = 50, 0.02
 
@@ -29,32 +32,74 @@ class BusiestUser(NamedTuple):
         )
 
 
-def busiest_user(clicks: Spill, all_clicks: float) -> BusiestUser | None:
-    totals = (part.group_by("user").agg(pl.col("weight").sum()) for part in clicks)
-    leaders = [row for part in totals for row in part.sort("user").top_k(1, by="weight").rows()]
-    if not leaders:
-        return None
-    user, count = max(leaders, key=lambda leader: leader[1])
-    return BusiestUser(user, count, count / all_clicks)
+class UsersClicks:
+    """Rows of `user`, `source`, `target`, `weight` and maybe `day`, parked in files.
 
-
-def pseudonymous(clicks: Spill, salt: str) -> Iterator[pl.DataFrame]:
-    """The rows as they are stored: with a keyed hash, `person`, in place of the user's id.
-
-    `draw` breaks ties between a person's clicks. It does not depend on the salt, so that two
-    graphs of the same files give the same lists.
+    Unlike a Spill, it does not sum them, since those of all loads are summed later anyway.
     """
-    key = bytes.fromhex(salt)
-    for part in clicks:
-        users = part["user"].unique()
-        hashes = pl.Series([_hashed(user, key) for user in users], dtype=pl.UInt64)
-        draw = pl.struct("user", "source", "target").hash() % 2**16
-        yield part.select(
-            pl.exclude("user"),
-            person=pl.col("user").replace_strict(users, hashes, return_dtype=pl.UInt64),
-            draw=draw.cast(pl.UInt16),
-        ).sort("source", "target", maintain_order=True)
+
+    def __init__(self, scratch: Path) -> None:
+        self._scratch = scratch
+        self._waiting: list[pl.DataFrame] = []
+        self._files: list[Path] = []
+        self._leaders: set[str] = set()
+        """A user with some share of all clicks has at least that share of one part."""
+
+    @property
+    def is_empty(self) -> bool:
+        return not self._files and not any(map(len, self._waiting))
+
+    def add(self, rows: pl.DataFrame) -> None:
+        self._waiting.append(rows)
+        if sum(map(len, self._waiting)) >= ROWS_IN_MEMORY:
+            self._flush()
+
+    def __iter__(self) -> Iterator[pl.DataFrame]:
+        self._flush()
+        return (pl.read_parquet(file, glob=False) for file in self._files)
+
+    def mapped(self, change: Callable[[pl.DataFrame], pl.DataFrame]) -> "UsersClicks":
+        changed = UsersClicks(self._scratch)
+        for part in self:
+            changed.add(change(part))
+        return changed
+
+    def busiest(self, all_clicks: float) -> BusiestUser:
+        self._flush()
+        rows = pl.scan_parquet(self._files, glob=False).filter(pl.col("user").is_in(self._leaders))
+        user, clicks = _most_clicks(rows, 1).row(0)
+        return BusiestUser(user, clicks, clicks / all_clicks)
+
+    def pseudonymous(self, salt: str) -> Iterator[pl.DataFrame]:
+        """The rows as they are stored: with a keyed hash, `person`, in place of the user's id.
+
+        `draw` breaks ties between a person's clicks. It does not depend on the salt, so that two
+        graphs of the same files give the same lists.
+        """
+        draw = (pl.struct("user", "source", "target").hash() % 2**16).cast(pl.UInt16)
+        for part in self:
+            person = _hashed(part["user"], bytes.fromhex(salt))
+            yield part.with_columns(person=person, draw=draw).drop("user")
+
+    def _flush(self) -> None:
+        if any(map(len, self._waiting)):
+            # Sorted, the rows take half the room.
+            part = pl.concat(self._waiting).sort("source", maintain_order=True)
+            self._leaders.update(_most_clicks(part.lazy(), round(1 / _DOMINANT_SHARE))["user"])
+            self._files.append(self._scratch / f"{uuid.uuid4().hex}.parquet")
+            part.write_parquet(self._files[-1], compression="lz4")
+        self._waiting = []
 
 
-def _hashed(user: str, key: bytes) -> int:
-    return int.from_bytes(hashlib.blake2b(user.encode(), key=key, digest_size=8).digest())
+def _most_clicks(rows: pl.LazyFrame, users: int) -> pl.DataFrame:
+    totals = rows.group_by("user").agg(pl.col("weight").sum())
+    return totals.top_k(users, by=["weight", "user"], reverse=[False, True]).collect()
+
+
+def _hashed(users: pl.Series, key: bytes) -> pl.Series:
+    keyed, digests = hashlib.blake2b(key=key, digest_size=8), []
+    for user in users.cast(pl.Binary).to_list():
+        state = keyed.copy()
+        state.update(user)
+        digests.append(state.digest())
+    return pl.Series(np.frombuffer(b"".join(digests), "<u8"))

@@ -5,8 +5,10 @@ it is present, so unloading and expiry have nothing to undo. The excess is what 
 the edges' sums to count people and not clicks.
 """
 
+import io
 import math
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import polars as pl
@@ -14,6 +16,7 @@ import polars as pl
 from graphsim import progress
 from graphsim.graph import Graph, Matrix, positions
 from graphsim.store import catalog, journal
+from graphsim.store.batches import slices
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database
 from graphsim.store.lease import Lease
@@ -31,7 +34,10 @@ def excess_of(clicks: pl.DataFrame) -> pl.DataFrame:
     A person gives a query one click, on the result that they clicked most.
     """
     weight = pl.col("weight")
-    own = clicks.group_by("person", *_PAIR).agg(weight.sum(), pl.col("draw").min())
+    is_repeated = (pl.col("person") ^ pl.col("source").hash()).is_duplicated()
+    is_busy = pl.len().over("person") > MOST_QUERIES
+    doubtful = clicks.filter(is_repeated | is_busy | (weight > 1))  # the others count in full
+    own = doubtful.group_by("person", *_PAIR).agg(weight.sum(), pl.col("draw").min())
     own = own.sort(-weight, "draw", *_PAIR)
     own = own.with_columns(is_first=pl.struct("person", "source").is_first_distinct())
     counts = pl.col("is_first") & (pl.col("is_first").cum_sum().over("person") <= MOST_QUERIES)
@@ -91,10 +97,18 @@ def clicks_by_person(database: Database, record: GraphRecord) -> Iterator[pl.Dat
     loads = catalog.present_loads(database, record.graph)
     owners = [owner for load in loads for owner in load.part_owners]
     if files := journal.files_of(database, record.graph, owners, "people"):
-        clicks = pl.scan_parquet(files)
-        parts = math.ceil(clicks.select(pl.len()).collect().item() / ROWS_AT_ONCE)
-        for part in range(parts):
-            yield clicks.filter(pl.col("person") % parts == part).collect()
+        count = math.ceil(pl.scan_parquet(files).select(pl.len()).collect().item() / ROWS_AT_ONCE)
+        yield from map(pl.read_parquet, _by_person(files, count) if count > 1 else [files])
+
+
+def _by_person(files: list[bytes], count: int) -> Iterable[list[bytes]]:
+    """The rows of some Parquet files, dealt out to so many lists of files."""
+    parts = defaultdict(list)
+    for some in slices(files, max(ROWS_AT_ONCE // journal.BATCH_ROWS // 4, 1)):
+        for part, rows in pl.read_parquet(some).group_by(pl.col("person").alias("part") % count):
+            rows.write_parquet(file := io.BytesIO(), compression="lz4", statistics=False)
+            parts[part].append(file.getvalue())
+    return parts.values()
 
 
 def without_excess(graph: Graph, excess: pl.DataFrame) -> Graph:

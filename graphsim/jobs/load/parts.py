@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from graphsim.ingest import days, people
+from graphsim.ingest import days
 from graphsim.ingest.log import Log
 from graphsim.store.catalog import GraphRecord, part_owner
 
@@ -27,7 +27,7 @@ def lasting_parts(
 ) -> Iterator[tuple[str, str, pl.DataFrame]]:
     """Each batch's owner, step and rows. A day's batches have an owner of their own."""
     is_split = separate_days(rows) is not None
-    for table in people.pseudonymous(rows.by_user, record.person_salt or ""):
+    for table in rows.by_user.pseudonymous(record.person_salt or ""):
         if not is_split:
             yield part_owner(load_id), "people", table.drop("day", strict=False)
             continue
