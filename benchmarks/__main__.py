@@ -15,6 +15,7 @@ from benchmarks import (
     hours,
     latency,
     month,
+    personal,
     prices,
     reading,
     review,
@@ -27,14 +28,14 @@ from graphsim import machine
 
 MODULES = (
     comparisons, accuracy, scale, prices, baskets, reading, wording, first_minute, first_answer,
-    latency, review, hours, month, search, check_exports,
+    latency, review, hours, month, search, check_exports, personal,
 )  # fmt: skip
 BENCHMARKS = {
     function.__name__.replace("_", "-"): function
     for module in MODULES
     for function in module.BENCHMARKS
 }
-ON_REQUEST = ("full", "read-50m", "search", "search-trial", "check-exports")
+ON_REQUEST = ("full", "read-50m", "search", "search-trial", "check-exports", "personal-trial")
 
 
 def main() -> None:
