@@ -17,6 +17,7 @@ from graphsim.engines.intent.wording import Wording
 from graphsim.engines.plan import Plan, Scorer, score_block
 from graphsim.engines.vectors import as_rows
 from graphsim.graph import Array, Matrix, TopK, View, degrees
+from graphsim.personal import is_personal
 
 SIMRANK_CANDIDATES = 10
 FAST_TEXT_CANDIDATES = 40
@@ -31,6 +32,8 @@ class Rewriter:
     model: Model
     confidence: float
     simrank: Scorer | None
+    personal: Array
+    """The queries that are on neither side of any list."""
 
     def __call__(self, lists: TopK) -> None:
         for low in range(0, len(lists.sources), _QUERIES_AT_ONCE):
@@ -44,6 +47,7 @@ class Rewriter:
         pairs = self.signals.candidates(lists.sources, by_simrank)
         scores = self.model.scores(pairs)
         good = (scores > self.confidence) & ~pairs.is_stray & ~pairs.is_other_number
+        good &= ~self.personal[pairs.queries] & ~self.personal[pairs.rewrites]
         rows, rewrites, scores = pairs.rows[good], pairs.rewrites[good], scores[good]
         order = np.lexsort((rewrites, -scores, rows))
         rows, rewrites, scores = rows[order], rewrites[order], scores[order]
@@ -67,7 +71,8 @@ class Preparation:
 
     def __call__(self) -> Rewriter:
         simrank = self.simrank.prepare() if self.simrank else None
-        return Rewriter(self.signals, self.model, self.confidence, simrank)
+        personal = is_personal(self.view.texts).to_numpy()
+        return Rewriter(self.signals, self.model, self.confidence, simrank, personal)
 
     def reusing(self, stored: str | None) -> Self:
         """With a model that was stored as JSON, unless the log has changed much since."""
