@@ -14,6 +14,7 @@ from graphsim.engines.rewrites import CANDIDATES, RewriteFilter
 from graphsim.graph import Array, Graph, TopK, View, nodes_of
 from graphsim.jobs.compute.cache import Cache
 from graphsim.jobs.compute.planning import RunPlan
+from graphsim.personal import is_personal
 from graphsim.store import catalog
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database
@@ -82,6 +83,7 @@ class Scoring:
         if isinstance(engine.prepare, Preparation):
             self.fit = engine.prepare.reusing(plan.after.model)
         self._prepare = self.fit or engine.prepare
+        self._may_be_personal = plan.after.side == "queries" and not self.fit  # intent sees to it
 
     @cached_property
     def _scorer(self) -> Scorer:
@@ -94,6 +96,10 @@ class Scoring:
     def _rewrites(self) -> RewriteFilter:
         return RewriteFilter(self._keys, self._options.stem_language, self._bid_terms)
 
+    @cached_property
+    def _personal(self) -> Array:
+        return is_personal(self._keys).to_numpy()
+
     def blocks(self, sources: Array, k: int, scheduler: str | None = None) -> Iterator[TopK]:
         """Lists of k slots, as they would be stored."""
         options = self._options
@@ -105,6 +111,8 @@ class Scoring:
         else:
             blocks = score_blocks(self._scorer, sources, candidates)
         for block in blocks:
+            if self._may_be_personal and (personal := self._personal).any():
+                block = block.keeping(~personal[block.targets] & ~personal[block.sources, None])
             if options.rewrites:
                 block = self._rewrites(block, k)
             yield block.keeping(block.scores >= options.min_score) if options.min_score else block
