@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from scripts.generate import api, commands, keywords
+from scripts.generate import api, commands, keywords, statements
 
 ROOT = Path(__file__).parents[2]
+_NEAREST = ROOT / "cypher/queries/rewrites_or_nearest.cypher"
 
 
 def contents() -> dict[Path, str]:
@@ -12,4 +13,5 @@ def contents() -> dict[Path, str]:
         ROOT / "graphsim/client/keywords.py": keywords.module(),
         ROOT / "docs/commands.md": commands.reference(),
         ROOT / "docs/api.md": api.reference(),
+        _NEAREST: statements.with_personal_pattern(_NEAREST),
     }

@@ -10,6 +10,7 @@ from graphsim.jobs.read.stored import titled
 from graphsim.kinds import Kind
 from graphsim.measures import Measure
 from graphsim.measures.cohits import TextAndClicks
+from graphsim.personal import is_personal
 from graphsim.store import catalog, keys
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database
@@ -35,11 +36,12 @@ def suggest(
     if not view.links.nnz:
         return []
     is_whole = view.size >= record.source_count
-    k = min(limit, view.size)
+    personal = is_personal(view.keys).to_numpy()
+    k = min(limit + int(personal.sum()), view.size)
     lists = engines.cohits.rank_for_text(
         view, measure.settings(), text, k, {} if is_whole else shares
     )
-    listed = lists.scores[0] > 0
+    listed = np.flatnonzero((lists.scores[0] > 0) & ~personal[lists.targets[0]])[:limit]
     found = view.keys.gather(lists.targets[0][listed]).to_list()
     return titled(database, side, found, lists.scores[0][listed].tolist())
 
