@@ -165,11 +165,16 @@ class Reading(Connected):
         whole_queries: bool = False,
         stop_words: FilePath | None = None,
         weight: float = 1.0,
+        max_change: float | None = None,
+        force: bool = False,
     ) -> int:
         """Write a stored result to a path or a binary file; returns the number of edges.
 
         `limit` counts lists. `whole_queries` and `stop_words` are for the formats "solr" and
         "elasticsearch", and `weight` is for "querqy".
+
+        A path that has rules is not replaced by an empty export, nor if more than the share
+        `max_change` of them would go or change. That raises `GraphsimError`, unless `force` is set.
 
         >>> built = client.build_clicks("examples/clicks.csv", measure="jaccard")
         >>> client.export("lists.parquet", format="parquet") == built.compute.edges_stored
@@ -181,6 +186,8 @@ class Reading(Connected):
             "whole_queries": whole_queries,
             "stop_words": stop_words,
             "weight": weight,
+            "max_change": max_change,
+            "force": force,
         }
         chosen = ExportOptions.of(options, "export")
         from graphsim.jobs.read.export import export

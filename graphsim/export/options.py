@@ -34,6 +34,15 @@ class ExportOptions(Parameters):
         above=0,
         at_most=1,
     )
+    max_change: float | None = parameter(
+        None,
+        "Refuse if more than this share of the old file's rules would go or change, as in 0.2.",
+        at_least=0,
+        at_most=1,
+    )
+    force: bool = parameter(
+        False, "Replace the old file even by an empty one, or beyond --max-change."
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -54,8 +54,16 @@ def run_cypher(
         if shipped:
             text = _with_own_names(text, shipped, record)
         side = Kind(record.kind).default_side if shipped else None
-        values["measure"] = finished_result(database, record, values.get("measure"), side).name
-    return database.run_as_given(Statement(text, values), write or shipped == _ONLY_LOCKS)
+        result = finished_result(database, record, values.get("measure"), side)
+        values["measure"] = result.name
+    answer = database.run_as_given(Statement(text, values), write or shipped == _ONLY_LOCKS)
+    if shipped and result.side == "queries":
+        from graphsim.jobs.read.withholding import Withholding  # Polars is slow to import
+
+        withholding = Withholding(database, result)
+        answer = withholding.from_answer(answer, values.get("query", ""))
+        withholding.warn()
+    return answer
 
 
 def _statement_text(given: str | os.PathLike[str]) -> tuple[str, str | None]:

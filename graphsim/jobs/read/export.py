@@ -3,9 +3,10 @@
 import json
 import logging
 import os
+import shutil
 import uuid
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from itertools import islice
 from pathlib import Path
 from typing import IO
@@ -13,13 +14,15 @@ from typing import IO
 import polars as pl
 
 from graphsim import progress
-from graphsim.errors import GraphsimError
+from graphsim.errors import GraphsimError, UsageError
+from graphsim.export.guard import check_replacement
 from graphsim.export.options import RULES_PER_SET, ExportOptions
 from graphsim.export.rules import Elasticsearch, Querqy, RuleFormat, Solr
 from graphsim.export.writers import WRITERS, Tables
 from graphsim.ingest.side_files import read_stop_words
 from graphsim.jobs.decide.job import obeys
 from graphsim.jobs.read.stored import check_all_lists, warn_if_stale
+from graphsim.jobs.read.withholding import Withholding
 from graphsim.measures import Intent
 from graphsim.parameters import FilePath
 from graphsim.store import catalog
@@ -32,6 +35,9 @@ from graphsim.store.traffic import by_traffic
 
 log = logging.getLogger(__name__)
 
+Check = Callable[[Path, Path], None]
+"""Gets a path and the finished file that is to replace it, and may refuse by raising."""
+
 
 def export(
     database: Database,
@@ -42,6 +48,11 @@ def export(
     options: ExportOptions,
 ) -> int:
     """Returns the number of edges written."""
+    if options.max_change is not None and not _is_replaceable(output):
+        raise UsageError(
+            "--max-change compares the export with the file that it replaces, and a stream "
+            "replaces none. Name a file with --output."
+        )
     record = catalog.graph(database, graph)
     result = finished_result(database, record, name, side)
     check_all_lists(database, record, result)
@@ -51,12 +62,20 @@ def export(
         _warn_if_unfit_to_ship(database, result)
     lists, limit = Lists(database, record.layout.side(result.side), result.name), options.most_lists
     order = _by_importance(lists, result) if limit else None
-    with opened(output) as file, progress.step("Exporting") as advance:
+    withholding = Withholding(database, result)
+
+    def check(old: Path, new: Path) -> None:
+        check_replacement(old, new, not written, options)
+
+    with opened(output, check) as file, progress.step("Exporting") as advance:
         tables = _counted(lists.stream(order), advance)
+        if result.side == "queries":
+            tables = withholding.from_lists(tables)
         if rule_format:
             written = _write_rules(rule_format, tables, options, file)
         else:
             written = _write_table(_first_lists(tables, limit) if limit else tables, options, file)
+        withholding.warn()
         check_not_replaced(database, result)
     return written
 
@@ -131,25 +150,44 @@ def _write_rules(
     return written
 
 
-def opened(output: FilePath | IO[bytes]) -> AbstractContextManager[IO[bytes]]:
-    return replacing(Path(output)) if isinstance(output, str | os.PathLike) else nullcontext(output)
+def _is_replaceable(output: FilePath | IO[bytes]) -> bool:
+    """A stream, a device or a pipe can only be written to."""
+    if not isinstance(output, str | os.PathLike):
+        return False
+    return os.path.isfile(output) or not os.path.exists(output)  # noqa: PTH110, PTH113 (never raise)
+
+
+def opened(
+    output: FilePath | IO[bytes], check: Check | None = None
+) -> AbstractContextManager[IO[bytes]]:
+    if isinstance(output, str | os.PathLike):
+        return replacing(Path(output), check)
+    return nullcontext(output)
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[IO[bytes]]:
-    """A file that takes the place of `path` only once it is complete."""
-    is_device = path.exists() and not path.is_file()
-    final = path if is_device else path.resolve()
-    partial = final if is_device else final.with_name(f".{final.name}.{uuid.uuid4().hex[:8]}")
+def replacing(path: Path, check: Check | None = None) -> Iterator[IO[bytes]]:
+    """A file that takes the place of `path`, or of its link's target, only once it is complete."""
     try:
-        with partial.open("wb") as file:
-            yield file
-        if not is_device:
+        if not _is_replaceable(path):
+            with path.open("wb") as file:
+                yield file
+            return
+        final = Path(os.path.realpath(path))
+        partial = final.with_name(f".{final.name}.{uuid.uuid4().hex[:8]}")
+        try:
+            with partial.open("wb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())  # or a power cut could leave the new name on an empty file
+            if check:
+                check(path, partial)
+            with suppress(FileNotFoundError):
+                shutil.copymode(final, partial)
             partial.replace(final)
+        finally:
+            partial.unlink(missing_ok=True)
     except OSError as error:
         raise GraphsimError(
             f"Cannot write {path}: {error.strerror}. Choose another path."
         ) from error
-    finally:
-        if not is_device and partial.exists():
-            partial.unlink()

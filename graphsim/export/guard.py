@@ -1,0 +1,131 @@
+"""Compare a new export with the file that it would replace, and refuse what looks like a fault.
+
+A rule is one query with its rewrites, or in a table one node's list. Scores and order are no part
+of it, since they move with every refresh.
+"""
+
+import codecs
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from graphsim.errors import GraphsimError
+from graphsim.export.options import ExportOptions
+from graphsim.graph import Array
+
+_SOLR_TERM = re.compile(r"(?:\\.|[^\\,])+")
+_SOLR_MAPPING = re.compile(r"((?:\\.|[^\\])*?)=>(.*)")
+_QUERQY_WEIGHT = re.compile(r"^(\w+)\([^)]*\)")
+
+Rule = tuple[str, frozenset[str]]
+
+
+def check_replacement(path: Path, new: Path, is_empty: bool, options: ExportOptions) -> None:
+    """`new` is the finished export, which is about to take the place of `path`."""
+    if options.force or not path.exists() or not (is_empty or options.max_change is not None):
+        return
+    try:
+        before = _fingerprints(path, options.format)
+    except (OSError, ValueError, pl.exceptions.PolarsError) as error:
+        reason = "The export is empty" if is_empty else "--max-change needs the old rules"
+        cause = f"it is not in --format {options.format}"
+        if isinstance(error, OSError):
+            cause = error.strerror or str(error)
+        raise GraphsimError(
+            f"{reason}, and {path} cannot be read: {cause}. The file was left as it is. "
+            "Check --output, or pass --force to replace it."
+        ) from error
+    if not len(before):
+        return
+    if is_empty:
+        raise GraphsimError(
+            f"The export is empty, and {path} has {_rules(len(before))}. The file was left as it "
+            "is. See in 'graphsim status' whether logs still arrive, or pass --force to empty it."
+        )
+    after = _fingerprints(new, options.format)
+    lost = int(np.isin(before, after, invert=True).sum())
+    if options.max_change is not None and lost / len(before) > options.max_change:
+        raise GraphsimError(
+            f"{lost:,} of the {_rules(len(before))} in {path} would go or change "
+            f"({lost / len(before):.1%}), which is more than --max-change allows "
+            f"({100 * options.max_change:g}%). The export has {_rules(len(after))}. The file was "
+            "left as it is. Export to another file and compare them, or pass --force to replace it."
+        )
+
+
+def _rules(count: int) -> str:
+    return f"{count:,} {'rule' if count == 1 else 'rules'}"
+
+
+def _fingerprints(path: Path, format: str) -> Array:
+    """A hash for each rule, since a file may have millions."""
+    if _is_blank(path):
+        return np.zeros(0, np.int64)
+    if format in _RULE_READERS:
+        return np.fromiter(map(hash, _RULE_READERS[format](path)), np.int64)
+    if format == "parquet":
+        table = pl.scan_parquet(path, glob=False)
+    else:
+        table = pl.scan_csv(path, glob=False, infer_schema=False)
+    pair = pl.struct(pl.col("source", "target").cast(pl.String)).hash()
+    lists = table.select("source", pair=pair).group_by("source").agg(pl.col("pair").bitwise_xor())
+    return lists.select("pair").collect(engine="streaming")["pair"].to_numpy()
+
+
+def _is_blank(path: Path) -> bool:
+    """Whether it has only empty lines and comments, as a placeholder in any format may."""
+    with path.open("rb") as file:
+        lines = (line.removeprefix(codecs.BOM_UTF8).strip() for line in file)
+        return all(not line or line.startswith(b"#") for line in lines)
+
+
+def _lines(path: Path) -> Iterator[str]:
+    with path.open(encoding="utf-8-sig") as file:
+        yield from (text for line in file if (text := line.strip()) and not text.startswith("#"))
+
+
+def _synonyms(lines: Iterable[str]) -> Iterator[Rule]:
+    """A line with no arrow, as people write them, makes its terms equivalent."""
+    for line in lines:
+        mapping = _SOLR_MAPPING.match(line)
+        left, right = mapping.groups() if mapping else ("", line)
+        yield left.strip(), frozenset(term.strip() for term in _SOLR_TERM.findall(right))
+
+
+def _solr(path: Path) -> Iterator[Rule]:
+    return _synonyms(_lines(path))
+
+
+def _elasticsearch(path: Path) -> Iterator[Rule]:
+    try:
+        entries = json.loads(path.read_bytes())["synonyms_set"]
+        return _synonyms([str(entry["synonyms"]) for entry in entries])
+    except (KeyError, TypeError) as error:
+        raise ValueError("no set of synonyms") from error
+
+
+def _querqy(path: Path) -> Iterator[Rule]:
+    query: str | None = None
+    instructions: set[str] = set()
+    for line in _lines(path):
+        if line.endswith("=>"):
+            if query is not None:
+                yield query, frozenset(instructions)
+            query, instructions = line.removesuffix("=>").strip(), set()
+        elif query is None:
+            raise ValueError("an instruction outside a rule")
+        else:
+            instructions.add(_QUERQY_WEIGHT.sub(r"\1", line))
+    if query is not None:
+        yield query, frozenset(instructions)
+
+
+_RULE_READERS: dict[str, Callable[[Path], Iterator[Rule]]] = {
+    "solr": _solr,
+    "elasticsearch": _elasticsearch,
+    "querqy": _querqy,
+}
