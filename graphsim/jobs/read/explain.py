@@ -23,6 +23,7 @@ from graphsim.jobs.compute.options import ComputeOptions, from_json
 from graphsim.jobs.decide.job import obeys
 from graphsim.jobs.read.stored import warn_if_stale
 from graphsim.jobs.read.surroundings import surroundings
+from graphsim.jobs.read.withholding import with_personal_note
 from graphsim.kinds import Kind
 from graphsim.measures import EvidenceSimRank, Intent, Measure, Pearson, TextDiffusion
 from graphsim.store import catalog, keys
@@ -67,6 +68,8 @@ def explain(
     if result:
         warn_if_stale(record, result)
     found = _as_mined(database, record, scoring, pair, whole)
+    if scoring.side.name == "queries":
+        found = with_personal_note(found)
     if result and obeys(result):
         return _as_decided(found, Lists(database, scoring.side, result.name))
     return found
