@@ -55,6 +55,8 @@ class LoadSummary:
     left_out: dict[str, int] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     """These two are about the load as a whole; each file has its own."""
+    personal_rows: int = 0
+    """Those whose query holds personal details, whether they were loaded or left out."""
 
 
 @dataclass(frozen=True)

@@ -42,6 +42,7 @@ def _print(summary: BuildSummary, format: str) -> None:
         "graph": summary.graph,
         "rows": loaded.rows,
         "bad_rows": loaded.bad_rows or None,
+        "personal_rows": loaded.personal_rows or None,
         "nodes": loaded.nodes or None,
         "edges": loaded.edges,
         "titles": loaded.titles or None,

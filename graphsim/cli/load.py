@@ -35,6 +35,7 @@ def print_load(summary: LoadSummary, format: str) -> None:
     hidden = [
         *("preview", "left_out", "notes"),  # the log has said these two
         *(name for name in ("bad_rows", "titles", "nodes") if not getattr(summary, name)),
+        *([] if summary.personal_rows else ["personal_rows"]),
     ]
     if summary.preview and format == "table":
         print_rows([dict.fromkeys(summary.preview[0]) | row for row in summary.preview], format)

@@ -18,6 +18,7 @@ from graphsim.ingest.numbers import NumberReader
 from graphsim.ingest.opening.files import BAD_ROWS_PREFIX, some_of
 from graphsim.ingest.options import LoadOptions
 from graphsim.ingest.people import BusiestUser, UsersClicks
+from graphsim.ingest.personal_rows import PersonalRows
 from graphsim.ingest.rows import BadRows, checked_edges
 from graphsim.ingest.spill import Spill
 from graphsim.kinds import Kind
@@ -49,6 +50,7 @@ class Log:
     ratings: int = 0
     left_out: Counter[str] = field(default_factory=Counter)
     """Beyond what each file left out."""
+    personal: PersonalRows = field(default_factory=PersonalRows)
     by_user: UsersClicks = field(init=False)
     """The clicks of the rows that have a user."""
     by_day: Spill = field(init=False)
@@ -101,7 +103,7 @@ class Log:
 
     def remarks(self, is_whole_graph: bool, repeats: str | None) -> list[str]:
         """What only the sums show, once `tables` has been read."""
-        remarks = []
+        remarks = self.personal.remarks()
         if repeats == "sum" and self.ratings == self.rows > self.pairs and not self.left_out:
             remarks.append(repeated_ratings(self.rows - self.pairs))
         if self.unshown_pairs:
@@ -184,7 +186,8 @@ def _read_source(source: Source, repeat: int, options: LoadOptions, result: Log)
     blocks = result.window.blocks(source, repeat) if result.window else source.blocks(repeat)
     with progress.step("Reading rows") as advance:
         for block in blocks:
-            result.add(checked_edges(source, block, kind, numbers, result.bad))
+            edges = checked_edges(source, block, kind, numbers, result.bad)
+            result.add(result.personal.screened(edges, options))
             advance(len(block))
     if source.holds_ratings:
         result.ratings += result.rows - rows_before

@@ -132,6 +132,11 @@ class ClickOptions(LoadOptions):
     min_clicks: float = parameter(
         0.0, "Drop queries with fewer clicks in this load.", heading=_ROWS, at_least=0
     )
+    drop_personal: bool = parameter(
+        False,
+        "Leave out queries with an e-mail address, a phone or card number or a street address.",
+        heading=_ROWS,
+    )
     merge_duplicates: bool = parameter(
         False,
         "Merge queries that differ only in stop words, punctuation or word order.",

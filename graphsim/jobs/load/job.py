@@ -250,6 +250,7 @@ def summary(given: Load, reading: Reading, titles: int) -> LoadSummary:
         total_weight=rows.total_weight,
         bad_rows=rows.bad.count,
         bad_rows_file=str(rows.bad.path) if rows.bad.count and not options.dry_run else None,
-        preview=rows.preview if options.dry_run else [],
+        preview=rows.personal.masked(rows.preview) if options.dry_run else [],
         left_out=dict(rows.left_out),
+        personal_rows=rows.personal.count,
     )
