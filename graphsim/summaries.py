@@ -72,6 +72,19 @@ class UnloadSummary:
 
 
 @dataclass(frozen=True)
+class EraseSummary:
+    """Of an erased query. It does not hold the text."""
+
+    graph: str
+    removed: dict[str, int]
+    """Counts by place, such as edges or list_entries. Empty if the graph did not have the query."""
+    erased_before: bool
+    notes: list[str]
+    """What remains, and needs your attention."""
+    dry_run: bool = False
+
+
+@dataclass(frozen=True)
 class ComputeSummary:
     """Of one run of a measure."""
 

@@ -43,6 +43,7 @@ _BY_TASK: dict[str, dict[str, typer.Typer | Callable[..., None]]] = {
         "build": build.app,
         "attach": load.attach,
         "unload": load.unload,
+        "erase": manage.erase,
         "drop": manage.drop,
         "db": db.app,
     },

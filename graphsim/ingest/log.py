@@ -13,6 +13,7 @@ import polars as pl
 from graphsim import progress
 from graphsim.ingest.cleaning import cleaning
 from graphsim.ingest.days import Window
+from graphsim.ingest.erased import without_erased_rows
 from graphsim.ingest.layouts.source import Source, counted
 from graphsim.ingest.numbers import NumberReader
 from graphsim.ingest.opening.files import BAD_ROWS_PREFIX, some_of
@@ -22,6 +23,7 @@ from graphsim.ingest.personal_rows import PersonalRows
 from graphsim.ingest.rows import BadRows, checked_edges
 from graphsim.ingest.spill import Spill
 from graphsim.kinds import Kind
+from graphsim.tombstones import Tombstones
 
 log = logging.getLogger(__name__)
 
@@ -146,7 +148,12 @@ class Log:
         self.edges.add(edges)
 
 
-def read_log(sources: list[tuple[Source, int]], options: LoadOptions, scratch: Path) -> Log:
+def read_log(
+    sources: list[tuple[Source, int]],
+    options: LoadOptions,
+    scratch: Path,
+    erased: Tombstones | None = None,
+) -> Log:
     """Each source comes with the number of times that its content was loaded before."""
     usual_path = f"{BAD_ROWS_PREFIX}{sources[0][0].digest[:8]}.jsonl"
     path = Path(options.bad_rows or usual_path) if options.skip_bad or options.bad_rows else None
@@ -155,7 +162,7 @@ def read_log(sources: list[tuple[Source, int]], options: LoadOptions, scratch: P
     result = Log(kind, scratch, edges, BadRows(path, not options.dry_run), Window.of(options))
     with closing(result.bad):
         for source, repeat in sources:
-            _read_source(source, repeat, options, result)
+            _read_source(source, repeat, options, result, erased)
     mapped = {role for source, _ in sources for role in source.mapping}
     if ("impressions" in mapped and not result.has_impressions) or (
         mapped & {"rate", "ctr", "position"} and not result.has_rates
@@ -176,7 +183,9 @@ def repeated_ratings(count: int) -> str:
     )
 
 
-def _read_source(source: Source, repeat: int, options: LoadOptions, result: Log) -> None:
+def _read_source(
+    source: Source, repeat: int, options: LoadOptions, result: Log, erased: Tombstones | None
+) -> None:
     kind, rows_before = options.kind, result.rows
     log.info("%s (%s): %s", source.name, source.format, _reading(source, kind))
     for assumption in source.assumed:
@@ -186,6 +195,7 @@ def _read_source(source: Source, repeat: int, options: LoadOptions, result: Log)
     blocks = result.window.blocks(source, repeat) if result.window else source.blocks(repeat)
     with progress.step("Reading rows") as advance:
         for block in blocks:
+            block = without_erased_rows(source, block, erased)
             edges = checked_edges(source, block, kind, numbers, result.bad)
             result.add(result.personal.screened(edges, options))
             advance(len(block))

@@ -66,6 +66,10 @@ class GraphRecord:
     """Why the worker could not finish a load, or subtract one."""
     person_salt: str | None = None
     """The key with which users' ids are hashed. None until a load has users."""
+    tombstones: str | None = None
+    """The `Tombstones` of its erased queries, as JSON."""
+    erasing: str | None = None
+    """The query that is being erased, so that any job can finish that."""
 
     @property
     def excess_owner(self) -> str:
@@ -284,11 +288,12 @@ def hint_at_other_graphs(database: Database, name: str) -> str:
     return f" Or pick another graph with --graph: {others}." if others else ""
 
 
-def check_in_use(run: Run, name: str) -> None:
-    """Inside a transaction of a job that holds no lease."""
+def check_in_use(run: Run, name: str) -> GraphRecord:
+    """Inside a transaction of a job that holds no lease. Returns the record as it is there."""
     rows = run(statement("catalog/graphs", graph=name))
     if not rows or rows[0]["record"].get("dropping"):
         raise NotFoundError(f"The graph {name!r} has been dropped. Nothing was written.")
+    return record_of(GraphRecord, rows[0]["record"])
 
 
 def loads(database: Database, name: str, after: int = 0) -> list[LoadRecord]:

@@ -63,7 +63,9 @@ def compute(
         plan = plan_compute(record, before, measure, options, chosen)
         return Execution(database, record, plan).estimate()
     with Lease(database, graph) as lease:
-        record = current(lease)
+        record, earlier = current(lease), record
+        if chosen and record.tombstones != earlier.tombstones:  # erased while this job waited
+            keys.existing(database, record.layout.side(side), chosen)
         if new_bids is not None:
             record = with_bid_terms(lease, record, new_bids)
         before = catalog.find_result(database, graph, name, side)

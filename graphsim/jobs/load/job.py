@@ -34,6 +34,7 @@ from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database
 from graphsim.store.lease import Lease
 from graphsim.summaries import FileSummary, LoadSummary
+from graphsim.tombstones import Tombstones
 
 log = logging.getLogger(__name__)
 
@@ -120,7 +121,8 @@ def read(database: Database | None, given: Load) -> Reading:
     for source, _ in wanted:
         overlap = selection.overlaps.get(source)
         growth.read_only(source, overlap.new if overlap else None)
-    rows = read_log(wanted, options, given.scratch) if wanted else None
+    erased = Tombstones.from_json(record.tombstones)
+    rows = read_log(wanted, options, given.scratch, erased) if wanted else None
     if rows and rows.bad.count:
         saved = "" if options.dry_run else f"; see {rows.bad.path}"
         log.warning("Skipped %s bad rows%s", f"{rows.bad.count:,}", saved)
@@ -170,10 +172,12 @@ def _repeats(options: LoadOptions) -> str:
 def _is_outdated(
     database: Database, given: Load, reading: Reading, record: GraphRecord | None
 ) -> bool:
-    """Whether another job made or dropped the graph, or loaded the same content, meanwhile."""
+    """Whether another job made or dropped the graph, erased a query or loaded the same content."""
     before = reading.stored.record
     if not record or not before.revision:
         return bool(record or before.revision)
+    if record.tombstones != before.tombstones:
+        return True
     if record.changed_at == before.changed_at:
         return False
     now = select(database, record, reading.sources, given.options, given.ever_loaded)

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from graphsim.jobs.erase.removal import finish_erasing
 from graphsim.jobs.load.item_graph import update_item_graph
 from graphsim.store import catalog, edges, journal, keys
 from graphsim.store.catalog import GraphRecord, LoadRecord
@@ -19,7 +20,7 @@ from graphsim.store.statements import statement
 
 def finish_pending_work(lease: Lease, record: GraphRecord) -> GraphRecord:
     database, layout = lease.database, record.layout
-    unfinished = []
+    record, unfinished = finish_erasing(lease, record), []
     if record.applied < record.revision:
         unfinished = catalog.loads(database, record.graph, record.applied)
         for load in unfinished:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import polars as pl
 
 from graphsim.errors import InputError, UsageError
+from graphsim.ingest.erased import without_erased_keys
 from graphsim.ingest.rows import query_keys
 from graphsim.ingest.side_files import one_row_per_key
 from graphsim.jobs.load.pending import finish_pending_work
@@ -16,6 +17,7 @@ from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database
 from graphsim.store.layout import Side
 from graphsim.store.lease import Lease
+from graphsim.tombstones import Tombstones
 
 log = logging.getLogger(__name__)
 
@@ -39,6 +41,7 @@ def write_titles(
     chosen = record.layout.side(side or Kind(record.kind).sides[1])
     if chosen.name == "queries":
         table = one_row_per_key(table.with_columns(query_keys(pl.col("key"))))
+        table = _without_erased(table, "key", record)
     is_known = pl.col("key").is_in(keys.known(lease.database, chosen, table["key"].to_list()))
     known = table.filter(is_known)
     new = table.filter(~is_known).drop_nulls("text") if "text" in table.columns else table.clear()
@@ -93,6 +96,8 @@ def check_takes_bids(record: GraphRecord) -> None:
 def with_bid_terms(lease: Lease, record: GraphRecord, terms: pl.Series | None) -> GraphRecord:
     """Journal the terms. They take effect when the returned record is saved."""
     stored = bid_terms(lease.database, record)
+    if terms is not None:
+        terms = _without_erased(terms.to_frame("term"), "term", record)["term"]
     if terms is not None and stored is not None and stored.equals(terms):
         return record
     owner = None if terms is None else uuid.uuid4().hex
@@ -106,6 +111,12 @@ def with_bid_terms(lease: Lease, record: GraphRecord, terms: pl.Series | None) -
 def bid_terms(database: Database, record: GraphRecord) -> pl.Series | None:
     if record.bid_terms is None:
         return None
-    return pl.concat(journal.Journal(database, record.graph, record.bid_terms).tables("bids"))[
-        "term"
-    ]
+    tables = journal.Journal(database, record.graph, record.bid_terms).tables("bids")
+    return pl.concat([pl.DataFrame(schema={"term": pl.String}), *tables])["term"]
+
+
+def _without_erased(table: pl.DataFrame, column: str, record: GraphRecord) -> pl.DataFrame:
+    kept = without_erased_keys(table, column, Tombstones.from_json(record.tombstones))
+    if left_out := len(table) - len(kept):
+        log.warning("Left out rows of erased queries: %s", f"{left_out:,}")
+    return kept

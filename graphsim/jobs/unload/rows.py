@@ -11,6 +11,7 @@ import polars as pl
 
 from graphsim.errors import InputError
 from graphsim.ingest import growth, origins
+from graphsim.ingest.erased import without_erased_keys
 from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.log import read_log
 from graphsim.ingest.opening import Given
@@ -22,6 +23,7 @@ from graphsim.kinds import Kind
 from graphsim.store import journal
 from graphsim.store.catalog import GraphRecord, LoadRecord
 from graphsim.store.database import Database
+from graphsim.tombstones import Tombstones
 
 START_ANEW = "Nothing was changed. Load the right files again with --replace."
 
@@ -36,19 +38,23 @@ def rows_of(
         yield from kept
         return
     options = replace(stored_options(Kind(record.kind), load.options), dry_run=True)
+    # The files are read as they were then. What was erased later goes from the merged sums.
+    erased_then, erased_since = Tombstones.from_json(record.tombstones).around(load.revision)
     with tempfile.TemporaryDirectory(prefix="graphsim-") as folder:
         scratch = Path(folder)
         given = given or GivenFiles([], scratch)
         sources = _sources(load, given, options, scratch)
         with _without_notes():
             copies = load.copies or [0] * len(sources)
-            rows = read_log(list(zip(sources, copies, strict=True)), options, scratch)
+            rows = read_log(list(zip(sources, copies, strict=True)), options, scratch, erased_then)
         if misread := [source.name for source in sources if source.was_misread_by(load.reader)]:
             raise InputError(
                 f"An earlier graphsim read {misread[0]} (load {load.revision}) another way, so "
                 f"its rows cannot be subtracted. {START_ANEW}"
             )
-        yield from (rows.usable(table) for step, table in rows.tables() if step == "edges")
+        for step, table in rows.tables():
+            if step == "edges":
+                yield without_erased_keys(rows.usable(table), "source", erased_since)
     if rows.pairs != load.pairs:
         raise InputError(
             f"Load {load.revision} had {load.pairs:,} edges, and its files now give "
