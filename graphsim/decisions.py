@@ -30,6 +30,10 @@ class Decisions:
         """The one in force. A block for every query goes before a pin."""
         return self.by_pair.get((None, rewrite)) or self.by_pair.get((query, rewrite))
 
+    def naming(self, key: str) -> list[Pair]:
+        """The decided pairs that have the key at either end."""
+        return [pair for pair in self.by_pair if key in pair]
+
     def pins(self, query: str) -> list[str]:
         """Those in force, oldest first."""
         return [key for key in self._pins.get(query, ()) if (None, key) not in self.by_pair]

@@ -1,4 +1,4 @@
-"""The remaining commands: demo, worker, partition, drop."""
+"""The remaining commands: demo, worker, partition, erase, drop."""
 
 import logging
 import sys
@@ -9,7 +9,7 @@ import typer
 
 from graphsim import progress
 from graphsim.cli.options import Format, SideName, Yes, confirm, with_flags
-from graphsim.cli.printing import print_rows, print_summary
+from graphsim.cli.printing import print_rows, print_summary, readable
 from graphsim.client import Client
 from graphsim.errors import UsageError
 from graphsim.jobs.worker.options import RoundOptions, WorkerOptions
@@ -93,6 +93,37 @@ def partition(
         result_type=result_type,
     )
     print_summary(summary, format)
+
+
+def erase(
+    client: Client,
+    text: Annotated[str, typer.Argument(help="The whole query, in any case.")],
+    yes: Yes = False,
+    format: Format = "table",
+) -> None:
+    """Remove a query for good, and keep it out of later loads."""
+    graph = f"the graph {client.graph!r}"
+    if not yes:
+        found = client.erase(text, dry_run=True)
+        print(f"Found: {_places(found.removed) or 'nothing'}.", file=sys.stderr)
+        for note in found.notes:
+            log.warning("%s", note)
+        confirm(f"Erase the query from {graph}, and keep it out for good?", "erased")
+    summary = client.erase(text)
+    for note in summary.notes if yes else ():
+        log.warning("%s", note)
+    if format != "table":
+        print_summary(summary, format)
+    elif summary.removed:
+        print(f"Erased the query from {graph}: {_places(summary.removed)}.")
+    elif summary.erased_before:
+        print(f"That query was erased from {graph} before.")
+    else:
+        print(f"That query is not in {graph}, so nothing was removed. Check its spelling.")
+
+
+def _places(counts: dict[str, int]) -> str:
+    return readable({place.replace("_", " "): count for place, count in counts.items()})
 
 
 def drop(

@@ -11,7 +11,7 @@ from graphsim.kinds import Kind, KindName
 from graphsim.parameters import check, check_name
 
 if TYPE_CHECKING:
-    from graphsim.summaries import GraphStatus, PartitionSummary
+    from graphsim.summaries import EraseSummary, GraphStatus, PartitionSummary
 
 
 class Managing(Connected):
@@ -87,6 +87,19 @@ class Managing(Connected):
         into, max_nodes = check_name("--into", into), count("max_nodes", max_nodes)
         naming, keys = Naming(label, target_label, result_type), several(seeds)
         return partition(self._database(), self.graph, keys, into, max_nodes, side, naming)
+
+    def erase(self, text: str, *, dry_run: bool = False) -> EraseSummary:
+        """Remove a query from all that is stored for this graph, and keep it out of later loads.
+
+        This cannot be undone. `dry_run` only counts what would go.
+
+        >>> loaded = client.load_clicks("examples/clicks.csv")
+        >>> client.erase("Digital Camera").removed
+        {'nodes': 1, 'edges': 2}
+        """
+        from graphsim.jobs.erase.job import erase
+
+        return erase(self._database(), self.graph, check("text", text, str), dry_run)
 
     def drop_result(self, measure: str, *, side: str | None = None) -> int:
         """Remove a stored result; returns the number of edges removed."""

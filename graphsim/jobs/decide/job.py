@@ -20,8 +20,10 @@ from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database, Run
 from graphsim.store.decided_lists import DecidedLists, MinedLists
 from graphsim.store.decisions import DecisionStore, remove_unused_queries
+from graphsim.store.layout import Side
 from graphsim.store.lease import Lease, between_writes
 from graphsim.summaries import Decision, DecisionSummary
+from graphsim.tombstones import Tombstones
 
 log = logging.getLogger(__name__)
 
@@ -52,6 +54,13 @@ def obey_after_run(lease: Lease, lists: DecidedLists) -> None:
         lease.transact(lambda run: lists.obey(run, sources[low:high], tidy=True))
 
     in_batches(obey, len(sources), _LISTS_PER_TRANSACTION)
+
+
+def checked_key(queries: Side, text: str) -> str:
+    key = queries.key_of(as_utf8(text))
+    if not key.strip() or len(key.encode()) > LONGEST_KEY:
+        raise UsageError(f"A query must have 1 to {LONGEST_KEY:,} bytes. Check its text.")
+    return key
 
 
 class _RolledBackError(Exception):
@@ -105,7 +114,7 @@ class Decider:
 
     def load(self, verdicts: dict[Pair, str], replacing: bool) -> DecisionSummary:
         """All of them are stored in one transaction, or none."""
-        now = time.time()
+        now, verdicts = time.time(), self._without_erased(verdicts)
         wanted = [
             Decision(verdict, *pair, now + at * _SECONDS_APART)
             for at, (pair, verdict) in enumerate(verdicts.items())
@@ -118,6 +127,13 @@ class Decider:
             return _news_in_order(stored, wanted), list(absent)
 
         return self._change(change)
+
+    def _without_erased(self, verdicts: dict[Pair, str]) -> dict[Pair, str]:
+        tombstones = Tombstones.from_json(self._record.tombstones)
+        kept = {pair: one for pair, one in verdicts.items() if not _names_erased(pair, tombstones)}
+        if left_out := len(verdicts) - len(kept):
+            log.warning("Left out decisions on erased queries: %s", f"{left_out:,}")
+        return kept
 
     def finish_pending(self) -> None:
         state = self._store.state(self._database.read)
@@ -144,25 +160,25 @@ class Decider:
             between_writes(self._database, store.graph, work)
 
     def pair_of(self, query: str | None, rewrite: str) -> Pair:
-        pair = None if query is None else self._key_of(query), self._key_of(rewrite)
+        key_of = partial(checked_key, self._side)
+        pair = None if query is None else key_of(query), key_of(rewrite)
         if pair[0] == pair[1]:
             raise UsageError(f"{pair[0]!r} is never its own rewrite. Name two different queries.")
         return pair
-
-    def _key_of(self, text: str) -> str:
-        key = self._side.key_of(as_utf8(text))
-        if not key.strip() or len(key.encode()) > LONGEST_KEY:
-            raise UsageError(f"A query must have 1 to {LONGEST_KEY:,} bytes. Check its text.")
-        return key
 
     def _change(self, change_for: Callable[[Decisions], Change]) -> DecisionSummary:
         database, store, version = self._database, self._store, uuid.uuid4().hex
         store.prepare(database)
 
         def write(run: Run) -> tuple[Change, bool]:
-            catalog.check_in_use(run, store.graph)
+            tombstones = Tombstones.from_json(catalog.check_in_use(run, store.graph).tombstones)
             state = store.state(run)
             saved, removed = change_for(store.at(run, state))
+            if any(_names_erased((one.query, one.rewrite), tombstones) for one in saved):
+                raise UsageError(
+                    "That query was erased from this graph, so it is in no list, and no block "
+                    "or pin can name it. Nothing was changed."
+                )
             store.change(run, version, saved, removed)
             named = {key for pair in removed for key in pair if key is not None}
             remove_unused_queries(run, self._side, sorted(named))
@@ -191,6 +207,10 @@ class Decider:
             return decided_lists(self._record, now, self._store).obey(run, sources[low:high])
 
         return between_writes(self._database, self._record.graph, write)
+
+
+def _names_erased(pair: Pair, tombstones: Tombstones) -> bool:
+    return bool(tombstones.among(key for key in pair if key is not None))
 
 
 def _news(stored: Decisions, wanted: list[Decision]) -> list[Decision]:

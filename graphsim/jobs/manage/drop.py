@@ -72,4 +72,9 @@ def drop_graph(database: Database, graph: str) -> int:
         lease.repeat(statement("decisions/forget", graph=graph))
         lease.write(statement("catalog/forget_graph", graph=graph))
         lease.forget()
+    if record.tombstones:
+        log.warning(
+            "The graph's list of erased queries went with it. If you load the same files again, "
+            "erase those queries again"
+        )
     return removed

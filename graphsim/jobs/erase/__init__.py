@@ -1,0 +1,1 @@
+"""Erase a query for good."""
