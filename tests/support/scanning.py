@@ -8,10 +8,10 @@ import polars as pl
 def places_with(cypher, text, graph=None):
     """The label or type, and the property, wherever it is. Journal batches are unpacked.
 
-    With a graph, other graphs' nodes are passed over, so that tests can share a server.
+    With a graph, only its nodes and their relationships count, so that tests can share a server.
     """
     things = cypher(
-        """MATCH (n) WHERE $graph IS NULL OR coalesce(n.graph, $graph) = $graph
+        """MATCH (n) WHERE $graph IS NULL OR n.graph = $graph
         CALL (n) {
           RETURN labels(n)[0] AS kind, properties(n) AS properties
           UNION ALL
