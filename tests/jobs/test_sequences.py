@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pytest
+from erasing import Erasing
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
@@ -366,6 +367,9 @@ class Results(Machine):
 
     @rule(pair=st.lists(ANY_QUERY, min_size=2, max_size=2, unique=True).map(tuple))
     def pin(self, pair):
+        self.add_pin(pair)
+
+    def add_pin(self, pair):
         if pair not in self.pins:
             self.client.pin(*pair)
             self.pins.append(pair)
@@ -423,7 +427,7 @@ class Attached(Machine):
             )
 
 
-class Everything(Logs, Loads, Results, Attached):
+class Everything(Erasing, Logs, Loads, Results, Attached):
     pass
 
 
@@ -431,7 +435,7 @@ class Deciding(Loads, Results):
     pass
 
 
-class Expiring(Histories, Results):
+class Expiring(Erasing, Histories, Results):
     pass
 
 
