@@ -2,6 +2,8 @@
 
 import json
 import logging
+import secrets
+import string
 import uuid
 from pathlib import Path
 
@@ -23,7 +25,7 @@ OTHERS = [
 @pytest.fixture
 def secret():
     """No other test has it, so the whole database can be searched for it."""
-    return f"jane {uuid.uuid4().hex[:10]}"
+    return f"jane {''.join(secrets.choice(string.ascii_lowercase) for _ in range(12))}"
 
 
 def rows_with(secret):
@@ -166,7 +168,7 @@ def test_it_comes_back_by_no_way(client, cypher, secret, folder):
     client.load_clicks(log)
     client.compute("cosine", rewrites=True)
     append(log, "flash,a,1\n")
-    assert not any(round_of(client).values())  # the client now has the graph in its cache
+    assert not any(round_of(client).values())  # the client now caches the graph and its lists
     client.erase(secret)
 
     append(log, f"{secret},a,2\nflash,b,1\n")
