@@ -108,7 +108,7 @@ def erase(
         print(f"Found: {_places(found.removed) or 'nothing'}.", file=sys.stderr)
         for note in found.notes:
             log.warning("%s", note)
-        confirm(f"Erase the query from {graph}, and keep it out for good?", "erased")
+        confirm(f"Erase the query from {graph}? This cannot be undone.", "erased")
     summary = client.erase(text)
     for note in summary.notes if yes else ():
         log.warning("%s", note)

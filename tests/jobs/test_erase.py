@@ -278,7 +278,7 @@ def test_the_command_asks_and_never_repeats_the_text(client, new_client, cypher,
     done = run_cli("erase", secret, *graph, "--yes", "--format", "json")
     assert json.loads(done.stdout)["removed"] == {"nodes": 1, "edges": 3}
     absent = run_cli("erase", f"{secret}?", *graph, "--yes")
-    assert "is not in the graph" in absent.stdout
+    assert "is not in the graph" in absent.stdout and "later loads" in absent.stderr
     assert not any(secret in run.stdout + run.stderr for run in (asked, done, absent))
 
     with pytest.raises(UsageError, match="1 to 7,500 bytes"):

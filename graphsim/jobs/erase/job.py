@@ -108,14 +108,12 @@ def _places(database: Database, record: GraphRecord, key: str) -> dict[str, int]
 
 
 def _summary(database: Database, record: GraphRecord, key: str, dry_run: bool) -> EraseSummary:
+    places, notes = _places(database, record, key), _what_remains(database, record, key)
     has_tombstone = bool(Tombstones.from_json(record.tombstones).among([key]))
-    return EraseSummary(
-        record.graph,
-        removed=_places(database, record, key),
-        erased_before=has_tombstone or record.erasing == key,
-        notes=_what_remains(database, record, key),
-        dry_run=dry_run,
-    )
+    if not (places or has_tombstone or record.attachment):
+        notes.append("The graph does not have this query now, but later loads will leave it out")
+    erased_before = has_tombstone or record.erasing == key
+    return EraseSummary(record.graph, places, erased_before, notes, dry_run)
 
 
 def _what_remains(database: Database, record: GraphRecord, key: str) -> list[str]:
