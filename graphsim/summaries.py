@@ -114,6 +114,41 @@ class ComputeSummary:
     plan: str | None = None
     reason: str | None = None
     """Which lists were computed, and with what tolerance; and why."""
+    lists_changed: int | None = None
+    share_of_lists: float | None = None
+    share_of_traffic: float | None = None
+    """These three are as in `RunChanges`, and None for a result's first run."""
+
+
+@dataclass(frozen=True)
+class ListChange:
+    """A list whose members changed."""
+
+    key: str
+    traffic: float
+    came: list[str]
+    went: list[str]
+    """Up to ten of each, the best ranked first."""
+
+
+@dataclass(frozen=True)
+class RunChanges:
+    """What a refresh, or a `compute` over earlier lists, changed."""
+
+    graph: str
+    run: int
+    name: str
+    side: str
+    computed_at: float
+    """In seconds since 1970."""
+    reason: str
+    lists_changed: int
+    """Those that gained or lost a member. New scores or a new order alone do not count."""
+    share_of_lists: float
+    share_of_traffic: float
+    interrupted: bool
+    """The run before it was stopped, and what that had changed is not counted."""
+    busiest: list[ListChange]
 
 
 @dataclass(frozen=True)
