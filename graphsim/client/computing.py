@@ -7,7 +7,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Unpack
 
-from graphsim.client.base import Connected, measure_with, several, takes
+from graphsim.client.base import Connected, count, measure_with, several, takes
 from graphsim.errors import UsageError
 from graphsim.evaluate.options import EvaluateOptions
 from graphsim.ingest.options import CitationOptions, ClickOptions, ItemOptions, LoadOptions
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     )
     from graphsim.evaluate.results import Evaluation
     from graphsim.ingest.opening.frames import Input
-    from graphsim.summaries import BuildSummary, ComputeSummary, JobReport
+    from graphsim.summaries import BuildSummary, ComputeSummary, JobReport, RunChanges
 
 
 class Computing(Connected):
@@ -153,6 +153,40 @@ class Computing(Connected):
         port = chosen.metrics_port
         with serving(worker.metrics, chosen.metrics_host, port) if port else nullcontext():
             worker.run_forever(self._database, self.close, chosen.interval)
+
+    def changes(
+        self,
+        measure: str | None = None,
+        *,
+        side: str | None = None,
+        since: str | None = None,
+        largest: bool = False,
+        run: int | None = None,
+        limit: int = 10,
+    ) -> list[RunChanges]:
+        """What the latest runs of all results, or of one, changed. The latest comes first.
+
+        `since` is a length of time such as "12h", `largest` puts the largest change first, and
+        `run` picks a run by its number.
+
+        >>> built = client.build_clicks("examples/clicks.csv")
+        >>> loaded = client.load_clicks("examples/more-clicks.tsv")
+        >>> reports = client.refresh()
+        >>> client.changes()[0].busiest[0].came
+        ['webcam']
+        """
+        from graphsim.jobs.read.changes import run_changes
+
+        return run_changes(
+            self._database(),
+            self.graph,
+            measure,
+            side,
+            run=None if run is None else count("run", run),
+            since=since,
+            largest=largest,
+            limit=count("limit", limit),
+        )
 
     @takes(EvaluateOptions)
     def evaluate(

@@ -17,7 +17,7 @@ from graphsim.measures import Intent
 from graphsim.measures.defaults import default_result
 from graphsim.review.overview import QUEUE_LENGTH, Overview
 from graphsim.review.picture import Picture
-from graphsim.store import catalog, keys
+from graphsim.store import catalog, changes, keys
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.lists import Lists
@@ -90,6 +90,19 @@ class Desk:
             "neighbors": self._side.opposite.name,
             "unit": _UNITS[Kind(self._record.kind)],
             "decides": self._decider is not None,
+        }
+
+    def last_change(self) -> dict[str, Any] | None:
+        """What the result's last run changed. Its first run has nothing to compare with."""
+        runs = changes.latest_runs(self._database, self._record.graph)
+        run = next((run for run in runs if run.is_of(self._result)), None)
+        if run is None:
+            return None
+        return {
+            "lists": run.share_of_lists,
+            "traffic": run.share_of_traffic,
+            "interrupted": run.interrupted,
+            "computed_at": run.computed_at,
         }
 
     def queue(self, start: int) -> Rows:

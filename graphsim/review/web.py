@@ -78,6 +78,10 @@ def _route(app: Flask, desk: Desk, base: str) -> None:
     def about() -> Response:
         return jsonify(desk.about())
 
+    @app.get(f"{base}/change")
+    def change() -> Response:
+        return jsonify(desk.last_change())
+
     @app.get(f"{base}/rows/<any(queue, search, decided):view>")
     def rows(view: str) -> Response:
         start = max(request.args.get("start", 0, type=int), 0)

@@ -1,6 +1,7 @@
 """Bring stored lists up to date."""
 
 import threading
+from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 
@@ -25,6 +26,8 @@ class ListWriter:
     lists: EdgeLists
     none_stored: bool
     decided: DecidedLists | None = None
+    on_change: Callable[[pl.DataFrame, pl.DataFrame], None] | None = None
+    """Gets the stored and the fresh edges of the lists that have been written."""
     lists_written: int = 0
     edges_written: int = 0
     edges_gained: int = 0
@@ -62,6 +65,8 @@ class ListWriter:
 
         per_list = max(len(edges), len(gone), 1) / max(len(changed), 1)
         in_batches(write, len(changed), max(int(EDGES_PER_TRANSACTION / max(per_list, 1)), 1))
+        if self.on_change and len(changed):
+            self.on_change(stored.filter(pl.col("source").is_in(changed.implode())), edges)
         with self._counting:
             self.lists_written += len(changed)
             self.edges_written += int(edges["differs"].sum())

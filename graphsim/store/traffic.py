@@ -29,3 +29,9 @@ def traffic_of(database: Database, side: Side, stored: list[Any]) -> pl.DataFram
     queries = (way.statement("pull/traffic", keys=stored) for way in side.ways)
     table = pl.concat(pl.DataFrame(database.read_one(query), _SCHEMA) for query in queries)
     return table.group_by("key", "title", maintain_order=True).sum()
+
+
+def total_traffic(database: Database, side: Side) -> float:
+    """Of all the side's nodes. It reads every edge."""
+    query = side.layout.sources.statement("pull/total_traffic")
+    return float(database.read_one(query)["traffic"]) * len(side.ways)

@@ -7,17 +7,21 @@ from itertools import chain, islice
 import polars as pl
 
 from graphsim import progress
+from graphsim.decisions import Decisions
 from graphsim.engines.tolerance import outdated
 from graphsim.graph import Array, TopK
 from graphsim.jobs.compute.cache import Cache
 from graphsim.jobs.compute.planning import RunPlan
+from graphsim.jobs.compute.recording import Recording
 from graphsim.jobs.compute.run import Run
 from graphsim.jobs.compute.scoring import pull
+from graphsim.jobs.compute.tally import Tally
 from graphsim.jobs.decide.job import decided_lists, obey_after_run
 from graphsim.jobs.load.side_data import bid_terms
-from graphsim.store.catalog import GraphRecord
+from graphsim.store.catalog import GraphRecord, ResultRecord
+from graphsim.store.changes import RunRecord
 from graphsim.store.database import Database
-from graphsim.store.decided_lists import MinedLists
+from graphsim.store.decided_lists import DecidedLists, MinedLists
 from graphsim.store.decisions import DecisionStore
 from graphsim.store.known_lists import KnownLists, stored_block
 from graphsim.store.lease import Lease
@@ -51,7 +55,9 @@ class Execution:
         decided = None
         if plan.after.side == "queries":
             decided = decided_lists(self._graph, plan.after, DecisionStore(self._graph.graph))
-        writer = ListWriter(lease, self._lists, plan.before is None, decided)
+        tally = self._tally(decided) if plan.before else None
+        on_change = tally.add if tally else None
+        writer = ListWriter(lease, self._lists, plan.before is None, decided, on_change)
         remembered, left_behind = self._remembered()
         copy = self._copy_for_cache(remembered)
 
@@ -75,11 +81,35 @@ class Execution:
             if decided:
                 obey_after_run(lease, decided)
         done = run.finished_record(self._edges_mined(writer))
-        lease.write(done.save())
+        changes = self._save(lease, done, tally)
         if self._cache and copy:
             self._cache.keep_lists(done, copy)
         stored = done.edges + self._gain_by_decisions()
-        return run.finished_summary(writer.lists_written, writer.edges_written, stored)
+        summary = run.finished_summary(writer.lists_written, writer.edges_written, stored)
+        if changes is None:
+            return summary
+        return replace(
+            summary,
+            lists_changed=changes.lists_changed,
+            share_of_lists=changes.share_of_lists,
+            share_of_traffic=changes.share_of_traffic,
+        )
+
+    def _tally(self, decided: DecidedLists | None) -> Tally:
+        run = self._run
+        if decided and (decisions := decided.in_force(self._lists.database.read)):
+            return Tally(run.keys, run.traffic, decisions, decided.length)
+        return Tally(run.keys, run.traffic, Decisions(), run.k)
+
+    def _save(self, lease: Lease, done: ResultRecord, tally: Tally | None) -> RunRecord | None:
+        """The finished record and what the run changed, in one transaction."""
+        if tally is None:
+            lease.write(done.save())
+            return None
+        recording = Recording(self._graph, self._plan, self._run, self._lists)
+        changes, saving = recording.entry(done, tally)
+        lease.write(done.save(), *saving)
+        return changes
 
     def _remembered(self) -> tuple[KnownLists, pl.Series] | tuple[None, None]:
         """The cached lists on this run's nodes, and the other nodes that have a list."""

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 
+import numpy as np
 import polars as pl
 
 from graphsim import progress
-from graphsim.graph import BYTES_PER_EDGE, Graph, TopK
+from graphsim.graph import BYTES_PER_EDGE, Array, Graph, TopK, View
 from graphsim.jobs.compute.planning import RunPlan
 from graphsim.jobs.compute.scoring import Scoring, sources_of
 from graphsim.store.catalog import ResultRecord
@@ -37,6 +38,9 @@ class Run:
             engine = measure.plan(view, options.engine, len(self.sources) / max(view.size, 1))
             self.scoring = Scoring(plan, view.keys, engine, bid_terms)
         self.keys, self.k = view.keys, self.scoring.k
+        self.traffic = _traffic(view)
+        self.lists_filled = 0
+        """Those of the blocks so far that are not empty."""
         self.tolerance = plan.tolerance_on(engine.engine)
         self._engine, self._edges = engine.engine, graph.weights.nnz
         self._estimated_memory = int(engine.memory + BYTES_PER_EDGE * self._edges)
@@ -55,6 +59,7 @@ class Run:
                 block = next(blocks, None)
             if block is None:
                 return
+            self.lists_filled += int(block.scores.any(axis=1).sum())
             yield block
 
     def finished_record(self, edges_stored: int) -> ResultRecord:
@@ -105,3 +110,11 @@ class Run:
             plan=plan.description(self._engine),
             reason=plan.reason,
         )
+
+
+def _traffic(view: View) -> Array:
+    """Each node's, as in `store.traffic`: within one label, links count in both directions."""
+    weights = view.graph.weights
+    if view.two_sided:
+        return np.asarray(weights.sum(axis=0 if view.compares_targets else 1))
+    return np.asarray(weights.sum(axis=0) + weights.sum(axis=1))

@@ -14,11 +14,11 @@ from graphsim.jobs.decide.job import Decider
 from graphsim.jobs.unload.job import expired, take_back
 from graphsim.jobs.worker.attempts import FAILURES, Attempts
 from graphsim.jobs.worker.events import log_event, log_job
-from graphsim.jobs.worker.metrics import Metrics
+from graphsim.jobs.worker.metrics import GraphState, Metrics
 from graphsim.jobs.worker.options import RoundOptions
 from graphsim.jobs.worker.watching import Watcher
 from graphsim.kinds import Kind
-from graphsim.store import attached, catalog
+from graphsim.store import attached, catalog, changes
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.lease import BusyError, Lease
@@ -77,8 +77,15 @@ class Worker:
     def _observe(self, database: Database) -> None:
         graphs = catalog.graphs(database, self._graph)
         self._cache.keep_only([record.graph for record in graphs])
-        results = [(graph, catalog.results(database, graph.graph)) for graph in graphs]
-        self.metrics.observe(results, self._cache.memory)
+        states = [
+            GraphState(
+                graph,
+                catalog.results(database, graph.graph),
+                changes.latest_runs(database, graph.graph),
+            )
+            for graph in graphs
+        ]
+        self.metrics.observe(states, self._cache.memory)
 
     def _read_ahead(self, database: Database) -> None:
         for record in catalog.graphs(database, self._graph):

@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from socketserver import ThreadingMixIn
+from typing import NamedTuple
 from wsgiref.simple_server import WSGIRequestHandler, WSGIServer
 from wsgiref.types import StartResponse, WSGIEnvironment
 
@@ -16,36 +17,47 @@ from prometheus_client.registry import Collector
 
 from graphsim.errors import UsageError
 from graphsim.store.catalog import GraphRecord, ResultRecord
+from graphsim.store.changes import RunRecord
 from graphsim.summaries import JobReport
 
 _JOB_SECONDS = (1, 3, 10, 30, 100, 300, 1000, 3000)
+
+
+class GraphState(NamedTuple):
+    graph: GraphRecord
+    results: list[ResultRecord]
+    latest_runs: list[RunRecord]
 
 
 class Metrics(Collector):
     def __init__(self) -> None:
         self.registry = registry = CollectorRegistry()
         self.has_database = False
-        self._graphs: list[tuple[GraphRecord, list[ResultRecord]]] = []
+        self._graphs: list[GraphState] = []
         job = ["graph", "task", "result"]  # Prometheus has its own label called job
         self._seconds = Histogram(
             "graphsim_job_seconds", "Time of jobs.", job, buckets=_JOB_SECONDS, registry=registry
         )
         self._failures = Counter("graphsim_job_failures", "Failed jobs.", job, registry=registry)
         self._edges = Counter("graphsim_edges_written", "Edges written.", job, registry=registry)
+        self._changed = Counter(
+            "graphsim_lists_changed", "Lists whose members changed.", job, registry=registry
+        )
         self._cached = Gauge("graphsim_cache_bytes", "Graphs and lists held.", registry=registry)
         up = Gauge("graphsim_database_up", "1 if Neo4j last answered.", registry=registry)
         up.set_function(lambda: self.has_database)
         ProcessCollector(registry=registry)
         registry.register(self)
 
-    def observe(self, graphs: list[tuple[GraphRecord, list[ResultRecord]]], cached: int) -> None:
+    def observe(self, graphs: list[GraphState], cached: int) -> None:
         self._graphs, self.has_database = graphs, True
         self._cached.set(cached)
-        for graph, results in graphs:  # a counter must be seen at 0 for its first rise to count
+        for graph, results, *_ in graphs:  # a counter must be seen at 0 for a first rise to count
             for task in ("prepare", "load", "expire"):
                 self._failures.labels(graph.graph, task, "")
             for result in results:
                 self._failures.labels(graph.graph, "refresh", result.name)
+                self._changed.labels(graph.graph, "refresh", result.name)
 
     def lost_database(self) -> None:
         self.has_database = False
@@ -59,6 +71,7 @@ class Metrics(Collector):
         self._seconds.labels(*labels).observe(report.seconds)
         if report.result:
             self._edges.labels(*labels).inc(report.result.edges_written)
+            self._changed.labels(*labels).inc(report.result.lists_changed or 0)
         elif change := report.load or report.unload:
             self._edges.labels(*labels).inc(change.edges)
 
@@ -74,14 +87,26 @@ class Metrics(Collector):
         stale = GaugeMetricFamily(
             "graphsim_result_stale", "1 if its graph has changed since.", labels=labels
         )
-        for graph, results in self._graphs:
+        for graph, results, *_ in self._graphs:
             graph_age.add_metric([graph.graph], now - graph.changed_at)
             for result in results:
                 identity = [graph.graph, result.name, result.side]
                 stale.add_metric(identity, result.is_stale(graph))
                 if result.computed_at:
                     age.add_metric(identity, now - result.computed_at)
-        return graph_age, age, stale
+        return graph_age, age, stale, *self._changes(labels)
+
+    def _changes(self, labels: list[str]) -> Iterable[GaugeMetricFamily]:
+        lists = GaugeMetricFamily(
+            "graphsim_changed_lists_ratio", "Share that its last run changed.", labels=labels
+        )
+        traffic = GaugeMetricFamily(
+            "graphsim_changed_traffic_ratio", "Share of traffic on those lists.", labels=labels
+        )
+        for run in (run for state in self._graphs for run in state.latest_runs):
+            lists.add_metric([run.graph, run.name, run.side], run.share_of_lists)
+            traffic.add_metric([run.graph, run.name, run.side], run.share_of_traffic)
+        return lists, traffic
 
 
 class _Server(ThreadingMixIn, WSGIServer):

@@ -43,6 +43,19 @@ async function open(view, text = "") {
   byId("show-decided").ariaCurrent = view === "decided";
   showRows();
   await choose(0);
+  if (view === "queue") showChange().catch((error) => say(error.message, true));
+}
+
+const percent = (share) => (share > 0 && share < 0.001 ? "<0.1%" : `${(100 * share).toFixed(1)}%`);
+
+async function showChange() {
+  const change = await ask("change");
+  byId("change").hidden = !change;
+  if (!change) return;
+  const lists = `${change.interrupted ? "at least " : ""}${percent(change.lists)}`;
+  byId("change").textContent =
+    `The last run changed ${lists} of lists, with ${percent(change.traffic)} of traffic`;
+  byId("change").title = new Date(1000 * change.computed_at).toLocaleString();
 }
 
 async function extend(some) {

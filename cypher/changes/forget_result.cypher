@@ -1,0 +1,2 @@
+MATCH (record:GraphsimRun|GraphsimChange {graph: $graph, name: $name, side: $side})
+DELETE record
