@@ -10,6 +10,7 @@ import typer
 import graphsim
 from graphsim import interrupts, machine
 from graphsim.cli import build, compute, cypher, db, decide, evaluate, load, manage, read, status
+from graphsim.cli.changes import changes
 from graphsim.cli.help import Command, Group, Sections, flag_sections, summary
 from graphsim.cli.options import command
 from graphsim.cli.reporting import install_reporting
@@ -40,6 +41,7 @@ _BY_TASK: dict[str, dict[str, typer.Typer | Callable[..., None]]] = {
     "Keep it running": {
         "worker": manage.worker,
         "status": status.status,
+        "changes": changes,
         "build": build.app,
         "attach": load.attach,
         "unload": load.unload,

@@ -10,7 +10,7 @@ from graphsim.kinds import Kind
 
 _BRIEF = {
     "similar", "suggest", "explain", "recommend", "status",
-    "cypher", "block", "pin", "undo", "decisions",
+    "cypher", "block", "pin", "undo", "decisions", "changes",
 }  # fmt: skip
 _WITHOUT_DATABASE = ("measures", "db")
 _OBJECTS_PER_COLLECTION = 1_000_000
