@@ -4,7 +4,7 @@ import logging
 from dataclasses import replace
 
 from graphsim.jobs.load.pending import finish_pending_work
-from graphsim.store import attached, catalog, edges, journal, keys, overlap
+from graphsim.store import attached, catalog, changes, edges, journal, keys, overlap
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.decided_lists import MinedLists
@@ -39,7 +39,8 @@ def _drop_lists(lease: Lease, record: GraphRecord, result: ResultRecord) -> int:
         if not record.attachment:
             lease.write(side.statement("decisions/note_unused", always=True))
     lease.write(
-        statement("catalog/forget_result", graph=record.graph, name=result.name, side=result.side)
+        changes.forgetting(result),
+        statement("catalog/forget_result", graph=record.graph, name=result.name, side=result.side),
     )
     return removed
 
