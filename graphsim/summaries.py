@@ -202,6 +202,18 @@ class LoadStatus:
 
 
 @dataclass(frozen=True)
+class HeldFile:
+    """A file in a watched folder with rows that the worker did not load."""
+
+    file: str
+    state: str
+    """ "held" if they are unlike the graph, or "refused" if the file cannot be read."""
+    rows: int | None
+    age_seconds: float
+    reason: str
+
+
+@dataclass(frozen=True)
 class GraphStatus:
     """Of a graph, with its results and loads."""
 
@@ -217,6 +229,7 @@ class GraphStatus:
     loads: list[LoadStatus] = field(default_factory=list)
     error: str | None = None
     """Why the worker could not finish a load, or subtract one."""
+    held_files: list[HeldFile] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -324,3 +337,5 @@ class JobReport:
     error: str | None = None
     load: LoadSummary | None = None
     unload: UnloadSummary | None = None
+    held: bool = False
+    """The file's rows are unlike the graph, and `error` says how."""
