@@ -21,7 +21,7 @@ def status(
     format: Format = "table",
     graph: str | None = None,
 ) -> None:
-    """Show the graphs, with their results and their latest loads."""
+    """Show the graphs, with their results, latest loads and held files."""
     graphs = client.status(all_graphs=graph is None)
     if format == "json":
         print_json(graphs)
@@ -34,6 +34,7 @@ def status(
         print_rows([row for found in graphs for row in _graph_rows(found, format)], format)
         if format == "table":
             _print_latest_loads(graphs)
+            _print_held_files(graphs)
 
 
 def _print_latest_loads(graphs: list[GraphStatus]) -> None:
@@ -43,6 +44,26 @@ def _print_latest_loads(graphs: list[GraphStatus]) -> None:
         print_rows(rows, "table")
     if (total := sum(len(graph.loads) for graph in graphs)) > len(rows):
         print(f"--loads lists all {total:,} loads.")
+
+
+def _print_held_files(graphs: list[GraphStatus]) -> None:
+    rows: list[Row] = [
+        {
+            "graph": graph.graph,
+            "not loaded": held.file,
+            "state": held.state,
+            "rows": held.rows,
+            "age": durations.readable(held.age_seconds),
+            "why": held.reason,
+        }
+        for graph in graphs
+        for held in graph.held_files
+    ]
+    if rows:
+        print()
+        print_rows(rows, "table")
+    if any(row["state"] == "held" for row in rows):
+        print("'graphsim load' accepts a held file, and 'graphsim discard' rejects it.")
 
 
 def _length(seconds: float | None, format: str) -> object:

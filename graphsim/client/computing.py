@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     )
     from graphsim.evaluate.results import Evaluation
     from graphsim.ingest.opening.frames import Input
-    from graphsim.summaries import BuildSummary, ComputeSummary, JobReport, RunChanges
+    from graphsim.summaries import BuildSummary, ComputeSummary, HeldFile, JobReport, RunChanges
 
 
 class Computing(Connected):
@@ -153,6 +153,15 @@ class Computing(Connected):
         port = chosen.metrics_port
         with serving(worker.metrics, chosen.metrics_host, port) if port else nullcontext():
             worker.run_forever(self._database, self.close, chosen.interval)
+
+    def discard(self, *files: FilePath) -> list[HeldFile]:
+        """Reject the rows that the worker holds in some files, so that it never loads them.
+
+        Returns what `status` had shown of them. The files are not changed.
+        """
+        from graphsim.jobs.hold.by_hand import discard
+
+        return discard(self._database(), self.graph, list(files))
 
     def changes(
         self,

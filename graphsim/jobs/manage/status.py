@@ -4,12 +4,13 @@ import json
 import time
 
 from graphsim.errors import UsageError
-from graphsim.store import attached, catalog, overlap
+from graphsim.store import attached, catalog, holds, overlap
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.decided_lists import MinedLists
+from graphsim.store.holds import HoldRecord
 from graphsim.store.rates import with_checked_impressions
-from graphsim.summaries import GraphStatus, LoadStatus, ResultStatus
+from graphsim.summaries import GraphStatus, HeldFile, LoadStatus, ResultStatus
 
 _MOST_COUNTED_EDGES = 1_000_000
 """Counting more takes seconds, so a loaded graph's larger result shows what its last run noted."""
@@ -67,7 +68,22 @@ def graph_status(database: Database, record: GraphRecord) -> GraphStatus:
         results=results,
         loads=loads,
         error=problem or record.error,
+        held_files=held_files(holds.records(database, record.graph)),
     )
+
+
+def held_files(records: list[HoldRecord]) -> list[HeldFile]:
+    """A growing log may have many held stretches. The first gives the age and the reason."""
+    return [
+        HeldFile(
+            file=path,
+            state=state,
+            rows=sum(record.rows or 0 for record in stretches) or None,
+            age_seconds=round(time.time() - stretches[0].since, 1),
+            reason=stretches[0].reason,
+        )
+        for (path, state), stretches in holds.by_file(records).items()
+    ]
 
 
 def _owners_changes(database: Database, record: GraphRecord) -> tuple[bool, str | None]:

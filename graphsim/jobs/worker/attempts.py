@@ -7,6 +7,7 @@ from typing import Any
 from polars.exceptions import PanicException
 
 from graphsim.errors import LeaseLostError, UnavailableError, as_utf8, describe
+from graphsim.jobs.hold.held_files import HeldError
 from graphsim.summaries import ComputeSummary, JobReport, LoadSummary, UnloadSummary
 
 RETRY_SECONDS = 300
@@ -57,4 +58,5 @@ class Attempts:
             other: at for other, at in self._failed_at.items() if now - at < 24 * 3600
         }
         self._failed_at[identity] = now - RETRY_SECONDS if is_pardoned else now
-        self._on_report(JobReport(graph, job, round(seconds, 3), error=as_utf8(describe(error))))
+        message, is_held = as_utf8(describe(error)), isinstance(error, HeldError)
+        self._on_report(JobReport(graph, job, round(seconds, 3), error=message, held=is_held))

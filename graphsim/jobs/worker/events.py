@@ -22,4 +22,5 @@ def log_job(report: JobReport) -> None:
     for bulky in ("parameters", "preview"):
         details.pop(bulky, None)
     fields = {"graph": report.graph, "job": report.job, "elapsed": report.seconds}
-    log_event("failed" if report.error else "done", **details | fields, error=report.error)
+    event = "held" if report.held else "failed" if report.error else "done"
+    log_event(event, **details | fields, error=report.error)

@@ -18,7 +18,7 @@ from graphsim.jobs.worker.metrics import GraphState, Metrics
 from graphsim.jobs.worker.options import RoundOptions
 from graphsim.jobs.worker.watching import Watcher
 from graphsim.kinds import Kind
-from graphsim.store import attached, catalog, changes
+from graphsim.store import attached, catalog, changes, holds
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.lease import BusyError, Lease
@@ -82,6 +82,7 @@ class Worker:
                 graph,
                 catalog.results(database, graph.graph),
                 changes.latest_runs(database, graph.graph),
+                holds.records(database, graph.graph),
             )
             for graph in graphs
         ]

@@ -18,6 +18,7 @@ from prometheus_client.registry import Collector
 from graphsim.errors import UsageError
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.changes import RunRecord
+from graphsim.store.holds import HELD, REFUSED, HoldRecord, by_file
 from graphsim.summaries import JobReport
 
 _JOB_SECONDS = (1, 3, 10, 30, 100, 300, 1000, 3000)
@@ -27,6 +28,7 @@ class GraphState(NamedTuple):
     graph: GraphRecord
     results: list[ResultRecord]
     latest_runs: list[RunRecord]
+    holds: list[HoldRecord]
 
 
 class Metrics(Collector):
@@ -94,7 +96,17 @@ class Metrics(Collector):
                 stale.add_metric(identity, result.is_stale(graph))
                 if result.computed_at:
                     age.add_metric(identity, now - result.computed_at)
-        return graph_age, age, stale, *self._changes(labels)
+        return graph_age, age, stale, *self._changes(labels), self._held_files()
+
+    def _held_files(self) -> GaugeMetricFamily:
+        held = GaugeMetricFamily(
+            "graphsim_held_files", "Watched files with rows not loaded.", labels=["graph", "state"]
+        )
+        for graph, *_, holds in self._graphs:
+            states = [state for _, state in by_file(holds)]
+            for state in (HELD, REFUSED):
+                held.add_metric([graph.graph, state], states.count(state))
+        return held
 
     def _changes(self, labels: list[str]) -> Iterable[GaugeMetricFamily]:
         lists = GaugeMetricFamily(

@@ -27,6 +27,9 @@ class RoundOptions(Parameters):
         "How long such a file counts, as in 30d. Default: as the graph's last load.",
         takes="DURATION",
     )
+    hold: bool | None = parameter(
+        None, "Whether to hold back a file that is wildly unlike the graph. Default: yes."
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

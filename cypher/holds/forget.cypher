@@ -1,0 +1,3 @@
+MATCH (file:GraphsimHeldFile {graph: $graph})
+WHERE file.id IN $ids
+DELETE file

@@ -1,0 +1,3 @@
+MATCH (file:GraphsimHeldFile {graph: $graph})
+RETURN properties(file) AS record
+ORDER BY file.since

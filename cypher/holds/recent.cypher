@@ -1,0 +1,2 @@
+OPTIONAL MATCH (recent:GraphsimRecentParts {graph: $graph})
+RETURN max(recent.parts) AS parts

@@ -1,0 +1,2 @@
+MERGE (file:GraphsimHeldFile {graph: $record.graph, id: $record.id})
+SET file = $record

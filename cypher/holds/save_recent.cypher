@@ -1,0 +1,2 @@
+MERGE (recent:GraphsimRecentParts {graph: $graph})
+SET recent.parts = $parts

@@ -1,0 +1,150 @@
+"""How some new rows compare with the graph, from their totals and a sample of their pairs."""
+
+import hashlib
+import json
+from collections import Counter
+from dataclasses import asdict, dataclass
+from typing import Self
+
+import polars as pl
+
+from graphsim.ingest.log import Log
+from graphsim.store import edges, keys
+from graphsim.store.database import Database
+from graphsim.store.layout import Layout, Side
+
+SAMPLED_PAIRS = 200
+_LEADERS_PER_TABLE = 20
+_RECENT_PARTS, _RECENT_ROWS = 100, 300
+
+Places = dict[str, tuple[bool, bool]]
+"""By a key's mark: whether the graph has it on its own side, and on the opposite side."""
+
+
+@dataclass(frozen=True)
+class Part:
+    """The rows of one load. It is stored, so it names keys and users by their marks."""
+
+    rows: int
+    weight: float
+    top_target: str
+    top_target_weight: float
+    top_user: str
+    top_user_weight: float
+    sources: Places
+    targets: Places
+    strayed: list[str]
+    """The sampled sources that lead to the top target, and did not before."""
+
+
+@dataclass(frozen=True)
+class Evidence:
+    part: Part
+    top_key: str
+    target_count: int
+    """At least so many targets have a weight."""
+
+    @classmethod
+    def of(cls, database: Database, layout: Layout, rows: Log) -> Self | None:
+        """None if no row has a weight."""
+        weight, leaders, samples = 0.0, Counter[str](), []
+        target_count, draw = 0, pl.struct("source", "target").hash()
+        for table in rows.edges:
+            table = table.filter(pl.col("weight") > 0)
+            totals = table.group_by("target").agg(pl.col("weight").sum())
+            weight += float(totals["weight"].sum())
+            target_count = max(target_count, len(totals))
+            leaders.update(dict(totals.top_k(_LEADERS_PER_TABLE, by=["weight", "target"]).rows()))
+            samples.append(table.select("source", "target").top_k(SAMPLED_PAIRS, by=draw))
+        if not weight:
+            return None
+        sample = pl.concat(samples).top_k(SAMPLED_PAIRS, by=draw)
+        top_key, top_weight = max(leaders.items(), key=lambda leader: leader[::-1])
+        side, user = layout.sources, rows.busiest_user()
+        sources = _places(database, side, sample["source"])
+        on_top = sample.filter(target=top_key)
+        linked = set(edges.stored_sums(database, layout, on_top)["source"])
+        part = Part(
+            rows=min(rows.rows, int(weight)),  # a row without a click shows nothing
+            weight=weight,
+            top_target=mark(top_key),
+            top_target_weight=top_weight,
+            top_user=mark(user.id) if user else "",
+            top_user_weight=user.clicks if user else 0.0,
+            sources=sources,
+            targets=_places(database, side.opposite, sample["target"]),
+            strayed=[mark(key) for key in on_top["source"] if key not in linked],
+        )
+        return cls(part, top_key, target_count)
+
+
+def mark(key: str) -> str:
+    """Enough to tell a few hundred keys apart, and too little to find a text by."""
+    return hashlib.blake2b(key.encode(), digest_size=3).hexdigest()
+
+
+def _places(database: Database, side: Side, sampled: pl.Series) -> Places:
+    wanted = sampled.unique().to_list()
+    own = keys.titles(database, side, wanted)
+    if not side.layout.kind.two_sided:
+        return {mark(key): (key in own, False) for key in wanted}
+    swapped = {key: side.opposite.key_of(key) for key in wanted}
+    opposite = keys.titles(database, side.opposite, swapped.values())
+    return {mark(key): (key in own, swapped[key] in opposite) for key in wanted}
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """The latest part with some before it, so that a broken hour shows in small parts too."""
+
+    parts: list[Part]
+    """The latest first."""
+
+    @property
+    def rows(self) -> int:
+        return sum(part.rows for part in self.parts)
+
+    @property
+    def weight(self) -> float:
+        return sum(part.weight for part in self.parts)
+
+    @property
+    def top_target_share(self) -> float:
+        """Of the latest part's top target. Where it did not lead, it counts for nothing."""
+        return sum(part.top_target_weight for part in self._led_alike) / self.weight
+
+    @property
+    def top_user_weight(self) -> float:
+        user = self.parts[0].top_user
+        return sum(part.top_user_weight for part in self.parts if part.top_user == user)
+
+    @property
+    def strayed(self) -> set[str]:
+        return {key for part in self._led_alike for key in part.strayed}
+
+    # The earliest part decides: it may have been loaded since, and so made its keys known.
+    @property
+    def sources(self) -> Places:
+        return {key: place for part in self.parts for key, place in part.sources.items()}
+
+    @property
+    def targets(self) -> Places:
+        return {key: place for part in self.parts for key, place in part.targets.items()}
+
+    @property
+    def _led_alike(self) -> list[Part]:
+        return [part for part in self.parts if part.top_target == self.parts[0].top_target]
+
+
+def to_json(parts: list[Part]) -> str:
+    """The latest parts, which come first, as far as they can matter to the next one."""
+    kept, rows = [], 0
+    for part in parts[:_RECENT_PARTS]:
+        if rows < _RECENT_ROWS:
+            kept.append(asdict(part))
+        rows += part.rows
+    return json.dumps(kept, separators=(",", ":"))
+
+
+def from_json(text: str | None) -> list[Part]:
+    return [Part(**fields) for fields in json.loads(text or "[]")]

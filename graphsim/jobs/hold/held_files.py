@@ -1,0 +1,49 @@
+"""Which holds a file has. Like loads, they go by content, so they follow a log that is rotated."""
+
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+
+from graphsim.errors import InputError, as_utf8
+from graphsim.ingest.opening import find_files
+from graphsim.ingest.opening.files import InputFile
+from graphsim.jobs.load.overlap import LoadedFile, loaded_files, parts_of
+from graphsim.store.catalog import LoadRecord
+from graphsim.store.holds import HoldRecord
+
+
+class HeldError(InputError):
+    """The watcher did not load some rows, because they are unlike the graph."""
+
+    def __init__(self, path: str, reason: str) -> None:
+        super().__init__(
+            f"Held the new rows of {path}: {reason}. To accept them, load the file with "
+            "'graphsim load'. To reject them, delete the file or use 'graphsim discard'."
+        )
+
+
+def as_unloaded(records: Iterable[HoldRecord]) -> list[LoadedFile]:
+    """As loads that were taken back, whose rows the watcher leaves alone. They have no number."""
+    return loaded_files(
+        LoadRecord(r.graph, r.id, 0, [], [], 0, "merge", False, fate="unloaded", origins=r.origins)
+        for r in records
+    )
+
+
+def holds_in(files: Iterable[InputFile], records: list[HoldRecord]) -> list[HoldRecord]:
+    held = as_unloaded(records)
+    ids = {part.load.id for file in files for part in parts_of(file, held)} if held else set()
+    return [record for record in records if record.id in ids]
+
+
+def holds_within(file: InputFile, records: list[HoldRecord]) -> list[HoldRecord]:
+    """In the file, or in its members."""
+    if not (records and file.is_archive):
+        return holds_in([file], records)
+    with tempfile.TemporaryDirectory(prefix="graphsim-") as scratch:
+        return holds_in([file, *find_files([file], Path(scratch))], records)
+
+
+def is_at(record: HoldRecord, path: Path) -> bool:
+    wanted = as_utf8(str(path.resolve()))
+    return any(str(Path(own).resolve()) == wanted for own in record.paths)

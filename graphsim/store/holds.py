@@ -1,0 +1,83 @@
+"""The rows in a watched folder that were not loaded, and why. No record has users' text."""
+
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+from graphsim.store import catalog
+from graphsim.store.database import Database, Run
+from graphsim.store.lease import between_writes
+from graphsim.store.statements import Statement, statement
+
+HELD, REFUSED, DISCARDED = "held", "refused", "discarded"
+
+
+@dataclass(frozen=True)
+class HoldRecord:
+    """A file, or one stretch of a growing log."""
+
+    graph: str
+    id: str
+    state: str
+    """Held as strange, discarded after that, or refused because it cannot be read."""
+    reason: str
+    since: float
+    paths: list[str]
+    """The files in the folder that have these rows."""
+    rows: int | None = None
+    origins: str = "[]"
+    """As a load's: the content and the bytes that are held."""
+    missing_since: float | None = None
+    """While `paths` is empty."""
+
+    @property
+    def needs_attention(self) -> bool:
+        return self.state != DISCARDED and bool(self.paths)
+
+    def save(self) -> Statement:
+        return statement("holds/save", record=asdict(self))
+
+    def update(self, **values: Any) -> Statement:
+        return statement("holds/update", graph=self.graph, id=self.id, values=values)
+
+
+def records(database: Database, graph: str) -> list[HoldRecord]:
+    """The oldest first."""
+    known = {field.name for field in fields(HoldRecord)}
+    stored = (row["record"] for row in database.read(statement("holds/read", graph=graph)))
+    return [HoldRecord(**{name: one[name] for name in known & one.keys()}) for one in stored]
+
+
+def by_file(some: list[HoldRecord]) -> dict[tuple[str, str], list[HoldRecord]]:
+    """Those that need attention, by path and state."""
+    files: dict[tuple[str, str], list[HoldRecord]] = {}
+    for record in some:
+        if record.needs_attention:
+            files.setdefault((record.paths[0], record.state), []).append(record)
+    return files
+
+
+def forgetting(some: list[HoldRecord]) -> list[Statement]:
+    ids = [record.id for record in some]
+    return [statement("holds/forget", graph=some[0].graph, ids=ids)] if some else []
+
+
+def recent_parts(database: Database, graph: str) -> str | None:
+    """What the watcher noted of the latest files, as JSON."""
+    parts: str | None = database.read_one(statement("holds/recent", graph=graph))["parts"]
+    return parts
+
+
+def saving_recent_parts(graph: str, parts: str | None) -> Statement:
+    return statement("holds/save_recent", graph=graph, parts=parts)
+
+
+def write(database: Database, graph: str, *queries: Statement) -> None:
+    """In one transaction that waits for no lease, and leaves nothing behind a drop."""
+
+    def work(run: Run) -> None:
+        catalog.check_in_use(run, graph)
+        for query in queries:
+            run(query)
+
+    if queries:
+        between_writes(database, graph, work)
