@@ -4,7 +4,7 @@ import logging
 import tempfile
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -20,6 +20,7 @@ from graphsim.ingest.opening.files import InputFile
 from graphsim.ingest.options import ClickOptions, ItemOptions, LoadOptions
 from graphsim.ingest.side_files import read_titles
 from graphsim.ingest.sources import open_files, open_sources
+from graphsim.jobs.hold.by_hand import accepting
 from graphsim.jobs.load import checks
 from graphsim.jobs.load.checks import StoredGraph
 from graphsim.jobs.load.commit import Provenance, commit, nothing_to_load
@@ -72,8 +73,9 @@ def load(
     paths: Iterable[Given],
     options: LoadOptions,
     ever_loaded: EverLoaded | None = None,
+    admitting: Callable[[Database, Reading], AbstractContextManager[None]] = accepting,
 ) -> LoadSummary:
-    """`connect` is not called for a dry run."""
+    """`connect` is not called for a dry run. `admitting` surrounds the writing."""
     with opened(graph, paths, options) as given:
         given.ever_loaded = ever_loaded
         with given.watch("read"):
@@ -81,7 +83,10 @@ def load(
             reading = read(database, given)
             if options.dry_run and reading.rows:
                 deque(reading.rows.tables(), maxlen=0)  # for the counts
-        return write(database, given, reading) if database else summary(given, reading, titles=0)
+        if database is None:
+            return summary(given, reading, titles=0)
+        with admitting(database, reading):
+            return write(database, given, reading)
 
 
 @contextmanager
