@@ -12,6 +12,7 @@ from benchmarks import (
     comparisons,
     first_answer,
     first_minute,
+    holding,
     hours,
     latency,
     month,
@@ -28,14 +29,17 @@ from graphsim import machine
 
 MODULES = (
     comparisons, accuracy, scale, prices, baskets, reading, wording, first_minute, first_answer,
-    latency, review, hours, month, search, check_exports, personal,
+    latency, review, hours, month, search, check_exports, personal, holding,
 )  # fmt: skip
 BENCHMARKS = {
     function.__name__.replace("_", "-"): function
     for module in MODULES
     for function in module.BENCHMARKS
 }
-ON_REQUEST = ("full", "read-50m", "search", "search-trial", "check-exports", "personal-trial")
+ON_REQUEST = (
+    "full", "read-50m", "search", "search-trial", "check-exports", "personal-trial",
+    "holding-hours",
+)  # fmt: skip
 
 
 def main() -> None:

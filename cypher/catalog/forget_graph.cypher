@@ -1,2 +1,3 @@
-MATCH (record:GraphsimGraph|GraphsimResult|GraphsimLoad|GraphsimPastLoad {graph: $graph})
+MATCH (record:GraphsimGraph|GraphsimResult|GraphsimLoad|GraphsimPastLoad
+  |GraphsimHeldFile|GraphsimRecentParts {graph: $graph})
 DELETE record

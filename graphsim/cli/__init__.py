@@ -11,6 +11,7 @@ import graphsim
 from graphsim import interrupts, machine
 from graphsim.cli import build, compute, cypher, db, decide, evaluate, load, manage, read, status
 from graphsim.cli.changes import changes
+from graphsim.cli.discard import discard
 from graphsim.cli.help import Command, Group, Sections, flag_sections, summary
 from graphsim.cli.options import command
 from graphsim.cli.reporting import install_reporting
@@ -45,6 +46,7 @@ _BY_TASK: dict[str, dict[str, typer.Typer | Callable[..., None]]] = {
         "build": build.app,
         "attach": load.attach,
         "unload": load.unload,
+        "discard": discard,
         "erase": manage.erase,
         "drop": manage.drop,
         "db": db.app,

@@ -176,4 +176,4 @@ def attach(
         kind=kind,
         result_type=result_type,
     )
-    print_summary(status, format, ["age_seconds", "results", "state", "loads"])
+    print_summary(status, format, ["age_seconds", "results", "state", "loads", "held_files"])
