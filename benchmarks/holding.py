@@ -11,8 +11,8 @@ import polars as pl
 import graphsim
 from benchmarks.common import Inputs, throw_away_server
 
-FIRST_DAYS = 14
-DAY, HOUR = len("2011-08-11"), len("2011-08-11 04")
+FIRST_DAYS, LAUNCH_DAYS = 14, 8
+_DAY, _HOUR = (pl.col("click_time").str.head(len(like)) for like in ("2011-08-11", "2011-08-11 04"))
 
 
 def _with_a_bot(rows: pl.DataFrame) -> pl.DataFrame:
@@ -32,17 +32,24 @@ BREAKAGES: dict[str, Callable[[pl.DataFrame], pl.DataFrame]] = {
 }
 
 
+def _launch_days(clicks: pl.DataFrame) -> list[str]:
+    """Those on which one product has its largest share."""
+    share = (pl.col("sku").unique_counts().max() / pl.len()).alias("share")
+    return clicks.group_by(_DAY).agg(share).top_k(LAUNCH_DAYS, by="share")["click_time"].to_list()
+
+
 def feed(
-    client: graphsim.Client, log: Path, folder: Path, period: int, every: int
+    client: graphsim.Client, clicks: pl.DataFrame, folder: Path, by_hour: bool, every: int
 ) -> Iterator[tuple[str, int, bool]]:
     """Each file's kind and real clicks, and whether it was held. `every` spaces the broken ones."""
-    clicks, time = pl.read_csv(log, infer_schema=False), pl.col("click_time")
-    start = clicks["click_time"].str.head(DAY).unique().sort()[FIRST_DAYS]
-    client.load_clicks(clicks.filter(time < start))
-    later = clicks.filter(time >= start).group_by(time.str.head(period), maintain_order=True)
-    numbers = count()
-    for at, (_, rows) in enumerate(later):
-        broken = BREAKAGES if at % every == 0 else {}
+    start = clicks.select(_DAY.unique().sort()).item(FIRST_DAYS, 0)
+    client.load_clicks(clicks.filter(start > _DAY))
+    later, numbers = clicks.filter(start <= _DAY), count()
+    is_split = _DAY.is_in(_launch_days(later) if by_hour else [])
+    periods = later.group_by(pl.when(is_split).then(_HOUR).otherwise(_DAY), maintain_order=True)
+    for at, (_, rows) in enumerate(periods):
+        is_measured = not by_hour or rows.select(is_split.all()).item()
+        broken = BREAKAGES if is_measured and at % every == 0 else {}
         for kind, change in {**broken, "real": pl.DataFrame.clone}.items():
             change(rows).write_csv(file := folder / f"{next(numbers)}.csv")
             reports = client.refresh(watch=str(folder), watch_delay=0)
@@ -52,13 +59,14 @@ def feed(
             if kind != "real" and not report.held:
                 client.unload(file)
             file.unlink()
-            yield kind, len(rows), report.held
+            if is_measured:
+                yield kind, len(rows), report.held
 
 
-def _measure(inputs: Inputs, period: int, every: int, sizes: list[int]) -> None:
-    log = inputs.data("bestbuy/clicks.csv")
+def _measure(inputs: Inputs, by_hour: bool, every: int, sizes: list[int]) -> None:
+    clicks = pl.read_csv(inputs.data("bestbuy/clicks.csv"), infer_schema=False)
     with throw_away_server(), graphsim.connect() as client, tempfile.TemporaryDirectory() as folder:
-        outcomes = list(feed(client, log, Path(folder), period, every))
+        outcomes = list(feed(client, clicks, Path(folder), by_hour, every))
     for kind in ("real", *BREAKAGES):
         counts = Counter(
             (max(size for size in sizes if size <= clicks), held)
@@ -71,11 +79,12 @@ def _measure(inputs: Inputs, period: int, every: int, sizes: list[int]) -> None:
 
 
 def holding(inputs: Inputs) -> None:
-    _measure(inputs, DAY, every=1, sizes=[1])
+    _measure(inputs, by_hour=False, every=1, sizes=[1])
 
 
 def holding_hours(inputs: Inputs) -> None:
-    _measure(inputs, HOUR, every=13, sizes=[1, 20, 40])
+    """The launch days come hour by hour, and the others whole."""
+    _measure(inputs, by_hour=True, every=5, sizes=[1, 20, 40])
 
 
 BENCHMARKS = holding, holding_hours
