@@ -151,6 +151,8 @@ class RoundKeywords(TypedDict, total=False):
     """Seconds without a change after which a file's new rows are loaded. Default: 5.0."""
     keep: str | None
     """How long such a file counts, as in 30d. Default: as the graph's last load."""
+    hold: bool | None
+    """Whether to hold back a file that is wildly unlike the graph. Default: yes."""
 
 
 class WorkerKeywords(RoundKeywords, total=False):

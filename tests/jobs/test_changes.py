@@ -88,6 +88,19 @@ def test_links_count_in_both_directions(client):
     check(client.changes()[0], before, members(client, "coupling"), traffic)
 
 
+def test_an_attached_graph_has_a_history_too(client, cypher):
+    add = """UNWIND $rows AS row MERGE (q:Typed {id: row[0]}) MERGE (p:Shown {id: row[1]})
+        CREATE (q)-[:OPENED {times: row[2]}]->(p)"""
+    cypher(add, rows=[(1, 1, 6), (2, 1, 2), (3, 2, 1), (4, 2, 1)])
+    names = {"label": "Typed", "target_label": "Shown", "key": "id", "weight": "times"}
+    client.attach(relationship="OPENED", **names)
+    client.compute("cosine")
+    cypher(add, rows=[(5, 1, 2)])
+    summary = client.compute("cosine", for_keys="1")
+    assert (summary.share_of_lists, summary.share_of_traffic) == (1 / 4, 6 / 12)
+    assert client.changes()[0].busiest == [ListChange("1", 6, ["5"], [])]
+
+
 def test_scores_and_order_alone_are_no_change(client):
     client.load_clicks(write_csv([("a", "x", 5), ("b", "x", 9), ("c", "x", 1), ("c", "y", 1)]))
     client.compute("simrank++")

@@ -119,6 +119,15 @@ def test_a_broken_hour_shows_in_small_parts(shop, folder, total, reason):
     assert total() == 7 + 5 * size - file.rows
 
 
+def test_an_accepted_log_that_ended_in_half_a_line_is_not_held_again(shop, folder, total):
+    log = write_csv(BROKEN["one user made"](hour()), HEADER, folder / "clicks.csv")
+    append(log, "query 1,sku0,shop")
+    round_of(shop)
+    shop.load_clicks(log)
+    append(log, "per\n")
+    assert round_of(shop) == {"load clicks.csv": None} and total() == 121 and held(shop) == []
+
+
 def test_discarding_deleting_and_no_hold(shop, folder, total):
     log = write_csv(undefined(hour()), HEADER, folder / "live.csv")
     deleted, wanted = (write_csv(undefined(hour()), HEADER, folder / name) for name in "ab")

@@ -143,12 +143,16 @@ def test_a_running_worker_serves_metrics_and_reports_a_bad_file_once(client, fol
         time.sleep(0.5)
         assert metric("graphsim_job_failures_total", graph=client.graph, task="load") == 1
         assert metric("graphsim_edges_written_total", result="simrank") == 20
+        wait_until(lambda: metric("graphsim_changed_lists_ratio", result="simrank"))
+        assert metric("graphsim_lists_changed_total") == 5
+        assert metric("graphsim_changed_traffic_ratio") == pytest.approx(7 / 9)
         assert 0 < metric("graphsim_result_age_seconds", result="simrank") < 60
     finally:
         worker.terminate()
     lines = [json.loads(line) for line in worker.communicate(timeout=30)[1].splitlines()]
     assert [line["event"] for line in lines] == ["started", "failed", "done", "done", "stopped"]
     ran = lines[3]["pulled"], lines[3]["plan"], lines[3]["reason"]
+    assert (lines[3]["lists_changed"], lines[3]["share_of_lists"]) == (5, 1)
     assert ran == ("changes", "all lists, no tolerance", "1 pair loaded")
     assert "all lists, no tolerance (1 pair loaded)" in run_cli("status", *flags[:2]).stdout
 

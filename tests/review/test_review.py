@@ -135,6 +135,18 @@ def test_searching_and_pinning_a_new_rewrite_keep_keys_as_text(shop, tab):
     expect(tab.locator("#message")).to_contain_text("still running?")
 
 
+def test_the_page_says_what_the_last_run_changed(shop, tab):
+    with shop.review(measure="simrank++") as page:
+        tab.goto(page.link)
+        expect(tab.locator("#rows tr").first).to_be_visible()
+        expect(tab.locator("#change")).to_be_hidden()
+        shop.load_clicks(write_csv([("telly", "<i>screens</i>", 2)]))
+        shop.refresh()
+        press(tab, "Escape")
+        wanted = "The last run changed 42.9% of lists, with 23.8% of traffic"
+        expect(tab.locator("#change")).to_have_text(wanted)
+
+
 def test_papers_are_browsed(client, tab, http):
     citations = [(paper, "classic") for paper in ("a", "b", "c")] + [("a", "d"), ("b", "d")]
     client.load_citations(write_csv(citations, ("citing", "cited")))

@@ -73,7 +73,9 @@ class Gate:
     def admitting(self, path: Path, database: Database, reading: Reading) -> Iterator[None]:
         """Around the writing of a watched file's load. Strange rows raise HeldError."""
         graph = reading.stored.record
-        inspection = None if self._is_open else Inspection.of(database, graph, reading.rows)
+        # Where it takes the place of a load that ended in half a line, its rows were accepted.
+        is_exempt = self._is_open or reading.selection.outgrown
+        inspection = None if is_exempt else Inspection.of(database, graph, reading.rows)
         if not (inspection and reading.rows):
             yield
             return
