@@ -16,6 +16,8 @@ UNFINISHED = -1
 """The revision of a result that lacks some lists, or has some from other parameters."""
 READER = 3
 """Raised whenever the same files come to give another graph, so that loads can point that out."""
+INTENT_RULES = 2
+"""Raised whenever `intent` comes to bar more pairs, so that the lists from before are refreshed."""
 POSITION_RULE, IMPRESSIONS_RULE = "expected click rate", "clicks / impressions"
 
 CONSTRAINTS = [
@@ -185,6 +187,8 @@ class ResultRecord:
     """None where the measure reads no titles."""
     model: str | None = None
     """What the measure fitted, as JSON."""
+    intent_rules: int = 1
+    """The `INTENT_RULES` of the release that computed all its lists."""
     graph_edges: int = 0
     edges: int = 0
     """As they were mined, before blocks and pins."""
@@ -217,6 +221,7 @@ class ResultRecord:
             "bid terms": json.loads(self.options)["rewrites"] and self.bid_terms != graph.bid_terms,
             "texts": self.text_revision not in (None, graph.text_revision),
             "rule for rates": self.rate_rule not in ("", graph.rate_rule),
+            "rules for rewrites": self.measure == "intent" and self.intent_rules < INTENT_RULES,
         }
         return [name for name, has_changed in news.items() if has_changed]
 

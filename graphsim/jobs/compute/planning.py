@@ -7,7 +7,7 @@ import polars as pl
 from graphsim.errors import NotFoundError, UsageError
 from graphsim.jobs.compute.options import REFRESH_TOLERANCE, ComputeOptions, from_json, to_json
 from graphsim.measures import Measure
-from graphsim.store.catalog import UNFINISHED, GraphRecord, LoadRecord, ResultRecord
+from graphsim.store.catalog import INTENT_RULES, UNFINISHED, GraphRecord, LoadRecord, ResultRecord
 from graphsim.store.journal import Changes
 from graphsim.store.result_choice import why_unfinished
 
@@ -78,7 +78,8 @@ def plan_refresh(
     """Bring a stored result up to date. A given tolerance overrides the result's own."""
     measure, options = from_json(result.measure, result.parameters, result.options)
     tolerance = _tolerance(result, measure, options, tolerance)
-    keeps_model = not result.recomputing and not any(
+    is_renewed = result.recomputing or result.intent_rules < INTENT_RULES
+    keeps_model = not is_renewed and not any(
         load.mode == "replace" or load.fate == "unloaded" for load in changes.loads
     )
     after = replace(
@@ -115,6 +116,7 @@ def _current_record(graph: GraphRecord, measure: Measure, options: ComputeOption
         rate_rule=graph.rate_rule if measure.uses_rates else "",
         bid_terms=graph.bid_terms,
         text_revision=graph.text_revision if measure.uses_titles else None,
+        intent_rules=INTENT_RULES,
     )
 
 
