@@ -125,7 +125,7 @@ def test_intent_on_later_clicks_of_bestbuy(data, client):
     client.load_clicks("past.csv")
     evaluation = client.evaluate("intent", "simrank++", later="later.csv", trials=0)
     found = means(evaluation, "intent")
-    assert found["held-out precision"] >= 0.8 and found["held-out coverage"] >= 0.7
+    assert found["held-out precision"] >= 0.8 and found["held-out coverage"] >= 0.67
     assert found["mean score"] == approx(found["held-out precision"], abs=0.1)
     assert found["unseen precision"] >= 0.7 and found["unseen coverage"] >= 0.38
     assert means(evaluation, "simrank++")["held-out precision"] == approx(0.617, abs=0.005)

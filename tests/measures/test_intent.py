@@ -13,6 +13,7 @@ from support.running import run_cli
 from support.samples import exported, graph_of, lists_of, scores_of, shop_edges, write_csv
 
 from graphsim.engines.intent.model import Model
+from graphsim.engines.intent.qualifiers import qualifiers
 from graphsim.engines.intent.rewriter import Preparation
 from graphsim.engines.intent.spelling import Flaw, flaws
 from graphsim.engines.plan import score_block
@@ -62,6 +63,8 @@ def rewrites(edges):
         ({"tv": 9, "hd tv": 9, "9854804": 9}, {"9854804": Flaw.CODE}),
         ({"tv": 9, "hd tv": 9, "???": 9}, {"???": Flaw.CODE}),
         ({"7654321": 9, "9854804": 9}, {}),
+        ({"kinect": 40, "kinectimals": 11}, {"kinect": Flaw.FRAGMENT}),
+        ({"kinect": 40, "kinectimals": 10}, {}),
         ({"tv": 9, "telly": 1}, {"telly": Flaw.RARE}),
     ],
     ids=lambda value: " ".join(value),
@@ -96,12 +99,15 @@ def test_a_typo_leads_to_its_query_however_widely_the_clicks_spread():
     }
 
 
+@pytest.mark.parametrize("busier", [1, 12])
 @pytest.mark.parametrize("seed", range(3))
-def test_equals_the_reference_on_a_log_with_typos(seed):
-    edges = [*shop_edges(seed, products=4, clicks=90), ("never clicked", "sku0", 0)]
+def test_equals_the_reference_on_a_log_with_typos(seed, busier):
+    edges = [(a, b, n * busier if n > 2 else n) for a, b, n in shop_edges(seed, 4, clicks=90)]
+    edges.append(("never clicked", "sku0", 0))
     edges.append((edges[0][0] + "s", "sku0", 0))
     view = View(graph_of("clicks", edges))
-    scorer = Preparation(view, 0.5, 0, earlier=Model())()
+    fixed = Model(qualifiers=qualifiers(view.texts, view.weights.sum(axis=1)))
+    scorer = Preparation(view, 0.5, 0, earlier=fixed)()
     found = score_block(scorer, view.size, np.arange(view.size, dtype=np.int32))
     lists = {(a, b): score for a, b, score, _ in found.edges(view.keys).rows()}
     wanted = reference.scores(Intent(), "clicks", edges, "queries", "both")

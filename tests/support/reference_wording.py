@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections import Counter
+from functools import cache
 from itertools import pairwise
 
 FIXED = {
@@ -153,6 +154,8 @@ def is_target(net, query):
         support = added((n, Counter(phrases(q))) for q, n in others.items())
         ended = sum(n for q, n in others.items() if words(q)[-1] == own[-1])
         for rival in set(support) - set(phrases(query)):
+            if total > 10 and support[rival] <= 10:
+                continue
             if re.match(rf"{re.escape(own[-1])} \D", rival) and support[rival] >= 3 * ended:
                 return False
             for phrase in phrases(query):
@@ -177,6 +180,21 @@ def is_one_slip(a, b):
     return own == other or (is_long and exact[0] == exact[1] and slips(own, other) <= 1)
 
 
+def asked_by(traffic):
+    return min((traffic - 50) / 10, math.sqrt(traffic))
+
+
+def extensions(clicks):
+    """Each query that is a more clicked one and an ending, with those two."""
+    return [
+        (query, base, ending)
+        for query in clicks
+        for base in clicks
+        if 2 <= clicks[query] < clicks[base] and query[1].startswith(base[1] + " ")
+        if re.fullmatch(r"[a-z]+( [a-z]+| \d{1,4})?", ending := query[1][len(base[1]) + 1 :])
+    ]
+
+
 def intent(net, m):
     """With the fixed model, on a log so small that every query near another is a candidate."""
     queries = net.compared
@@ -195,10 +213,28 @@ def intent(net, m):
 
     expected = {q: expected_clicks(q) for q in queries}
 
-    def score(a, b):
-        if b not in targets:
+    extended = extensions(clicks)
+
+    def chance_of_main_result(a, b):
+        return sum(p for r, p in expected[a].items() if shares[b].get(r, 0) > 0.3 - 1e-9)
+
+    def borrowed(a, b):
+        lent = [0]
+        for query, base, ending in extended:
+            alike = [clicks[q] for q, _, its in extended if its == ending]
+            if query == b and len(alike) >= 5 and chance_of_main_result(a, base) > 0.3 - 1e-9:
+                lent.append(min(max(alike), clicks[base]))
+        return max(lent)
+
+    @cache
+    def score_alone(a, b):
+        if b not in targets or a == b:
             return 0
-        next_click = sum(p for r, p in expected[a].items() if shares[b].get(r, 0) > 0.3 - 1e-9)
+        own_results = [r for r, n in net.out[a].items() if n >= max(net.out[a].values()) / 20]
+        support = sum(net.out[b].get(r, 0) for r in own_results)
+        if max(support, borrowed(a, b)) < asked_by(clicks[a]):
+            return 0
+        next_click = chance_of_main_result(a, b)
         overlap, wording = least(shares[a], shares[b]), dot(text[a], text[b])
         differ = bool(numbers(a) - numbers(b) and numbers(b) - numbers(a))
         features = (
@@ -224,5 +260,11 @@ def intent(net, m):
             return 0
         found = chance * clicks[b] / (clicks[b] + 0.15)
         return found if found > m.confidence else 0
+
+    def score(a, b):
+        found = score_alone(a, b)
+        above = [q for q in targets if score_alone(a, q) > found]
+        support = max(clicks[b], borrowed(a, b))
+        return found if all(support >= asked_by(clicks[q]) for q in above) else 0
 
     return score

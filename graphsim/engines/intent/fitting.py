@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from graphsim.engines.holdout import agree, kept_clicks
+from graphsim.engines.holdout import agree
+from graphsim.engines.intent.coin import Coin
 from graphsim.engines.intent.model import FIXED_KNOWN, FIXED_UNSEEN, Logistic, Model, features
 from graphsim.engines.intent.signals import Signals
 from graphsim.engines.intent.spelling import LEAST_CLICKS
@@ -22,23 +23,24 @@ _WEAK_PENALTY = 10
 _DECIMALS = 4  # BLAS adds in an order that depends on its threads
 
 
-def fit(clicks: Matrix, wording: Wording, candidates: int | None, seed: int) -> Model:
-    examples = pl.concat(_examples(clicks, wording, candidates, np.random.default_rng(seed)))
+def fit(clicks: Matrix, wording: Wording, candidates: int | None, coin: Coin) -> Model:
+    examples = pl.concat(_examples(clicks, wording, candidates, coin))
     known = _logistic(examples.filter("is_known"), FIXED_KNOWN)
     unseen = _logistic(examples.filter(~pl.col("is_known")), FIXED_UNSEEN)
     return Model(known, unseen if known.queries else FIXED_UNSEEN, float(clicks.sum()))
 
 
 def _examples(
-    clicks: Matrix, wording: Wording, candidates: int | None, random: np.random.Generator
+    clicks: Matrix, wording: Wording, candidates: int | None, coin: Coin
 ) -> Iterator[pl.DataFrame]:
     """A small log is split several times, so that no one throw of the coins decides."""
     for _ in range(MOST_SPLITS):
-        counts = kept_clicks(clicks, KEPT, random)
+        coin = coin.again()
+        counts = coin.kept_clicks(clicks, KEPT)
         kept = without_zeros(with_values(clicks, counts))
         hidden = without_zeros(with_values(clicks, clicks.data - counts))
         signals = Signals(kept, wording, kept.sum(axis=1) >= LEAST_CLICKS, candidates)
-        tested = random.permutation(np.flatnonzero(degrees(hidden))).astype(np.int32)
+        tested = coin.shuffled(np.flatnonzero(degrees(hidden))).astype(np.int32)
         is_known = signals.totals[tested] > 0
         pairs = signals.candidates(
             np.append(tested[is_known][:MOST_QUERIES], tested[~is_known][:MOST_QUERIES])

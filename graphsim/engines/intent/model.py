@@ -1,7 +1,7 @@
 """Two logistic models of agreement: one for queries with clicks, one for text without."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Self
 
 import numpy as np
@@ -61,6 +61,8 @@ class Model:
     unseen: Logistic = FIXED_UNSEEN
     clicks: float = 0.0
     """Of the log that it was fitted on."""
+    qualifiers: dict[str, float] = field(default_factory=dict)
+    """They are kept here since a part of the log, as `suggest` pulls it, does not show them."""
 
     def chances(self, pairs: Pairs) -> Array:
         values = features(pairs)
@@ -92,4 +94,5 @@ class Model:
     @classmethod
     def from_json(cls, text: str) -> Self:
         parts = json.loads(text)
-        return cls(Logistic(**parts["known"]), Logistic(**parts["unseen"]), parts["clicks"])
+        known, unseen = Logistic(**parts["known"]), Logistic(**parts["unseen"])
+        return cls(known, unseen, parts["clicks"], parts.get("qualifiers", {}))

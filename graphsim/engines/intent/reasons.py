@@ -5,8 +5,9 @@ from scipy.special import expit
 
 from graphsim.engines.holdout import AGREEMENT
 from graphsim.engines.intent.model import Model, features
-from graphsim.engines.intent.signals import Pairs
+from graphsim.engines.intent.signals import Pairs, Signals
 from graphsim.engines.intent.spelling import LEAST_CLICKS, Flaw
+from graphsim.engines.intent.support import needed_clicks, supporting_clicks
 from graphsim.summaries import Reason
 
 _FLAWS = {
@@ -18,15 +19,44 @@ _FLAWS = {
 }
 
 
-def reasons(model: Model, pair: Pairs) -> list[Reason]:
-    """One step after another, so the effects add up to the score."""
+def reasons(model: Model, pair: Pairs, lack: str | None) -> list[Reason]:
+    """One step after another, so the effects add up to the score. A lack of support has none."""
     logistic = model.known if pair.query_clicks[0] else model.unseen
     terms = {name: term[0] for name, term in logistic.terms(features(pair)).items()}
     log_odds = np.cumsum([logistic.intercept, *terms.values()])
     effects = np.diff([0, *expit(log_odds), *model.chances(pair), *model.scores(pair)]).tolist()
     details = _details(pair)
     steps = zip(["start", *terms, "typo", "rewrite_clicks"], effects, strict=True)
-    return [Reason(name, details[name], effect) for name, effect in steps if abs(effect) > 1e-9]
+    found = [Reason(name, details[name], effect) for name, effect in steps if abs(effect) > 1e-9]
+    return [*found, Reason("lacks_support", lack, 0.0)] if lack else found
+
+
+def lack_of_support(signals: Signals, model: Model, confidence: float, pair: Pairs) -> str | None:
+    """What the rewrite has and what it needs, where its score is good but its clicks too few."""
+    score = model.scores(pair)[0]
+    if score <= confidence:
+        return None
+    if pair.lacks_support[0]:
+        support = supporting_clicks(signals.clicks, pair.queries, pair.rewrites)[0]
+        needed = needed_clicks(pair.query_clicks)[0]
+        return (
+            f"it has {_clicks(support)} on the query's results, and needs {needed:,.0f} for a "
+            f"query with {pair.query_clicks[0]:,.0f}"
+        )
+    others = signals.candidates(pair.queries)
+    is_above = (model.scores(others) > score) & ~others.is_barred
+    busiest = others.rewrite_clicks[is_above].max(initial=0, keepdims=True)
+    clicks, needed = pair.rewrite_clicks[0], needed_clicks(busiest)[0]
+    if max(clicks, pair.borrowed_clicks[0]) < needed:
+        return (
+            f"it has {_clicks(clicks)}, and needs {needed:,.0f} below a rewrite with "
+            f"{busiest[0]:,.0f}"
+        )
+    return None
+
+
+def _clicks(count: float) -> str:
+    return f"{count:,.0f} {'click' if count == 1 else 'clicks'}"
 
 
 def _details(pair: Pairs) -> dict[str, str]:
@@ -42,7 +72,7 @@ def _details(pair: Pairs) -> dict[str, str]:
     }
 
 
-def bar(pair: Pairs, flaw: Flaw, rewrite: str) -> str | None:
+def bar(pair: Pairs, flaw: Flaw, rewrite: str, lack: str | None) -> str | None:
     """Why the pair is in no list, whatever its score."""
     if flaw:
         return f"{rewrite!r} is never a rewrite: it {_FLAWS[flaw]}."
@@ -50,4 +80,6 @@ def bar(pair: Pairs, flaw: Flaw, rewrite: str) -> str | None:
         return f"{rewrite!r} is left out: it differs only in a number, and is less clicked."
     if pair.is_stray[0]:
         return f"{rewrite!r} is left out: it shares little wording, and too few clicks to be sure."
+    if lack:
+        return f"{rewrite!r} is left out, as it lacks support: {lack}."
     return None

@@ -9,10 +9,13 @@ import numpy as np
 from graphsim import progress
 from graphsim.engines import prices
 from graphsim.engines.holdout import whole_clicks
+from graphsim.engines.intent.coin import Coin
 from graphsim.engines.intent.fitting import fit
 from graphsim.engines.intent.model import Model
+from graphsim.engines.intent.qualifiers import Qualified, qualifiers
 from graphsim.engines.intent.signals import Signals
 from graphsim.engines.intent.spelling import Flaw, flaws
+from graphsim.engines.intent.support import needed_in_lists
 from graphsim.engines.intent.wording import Wording
 from graphsim.engines.plan import Plan, Scorer, score_block
 from graphsim.engines.vectors import as_rows
@@ -46,10 +49,12 @@ class Rewriter:
             by_simrank = as_rows(best, len(self.signals.totals))
         pairs = self.signals.candidates(lists.sources, by_simrank)
         scores = self.model.scores(pairs)
-        good = (scores > self.confidence) & ~pairs.is_stray & ~pairs.is_other_number
+        good = (scores > self.confidence) & ~pairs.is_barred
         good &= ~self.personal[pairs.queries] & ~self.personal[pairs.rewrites]
         rows, rewrites, scores = pairs.rows[good], pairs.rewrites[good], scores[good]
         order = np.lexsort((rewrites, -scores, rows))
+        clicks, borrowed = pairs.rewrite_clicks[good][order], pairs.borrowed_clicks[good][order]
+        order = order[np.maximum(clicks, borrowed) >= needed_in_lists(rows[order], clicks)]
         rows, rewrites, scores = rows[order], rewrites[order], scores[order]
         ranks = np.arange(len(rows)) - np.searchsorted(rows, rows)
         listed = ranks < lists.scores.shape[1]
@@ -80,12 +85,18 @@ class Preparation:
         suits = model and model.still_suits(float(self._clicks.sum()))
         return replace(self, earlier=model if suits else None)
 
+    def explaining(self, stored: str | None) -> Self:
+        """With the model behind the stored lists, however the log has changed since."""
+        return replace(self, earlier=Model.from_json(stored)) if stored else self
+
     @cached_property
     def model(self) -> Model:
         if self.earlier:
             return self.earlier
         with progress.step("Fitting on hidden clicks"):
-            return fit(self._clicks, self._wording, self._candidates, self.seed)
+            coin = Coin.of(self.view.keys, self.view.neighbor_keys, self.seed)
+            fitted = fit(self._clicks, self._wording, self._candidates, coin)
+            return replace(fitted, qualifiers=qualifiers(self.view.texts, self._clicks.sum(axis=1)))
 
     @cached_property
     def flaws(self) -> Array:
@@ -94,7 +105,9 @@ class Preparation:
 
     @cached_property
     def signals(self) -> Signals:
-        return Signals(self._clicks, self._wording, self.flaws == Flaw.NONE, self._candidates)
+        qualified = Qualified.of(self.view.texts, self._clicks.sum(axis=1), self.model.qualifiers)
+        is_target = self.flaws == Flaw.NONE
+        return Signals(self._clicks, self._wording, is_target, self._candidates, qualified)
 
     @cached_property
     def _clicks(self) -> Matrix:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from graphsim.engines.holdout import AGREEMENT, FREQUENT, ROUNDING
+from graphsim.engines.intent.qualifiers import Qualified
+from graphsim.engines.intent.support import needed_clicks, supporting_clicks
 from graphsim.engines.intent.wording import Wording
 from graphsim.engines.plan import score_block
 from graphsim.engines.vectors import (
@@ -58,14 +60,28 @@ class Pairs:
     """Only stray clicks tie them, as when a search for laptops ends on the week's best seller."""
     is_other_number: Array
     """The rewrite is a less clicked sequel, year or size."""
+    borrowed_clicks: Array
+    """The support that the rewrite has by adding a qualifier to a query that suits this one."""
+    lacks_support: Array
+    """The rewrite has too few clicks on the query's results, for the query's traffic."""
+
+    @property
+    def is_barred(self) -> Array:
+        return np.asarray(self.is_stray | self.is_other_number | self.lacks_support)
 
 
 class Signals:
     def __init__(
-        self, clicks: Matrix, wording: Wording, is_target: Array, candidates: int | None
+        self,
+        clicks: Matrix,
+        wording: Wording,
+        is_target: Array,
+        candidates: int | None,
+        qualified: Qualified | None = None,
     ) -> None:
         """`candidates` bounds the search for neighbours by wording; None makes it exact."""
-        self.wording, self.is_target = wording, is_target
+        self.clicks, self.wording, self.is_target = clicks, wording, is_target
+        self.qualified = qualified
         self.totals: Array = clicks.sum(axis=1)
         self.shares = row_shares(clicks)
         self.stray_clicks = np.maximum(LEAST_STRAYS, STRAYS * np.sqrt(clicks.sum(axis=0)))
@@ -117,6 +133,7 @@ class Signals:
         may_be_typo = (query_clicks <= 2) | (overlap >= least_overlap)
         is_typo = may_be_typo & (rewrite_clicks > query_clicks)
         is_typo[is_typo] = self.wording.one_slip_apart(queries[is_typo], rewrites[is_typo])
+        borrowed = self._borrowed_clicks(expected, rows, rewrites)
         return Pairs(
             rows=rows,
             queries=queries,
@@ -130,4 +147,25 @@ class Signals:
             is_typo=is_typo,
             is_stray=(wording < SHARED_WORDING) & ~is_backed & ~is_typo,
             is_other_number=numbers_differ & same_words & (rewrite_clicks < query_clicks),
+            borrowed_clicks=borrowed,
+            lacks_support=self._lack_support(queries, rewrites, borrowed),
         )
+
+    def _borrowed_clicks(self, expected: Matrix, rows: Array, rewrites: Array) -> Array:
+        if self.qualified is None:
+            return np.zeros(len(rows))
+        borrowed = self.qualified.clicks[rewrites]
+        some = np.flatnonzero(borrowed)
+        bases = self.qualified.bases[rewrites[some]]
+        next_click = pair_products(expected, self.main_results, rows[some], bases)
+        borrowed[some] *= next_click >= AGREEMENT - ROUNDING
+        return np.asarray(borrowed)
+
+    def _lack_support(self, queries: Array, rewrites: Array, borrowed: Array) -> Array:
+        needed = needed_clicks(self.totals[queries])
+        needed[borrowed >= needed] = 0
+        lacks = self.totals[rewrites] < needed
+        in_doubt = ~lacks & (needed > 0)  # few pairs, so only these are counted
+        support = supporting_clicks(self.clicks, queries[in_doubt], rewrites[in_doubt])
+        lacks[in_doubt] = support < needed[in_doubt]
+        return np.asarray(lacks)

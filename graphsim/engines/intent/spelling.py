@@ -11,7 +11,7 @@ import polars as pl
 from rapidfuzz.distance import OSA
 from rapidfuzz.process import cpdist
 
-from graphsim.engines.holdout import AGREEMENT
+from graphsim.engines.holdout import AGREEMENT, FREQUENT
 from graphsim.engines.terms import UNSPACED, folded
 from graphsim.graph import Array, Matrix, degrees, per_entry, row_shares
 from graphsim.threads import in_order
@@ -89,7 +89,10 @@ def _flawed(edges: pl.DataFrame) -> dict[Flaw, Array]:
     )
 
     def lacking_the_rival(suspects: pl.DataFrame) -> Array:
+        # Or a few planted clicks on "microsofts" would bar "microsoft" from every list.
+        is_outdone = (pl.col("total") <= FREQUENT) | (pl.col("rival_support") > FREQUENT)
         own = phrases.select("query", rival="phrase")
+        suspects = suspects.filter(is_outdone)
         return suspects.join(own, on=["query", "rival"], how="anti")["query"].to_numpy()
 
     endings = judged.filter("is_last")
@@ -107,7 +110,7 @@ def _phrases(edges: pl.DataFrame) -> pl.DataFrame:
     """A row per edge and word, and per edge and pair of adjacent words."""
     length = pl.col("words").list.len()
     words = (
-        edges.select("query", "result", "clicks", "judged", phrase="words", length=length)
+        edges.select("query", "result", "clicks", "total", "judged", phrase="words", length=length)
         .with_columns(place=pl.int_ranges(1, pl.col("length") + 1))
         .explode("phrase", "place")
         .with_columns(is_last=pl.col("place") == pl.col("length"))
