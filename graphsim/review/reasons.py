@@ -7,7 +7,7 @@ import polars as pl
 
 from graphsim import progress
 from graphsim.engines.intent.model import Model
-from graphsim.engines.intent.reasons import reasons
+from graphsim.engines.intent.reasons import lack_of_support, reasons
 from graphsim.engines.intent.rewriter import Preparation
 from graphsim.engines.intent.signals import Signals
 from graphsim.graph import sorted_positions
@@ -27,6 +27,7 @@ class Reasoner:
     keys: pl.Series
     signals: Signals
     model: Model
+    confidence: float
 
     @classmethod
     def of(cls, database: Database, record: GraphRecord, result: ResultRecord) -> Self | None:
@@ -37,7 +38,8 @@ class Reasoner:
         preparation = measure.plan(view, "fast" if result.engine == "fast" else "exact").prepare
         assert isinstance(preparation, Preparation)
         with progress.step("Preparing the reasons"):
-            reasoner = cls(view.keys, preparation.signals, Model.from_json(result.model))
+            stored = preparation.explaining(result.model)
+            reasoner = cls(view.keys, stored.signals, stored.model, stored.confidence)
             if view.size > 1:
                 reasoner.reasons(view.keys[0], view.keys[1])  # loads the kernels
         return reasoner
@@ -47,4 +49,6 @@ class Reasoner:
         a, b = sorted_positions(self.keys, pl.Series([query, rewrite]))
         if a is None or b is None or not self.signals.totals[b]:
             return []
-        return reasons(self.model, self.signals.pair(a, b))
+        pair = self.signals.pair(a, b)
+        lack = lack_of_support(self.signals, self.model, self.confidence, pair)
+        return reasons(self.model, pair, lack)

@@ -11,8 +11,7 @@ import polars as pl
 from graphsim import measures
 from graphsim.decisions import described
 from graphsim.engines import meeting
-from graphsim.engines.intent.model import Model
-from graphsim.engines.intent.reasons import bar, reasons
+from graphsim.engines.intent.reasons import bar, lack_of_support, reasons
 from graphsim.engines.intent.rewriter import Preparation
 from graphsim.engines.intent.spelling import Flaw
 from graphsim.engines.plan import Plan, all_lists
@@ -179,14 +178,16 @@ def _with_evidence_and_paths(
 def _by_model(
     found: Explanation, preparation: Preparation, result: ResultRecord | None, a: int, b: int
 ) -> Explanation:
-    model = Model.from_json(result.model) if result and result.model else preparation.model
-    pair = preparation.signals.pair(a, b)
+    preparation = preparation.explaining(result.model if result else None)
+    model, pair = preparation.model, preparation.signals.pair(a, b)
     score = float(model.scores(pair)[0])
+    lack = lack_of_support(preparation.signals, model, preparation.confidence, pair)
     if score <= preparation.confidence:
         note: str | None = f"The score is not above --confidence {preparation.confidence:g}."
     else:
-        note = bar(pair, Flaw(preparation.flaws[b]), found.target)
-    return replace(found, score=score, notes=[note] if note else [], reasons=reasons(model, pair))
+        note = bar(pair, Flaw(preparation.flaws[b]), found.target, lack)
+    steps = reasons(model, pair, lack)
+    return replace(found, score=score, notes=[note] if note else [], reasons=steps)
 
 
 def _yielding_to_stored(

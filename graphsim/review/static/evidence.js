@@ -65,7 +65,7 @@ function reasonRow({ effect, factor, detail }) {
   return html(
     "tr",
     {},
-    html("td", { class: `number ${effect < 0 ? "bad" : "good"}` }, signed),
+    html("td", { class: `number ${effect > 0 ? "good" : "bad"}` }, effect ? signed : "✕"),
     html("td", {}, factor.replaceAll("_", " "), html("small", {}, detail)),
   );
 }
@@ -73,6 +73,7 @@ function reasonRow({ effect, factor, detail }) {
 export function showEvidence(row, { picture, reasons }, about) {
   draw(row, picture);
   byId("overlap").textContent = overlap(picture, about);
-  const telling = reasons.filter(({ effect }) => Math.abs(effect) >= LEAST_EFFECT);
+  // A reason with no effect on the score is one that keeps the pair off the list.
+  const telling = reasons.filter(({ effect }) => !effect || Math.abs(effect) >= LEAST_EFFECT);
   byId("reasons").tBodies[0].replaceChildren(...telling.map(reasonRow));
 }
