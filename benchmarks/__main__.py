@@ -17,6 +17,7 @@ from benchmarks import (
     latency,
     month,
     personal,
+    planting,
     prices,
     reading,
     review,
@@ -29,7 +30,7 @@ from graphsim import machine
 
 MODULES = (
     comparisons, accuracy, scale, prices, baskets, reading, wording, first_minute, first_answer,
-    latency, review, hours, month, search, check_exports, personal, holding,
+    latency, review, hours, month, search, check_exports, personal, holding, planting,
 )  # fmt: skip
 BENCHMARKS = {
     function.__name__.replace("_", "-"): function
