@@ -78,6 +78,8 @@ class ClickKeywords(LoadKeywords, total=False):
     """Column that tells ad groups apart, or none."""
     min_clicks: float
     """Drop queries with fewer clicks in this load."""
+    drop_personal: bool
+    """Leave out queries with an e-mail address, a phone or card number or a street address."""
     merge_duplicates: bool
     """Merge queries that differ only in stop words, punctuation or word order."""
     language: str
