@@ -198,7 +198,7 @@ class LoadStatus:
     age_seconds: float | None
     expires_in_seconds: float | None
     days_left: int | None = None
-    """Where it expires day by day: how many days' rows it has. The time is that of the first."""
+    """With `time`: the days that it still has. `expires_in_seconds` is then for the oldest."""
 
 
 @dataclass(frozen=True)

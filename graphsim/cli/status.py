@@ -113,7 +113,10 @@ def _load_rows(graph: GraphStatus, format: str) -> list[Row]:
         files = load.files
         if format == "table" and len(files) > 3:
             files = [*files[:2], f"and {len(files) - 2:,} more"]
-        lengths = _length(load.age_seconds, format), _length(load.expires_in_seconds, format)
-        cells = graph.graph, load.number, files, load.edges, *lengths
+        expiry = _length(load.expires_in_seconds, format)
+        if format == "table" and load.days_left and load.days_left > 1:
+            expiry = f"{expiry} (the oldest of {load.days_left:,} days)"
+        age = _length(load.age_seconds, format)
+        cells = graph.graph, load.number, files, load.edges, age, expiry
         rows.append(dict(zip(_LOAD_COLUMNS, cells, strict=True)))
     return rows

@@ -88,6 +88,18 @@ def test_a_hold_outlasts_a_restart_and_ends_with_a_load_by_hand(shop, folder, to
     assert "columns look swapped" in shop.load_clicks(swapped).notes[0]
 
 
+def test_accepting_a_file_warns_of_flags_that_the_worker_would_lose(shop, folder):
+    shop.load_clicks(write_csv(hour(), HEADER), keep="30d", drop_personal=True)
+    file = write_csv(undefined(hour()), HEADER, folder / "bad.csv")
+    round_of(shop)
+    assert "had --drop-personal, --keep, and this one does not" in shop.load_clicks(file).notes[1]
+    shop.unload(file)
+    shop.load_clicks(file, keep="30d", drop_personal=True)
+    write_csv(hour(), HEADER, folder / "next.csv")
+    assert not any(round_of(shop).values())
+    assert shop.status()[0].loads[-1].expires_in_seconds
+
+
 @pytest.mark.parametrize("way", ["copytruncate", "gzip", "zip"])
 def test_a_held_stretch_stays_out_while_its_log_grows_and_is_rotated(shop, folder, total, way):
     log = write_csv(hour(20), HEADER, folder / "clicks.csv")

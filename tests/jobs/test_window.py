@@ -5,6 +5,7 @@ import random
 from pathlib import Path
 
 import pytest
+from support.running import run_cli
 from support.samples import (
     counted_clicks,
     days_ago,
@@ -99,6 +100,14 @@ def test_a_day_that_cleaning_emptied_expires_too(client, cypher):
 def test_the_time_counts_from_the_end_of_the_rows_day(client):
     client.load_clicks(write_csv([(days_ago(3), "tv", "x", 1)], HEADER), **WINDOW)
     assert 2 < client.status()[0].loads[0].expires_in_seconds / 86400 <= 3
+
+
+def test_status_says_how_many_days_a_load_still_has(client, cypher):
+    rows = [(days_ago(age), "tv", "x", 1) for age in (5, 3, 0)]
+    client.load_clicks(write_csv(rows, HEADER), **WINDOW)
+    assert "(the oldest of 3 days)" in run_cli("status", "--graph", client.graph).stdout
+    a_day_later(client, cypher)
+    assert client.status()[0].loads[0].days_left == 2
 
 
 def test_watched_files_inherit_the_order_of_day_and_month(client, cypher, folder):

@@ -1,5 +1,6 @@
 """A person's answer to a hold: load the rows, or discard them."""
 
+import json
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -34,19 +35,36 @@ def accepting(database: Database, reading: "Reading") -> Iterator[None]:
     if not (reason or reading.stored.is_empty):
         inspection = Inspection.of(database, graph, reading.rows)
         reason = inspection.reason([]) if inspection else None
+    warnings = []
     if reason:
-        reading.notes.append(
+        warnings.append(
             f"Loaded although the rows are unlike the graph: {reason}. 'graphsim unload' takes "
             "them back"
         )
+    if held and (flags := _flags_left_out(database, reading)):
+        warnings.append(
+            f"The load before this one had {', '.join(flags)}, and this one does not. The worker "
+            "reads later files with the flags of the latest load. If you did not mean to change "
+            "them, unload this file and load it again with those flags"
+        )
+    reading.notes.extend(warnings)
     yield
-    if reason:
-        log.warning("%s", reading.notes[-1])
+    for warning in warnings:
+        log.warning("%s", warning)
     queries = holds.forgetting([*held, *refused])
     # What the watcher noted of its last files would go on calling the accepted keys new.
     if (reason or reading.stored.is_empty) and holds.recent_parts(database, graph.graph):
         queries.append(holds.saving_recent_parts(graph.graph, None))
     holds.write(database, graph.graph, *queries)
+
+
+def _flags_left_out(database: Database, reading: "Reading") -> list[str]:
+    loads = catalog.present_loads(database, reading.stored.record.graph)
+    if not (loads and reading.rows and reading.provenance.options):
+        return []
+    earlier = json.loads(loads[-1].options or "{}")
+    names = earlier.keys() - json.loads(reading.provenance.options.to_json()).keys()
+    return [f"--{name.replace('_', '-')}" for name in sorted(names)]
 
 
 def discard(database: Database, graph: str, files: list[FilePath]) -> list[HeldFile]:

@@ -18,7 +18,8 @@ class HeldError(InputError):
     def __init__(self, path: str, reason: str) -> None:
         super().__init__(
             f"Held the new rows of {path}: {reason}. To accept them, load the file with "
-            "'graphsim load'. To reject them, delete the file or use 'graphsim discard'."
+            "'graphsim load' and the graph's usual flags. To reject them, delete the file or use "
+            "'graphsim discard'."
         )
 
 

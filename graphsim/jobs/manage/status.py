@@ -54,6 +54,7 @@ def graph_status(database: Database, record: GraphRecord) -> GraphStatus:
             edges=load.pairs,
             age_seconds=round(now - load.loaded_at, 1) if load.loaded_at else None,
             expires_in_seconds=round(load.expires_at - now, 1) if load.expires_at else None,
+            days_left=len(load.days) if load.days else None,
         )
         for load in catalog.present_loads(database, record.graph)
     ]

@@ -3,9 +3,9 @@
 import pytest
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
-from support.scanning import places_with
 
 from graphsim.errors import UsageError
+from support.scanning import places_with
 
 ERASABLE = st.sampled_from(["laptop", "phone", "unseen"])
 

@@ -1,0 +1,1 @@
+"""The parts of the state machines in tests/jobs/test_sequences.py."""
