@@ -1,10 +1,11 @@
 """How many made-up clicks it takes to plant a rewrite on a query of Best Buy's log."""
 
-from bisect import bisect_left
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
+from itertools import chain, product
 from statistics import median_low
 from string import ascii_lowercase
 
@@ -24,8 +25,8 @@ MEASURES = Intent(), SimRankPlusPlus()
 TOP_QUERIES = 32
 LIST_LENGTH = 5
 BANDS = (1, 9), (10, 49), (50, 149), (150, 499), (500, 9_999)
-QUERIES_PER_BAND = 5
-MOST_CLICKS = 64
+QUERIES_PER_BAND = 9
+TRIED_CLICKS = 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64
 
 
 @dataclass(frozen=True)
@@ -106,53 +107,59 @@ class Shop:
         return preparation.model
 
 
-def _clicks_it_takes(shop: Shop, measure: Measure, query: str) -> int:
-    """By bisection; one more than MOST_CLICKS if those are too few."""
-    reaches = partial(shop.reaches, measure, PLANTS[0], query)
-    if not reaches(MOST_CLICKS):
-        return MOST_CLICKS + 1
-    return bisect_left(range(MOST_CLICKS), True, lo=1, key=reaches)
-
-
-def _by_traffic(shop: Shop) -> None:
-    def shown(clicks: int) -> str:
-        return f"over {MOST_CLICKS}" if clicks > MOST_CLICKS else str(clicks)
-
-    print(f"Clicks that it takes to plant {PLANTS[0]}: median (least to most)")
-    print("| The query's clicks |", *(f"{measure.name} |" for measure in MEASURES))
-    for low, high in BANDS:
-        band = [query for query, clicks in shop.traffic.items() if low <= clicks <= high]
-        chosen = [band[at] for at in np.linspace(0, len(band) - 1, QUERIES_PER_BAND, dtype=int)]
-        cells = []
-        for measure in MEASURES:
-            takes = [_clicks_it_takes(shop, measure, query) for query in chosen]
-            cells.append(f"{shown(median_low(takes))} ({shown(min(takes))} to {shown(max(takes))})")
-        print(f"| {low} to {shop.traffic[band[0]]:,} |", *(f"{c} |" for c in cells), flush=True)
-
-
 def _made_up_words() -> Iterator[str]:
     random = np.random.default_rng(0)
     while True:
         yield "".join(random.choice(list(ascii_lowercase), 8))
 
 
-def _reached(shop: Shop, measure: Measure, plant: Plant, clicks: int) -> int:
+def _reached(
+    shop: Shop, measure: Measure, plant: Plant, queries: list[str], clicks: int
+) -> set[str]:
     """To save time, queries with different top products are tried together, each with its text."""
     top_products = dict(shop.edges.unique("source", keep="first").select("source", "target").rows())
     rounds: dict[int, dict[str, Plant]] = defaultdict(dict)
     taken: Counter[str] = Counter()
-    for query, word in zip(shop.top_queries, _made_up_words(), strict=False):
+    for query, word in zip(queries, _made_up_words(), strict=False):
         own = plant if "{}" in plant.text else replace(plant, text=f"{word} {plant.text}")
         if own.text.format(query) not in shop.traffic:
             rounds[taken[top_products[query]]][query] = own
             taken[top_products[query]] += 1
-    reached = 0
+    reached = set()
     for plants in rounds.values():
         pairs = shop.lists(
             measure, plants, *(shop.planted(p, q, clicks) for q, p in plants.items())
         )
-        reached += sum((query, p.text.format(query)) in pairs for query, p in plants.items())
+        reached |= {query for query, p in plants.items() if (query, p.text.format(query)) in pairs}
     return reached
+
+
+def _clicks_it_takes(shop: Shop, measure: Measure, queries: list[str]) -> dict[str, float]:
+    """Every count is tried in turn, since more clicks can also push a plant out of a list."""
+    takes = dict.fromkeys(queries, math.inf)
+    for clicks, plant in product(TRIED_CLICKS, PLANTS[:2]):
+        left = [query for query in queries if takes[query] == math.inf]
+        takes |= dict.fromkeys(_reached(shop, measure, plant, left, clicks), clicks)
+    return takes
+
+
+def _by_traffic(shop: Shop) -> None:
+    def shown(clicks: float) -> str:
+        return f"over {TRIED_CLICKS[-1]}" if clicks == math.inf else str(clicks)
+
+    bands = {}
+    for low, high in BANDS:
+        band = [query for query, clicks in shop.traffic.items() if low <= clicks <= high]
+        places = np.unique(np.linspace(0, len(band) - 1, QUERIES_PER_BAND, dtype=int))
+        bands[f"{low} to {shop.traffic[band[0]]:,}"] = [band[at] for at in places]
+    queries = list(chain(*bands.values()))
+    takes = [_clicks_it_takes(shop, measure, queries) for measure in MEASURES]
+    print(f"Clicks that it takes to plant {PLANTS[0].text.format('QUERY')!r}")
+    print("| The query's clicks | Queries |", *(f"{measure.name} |" for measure in MEASURES))
+    for name, band in bands.items():
+        counts = ([by_query[query] for query in band] for by_query in takes)
+        cells = (f"{shown(median_low(n))} ({shown(min(n))} to {shown(max(n))}) |" for n in counts)
+        print(f"| {name} | {len(band)} |", *cells, flush=True)
 
 
 def _on_top_queries(shop: Shop) -> None:
@@ -160,8 +167,8 @@ def _on_top_queries(shop: Shop) -> None:
     print(f"\nOf the {len(top)} top queries, those that 2 and 10 clicks each reach")
     print("| Planted |", *(f"{m.name}, {n} |" for m in MEASURES for n in (2, 10)))
     for plant in [*PLANTS, QUALIFIED]:
-        counts = (_reached(shop, m, plant, clicks) for m in MEASURES for clicks in (2, 10))
-        print(f"| {plant} |", *(f"{count} |" for count in counts), flush=True)
+        reached = (_reached(shop, m, plant, top, clicks) for m in MEASURES for clicks in (2, 10))
+        print(f"| {plant} |", *(f"{len(queries)} |" for queries in reached), flush=True)
     listed = {query for query, _ in shop.lists(Intent(), top)}
     print(f"Top queries with no list from intent: {[q for q in top if q not in listed]}")
 
