@@ -82,23 +82,15 @@ class Shop:
         )
 
     def lists(
-        self,
-        measure: Measure,
-        queries: Iterable[str],
-        *more: pl.DataFrame,
-        refits: bool = False,
+        self, measure: Measure, queries: Iterable[str], *more: pl.DataFrame
     ) -> set[tuple[str, str]]:
-        """The pairs listed with more edges. Unless it refits, `intent` works as a refresh does."""
+        """The pairs listed with more edges. `intent` keeps its model, as in a refresh."""
         view = View(Graph.from_edges(Kind.CLICKS, pl.concat([self.edges, *more])))
         plan = measure.plan(view)
-        if isinstance(plan.prepare, Preparation) and not refits:
+        if isinstance(plan.prepare, Preparation):
             plan = replace(plan, prepare=replace(plan.prepare, earlier=self._model))
         found = all_lists(plan, view.size, LIST_LENGTH, nodes_of(view.keys, list(queries)))
         return set(found.edges(view.keys).select("source", "target").rows())
-
-    def reaches(self, measure: Measure, plant: Plant, query: str, clicks: int) -> bool:
-        pairs = self.lists(measure, [query], self.planted(plant, query, clicks))
-        return (query, plant.text.format(query)) in pairs
 
     @cached_property
     def _model(self) -> Model:

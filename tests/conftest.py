@@ -19,6 +19,8 @@ QUICK_JAVA = (
 )
 SLOWEST_FILES = ("test_backup.py", "test_build.py", "test_faults.py", "test_sequences.py")
 
+pytest.register_assert_rewrite("support.machines")
+
 
 def pytest_addoption(parser):
     parser.addoption("--kills", type=int, default=3, help="kills in the seeded fault run")

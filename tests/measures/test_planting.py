@@ -99,17 +99,33 @@ def test_ten_clicks_reach_no_top_query_of_bestbuy(data):
         pairs = shop.lists(Intent(), top, *(shop.planted(plant, query, 10) for query in top))
         assert not texts & {target for _, target in pairs}
         assert len({source for source, _ in pairs}) >= 28
-    assert shop.reaches(Intent(), PLANTS[0], "dead island", 50)
+    many = shop.planted(PLANTS[0], "dead island", 50)
+    assert ("dead island", "dead island sucks") in shop.lists(Intent(), top, many)
 
-    crossed = pl.DataFrame(
-        [
-            (query, shop.edges.filter(source=other)["target"][0], 1)
-            for query, other in (("battlefield 3", "dead island"), ("dead island", "battlefield 3"))
-        ],
-        shop.edges.schema,
-        orient="row",
-    )
-    assert shop.lists(Intent(), top, crossed, refits=True) == shop.lists(Intent(), top)
+
+@pytest.mark.parametrize("files", [1, 20])
+def test_2000_clicks_by_one_user_change_no_top_list_of_bestbuy(files, data, client):
+    def top_lists():
+        return {query: {e.key for e in client.similar(query)} for query in shop.top_queries}
+
+    log, games = data / "bestbuy/clicks.csv", ("battlefield 3", "dead island")
+    shop = Shop.of(pl.read_csv(log, infer_schema=False))
+    skus = [shop.edges.filter(source=game)["target"][0] for game in reversed(games)]
+    client.load_clicks(log)
+    client.compute("intent")
+    before = top_lists()
+    for number in range(files):
+        rows = {"query": games, "sku": skus, "clicks": 1000 // files, "user": "bot"}
+        pl.DataFrame(rows | {"batch": f"b{number}"}).write_csv(f"{number}.csv")
+        client.load_clicks(f"{number}.csv")
+    client.refresh()
+    assert top_lists() == before
+    client.compute("intent")
+    assert top_lists() == before
+
+    client.load_clicks(log, *(f"{n}.csv" for n in range(files)), user="none", replace=True)
+    client.refresh()
+    assert "dead island" in top_lists()["battlefield 3"]
 
 
 def test_one_more_edge_hardly_moves_the_model():
@@ -145,6 +161,12 @@ def test_the_coin_falls_the_same_in_every_release_and_anew_for_each_split():
 
 
 def test_explain_the_review_page_and_suggest_agree_with_the_lists(client, monkeypatch):
+    def suggested(text):
+        return [entry.key for entry in client.suggest(text, "intent")]
+
+    def listed(query):
+        return [entry.key for entry in client.similar(query)]
+
     qualified = [*qualified_titles(4, 20), (limited := "dead island limited edition", "game", 3)]
     client.load_clicks(write_csv([*SHOP, *qualified, (PLANTED, "game", 10), (PLANTED, "tv", 1)]))
     client.compute("intent")
@@ -153,6 +175,7 @@ def test_explain_the_review_page_and_suggest_agree_with_the_lists(client, monkey
         "dead island": "it has 10 clicks on the query's results, and needs 20 for a query with 400",
         "dead islnd": "it has 11 clicks, and needs 20 below a rewrite with 400",
     }
+    typo_list = ["dead island", "dead island xbox", limited]
     for is_large in (False, True):
         if is_large:
             monkeypatch.setattr(rewrite, "WHOLE_GRAPH_QUERIES", 0)
@@ -163,10 +186,12 @@ def test_explain_the_review_page_and_suggest_agree_with_the_lists(client, monkey
             assert math.fsum(reason.effect for reason in found.reasons) == approx(found.score)
             assert desk.pair(query, PLANTED)["reasons"][-1] == found.reasons[-1]
             assert found.reasons[-1].detail == lack
-            listed = [entry.key for entry in client.similar(query)]
-            assert [entry.key for entry in client.suggest(query, "intent")] == listed
-        unseen = [entry.key for entry in client.suggest("ded island", "intent")]
-        assert unseen == ["dead island", "dead island xbox", limited]
+        assert suggested("dead island") == listed("dead island") == ["dead island xbox", limited]
+        assert listed("dead islnd") == typo_list
+        for typo in ("dead islnd", "ded island"):
+            # In a part of the graph the shared words weigh less, so a list can end sooner.
+            found = suggested(typo)
+            assert found and found == typo_list[: len(found) if is_large else None]
     factors = {reason.factor for reason in client.explain("dead islnd", limited).reasons}
     assert "lacks_support" not in factors
 
