@@ -30,7 +30,7 @@ def cases(on_a_server):
 def assert_runs(example, **names):
     example.globs |= names
     report = []
-    doctest.DocTestRunner().run(example, out=report.append)
+    doctest.DocTestRunner(verbose=False).run(example, out=report.append)
     assert not report, "".join(report)
 
 

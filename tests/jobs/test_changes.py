@@ -147,11 +147,13 @@ def test_an_emptied_graph_has_changed_entirely(client):
 
 
 def test_personal_text_is_counted_and_not_stored(client, cypher):
-    client.load_clicks(write_csv(SHOP))
+    client.load_clicks(write_csv([*SHOP, ("ann", "x", 99), ("ann", "y", 1)]))
     client.compute("cosine")
-    client.load_clicks(write_csv([("ann@example.com", "x", 99), ("ann@example.com", "y", 1)]))
+    # As an earlier release left it: in the lists, from which the next run takes it.
+    rename = "MATCH (q:Query {graph: $graph, key: 'ann'}) SET q.key = 'ann@example.com'"
+    cypher(rename, graph=client.graph)
     client.load_clicks(write_csv([("webcam", "x", 1)]))
-    assert client.refresh()[0].result.lists_changed == 6
+    assert client.compute("cosine").lists_changed == 6
     stored = cypher("MATCH (c:GraphsimChange {graph: $graph}) RETURN c.keys", graph=client.graph)
     assert sorted(keys for (keys,) in stored) == [
         ["camera", "webcam"],

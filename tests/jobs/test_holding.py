@@ -92,7 +92,7 @@ def test_accepting_a_file_warns_of_flags_that_the_worker_would_lose(shop, folder
     shop.load_clicks(write_csv(hour(), HEADER), keep="30d", drop_personal=True)
     file = write_csv(undefined(hour()), HEADER, folder / "bad.csv")
     round_of(shop)
-    assert "had --drop-personal, --keep, and this one does not" in shop.load_clicks(file).notes[1]
+    assert "had --drop-personal, --keep, and this one does not" in shop.load_clicks(file).notes[-1]
     shop.unload(file)
     shop.load_clicks(file, keep="30d", drop_personal=True)
     write_csv(hour(), HEADER, folder / "next.csv")
