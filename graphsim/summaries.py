@@ -207,7 +207,7 @@ class HeldFile:
 
     file: str
     state: str
-    """ "held" if they are unlike the graph, or "refused" if the file cannot be read."""
+    """`held` if the rows are unlike the graph, or `refused` if the file cannot be read."""
     rows: int | None
     age_seconds: float
     reason: str

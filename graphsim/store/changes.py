@@ -87,14 +87,22 @@ def examples(database: Database, graph: str, numbers: list[int]) -> dict[int, li
 
 def saving(run: RunRecord, busiest: list[ListChange], earlier: list[RunRecord]) -> list[Statement]:
     """Store a run, and forget those of its result that no longer have a place."""
-    nodes: list[dict[str, Any]] = [
-        asdict(change) | {"keys": [change.key, *change.came, *change.went]} for change in busiest
-    ]
-    save = statement("changes/save", record=asdict(run), examples=nodes)
+    save = statement("changes/save", record=asdict(run), examples=list(map(_node_of, busiest)))
     numbers = [old.number for old in outdated([run, *filter(run.is_of, earlier)])]
     if not numbers:
         return [save]
     return [save, statement("changes/forget_runs", graph=run.graph, numbers=numbers)]
+
+
+def _node_of(change: ListChange) -> dict[str, Any]:
+    """It has no `key`, or Cypher that finds nodes by `graph` and `key` alone would match it."""
+    return {
+        "list": change.key,
+        "traffic": change.traffic,
+        "came": change.came,
+        "went": change.went,
+        "keys": [change.key, *change.came, *change.went],
+    }
 
 
 def outdated(history: list[RunRecord]) -> list[RunRecord]:

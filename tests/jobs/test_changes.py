@@ -89,10 +89,10 @@ def test_links_count_in_both_directions(client):
 
 
 def test_an_attached_graph_has_a_history_too(client, cypher):
-    add = """UNWIND $rows AS row MERGE (q:Typed {id: row[0]}) MERGE (p:Shown {id: row[1]})
+    add = """UNWIND $rows AS row MERGE (q:Searched {id: row[0]}) MERGE (p:Opened {id: row[1]})
         CREATE (q)-[:OPENED {times: row[2]}]->(p)"""
     cypher(add, rows=[(1, 1, 6), (2, 1, 2), (3, 2, 1), (4, 2, 1)])
-    names = {"label": "Typed", "target_label": "Shown", "key": "id", "weight": "times"}
+    names = {"label": "Searched", "target_label": "Opened", "key": "id", "weight": "times"}
     client.attach(relationship="OPENED", **names)
     client.compute("cosine")
     cypher(add, rows=[(5, 1, 2)])

@@ -72,8 +72,8 @@ def test_no_property_and_no_batch_holds_the_text(client, cypher, secret, caplog)
     caplog.set_level(logging.DEBUG, "graphsim")
     fill_every_place(client, secret)
     cypher(
-        """CREATE (:GraphsimChange {graph: $graph, key: 'lens', keys: ['lens', $secret]}),
-                  (:GraphsimChange {graph: $graph, key: 'lens', keys: ['lens', 'dslr']})""",
+        """CREATE (:GraphsimChange {graph: $graph, list: 'lens', keys: ['lens', $secret]}),
+                  (:GraphsimChange {graph: $graph, list: 'lens', keys: ['lens', 'dslr']})""",
         graph=client.graph,
         secret=secret,
     )

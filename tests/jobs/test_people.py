@@ -92,7 +92,7 @@ def test_one_user_ties_no_queries_but_would_without_the_column(client, new_clien
     pair, planted = attack(rows, 2000)
     log, bad = write_csv(rows, HEADER), write_csv(planted, HEADER)
     client.load_clicks(log)
-    assert "'mallory' made 2,000 clicks" in client.load_clicks(bad).notes[0]
+    assert "'mallory' made 2,000 clicks" in client.load_clicks(bad).notes[-1]
     client.compute("intent")
     assert pair not in members(client)
     assert pair[1] not in [found.key for found in client.suggest(pair[0], "intent")]

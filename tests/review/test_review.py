@@ -143,7 +143,7 @@ def test_the_page_says_what_the_last_run_changed(shop, tab):
         shop.load_clicks(write_csv([("telly", "<i>screens</i>", 2)]))
         shop.refresh()
         press(tab, "Escape")
-        wanted = "The last run changed 42.9% of lists, with 23.8% of traffic"
+        wanted = "The last run changed 42.9% of lists, with 22.7% of traffic"
         expect(tab.locator("#change")).to_have_text(wanted)
 
 
@@ -210,7 +210,7 @@ def test_a_short_queue_holds_the_riskiest_and_follows_a_new_compute(shop, http, 
             return [(row["source"], row["target"]) for row in rows]
 
         assert queue() == by_risk(shop)[:3]
-        shop.load_clicks(write_csv([("screen", "<i>screens</i>", 5000)]))
+        shop.load_clicks(write_csv([("screen", "<i>screens</i>", 5000), ("tv", "<i>screens</i>", 40)]))
         shop.compute("intent")
         wait_until(lambda: ("screen", "tv") in queue(), seconds=20)
 

@@ -49,16 +49,10 @@ class Recording:
         if plan.is_whole:
             return self._run.lists_filled
         if plan.after.only is not None:
-            return lists.read_mined(pl.Series(plan.after.only, dtype=pl.String))[
-                "source"
-            ].n_unique()
-        before = plan.before
-        if (
-            previous
-            and before
-            and not before.writing
-            and before.computed_at == previous.computed_at
-        ):
+            chosen = pl.Series(plan.after.only, dtype=pl.String)
+            return lists.read_mined(chosen)["source"].n_unique()
+        finished_at = plan.before.computed_at if plan.before and not plan.before.writing else None
+        if previous and previous.computed_at == finished_at:
             return previous.lists + tally.appeared - tally.vanished
         query = self._side.statement("lists/count_lists", name=lists.name)
         return int(self._database.read_one(query)["lists"]) - self._lists_gained_by_decisions()
