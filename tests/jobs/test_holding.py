@@ -131,6 +131,13 @@ def test_a_broken_hour_shows_in_small_parts(shop, folder, total, reason):
     assert total() == 7 + 5 * size - file.rows
 
 
+def test_a_launch_hour_after_a_flood_on_its_product_is_loaded(shop, folder, total):
+    write_csv(BROKEN["'sku0' takes 100%"](hour(2000)), HEADER, folder / "flood.csv")
+    round_of(shop)
+    write_csv([*BROKEN["'sku0' takes 100%"](hour(6)), *hour(3)], HEADER, folder / "real.csv")
+    assert round_of(shop)["load real.csv"] is None and total() == 9
+
+
 def test_an_accepted_log_that_ended_in_half_a_line_is_not_held_again(shop, folder, total):
     log = write_csv(BROKEN["one user made"](hour()), HEADER, folder / "clicks.csv")
     append(log, "query 1,sku0,shop")

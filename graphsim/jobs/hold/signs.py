@@ -112,7 +112,7 @@ class Inspection:
 
     def _top_target_has(self, share: float, stretch: Stretch) -> bool:
         latest = self.part.top_target_weight / self.part.weight
-        return latest > MOST and stretch.top_target_share >= share
+        return latest > MOST and min(latest, stretch.top_target_share) >= share
 
     def _top_name(self) -> str:
         key, noun = self._evidence.top_key, self._targets.name[:-1]
