@@ -210,7 +210,9 @@ def test_a_short_queue_holds_the_riskiest_and_follows_a_new_compute(shop, http, 
             return [(row["source"], row["target"]) for row in rows]
 
         assert queue() == by_risk(shop)[:3]
-        shop.load_clicks(write_csv([("screen", "<i>screens</i>", 5000), ("tv", "<i>screens</i>", 40)]))
+        shop.load_clicks(
+            write_csv([("screen", "<i>screens</i>", 5000), ("tv", "<i>screens</i>", 40)])
+        )
         shop.compute("intent")
         wait_until(lambda: ("screen", "tv") in queue(), seconds=20)
 
