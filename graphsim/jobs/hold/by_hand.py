@@ -11,7 +11,7 @@ from graphsim.errors import NotFoundError, UsageError
 from graphsim.jobs.hold.held_files import holds_in, is_at
 from graphsim.jobs.hold.signs import Inspection
 from graphsim.jobs.manage.status import held_files
-from graphsim.parameters import FilePath
+from graphsim.parameters import FilePath, flag
 from graphsim.store import catalog, holds
 from graphsim.store.database import Database
 from graphsim.store.holds import DISCARDED, HELD, REFUSED, HoldRecord
@@ -64,7 +64,7 @@ def _flags_left_out(database: Database, reading: "Reading") -> list[str]:
         return []
     earlier = json.loads(loads[-1].options or "{}")
     names = earlier.keys() - json.loads(reading.provenance.options.to_json()).keys()
-    return [f"--{name.replace('_', '-')}" for name in sorted(names)]
+    return [flag(name) for name in sorted(names)]
 
 
 def discard(database: Database, graph: str, files: list[FilePath]) -> list[HeldFile]:
