@@ -26,7 +26,7 @@ from benchmarks import (
     wording,
 )
 from benchmarks.common import Inputs
-from graphsim import machine
+from graphsim.runtime import machine
 
 MODULES = (
     comparisons, accuracy, scale, prices, baskets, reading, wording, first_minute, first_answer,

@@ -7,9 +7,11 @@ import numpy as np
 from benchmarks import judge
 from benchmarks.common import Inputs
 from benchmarks.scoring import lists
-from graphsim import machine, measures
+from graphsim import measures
 from graphsim.engines.plan import all_lists
-from graphsim.graph import Array, Graph, Matrix, View
+from graphsim.graph.graph import Graph, View
+from graphsim.graph.matrices import Array, Matrix
+from graphsim.runtime import machine
 
 SOURCES = 1500
 JUDGED_SOURCES = 200

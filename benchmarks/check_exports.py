@@ -10,7 +10,7 @@ from benchmarks.common import Inputs
 from benchmarks.solr import GUIDES_FILES, Solr, running_solr
 from graphsim.export.rules import Querqy, RuleFormat
 from graphsim.export.rules import Solr as Synonyms
-from graphsim.text import LUCENE_STOP_WORDS, query_key
+from graphsim.text.words import LUCENE_STOP_WORDS, query_key
 
 _KNOWN = [
     "no mercy",

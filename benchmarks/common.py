@@ -19,8 +19,8 @@ import polars as pl
 
 import graphsim
 from benchmarks.homes import empty_home
-from graphsim.graph import Graph
-from graphsim.kinds import Kind
+from graphsim.domain.kinds import Kind
+from graphsim.graph.graph import Graph
 from graphsim.server import RunningServer
 
 REPEATS = 3

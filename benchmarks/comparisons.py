@@ -17,10 +17,12 @@ from benchmarks import peers
 from benchmarks.accuracy import accuracy, judged_rows
 from benchmarks.common import Inputs, Timing, in_turns, report
 from benchmarks.scoring import lists, warm_up_graph
-from graphsim import machine, measures
+from graphsim import measures
 from graphsim.engines.dense import TOLERANCE
 from graphsim.engines.plan import all_lists
-from graphsim.graph import Graph, TopK
+from graphsim.graph.graph import Graph
+from graphsim.graph.top_k import TopK
+from graphsim.runtime import machine
 
 Sides = dict[str, Callable[[], Any]]
 OURS = "graphsim"

@@ -13,7 +13,7 @@ from benchmarks.latency import polling, some_queries
 from benchmarks.workers import refresh_once
 from graphsim import measures
 from graphsim.engines.plan import all_lists
-from graphsim.graph import View
+from graphsim.graph.graph import View
 from graphsim.server import LocalServer
 from graphsim.store.statements import statement
 

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 import neo4j
 import psutil
 
-from graphsim.machine import GIB
+from graphsim.runtime.machine import GIB
 from graphsim.server import LocalServer, RunningServer
 
 

@@ -13,7 +13,7 @@ from benchmarks import synthetic
 from benchmarks.common import Inputs, command, report, throw_away_server
 from benchmarks.homes import driver_for, store_bytes
 from benchmarks.workers import next_job, running_worker
-from graphsim.machine import MIB
+from graphsim.runtime.machine import MIB
 
 SIZE, MEASURE = "sub5", "simrank++"
 ROUNDS, ROUNDS_PER_WINDOW = 200, 25

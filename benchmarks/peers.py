@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 
-from graphsim.graph import Array, Matrix, row_shares
+from graphsim.graph.matrices import Array, Matrix, row_shares
 
 
 def best_off_diagonal(scores: Matrix, k: int) -> Matrix:

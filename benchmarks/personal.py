@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 import polars as pl
 
 from benchmarks.common import Inputs
-from graphsim.personal import is_personal
+from graphsim.text.personal import is_personal
 
 SYNTHETIC = 2_000
 _ENGLISH = "en_US", "en_GB", "en_CA", "en_AU"

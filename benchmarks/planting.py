@@ -13,13 +13,14 @@ import numpy as np
 import polars as pl
 
 from benchmarks.common import Inputs
+from graphsim.domain.kinds import Kind
 from graphsim.engines.intent.model import Model
 from graphsim.engines.intent.rewriter import Preparation
 from graphsim.engines.plan import all_lists
-from graphsim.graph import Graph, View, nodes_of
-from graphsim.kinds import Kind
+from graphsim.graph.graph import Graph, View
+from graphsim.graph.keys import nodes_of
 from graphsim.measures import Intent, Measure, SimRankPlusPlus
-from graphsim.text import query_key
+from graphsim.text.words import query_key
 
 MEASURES = Intent(), SimRankPlusPlus()
 TOP_QUERIES = 32

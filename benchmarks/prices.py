@@ -22,7 +22,8 @@ from benchmarks.scoring import warm_up_graph
 from graphsim import measures
 from graphsim.engines import prices as constants
 from graphsim.engines.plan import Plan, score_blocks
-from graphsim.graph import Array, Graph, View
+from graphsim.graph.graph import Graph, View
+from graphsim.graph.matrices import Array
 from graphsim.measures import Measure
 
 # The others share these ones' plans.

@@ -8,8 +8,8 @@ from functools import partial
 from benchmarks.common import REPEATS, Inputs, Timing, in_turns, peak_memory, report
 from benchmarks.scoring import streamed_entries, warm_up_graph
 from graphsim import measures
-from graphsim.graph import Graph
-from graphsim.kinds import Engine, Kind
+from graphsim.domain.kinds import Engine, Kind
+from graphsim.graph.graph import Graph
 from graphsim.measures import Measure
 
 SHORT_SECONDS = 15

@@ -3,9 +3,10 @@
 import numpy as np
 from scipy import sparse
 
+from graphsim.domain.kinds import Engine, Kind
 from graphsim.engines.plan import all_lists, score_blocks
-from graphsim.graph import Graph, Matrix
-from graphsim.kinds import Engine, Kind
+from graphsim.graph.graph import Graph
+from graphsim.graph.matrices import Matrix
 from graphsim.measures import Measure
 
 

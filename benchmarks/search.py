@@ -16,7 +16,7 @@ import graphsim
 from benchmarks.common import Inputs, throw_away_server
 from benchmarks.solr import Core, Solr, running_solr
 from graphsim.evaluate.metrics import ratio
-from graphsim.text import query_key
+from graphsim.text.words import query_key
 
 NONE, RIVAL, OURS = "none", "simrank++", "intent"
 QUERQY_WEIGHT = 0.1

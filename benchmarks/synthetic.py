@@ -16,7 +16,7 @@ import numpy as np
 import polars as pl
 from numpy.random import Generator
 
-from graphsim.graph import Array
+from graphsim.graph.matrices import Array
 
 # Queries, ads, edges. The last four are the paper's: subgraph 5, subgraph 1, all five, whole log.
 SIZES = {

@@ -11,9 +11,9 @@ import polars as pl
 from benchmarks.common import REPEATS, Inputs, command, in_turns, report, throw_away_server
 from benchmarks.scoring import streamed_entries
 from graphsim import measures
+from graphsim.domain.kinds import Kind
 from graphsim.engines.plan import all_lists
-from graphsim.graph import Graph, View
-from graphsim.kinds import Kind
+from graphsim.graph.graph import Graph, View
 
 MEASURES = "simrank++", "intent", "text-diffusion"
 

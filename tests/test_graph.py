@@ -5,8 +5,8 @@ import random
 import polars as pl
 import pytest
 
-from graphsim.graph import Graph, NumberedEdges
-from graphsim.kinds import Kind
+from graphsim.domain.kinds import Kind
+from graphsim.graph.graph import Graph, NumberedEdges
 
 SCHEMA = {"source": pl.String, "target": pl.String, "weight": pl.Float64}
 

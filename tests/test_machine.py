@@ -2,7 +2,7 @@
 
 import pytest
 
-from graphsim import machine
+from graphsim.runtime import machine
 
 GIB = 2**30
 

@@ -4,8 +4,8 @@ import polars as pl
 import pytest
 from support.personal import ORDINARY, PERSONAL
 
-from graphsim.personal import JAVA_PATTERN, is_personal
-from graphsim.text import query_key
+from graphsim.text.personal import JAVA_PATTERN, is_personal
+from graphsim.text.words import query_key
 
 ONLY_THE_CHECK_DIGIT_TELLS = ["4111 1111 1111 1112", "0306406152"]
 

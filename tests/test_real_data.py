@@ -16,9 +16,9 @@ from support.samples import exported, graph_of, lists_of, means, stored_edges
 from support.watching import append, rotate
 
 from graphsim import measures
+from graphsim.domain.kinds import Kind
 from graphsim.engines.plan import all_lists
-from graphsim.graph import Graph, View
-from graphsim.kinds import Kind
+from graphsim.graph.graph import Graph, View
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,6 @@ from typing import Annotated, Any
 import typer
 
 import graphsim
-from graphsim import interrupts, machine
 from graphsim.cli import build, compute, cypher, db, decide, evaluate, load, manage, read, status
 from graphsim.cli.changes import changes
 from graphsim.cli.discard import discard
@@ -17,6 +16,7 @@ from graphsim.cli.options import command
 from graphsim.cli.reporting import install_reporting
 from graphsim.cli.startup import prepare_for
 from graphsim.errors import UsageError, describe
+from graphsim.runtime import interrupts, machine
 
 _BY_TASK: dict[str, dict[str, typer.Typer | Callable[..., None]]] = {
     "Start here": {

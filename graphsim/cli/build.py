@@ -5,7 +5,6 @@ from typing import Annotated, Any
 
 import typer
 
-from graphsim import machine
 from graphsim.cli.help import Command, Group
 from graphsim.cli.load import Files, print_load
 from graphsim.cli.options import Format, command, with_flags
@@ -14,6 +13,7 @@ from graphsim.client import Client
 from graphsim.ingest.options import CitationOptions, ClickOptions, ItemOptions, LoadOptions
 from graphsim.jobs.build.options import BuildOptions
 from graphsim.jobs.compute.options import ComputeOptions
+from graphsim.runtime import machine
 from graphsim.summaries import BuildSummary
 
 app = typer.Typer(

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from graphsim import machine, measures
+from graphsim import measures
 from graphsim.cli.help import Command, Group, Sections, flag_sections
 from graphsim.cli.options import Format, command, switches_of, with_flags
 from graphsim.cli.printing import print_summary
@@ -14,6 +14,7 @@ from graphsim.client import Client
 from graphsim.jobs.compute.options import ComputeOptions
 from graphsim.measures import Measure
 from graphsim.measures.base import REGISTRY
+from graphsim.runtime import machine
 
 _DEFAULT = "default"
 _HELP = ("--help", "-h")

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from graphsim import machine
 from graphsim.cli.help import Command, Group
 from graphsim.cli.options import Format, Yes, command, confirm
 from graphsim.cli.printing import print_summary
+from graphsim.runtime import machine
 
 if TYPE_CHECKING:
     from graphsim.server import LocalServer

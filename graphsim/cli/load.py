@@ -12,8 +12,8 @@ from graphsim.cli.help import Command, Group
 from graphsim.cli.options import Format, SideName, Yes, command, confirm, with_flags
 from graphsim.cli.printing import print_rows, print_summary, readable
 from graphsim.client import Client
+from graphsim.domain.kinds import KindName
 from graphsim.ingest.options import CitationOptions, ClickOptions, ItemOptions, ReadOptions
-from graphsim.kinds import KindName
 from graphsim.summaries import LoadSummary
 
 app = typer.Typer(

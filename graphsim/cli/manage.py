@@ -7,13 +7,13 @@ from typing import Annotated, Any
 
 import typer
 
-from graphsim import progress
+from graphsim.arguments.parameters import check_name
 from graphsim.cli.options import Format, SideName, Yes, confirm, with_flags
 from graphsim.cli.printing import print_rows, print_summary, readable
 from graphsim.client import Client
 from graphsim.errors import UsageError
 from graphsim.jobs.worker.options import RoundOptions, WorkerOptions
-from graphsim.parameters import check_name
+from graphsim.runtime import progress
 
 log = logging.getLogger(__name__)
 

@@ -10,9 +10,9 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from graphsim.arguments.parameters import Parameters, flag
 from graphsim.client import connect
 from graphsim.errors import GraphsimError
-from graphsim.parameters import Parameters, flag
 
 CONNECTION = "Which graph, and which Neo4j"
 

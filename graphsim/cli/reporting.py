@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from graphsim import progress
+from graphsim.runtime import progress
 
 _QUIET_SECONDS = 2.0
 _LINE_SECONDS = 10.0

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from graphsim.kinds import Kind
+from graphsim.domain.kinds import Kind
 
 _BRIEF = {
     "similar", "suggest", "explain", "recommend", "status",
@@ -22,7 +22,7 @@ def prepare_for(words: Sequence[str]) -> None:
     if not words or {"--help", "-h", "--dry-run"}.intersection(words):
         return
     if words[0] == "worker":
-        from graphsim.allocator import share_one_heap
+        from graphsim.runtime.allocator import share_one_heap
 
         share_one_heap()
     if kind := _kind_to_load(words):

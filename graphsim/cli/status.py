@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from graphsim import durations
+from graphsim.arguments import durations
 from graphsim.cli.options import Format
 from graphsim.cli.printing import Row, print_json, print_rows
 from graphsim.client import Client

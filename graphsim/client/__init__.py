@@ -1,11 +1,11 @@
 """The Python API: one method per command. Jobs are imported on use, as most are heavy."""
 
+from graphsim.arguments.parameters import FilePath
 from graphsim.client.computing import Computing
 from graphsim.client.deciding import Deciding
 from graphsim.client.loading import Loading
 from graphsim.client.managing import Managing
 from graphsim.client.reading import Reading
-from graphsim.parameters import FilePath
 
 
 class Client(Loading, Computing, Reading, Deciding, Managing):

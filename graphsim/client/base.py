@@ -8,8 +8,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from graphsim import measures
-from graphsim.measures import Measure
-from graphsim.parameters import (
+from graphsim.arguments.parameters import (
     FilePath,
     Parameters,
     Range,
@@ -18,6 +17,7 @@ from graphsim.parameters import (
     fields_of,
     with_parameters,
 )
+from graphsim.measures import Measure
 
 if TYPE_CHECKING:
     from graphsim.jobs.compute.cache import Cache

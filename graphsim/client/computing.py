@@ -7,6 +7,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Unpack
 
+from graphsim.arguments.parameters import FilePath
 from graphsim.client.base import Connected, count, measure_with, several, takes
 from graphsim.errors import UsageError
 from graphsim.evaluate.options import EvaluateOptions
@@ -15,7 +16,6 @@ from graphsim.jobs.build.options import BuildOptions
 from graphsim.jobs.compute.options import ComputeOptions
 from graphsim.jobs.worker.options import RoundOptions, WorkerOptions
 from graphsim.measures import Measure
-from graphsim.parameters import FilePath
 
 if TYPE_CHECKING:
     from graphsim.client.keywords import (

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import IO, TYPE_CHECKING
 
+from graphsim.arguments.parameters import FilePath, Range, check
 from graphsim.client.base import Connected
-from graphsim.parameters import FilePath, Range, check
 
 if TYPE_CHECKING:
     from graphsim.ingest.opening.frames import Input

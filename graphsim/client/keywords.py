@@ -2,7 +2,7 @@
 
 from typing import Literal, TypedDict
 
-from graphsim.parameters import FilePath
+from graphsim.arguments.parameters import FilePath
 
 
 class ReadKeywords(TypedDict, total=False):

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from graphsim.arguments.parameters import check, check_name
 from graphsim.client.base import Connected, count, several
+from graphsim.domain.kinds import Kind, KindName
 from graphsim.errors import UsageError
-from graphsim.kinds import Kind, KindName
-from graphsim.parameters import check, check_name
 
 if TYPE_CHECKING:
     from graphsim.summaries import EraseSummary, GraphStatus, PartitionSummary

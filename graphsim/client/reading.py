@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import IO, TYPE_CHECKING, Any, Literal, Unpack, overload
 
+from graphsim.arguments.parameters import FilePath, check
 from graphsim.client.base import Connected, count, measure_with, several
 from graphsim.errors import UsageError
 from graphsim.export.options import ExportFormat, ExportOptions
 from graphsim.measures import Intent, Measure
 from graphsim.measures.cohits import TextAndClicks
-from graphsim.parameters import FilePath, check
 
 if TYPE_CHECKING:
     import pandas as pd

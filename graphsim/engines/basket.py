@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from graphsim.errors import TooLargeError
-from graphsim.graph import Array, Matrix, View, with_values
+from graphsim.graph.graph import View
+from graphsim.graph.matrices import Array, Matrix, with_values
 from graphsim.kernels import basket as kernels
 
 _MOST_STEPS = 5e11  # a few minutes

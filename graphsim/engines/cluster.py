@@ -10,7 +10,8 @@ from typing import Any
 
 from graphsim.engines.plan import Scorer, blocks, score_block
 from graphsim.errors import GraphsimError, missing_extra
-from graphsim.graph import Array, TopK
+from graphsim.graph.matrices import Array
+from graphsim.graph.top_k import TopK
 
 log = logging.getLogger(__name__)
 

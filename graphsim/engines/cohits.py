@@ -10,12 +10,14 @@ from scipy import sparse
 from graphsim.engines import prices
 from graphsim.engines.overlap import build_overlap
 from graphsim.engines.plan import Plan, Scorer, kernel_scorer, score_block
-from graphsim.graph import Array, Matrix, TopK, View, inverse, row_shares, scaled, with_values
+from graphsim.graph.graph import View
+from graphsim.graph.matrices import Array, Matrix, inverse, row_shares, scaled, with_values
+from graphsim.graph.top_k import TopK
 from graphsim.kernels import cohits, overlap
 from graphsim.kernels.base import Rows, sort_rows
 from graphsim.kernels.cohits import Propagation as Propagation
 from graphsim.kernels.cohits import Regularization as Regularization
-from graphsim.text import Language
+from graphsim.text.words import Language
 
 SEEDS = 10
 

@@ -12,13 +12,14 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from graphsim import machine, progress
 from graphsim.engines import prices
 from graphsim.engines.plan import Plan, Scorer, spans
-from graphsim.graph import Array, Matrix, TopK, degrees, scaled, transposed
+from graphsim.graph.matrices import Array, Matrix, degrees, scaled, transposed
+from graphsim.graph.top_k import TopK
 from graphsim.kernels import dense, heap
 from graphsim.kernels.base import NO_ROWS, Rows
-from graphsim.threads import for_each, in_order
+from graphsim.runtime import machine, progress
+from graphsim.runtime.threads import for_each, in_order
 
 TOLERANCE = 1e-7
 """Iteration has converged when no score moves by more than this in a round."""

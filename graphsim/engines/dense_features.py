@@ -8,7 +8,7 @@ import numpy as np
 
 from graphsim.engines.dense import dense_scorer
 from graphsim.engines.plan import Scorer
-from graphsim.graph import Array, Matrix, degrees
+from graphsim.graph.matrices import Array, Matrix, degrees
 from graphsim.kernels import minima
 
 _SENDERS_AT_ONCE = 64

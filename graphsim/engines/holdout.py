@@ -3,7 +3,7 @@
 import numpy as np
 
 from graphsim.engines.vectors import pair_minima
-from graphsim.graph import Array, Matrix, with_values
+from graphsim.graph.matrices import Array, Matrix, with_values
 
 AGREEMENT = 0.3
 """Two queries want the same results if their shares of clicks overlap by this much."""

@@ -3,7 +3,9 @@
 import numpy as np
 import polars as pl
 
-from graphsim.graph import Array, View, nodes_of
+from graphsim.graph.graph import View
+from graphsim.graph.keys import nodes_of
+from graphsim.graph.matrices import Array
 
 
 def within_two_links(view: View, keys: pl.Series) -> Array:

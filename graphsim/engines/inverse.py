@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 from numba.extending import get_cython_function_address
 
-from graphsim import progress
 from graphsim.engines import prices
 from graphsim.engines.dense import dense_scorer, mirror_lower_triangle, rows_through
 from graphsim.engines.plan import Plan, Scorer
-from graphsim.graph import Array, Matrix, transposed
+from graphsim.graph.matrices import Array, Matrix, transposed
 from graphsim.kernels.base import NO_ROWS, Rows
 from graphsim.kernels.dense import quadratic_forms
+from graphsim.runtime import progress
 
 _DECIMALS = 10  # BLAS adds in an order that depends on its threads; that must not reorder ties
 _GRAM_ROWS = 512

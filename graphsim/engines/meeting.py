@@ -9,7 +9,8 @@ from itertools import islice
 import numpy as np
 from scipy.sparse import csgraph
 
-from graphsim.graph import Matrix, View
+from graphsim.graph.graph import View
+from graphsim.graph.matrices import Matrix
 
 Walk = tuple[float, tuple[int, ...]]
 

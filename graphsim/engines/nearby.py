@@ -8,14 +8,16 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from graphsim import machine
 from graphsim.engines import prices
 from graphsim.engines.inverse import inversion_seconds, inverted
 from graphsim.engines.paths import most_reached, walking_memory
 from graphsim.engines.plan import Plan, Scorer
-from graphsim.graph import Array, Matrix, TopK, View, degrees, inverse, per_entry, with_values
+from graphsim.graph.graph import View
+from graphsim.graph.matrices import Array, Matrix, degrees, inverse, per_entry, with_values
+from graphsim.graph.top_k import TopK
 from graphsim.kernels import heap, vectors
 from graphsim.kernels.base import Rows
+from graphsim.runtime import machine
 
 PairScores = Callable[[Array, Array], Array]
 

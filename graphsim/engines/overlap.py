@@ -10,7 +10,8 @@ from scipy import sparse
 from graphsim.engines import prices
 from graphsim.engines.plan import Plan, Scorer, kernel_scorer
 from graphsim.engines.steps import centred, inverse_norms
-from graphsim.graph import Array, Matrix, View, degrees, scaled, transposed, with_values
+from graphsim.graph.graph import View
+from graphsim.graph.matrices import Array, Matrix, degrees, scaled, transposed, with_values
 from graphsim.kernels import overlap
 from graphsim.kernels.base import NO_ROWS, Rows, sort_rows
 from graphsim.kernels.overlap import HUB, Overlap

@@ -10,14 +10,15 @@ from typing import Protocol
 
 import numpy as np
 
-from graphsim import progress
 from graphsim.engines import dense, prices
 from graphsim.engines.plan import Plan, Scorer, blocks, kernel_scorer, score_blocks
 from graphsim.engines.steps import NO_EVIDENCE, side_by_side
-from graphsim.graph import Array, Matrix, TopK, degrees, inverse, scaled, transposed
+from graphsim.graph.matrices import Array, Matrix, degrees, inverse, scaled, transposed
+from graphsim.graph.top_k import TopK
 from graphsim.kernels import matching, pruned
 from graphsim.kernels.base import NO_ROWS, Rows, sort_rows
-from graphsim.threads import for_each
+from graphsim.runtime import progress
+from graphsim.runtime.threads import for_each
 
 _PRUNED_ROUNDS = 14  # later rounds add less than pruning takes away
 _ROWS_AT_ONCE = 64

@@ -10,10 +10,10 @@ from graphsim.engines.dense_features import Received, received_scorer
 from graphsim.engines.overlap import fuzzy_jaccard_scorer
 from graphsim.engines.plan import Plan, Scorer, blocks, kernel_scorer
 from graphsim.engines.steps import pagerank
-from graphsim.graph import Array, Matrix, degrees, row_shares, scaled, transposed
+from graphsim.graph.matrices import Array, Matrix, degrees, row_shares, scaled, transposed
 from graphsim.kernels import paths
 from graphsim.kernels.base import Rows
-from graphsim.threads import in_order
+from graphsim.runtime.threads import in_order
 
 
 def _walk_counts(links: Matrix, length: int) -> list[Array]:

@@ -8,11 +8,13 @@ from typing import Literal
 
 import numpy as np
 
-from graphsim import machine
+from graphsim.domain.kinds import Engine
 from graphsim.errors import TooLargeError
-from graphsim.graph import BYTES_PER_EDGE, Array, TopK
-from graphsim.kinds import Engine
-from graphsim.threads import for_each, in_order
+from graphsim.graph.graph import BYTES_PER_EDGE
+from graphsim.graph.matrices import Array
+from graphsim.graph.top_k import TopK
+from graphsim.runtime import machine
+from graphsim.runtime.threads import for_each, in_order
 
 QUICK_SECONDS = 45
 """`auto` takes the exact engine up to this estimate for one core, on any machine."""

@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from graphsim.graph import TopK
-from graphsim.text import Language, query_key
+from graphsim.graph.top_k import TopK
+from graphsim.text.words import Language, query_key
 
 CANDIDATES = 100
 

@@ -11,7 +11,8 @@ from graphsim.engines.inverse import inversion_seconds, inverted, rounded_rows
 from graphsim.engines.paths import walking_memory
 from graphsim.engines.plan import Plan, Scorer, kernel_scorer
 from graphsim.engines.steps import by_totals
-from graphsim.graph import View, degrees
+from graphsim.graph.graph import View
+from graphsim.graph.matrices import degrees
 from graphsim.kernels import paths
 from graphsim.kernels.base import Rows
 

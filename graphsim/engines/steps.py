@@ -5,10 +5,10 @@ import math
 import numpy as np
 from scipy import sparse
 
-from graphsim.graph import (
+from graphsim.graph.graph import View
+from graphsim.graph.matrices import (
     Array,
     Matrix,
-    View,
     degrees,
     inverse,
     per_entry,

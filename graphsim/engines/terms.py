@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from graphsim.engines.steps import unit_rows
-from graphsim.graph import Array, Matrix, degrees, scaled, with_values
+from graphsim.graph.matrices import Array, Matrix, degrees, scaled, with_values
 
 SPELLED_WORDS = 16
 """A text's first words also count by their trigrams: a query or a title, but not an abstract."""

@@ -8,13 +8,14 @@ import numpy as np
 import polars as pl
 from scipy import sparse
 
-from graphsim import progress
 from graphsim.engines import prices
 from graphsim.engines.plan import Plan, Scorer
 from graphsim.engines.steps import unit_rows
 from graphsim.engines.terms import term_vectors
 from graphsim.engines.vectors import mixed, nearest_scorer
-from graphsim.graph import Matrix, View, scaled, with_values, without_zeros
+from graphsim.graph.graph import View
+from graphsim.graph.matrices import Matrix, scaled, with_values, without_zeros
+from graphsim.runtime import progress
 
 log = logging.getLogger(__name__)
 

@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from graphsim.graph import Array, TopK
+from graphsim.graph.matrices import Array
+from graphsim.graph.top_k import TopK
 
 
 def outdated(

@@ -6,10 +6,11 @@ from scipy import sparse
 from graphsim.engines.overlap import build_overlap
 from graphsim.engines.plan import Scorer, blocks, kernel_scorer, score_block
 from graphsim.engines.steps import side_by_side, unit_rows
-from graphsim.graph import Array, Matrix, TopK, per_entry, transposed, without_zeros
+from graphsim.graph.matrices import Array, Matrix, per_entry, transposed, without_zeros
+from graphsim.graph.top_k import TopK
 from graphsim.kernels import overlap, vectors
 from graphsim.kernels.base import Rows, sort_rows
-from graphsim.threads import in_order
+from graphsim.runtime.threads import in_order
 
 
 def nearest_scorer(

@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from graphsim import machine
 from graphsim.engines import prices
 from graphsim.engines.paths import most_reached, walking_memory
 from graphsim.engines.plan import Plan, Scorer, kernel_scorer
-from graphsim.graph import Array, Matrix, View, degrees
+from graphsim.graph.graph import View
+from graphsim.graph.matrices import Array, Matrix, degrees
 from graphsim.kernels import vicinity
 from graphsim.kernels.base import Rows
 from graphsim.kernels.vicinity import Search
+from graphsim.runtime import machine
 
 _CURE = "Lower --max-nodes"
 

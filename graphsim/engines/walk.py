@@ -5,14 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from graphsim import progress
 from graphsim.engines import prices
 from graphsim.engines.plan import Plan, Scorer, blocks, score_block
-from graphsim.graph import Array, Matrix, TopK, degrees, inverse, per_entry, transposed
+from graphsim.graph.matrices import Array, Matrix, degrees, inverse, per_entry, transposed
+from graphsim.graph.top_k import TopK
 from graphsim.kernels import walk
 from graphsim.kernels.base import Rows, sort_rows
 from graphsim.kernels.walk import WalkGraph
-from graphsim.threads import in_order
+from graphsim.runtime import progress
+from graphsim.runtime.threads import in_order
 
 CALIBRATION_ROUNDS = 3
 CALIBRATION_THRESHOLD = 0.01  # meetings go by squares, so small patches are enough

@@ -5,14 +5,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from graphsim import progress
 from graphsim.engines.holdout import AGREEMENT, FREQUENT, agree, kept_clicks, whole_clicks
 from graphsim.errors import InputError
 from graphsim.evaluate import metrics
 from graphsim.evaluate.options import EvaluateOptions
 from graphsim.evaluate.results import CalibrationBin, Evaluation, Metric
 from graphsim.evaluate.specs import MeasureSpec, sample
-from graphsim.graph import Array, Graph, Matrix, degrees, nodes_of, positions, row_shares
+from graphsim.graph.graph import Graph
+from graphsim.graph.keys import nodes_of, positions
+from graphsim.graph.matrices import Array, Matrix, degrees, row_shares
+from graphsim.runtime import progress
 
 PAST = 0.7
 _BINS = 10

@@ -11,15 +11,18 @@ import numpy as np
 import polars as pl
 from scipy.sparse import csgraph
 
-from graphsim import progress
 from graphsim.engines.rewrites import CANDIDATES, RewriteFilter
 from graphsim.errors import InputError
 from graphsim.evaluate import metrics
 from graphsim.evaluate.options import EvaluateOptions
 from graphsim.evaluate.results import Curve, Evaluation
 from graphsim.evaluate.specs import MeasureSpec, add_samples, sample, timed_lists
-from graphsim.graph import Array, Graph, TopK, View, degrees, nodes_of
+from graphsim.graph.graph import Graph, View
+from graphsim.graph.keys import nodes_of
+from graphsim.graph.matrices import Array, degrees
+from graphsim.graph.top_k import TopK
 from graphsim.measures import Intent
+from graphsim.runtime import progress
 
 DEPTH = 5
 _RANKS = 10

@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from graphsim import progress
 from graphsim.engines.basket import best_items, dense_rows, gcp_scores, item_graph_rows
 from graphsim.engines.plan import blocks
 from graphsim.errors import InputError
@@ -13,8 +12,11 @@ from graphsim.evaluate import metrics
 from graphsim.evaluate.options import EvaluateOptions
 from graphsim.evaluate.results import Curve, Evaluation
 from graphsim.evaluate.specs import MeasureSpec, add_samples, sample
-from graphsim.graph import Array, Graph, TopK, View, degrees
-from graphsim.threads import for_each, in_order
+from graphsim.graph.graph import Graph, View
+from graphsim.graph.matrices import Array, degrees
+from graphsim.graph.top_k import TopK
+from graphsim.runtime import progress
+from graphsim.runtime.threads import for_each, in_order
 
 N = 10
 POPULAR = "most popular"

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 
 from graphsim.evaluate.results import Estimate, Metric
-from graphsim.graph import Array
+from graphsim.graph.matrices import Array
 
 _CONFIDENCE = 0.95
 _LEAST_DIFFERING = 6  # fewer cases can all fall one way by chance more than one time in twenty

@@ -1,6 +1,6 @@
 """What to evaluate, and against which ground truth."""
 
-from graphsim.parameters import Parameters, declared, parameter
+from graphsim.arguments.parameters import Parameters, declared, parameter
 
 _CLICKS, _CITATIONS, _ITEMS = "On clicks", "On citations", "On items"
 

@@ -12,7 +12,10 @@ from graphsim.evaluate import metrics
 from graphsim.evaluate.options import EvaluateOptions
 from graphsim.evaluate.results import Curve, Evaluation
 from graphsim.evaluate.specs import MeasureSpec, add_samples, sample, timed_lists
-from graphsim.graph import Array, Graph, Matrix, TopK, View, degrees, positions, scaled
+from graphsim.graph.graph import Graph, View
+from graphsim.graph.keys import positions
+from graphsim.graph.matrices import Array, Matrix, degrees, scaled
+from graphsim.graph.top_k import TopK
 
 N = 10
 _RANKS = range(1, N + 1)

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from graphsim import measures, progress
+from graphsim import measures
+from graphsim.arguments.parameters import Range, check, name_and_settings
+from graphsim.domain.kinds import Direction, Engine, Kind
 from graphsim.engines.plan import all_lists
 from graphsim.evaluate.results import Evaluation
-from graphsim.graph import Array, Graph, TopK, View
-from graphsim.kinds import Direction, Engine, Kind
+from graphsim.graph.graph import Graph, View
+from graphsim.graph.matrices import Array
+from graphsim.graph.top_k import TopK
 from graphsim.measures import Measure
-from graphsim.parameters import Range, check, name_and_settings
+from graphsim.runtime import progress
 
 COMPARED_BY_DEFAULT = {
     Kind.CLICKS: ["intent", "pearson", "simrank", "evidence-simrank", "simrank++"],

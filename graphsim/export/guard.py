@@ -15,7 +15,7 @@ import polars as pl
 
 from graphsim.errors import GraphsimError
 from graphsim.export.options import ExportOptions
-from graphsim.graph import Array
+from graphsim.graph.matrices import Array
 
 _SOLR_TERM = re.compile(r"(?:\\.|[^\\,])+")
 _SOLR_MAPPING = re.compile(r"((?:\\.|[^\\])*?)=>(.*)")

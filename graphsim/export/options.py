@@ -2,8 +2,8 @@
 
 from typing import Literal
 
+from graphsim.arguments.parameters import Parameters, declared, parameter
 from graphsim.errors import UsageError
-from graphsim.parameters import Parameters, declared, parameter
 
 ExportFormat = Literal["csv", "spreadsheet", "parquet", "solr", "elasticsearch", "querqy"]
 RULES_PER_SET = 10_000

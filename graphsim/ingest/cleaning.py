@@ -7,7 +7,7 @@ import polars as pl
 
 from graphsim.ingest.options import ClickOptions, LoadOptions
 from graphsim.ingest.spill import Spill
-from graphsim.text import Language
+from graphsim.text.words import Language
 
 Cleaning = Callable[[pl.DataFrame], pl.DataFrame]
 """Renames or removes the sources in any table of the load's rows."""

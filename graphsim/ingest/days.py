@@ -6,13 +6,13 @@ from datetime import UTC, date, datetime, timedelta
 
 import polars as pl
 
-from graphsim import durations
+from graphsim.arguments import durations
+from graphsim.domain.kinds import Kind
 from graphsim.errors import InputError
 from graphsim.ingest.dates import DateOrder, DateReader
 from graphsim.ingest.layouts.source import Rule, Source
 from graphsim.ingest.options import LoadOptions
 from graphsim.ingest.spill import Spill
-from graphsim.kinds import Kind
 
 _PAIR = ("source", "target")
 

@@ -4,7 +4,7 @@ import polars as pl
 
 from graphsim.ingest.layouts.source import Rule, Source
 from graphsim.ingest.rows import query_keys
-from graphsim.tombstones import Tombstones
+from graphsim.text.tombstones import Tombstones
 
 
 def without_erased_rows(

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import polars as pl
 
-from graphsim import progress
+from graphsim.domain.kinds import Kind
 from graphsim.ingest.cleaning import cleaning
 from graphsim.ingest.days import Window
 from graphsim.ingest.erased import without_erased_rows
@@ -22,8 +22,8 @@ from graphsim.ingest.people import BusiestUser, UsersClicks
 from graphsim.ingest.personal_rows import PersonalRows
 from graphsim.ingest.rows import BadRows, checked_edges
 from graphsim.ingest.spill import Spill
-from graphsim.kinds import Kind
-from graphsim.tombstones import Tombstones
+from graphsim.runtime import progress
+from graphsim.text.tombstones import Tombstones
 
 log = logging.getLogger(__name__)
 

@@ -4,10 +4,10 @@ import json
 from dataclasses import fields
 from typing import ClassVar, Literal
 
-from graphsim import durations
+from graphsim.arguments import durations
+from graphsim.arguments.parameters import Parameters, declared, parameter
+from graphsim.domain.kinds import Kind
 from graphsim.errors import UsageError
-from graphsim.kinds import Kind
-from graphsim.parameters import Parameters, declared, parameter
 
 LONGEST_LINE = 2**20
 LONGEST_KEY = 7_500

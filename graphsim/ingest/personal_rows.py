@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from graphsim.ingest.options import ClickOptions, LoadOptions
-from graphsim.personal import is_personal
+from graphsim.text.personal import is_personal
 
 _DETAILS = "an e-mail address, a phone or card number or a street address"
 

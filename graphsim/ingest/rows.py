@@ -6,12 +6,12 @@ from typing import TextIO
 
 import polars as pl
 
+from graphsim.domain.kinds import Kind
 from graphsim.errors import InputError
 from graphsim.ingest.decoding.encodings import UNDECODABLE, Encoding
 from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.numbers import NumberReader
 from graphsim.ingest.options import LONGEST_KEY
-from graphsim.kinds import Kind
 
 _NUMBERS = ("weight", "impressions", "position", "rate", "ctr")
 _SPACE = r"[\s\x1c-\x1f]"  # what Python's str.split takes for white space
@@ -19,12 +19,12 @@ _SPACES = "".join(filter(str.isspace, map(chr, range(0x3001))))  # U+3000 is the
 
 
 def plain_keys(text: pl.Expr) -> pl.Expr:
-    """`graphsim.text.plain_key` on a column."""
+    """`graphsim.text.words.plain_key` on a column."""
     return text.str.normalize("NFC").str.strip_chars(_SPACES)
 
 
 def query_keys(text: pl.Expr) -> pl.Expr:
-    """`graphsim.text.query_key` on a column."""
+    """`graphsim.text.words.query_key` on a column."""
     collapsed = text.str.to_lowercase().str.replace_all(rf"{_SPACE}{{2,}}|[{_SPACE}--[ ]]", " ")
     return collapsed.str.normalize("NFC").str.strip_chars(" ")
 

@@ -22,7 +22,7 @@ from graphsim.ingest.options import LONGEST_KEY, ReadOptions
 from graphsim.ingest.rows import check_encoding, plain_keys, query_keys
 from graphsim.ingest.tables import split
 from graphsim.ingest.tables.table import NO_PROBLEM, Grid
-from graphsim.text import LUCENE_STOP_WORDS, query_key
+from graphsim.text.words import LUCENE_STOP_WORDS, query_key
 
 KEYS = ("key", "id", "paper", "paperid", "node", "query", "url", "doc", "ad", *ITEM)
 _TITLES = ("title", "name", "productname")

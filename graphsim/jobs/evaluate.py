@@ -8,6 +8,7 @@ from pathlib import Path
 
 import polars as pl
 
+from graphsim.domain.kinds import Kind
 from graphsim.errors import InputError, UsageError
 from graphsim.evaluate.agreement import evaluate_agreement
 from graphsim.evaluate.clicks import evaluate_clicks
@@ -17,7 +18,7 @@ from graphsim.evaluate.papers import evaluate_papers
 from graphsim.evaluate.report import render
 from graphsim.evaluate.results import Evaluation
 from graphsim.evaluate.specs import COMPARED_BY_DEFAULT, MeasureSpec
-from graphsim.graph import Graph
+from graphsim.graph.graph import Graph
 from graphsim.ingest.log import read_log
 from graphsim.ingest.options import ClickOptions
 from graphsim.ingest.rows import query_keys
@@ -25,7 +26,6 @@ from graphsim.ingest.side_files import read_truth
 from graphsim.ingest.sources import open_files, open_sources
 from graphsim.jobs.load.side_data import bid_terms
 from graphsim.jobs.read.export import replacing
-from graphsim.kinds import Kind
 from graphsim.store import attached, catalog, keys
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database

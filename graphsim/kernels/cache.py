@@ -5,7 +5,7 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-from graphsim import machine
+from graphsim.runtime import machine
 
 SOURCES = Path(__file__).parent
 BESIDE_SOURCES = SOURCES / "__pycache__"

@@ -8,13 +8,14 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from graphsim import engines
+from graphsim.arguments.parameters import Parameters, Range, check, declared
+from graphsim.domain.kinds import Direction, Engine, Kind, KindName
 from graphsim.errors import UsageError
-from graphsim.kinds import Direction, Engine, Kind, KindName
-from graphsim.parameters import Parameters, Range, check, declared
 
 if TYPE_CHECKING:
     from graphsim.engines.plan import Plan
-    from graphsim.graph import Graph, Matrix, View
+    from graphsim.graph.graph import Graph, View
+    from graphsim.graph.matrices import Matrix
 
 REGISTRY: dict[str, type[Measure]] = {}
 DIRECTED = frozenset({Kind.CITATIONS})
@@ -99,7 +100,7 @@ class Measure(Parameters):
     def view(
         self, graph: Graph, side: str | None = None, direction: Direction | None = None
     ) -> View:
-        from graphsim.graph import View
+        from graphsim.graph.graph import View
 
         side, direction = self.orientation(graph.kind, side, direction)
         return View(graph, side != graph.kind.sides[0], direction)
@@ -133,7 +134,7 @@ class Measure(Parameters):
         >>> SimRank(decay=0.8).top_k([[1, 0], [1, 0], [0, 1]]).toarray().tolist()
         [[0.0, 0.8, 0.0], [0.8, 0.0, 0.0], [0.0, 0.0, 0.0]]
         """
-        from graphsim.graph import Graph
+        from graphsim.graph.graph import Graph
 
         check("k", k, int, Range(at_least=1))
         usual = next(candidate for candidate in Kind if candidate in self.kinds)

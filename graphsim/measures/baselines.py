@@ -6,13 +6,13 @@ import math
 from typing import TYPE_CHECKING
 
 from graphsim import engines
+from graphsim.arguments.parameters import declared, parameter
 from graphsim.measures.base import DIRECTED, Measure
 from graphsim.measures.simrank import THESIS
-from graphsim.parameters import declared, parameter
 
 if TYPE_CHECKING:
     from graphsim.engines.plan import Plan
-    from graphsim.graph import View
+    from graphsim.graph.graph import View
 
 
 @declared

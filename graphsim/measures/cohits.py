@@ -5,15 +5,15 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from graphsim import engines
-from graphsim.kinds import Kind
+from graphsim.arguments.parameters import declared, parameter
+from graphsim.domain.kinds import Kind
 from graphsim.measures.base import Measure
-from graphsim.parameters import declared, parameter
-from graphsim.text import Language
+from graphsim.text.words import Language
 
 if TYPE_CHECKING:
     from graphsim.engines.cohits import Settings
     from graphsim.engines.plan import Plan
-    from graphsim.graph import View
+    from graphsim.graph.graph import View
 
 PAPER = "Deng, Lyu and King, A Generalized Co-HITS Algorithm"
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+from graphsim.domain.kinds import Kind
 from graphsim.errors import UsageError
-from graphsim.kinds import Kind
 from graphsim.measures.base import Measure
 from graphsim.measures.counting import Cosine
 from graphsim.measures.paths import Diffusion

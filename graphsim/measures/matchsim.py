@@ -5,12 +5,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Literal
 
 from graphsim import engines
+from graphsim.arguments.parameters import declared, parameter
 from graphsim.measures.simrank import THESIS, PairIteration
-from graphsim.parameters import declared, parameter
 
 if TYPE_CHECKING:
     from graphsim.engines.plan import Plan
-    from graphsim.graph import View
+    from graphsim.graph.graph import View
 
 
 @declared

@@ -5,14 +5,15 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, ClassVar
 
 from graphsim import engines
-from graphsim.kinds import Direction
+from graphsim.arguments.parameters import declared, parameter
+from graphsim.domain.kinds import Direction
 from graphsim.measures.base import DIRECTED, Measure
 from graphsim.measures.simrank import THESIS
-from graphsim.parameters import declared, parameter
 
 if TYPE_CHECKING:
     from graphsim.engines.plan import Plan
-    from graphsim.graph import Matrix, View
+    from graphsim.graph.graph import View
+    from graphsim.graph.matrices import Matrix
 
 
 @declared

@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from graphsim import engines
+from graphsim.arguments.parameters import declared, parameter
 from graphsim.errors import TooLargeError
 from graphsim.measures.base import Measure
-from graphsim.parameters import declared, parameter
 
 if TYPE_CHECKING:
     from graphsim.engines.plan import Plan
-    from graphsim.graph import View
+    from graphsim.graph.graph import View
 
 EASE_LIMIT = 30_000
 

@@ -6,14 +6,15 @@ import math
 from typing import TYPE_CHECKING, Literal
 
 from graphsim import engines
+from graphsim.arguments.parameters import declared, parameter
+from graphsim.domain.kinds import Kind
 from graphsim.errors import UsageError
-from graphsim.kinds import Kind
 from graphsim.measures.base import DIRECTED, Measure
-from graphsim.parameters import declared, parameter
 
 if TYPE_CHECKING:
     from graphsim.engines.plan import Plan
-    from graphsim.graph import Array, Matrix, View
+    from graphsim.graph.graph import View
+    from graphsim.graph.matrices import Array, Matrix
 
 SIMRANK_PLUS_PLUS = "Antonellis, Garcia-Molina and Chang, Simrank++"
 THESIS = "Lin, Link-based Similarity Measurement Techniques and Applications"

@@ -5,14 +5,14 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from graphsim import engines
-from graphsim.kinds import Kind
+from graphsim.arguments.parameters import declared, parameter
+from graphsim.domain.kinds import Kind
 from graphsim.measures.base import Measure
 from graphsim.measures.simrank import SimRankPlusPlus
-from graphsim.parameters import declared, parameter
 
 if TYPE_CHECKING:
     from graphsim.engines.plan import Plan
-    from graphsim.graph import View
+    from graphsim.graph.graph import View
 
 
 @declared

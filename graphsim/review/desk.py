@@ -8,11 +8,11 @@ from typing import Any
 
 import polars as pl
 
-from graphsim.decisions import Decisions, Pair
+from graphsim.domain.decisions import Decisions, Pair
+from graphsim.domain.kinds import Kind
 from graphsim.errors import GraphsimError, NotFoundError, UsageError, describe
 from graphsim.jobs.decide.job import Decider, obeys
 from graphsim.jobs.read.explain import explain
-from graphsim.kinds import Kind
 from graphsim.measures import Intent
 from graphsim.measures.defaults import default_result
 from graphsim.review.overview import QUEUE_LENGTH, Overview

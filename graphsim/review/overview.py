@@ -5,11 +5,11 @@ from typing import Self
 
 import polars as pl
 
-from graphsim import progress
-from graphsim.decisions import Decisions
+from graphsim.domain.decisions import Decisions
 from graphsim.jobs.decide.job import obeys
 from graphsim.jobs.read.stored import check_all_lists
 from graphsim.review.reasons import Reasoner
+from graphsim.runtime import progress
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.decisions import DecisionStore

@@ -5,13 +5,13 @@ from typing import Self
 
 import polars as pl
 
-from graphsim import progress
 from graphsim.engines.intent.model import Model
 from graphsim.engines.intent.reasons import lack_of_support, reasons
 from graphsim.engines.intent.rewriter import Preparation
 from graphsim.engines.intent.signals import Signals
-from graphsim.graph import sorted_positions
+from graphsim.graph.keys import sorted_positions
 from graphsim.jobs.compute.options import from_json
+from graphsim.runtime import progress
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.pull import Puller

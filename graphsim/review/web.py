@@ -9,7 +9,7 @@ from flask import Flask, Response, abort, jsonify, request
 from werkzeug.exceptions import HTTPException
 from werkzeug.serving import BaseWSGIServer, WSGIRequestHandler, make_server
 
-from graphsim.decisions import BLOCK, PIN
+from graphsim.domain.decisions import BLOCK, PIN
 from graphsim.errors import DatabaseError, GraphsimError, describe
 from graphsim.review.desk import Desk
 

@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from graphsim import machine
 from graphsim.errors import UsageError
-from graphsim.machine import GIB, MIB
+from graphsim.runtime import machine
+from graphsim.runtime.machine import GIB, MIB
 from graphsim.server.releases import Release
 
 Settings = list[tuple[str, str]]

@@ -10,8 +10,8 @@ from typing import IO
 
 import zstandard
 
-from graphsim import progress
 from graphsim.errors import DatabaseError, InputError
+from graphsim.runtime import progress
 from graphsim.server import config
 from graphsim.server.admin import admin_tool, last_words
 from graphsim.server.process import LocalServer

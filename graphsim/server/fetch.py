@@ -13,8 +13,8 @@ import requests
 from filelock import FileLock
 from requests.adapters import HTTPAdapter, Retry
 
-from graphsim import machine, progress
 from graphsim.errors import DatabaseError
+from graphsim.runtime import machine, progress
 from graphsim.server.releases import Jar, Release
 
 log = logging.getLogger(__name__)

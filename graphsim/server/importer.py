@@ -1,7 +1,7 @@
 """Run Neo4j's offline importer on the staged files."""
 
-from graphsim import machine, progress
 from graphsim.errors import DatabaseError
+from graphsim.runtime import machine, progress
 from graphsim.server.admin import admin_tool, last_words
 from graphsim.server.process import LocalServer
 

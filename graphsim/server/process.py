@@ -15,8 +15,8 @@ import platformdirs
 import psutil
 from filelock import FileLock
 
-from graphsim import progress
 from graphsim.errors import DatabaseError
+from graphsim.runtime import progress
 from graphsim.server import config
 from graphsim.server.java import find_java
 from graphsim.server.releases import RELEASES, Release, chosen_release

@@ -15,7 +15,7 @@ from pathlib import Path
 import psutil
 from filelock import FileLock, Timeout
 
-from graphsim import progress
+from graphsim.runtime import progress
 
 _PARTS = Path("data/databases/neo4j"), Path("data/transactions/neo4j")
 

@@ -6,9 +6,9 @@ from contextlib import suppress
 from itertools import chain
 from typing import Protocol, Self, TypeVar
 
+from graphsim.runtime.threads import in_order
 from graphsim.store import memory
 from graphsim.store.failures import BatchTooLargeError
-from graphsim.threads import in_order
 
 
 class _Sliceable(Protocol):

@@ -4,8 +4,8 @@ import json
 from dataclasses import asdict, dataclass, fields
 from typing import Any, TypeVar
 
+from graphsim.domain.kinds import SHARE_RULE, Kind
 from graphsim.errors import DatabaseError, NotFoundError
-from graphsim.kinds import SHARE_RULE, Kind
 from graphsim.store import schema
 from graphsim.store.database import Database, Run
 from graphsim.store.layout import End, Layout

@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 import neo4j
 from neo4j import exceptions as failures
 
-from graphsim import interrupts, progress
 from graphsim.errors import DatabaseError, UnavailableError, UsageError
+from graphsim.runtime import interrupts, progress
 from graphsim.store import memory
 from graphsim.store.failures import (
     CONNECT_SECONDS,

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from graphsim.decisions import Decisions, Entry, Pair
+from graphsim.domain.decisions import Decisions, Entry, Pair
 from graphsim.store.database import Run
 from graphsim.store.decisions import DecisionStore, remove_unused_queries
 from graphsim.store.keys import find

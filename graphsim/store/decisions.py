@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from typing import NamedTuple
 
-from graphsim.decisions import Decisions, Pair
+from graphsim.domain.decisions import Decisions, Pair
 from graphsim.store import schema
 from graphsim.store.database import Database, Run
 from graphsim.store.layout import Side

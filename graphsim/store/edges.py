@@ -5,8 +5,8 @@ from typing import Any
 
 import polars as pl
 
-from graphsim import progress
-from graphsim.kinds import Kind
+from graphsim.domain.kinds import Kind
+from graphsim.runtime import progress
 from graphsim.store import keys
 from graphsim.store.batches import in_batches, in_halves, read_batches, slices
 from graphsim.store.catalog import LoadRecord

@@ -1,6 +1,6 @@
 """Around an offline import: whether a database may be replaced, and the schema that one lacks."""
 
-from graphsim import progress
+from graphsim.runtime import progress
 from graphsim.store import catalog, schema, sharing
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database

@@ -7,8 +7,8 @@ from functools import partial
 from itertools import chain
 from typing import Any
 
-from graphsim import progress
 from graphsim.errors import InputError, NotFoundError
+from graphsim.runtime import progress
 from graphsim.store import catalog
 from graphsim.store.batches import read_batches, slices, up_to
 from graphsim.store.database import Database, Run

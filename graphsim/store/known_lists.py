@@ -7,13 +7,15 @@ from typing import Self
 import numpy as np
 import polars as pl
 
-from graphsim import progress
 from graphsim.engines.plan import blocks
-from graphsim.graph import Array, TopK, positions, sorted_positions
+from graphsim.graph.keys import positions, sorted_positions
+from graphsim.graph.matrices import Array
+from graphsim.graph.top_k import TopK
+from graphsim.runtime import progress
+from graphsim.runtime.threads import in_order
 from graphsim.store.batches import slices
 from graphsim.store.keys import pages as pages_of_keys
 from graphsim.store.lists import Lists
-from graphsim.threads import in_order
 
 _UNKNOWN_NODE = -1
 _SLOTS_AT_ONCE = 80_000  # as rows of keys, edges take many times the room that they do as slots

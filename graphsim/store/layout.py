@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+from graphsim.domain.kinds import Kind
 from graphsim.errors import UsageError
-from graphsim.kinds import Kind
 from graphsim.store import placeholders
 from graphsim.store.statements import Statement, cypher
-from graphsim.text import plain_key, query_key
+from graphsim.text.words import plain_key, query_key
 
 if TYPE_CHECKING:
     import polars as pl

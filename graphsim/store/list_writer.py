@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from graphsim.decisions import Entry
+from graphsim.domain.decisions import Entry
 from graphsim.store.batches import in_batches
 from graphsim.store.database import Run
 from graphsim.store.decided_lists import DecidedLists, ListsByKey

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import polars as pl
 
-from graphsim.graph import positions
+from graphsim.graph.keys import positions
 from graphsim.store import keys
 from graphsim.store.batches import read_batches, slices
 from graphsim.store.database import Database

@@ -13,8 +13,10 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import polars as pl
 
-from graphsim import progress
-from graphsim.graph import Graph, Matrix, positions
+from graphsim.graph.graph import Graph
+from graphsim.graph.keys import positions
+from graphsim.graph.matrices import Matrix
+from graphsim.runtime import progress
 from graphsim.store import catalog, journal
 from graphsim.store.batches import slices
 from graphsim.store.catalog import GraphRecord

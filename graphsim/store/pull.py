@@ -6,10 +6,11 @@ from typing import Any
 
 import polars as pl
 
-from graphsim import machine, progress
+from graphsim.domain.kinds import SHARE_RULE
 from graphsim.errors import TooLargeError
-from graphsim.graph import BYTES_PER_EDGE, Graph, NumberedEdges, sorted_positions
-from graphsim.kinds import SHARE_RULE
+from graphsim.graph.graph import BYTES_PER_EDGE, Graph, NumberedEdges
+from graphsim.graph.keys import sorted_positions
+from graphsim.runtime import machine, progress
 from graphsim.store import edges, keys, people
 from graphsim.store.batches import read_batches
 from graphsim.store.catalog import GraphRecord

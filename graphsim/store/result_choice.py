@@ -1,7 +1,7 @@
 """Which measure or stored result a command means, and whether it can be read."""
 
+from graphsim.domain.kinds import Kind
 from graphsim.errors import NotFoundError, did_you_mean
-from graphsim.kinds import Kind
 from graphsim.measures import Measure, defaults
 from graphsim.store import catalog
 from graphsim.store.catalog import GraphRecord, ResultRecord

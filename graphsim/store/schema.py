@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
-from graphsim import progress
 from graphsim.errors import DatabaseError
+from graphsim.runtime import progress
 from graphsim.store import placeholders
 from graphsim.store.database import Database, Row
 from graphsim.store.failures import ForbiddenError

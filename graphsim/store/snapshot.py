@@ -5,8 +5,9 @@ from typing import Self
 
 import polars as pl
 
-from graphsim.graph import Graph, NumberedEdges, compacted
-from graphsim.kinds import SHARE_RULE
+from graphsim.domain.kinds import SHARE_RULE
+from graphsim.graph.graph import Graph, NumberedEdges
+from graphsim.graph.keys import compacted
 from graphsim.measures import Measure
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.journal import Changes

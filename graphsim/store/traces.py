@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from graphsim import progress
+from graphsim.runtime import progress
 from graphsim.store import keys
 from graphsim.store.batches import in_batches, read_batches, slices
 from graphsim.store.database import Database, Row, Run

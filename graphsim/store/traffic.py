@@ -5,7 +5,7 @@ from typing import Any
 
 import polars as pl
 
-from graphsim import progress
+from graphsim.runtime import progress
 from graphsim.store import keys
 from graphsim.store.batches import read_batches
 from graphsim.store.database import Database

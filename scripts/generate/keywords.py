@@ -6,6 +6,8 @@ from dataclasses import Field, fields
 from typing import Any, Literal
 
 from graphsim import measures
+from graphsim.arguments.parameters import Parameters
+from graphsim.errors.python_terms import in_python_terms
 from graphsim.evaluate.options import EvaluateOptions
 from graphsim.ingest.options import (
     CitationOptions,
@@ -18,15 +20,13 @@ from graphsim.jobs.build.options import BuildOptions
 from graphsim.jobs.compute.options import ComputeOptions
 from graphsim.jobs.worker.options import RoundOptions, WorkerOptions
 from graphsim.measures.base import REGISTRY
-from graphsim.parameters import Parameters
-from graphsim.python_terms import in_python_terms
 
 HEAD = """\
 \"""The client's keywords. `make generate` writes this from their declarations; edit those.\"""
 
 from typing import Literal, TypedDict
 
-from graphsim.parameters import FilePath
+from graphsim.arguments.parameters import FilePath
 """
 OPTIONS = (
     ReadOptions, LoadOptions, ClickOptions, CitationOptions, ItemOptions, ComputeOptions,

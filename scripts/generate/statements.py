@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from graphsim.personal import JAVA_PATTERN
+from graphsim.text.personal import JAVA_PATTERN
 
 
 def with_personal_pattern(file: Path) -> str:

@@ -13,11 +13,11 @@ from scipy import sparse
 from support.running import ROOT
 from support.samples import FIGURE_3, write_csv
 
+from graphsim.domain.kinds import Kind
 from graphsim.jobs.compute import precompile
 from graphsim.jobs.compute.precompile import start_once
 from graphsim.kernels.base import Rows, sort_rows
 from graphsim.kernels.cache import SOURCES, cache_folder
-from graphsim.kinds import Kind
 
 pytestmark = pytest.mark.lengthy
 

@@ -12,7 +12,7 @@ from support.running import ROOT
 import graphsim
 from graphsim import measures
 from graphsim.errors import UsageError
-from graphsim.python_terms import in_python_terms
+from graphsim.errors.python_terms import in_python_terms
 
 PROGRAM = """
 from pathlib import Path
@@ -97,7 +97,7 @@ def test_every_keyword_and_method_that_a_message_can_name_exists():
     known = {
         name for one in callables for name in (one.__name__, *inspect.signature(one).parameters)
     }
-    of_other_programs = "server", "store/import_files.py", "cli", "python_terms.py"
+    of_other_programs = "server", "store/import_files.py", "cli", "errors/python_terms.py"
     named = set()
     for file in (ROOT / "graphsim").rglob("*.py"):
         if not str(file.relative_to(ROOT / "graphsim")).startswith(of_other_programs):

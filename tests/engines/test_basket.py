@@ -7,7 +7,7 @@ from support import reference
 from support.samples import graph_of, random_edges
 
 from graphsim.engines.basket import best_items, gcp_scores, item_graph_rows
-from graphsim.graph import View
+from graphsim.graph.graph import View
 
 
 def test_the_best_items_equal_the_reference():

@@ -12,7 +12,8 @@ from support.samples import exported, graph_of, lists_of, topic_edges, write_csv
 from graphsim import measures
 from graphsim.engines.cluster import score_on_cluster
 from graphsim.errors import GraphsimError
-from graphsim.graph import TopK, View
+from graphsim.graph.graph import View
+from graphsim.graph.top_k import TopK
 
 pytestmark = pytest.mark.lengthy
 

@@ -8,10 +8,10 @@ from pytest import approx
 from support import reference
 from support.samples import graph_of, lists_of, random_edges, scores_of
 
+from graphsim.domain.kinds import Kind
 from graphsim.engines import paths
 from graphsim.engines.plan import all_lists, score_block
 from graphsim.kernels.minima import add_minima
-from graphsim.kinds import Kind
 from graphsim.measures import ExtendedPageSim, PageSim
 
 # A well-linked core, with papers that only cite, are only cited, stand apart or have no link.

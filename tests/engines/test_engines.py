@@ -9,13 +9,13 @@ from scipy.optimize import linear_sum_assignment
 from support.samples import graph_of, lists_of, random_edges, scores_of, topic_edges
 
 from graphsim import measures
+from graphsim.domain.kinds import Kind
 from graphsim.engines.paths import low_conductance_set
 from graphsim.engines.plan import all_lists
 from graphsim.engines.rewrites import RewriteFilter
 from graphsim.errors import TooLargeError, UsageError
-from graphsim.graph import Graph, View
+from graphsim.graph.graph import Graph, View
 from graphsim.kernels import matching
-from graphsim.kinds import Kind
 
 
 def large_view(nodes=200_000, degree=3, kind=Kind.CITATIONS):

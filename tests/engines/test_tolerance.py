@@ -9,7 +9,7 @@ import pytest
 from support.reference import is_within_tolerance
 
 from graphsim.engines.tolerance import outdated
-from graphsim.graph import TopK
+from graphsim.graph.top_k import TopK
 from graphsim.store.known_lists import KnownLists
 
 

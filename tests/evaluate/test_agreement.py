@@ -7,12 +7,12 @@ import pytest
 from pytest import approx
 from support.samples import graph_of, means, shop_edges, write_csv
 
+from graphsim.domain.kinds import Kind
 from graphsim.errors import InputError, UsageError
 from graphsim.evaluate.agreement import evaluate_agreement, split
 from graphsim.evaluate.options import EvaluateOptions
 from graphsim.evaluate.results import Evaluation
 from graphsim.evaluate.specs import MeasureSpec
-from graphsim.kinds import Kind
 
 PAST = [("camera", "x", 7), ("camera", "y", 3), ("dslr", "x", 4), ("lens", "y", 2), ("tv", "z", 1)]
 LATER = [

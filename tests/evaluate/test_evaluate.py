@@ -8,13 +8,13 @@ import pytest
 from pytest import approx
 from support.samples import FIGURE_3, graph_of, means, random_edges, topic_edges, write_csv
 
+from graphsim.domain.kinds import Kind
 from graphsim.errors import UsageError
 from graphsim.evaluate import clicks, items, metrics
 from graphsim.evaluate.options import EvaluateOptions
 from graphsim.evaluate.results import Evaluation
 from graphsim.evaluate.specs import MeasureSpec
-from graphsim.graph import View
-from graphsim.kinds import Kind
+from graphsim.graph.graph import View
 
 
 def test_rank_metrics():

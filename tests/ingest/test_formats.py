@@ -16,7 +16,7 @@ from graphsim.ingest import spill
 from graphsim.ingest.opening import compression
 from graphsim.ingest.options import CitationOptions, ItemOptions
 from graphsim.ingest.rows import plain_keys, query_keys
-from graphsim.text import plain_key, query_key
+from graphsim.text.words import plain_key, query_key
 
 CLEAN = "query,ad,clicks\ncafé crème,007,1200\nnull,NA,3\n1e5,7,2\n"
 EDGES = [("1e5", "7", 2), ("café crème", "007", 1200), ("null", "NA", 3)]

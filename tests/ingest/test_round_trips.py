@@ -13,7 +13,7 @@ from support.samples import read
 
 from graphsim.ingest.opening import compression
 from graphsim.ingest.options import ItemOptions
-from graphsim.text import plain_key
+from graphsim.text.words import plain_key
 
 quick = settings(
     max_examples=25,

@@ -13,10 +13,11 @@ from support.running import command_line, run_cli, wait_until
 from support.samples import FIGURE_3, exported, graph_of, lists_of, topic_edges, write_csv
 
 import graphsim
-from graphsim import interrupts, measures
+from graphsim import measures
 from graphsim.errors import LeaseLostError
 from graphsim.jobs.compute.cache import Cache
 from graphsim.jobs.worker.attempts import Attempts
+from graphsim.runtime import interrupts
 from graphsim.store import catalog, edges
 from graphsim.store.lists import Lists
 from graphsim.store.pull import Puller

@@ -15,8 +15,8 @@ from support.samples import FIGURE_3, graph_of, topic_edges, write_csv
 from typer.testing import CliRunner
 
 from graphsim.cli import app
-from graphsim.graph import Graph, View
-from graphsim.machine import MIB
+from graphsim.graph.graph import Graph, View
+from graphsim.runtime.machine import MIB
 from graphsim.store import catalog
 from graphsim.store.known_lists import KnownLists
 from graphsim.store.list_writer import ListWriter

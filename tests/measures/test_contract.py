@@ -9,9 +9,9 @@ from support import reference
 from support.samples import graph_of, lists_of, random_edges
 
 from graphsim import measures
+from graphsim.domain.kinds import Kind
 from graphsim.engines.plan import all_lists, score_block
 from graphsim.errors import UsageError
-from graphsim.kinds import Kind
 
 VARIANTS = {
     "simrank": [{"iterations": k} for k in (1, 2, 3, 4)] + [{"decay": 0.6, "other_decay": 0.9}],

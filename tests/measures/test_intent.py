@@ -18,7 +18,7 @@ from graphsim.engines.intent.rewriter import Preparation
 from graphsim.engines.intent.spelling import Flaw, flaws
 from graphsim.engines.plan import score_block
 from graphsim.errors import UsageError
-from graphsim.graph import View
+from graphsim.graph.graph import View
 from graphsim.jobs.read import rewrite
 from graphsim.measures import Intent
 

@@ -10,7 +10,7 @@ from support.samples import FIGURE_3, graph_of, random_edges, scores_of, write_c
 from graphsim import measures
 from graphsim.engines.basket import gcp_scores, item_graph_rows
 from graphsim.engines.steps import pagerank
-from graphsim.graph import View
+from graphsim.graph.graph import View
 from graphsim.measures import CoHITS, CoRegu, EvidenceSimRank, MatchSim, PageSim, SimRank
 
 K22 = graph_of(

@@ -12,7 +12,8 @@ from support.samples import exported, graph_of, lists_of, scores_of, shop_edges,
 
 from benchmarks.planting import PLANTS, Shop
 from graphsim.engines.intent.coin import Coin
-from graphsim.graph import Matrix, View
+from graphsim.graph.graph import View
+from graphsim.graph.matrices import Matrix
 from graphsim.jobs.read import rewrite, surroundings
 from graphsim.measures import Intent
 from graphsim.review.desk import Desk

@@ -10,8 +10,8 @@ from support import reference
 from support.samples import exported, random_edges, scores_of, write_csv
 
 from graphsim import measures
-from graphsim.graph import Graph
-from graphsim.kinds import Kind
+from graphsim.domain.kinds import Kind
+from graphsim.graph.graph import Graph
 
 MEASURES = [
     measures.SimRankPlusPlus(),

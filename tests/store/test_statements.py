@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from graphsim.kinds import Kind
+from graphsim.domain.kinds import Kind
 from graphsim.store import placeholders
 from graphsim.store.batches import read_batches, slices, up_to
 from graphsim.store.failures import BatchTooLargeError

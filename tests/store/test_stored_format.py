@@ -12,7 +12,7 @@ from support.samples import exported, graph_of, stored_edges, write_csv
 import graphsim
 from graphsim.engines.intent.rewriter import Preparation
 from graphsim.errors import DatabaseError, InputError
-from graphsim.graph import View
+from graphsim.graph.graph import View
 from graphsim.store import catalog
 from graphsim.store.catalog import FORMAT_VERSION
 from graphsim.store.statements import escaped

@@ -12,12 +12,12 @@ from pathlib import Path
 import polars as pl
 
 import graphsim
+from graphsim.domain.kinds import Kind
 from graphsim.engines.plan import all_lists
-from graphsim.graph import Graph
+from graphsim.graph.graph import Graph
 from graphsim.ingest.log import read_log
 from graphsim.ingest.options import ClickOptions
 from graphsim.ingest.sources import open_files, open_sources
-from graphsim.kinds import Kind
 from graphsim.measures import Intent
 from graphsim.store import catalog
 from graphsim.store.pull import Puller

@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 from scipy.special import bdtr, ndtri
 
-from graphsim.graph import Array, Matrix, per_entry
+from graphsim.graph.matrices import Array, Matrix, per_entry
 
 EXACT_CLICKS = 50
 """Above this many clicks on an edge, the normal distribution stands in for the binomial."""

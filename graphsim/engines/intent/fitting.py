@@ -11,7 +11,7 @@ from graphsim.engines.intent.model import FIXED_KNOWN, FIXED_UNSEEN, Logistic, M
 from graphsim.engines.intent.signals import Signals
 from graphsim.engines.intent.spelling import LEAST_CLICKS
 from graphsim.engines.intent.wording import Wording
-from graphsim.graph import Matrix, degrees, row_shares, with_values, without_zeros
+from graphsim.graph.matrices import Matrix, degrees, row_shares, with_values, without_zeros
 
 KEPT = 0.6
 MOST_QUERIES = 5_000

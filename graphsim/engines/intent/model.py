@@ -9,7 +9,7 @@ from scipy.special import expit
 
 from graphsim.engines.holdout import AGREEMENT
 from graphsim.engines.intent.signals import Pairs
-from graphsim.graph import Array
+from graphsim.graph.matrices import Array
 
 MOST_CHANGE = 0.25
 """A model serves until the log's clicks have grown or shrunk by this share."""

@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 
 from graphsim.engines.intent.spelling import LEAST_CLICKS
-from graphsim.graph import Array
+from graphsim.graph.matrices import Array
 
 LEAST_QUERIES = 5
 """A qualifier is added to at least this many queries."""

@@ -6,7 +6,6 @@ from typing import Self
 
 import numpy as np
 
-from graphsim import progress
 from graphsim.engines import prices
 from graphsim.engines.holdout import whole_clicks
 from graphsim.engines.intent.coin import Coin
@@ -19,8 +18,11 @@ from graphsim.engines.intent.support import needed_in_lists
 from graphsim.engines.intent.wording import Wording
 from graphsim.engines.plan import Plan, Scorer, score_block
 from graphsim.engines.vectors import as_rows
-from graphsim.graph import Array, Matrix, TopK, View, degrees
-from graphsim.personal import is_personal
+from graphsim.graph.graph import View
+from graphsim.graph.matrices import Array, Matrix, degrees
+from graphsim.graph.top_k import TopK
+from graphsim.runtime import progress
+from graphsim.text.personal import is_personal
 
 SIMRANK_CANDIDATES = 10
 FAST_TEXT_CANDIDATES = 40

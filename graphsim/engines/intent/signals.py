@@ -16,7 +16,7 @@ from graphsim.engines.vectors import (
     pair_minima,
     pair_products,
 )
-from graphsim.graph import (
+from graphsim.graph.matrices import (
     Array,
     Matrix,
     row_shares,

@@ -13,8 +13,8 @@ from rapidfuzz.process import cpdist
 
 from graphsim.engines.holdout import AGREEMENT, FREQUENT
 from graphsim.engines.terms import UNSPACED, folded
-from graphsim.graph import Array, Matrix, degrees, per_entry, row_shares
-from graphsim.threads import in_order
+from graphsim.graph.matrices import Array, Matrix, degrees, per_entry, row_shares
+from graphsim.runtime.threads import in_order
 
 LEAST_CLICKS = 2
 RIVALS = 100

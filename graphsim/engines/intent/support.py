@@ -4,7 +4,7 @@ import numpy as np
 
 from graphsim.engines.holdout import ROUNDING
 from graphsim.engines.vectors import pair_products
-from graphsim.graph import Array, Matrix, per_entry, with_values
+from graphsim.graph.matrices import Array, Matrix, per_entry, with_values
 
 FREE_TRAFFIC = 50
 """Up to this many clicks, a query asks nothing more of its rewrites."""

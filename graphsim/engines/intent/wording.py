@@ -10,7 +10,7 @@ from rapidfuzz.process import cpdist
 
 from graphsim.engines.terms import UNSPACED, folded, term_vectors
 from graphsim.engines.vectors import pair_products
-from graphsim.graph import Array, Matrix, degrees
+from graphsim.graph.matrices import Array, Matrix, degrees
 
 LEAST_LETTERS = 5
 """In a shorter query, one slip too often makes another word."""

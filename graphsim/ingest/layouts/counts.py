@@ -2,11 +2,11 @@
 
 import re
 
+from graphsim.domain.kinds import Kind
 from graphsim.errors import InputError
 from graphsim.ingest.layouts import names as called
 from graphsim.ingest.layouts.columns import Columns
 from graphsim.ingest.layouts.names import names, simple, words
-from graphsim.kinds import Kind
 
 _CLICK_WORDS = {*called.CLICKS, *called.MORE_CLICKS}
 _ITEM_WORDS = {*called.QUANTITY, *called.RATING, *called.PLAYS}

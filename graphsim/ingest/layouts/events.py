@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from graphsim.domain.kinds import Kind
 from graphsim.errors import InputError
 from graphsim.ingest.layouts import names as called
 from graphsim.ingest.layouts.columns import Columns
 from graphsim.ingest.layouts.names import Names, names, simple, words
 from graphsim.ingest.layouts.source import Rule, Tally, trimmed
-from graphsim.kinds import Kind
 
 _CLICK = (*called.CLICKS, *called.MORE_CLICKS, *names("clickthrough selectitem selectcontent tap"))
 _IMPRESSION = (

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import polars as pl
 
+from graphsim.domain.kinds import Kind
 from graphsim.ingest.layouts import names as called
 from graphsim.ingest.layouts.columns import Role
 from graphsim.ingest.layouts.list_cells import MAY_BE_LISTS
 from graphsim.ingest.layouts.names import Names, names, simple
 from graphsim.ingest.layouts.source import Rule, trimmed
 from graphsim.ingest.options import LoadOptions
-from graphsim.kinds import Kind
 
 
 class Meaning(NamedTuple):

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from graphsim.domain.kinds import Kind
 from graphsim.errors import InputError
 from graphsim.ingest.layouts import names as called
 from graphsim.ingest.layouts.body import body
@@ -22,7 +23,6 @@ from graphsim.ingest.opening.files import InputFile
 from graphsim.ingest.options import LoadOptions
 from graphsim.ingest.tables.graph_formats import Links
 from graphsim.ingest.tables.table import NamedColumns
-from graphsim.kinds import Kind
 
 BY_CAMPAIGN, WHOLE_IDS = "campaign", "whole ids"
 """The rules that change keys."""

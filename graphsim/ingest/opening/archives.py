@@ -10,10 +10,10 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Self
 
-from graphsim import machine
 from graphsim.errors import InputError
 from graphsim.ingest.opening.compression import BLOCK, BlockReader
 from graphsim.ingest.opening.files import InputFile, damaged, is_data, some_of
+from graphsim.runtime import machine
 
 log = logging.getLogger(__name__)
 

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 import polars as pl
 
+from graphsim.arguments.parameters import FilePath
 from graphsim.errors import InputError
-from graphsim.parameters import FilePath
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from graphsim import machine
 from graphsim.errors import (
     DatabaseError,
     GraphsimError,
@@ -15,6 +14,7 @@ from graphsim.errors import (
     UsageError,
 )
 from graphsim.jobs.backup.local import connected, local_server
+from graphsim.runtime import machine
 from graphsim.server import LocalServer, config, dumps
 from graphsim.server.releases import chosen_release
 from graphsim.store import catalog, lease

@@ -9,8 +9,9 @@ from typing import Self
 import numpy as np
 import polars as pl
 
-from graphsim import machine, progress
-from graphsim.graph import BYTES_PER_EDGE, Graph, NumberedEdges, View, degrees, positions
+from graphsim.graph.graph import BYTES_PER_EDGE, Graph, NumberedEdges, View
+from graphsim.graph.keys import positions
+from graphsim.graph.matrices import degrees
 from graphsim.ingest.log import Log
 from graphsim.jobs.build.request import Request
 from graphsim.jobs.compute.job import announce_default
@@ -22,6 +23,7 @@ from graphsim.jobs.load.item_graph import item_blocks, item_pairs
 from graphsim.jobs.load.parts import lasting_parts, with_salt
 from graphsim.jobs.load.side_data import log_passed_over
 from graphsim.measures import Measure
+from graphsim.runtime import machine, progress
 from graphsim.store import edges, imported, journal, people
 from graphsim.store.catalog import GraphRecord, LoadRecord
 from graphsim.store.import_files import ImportFiles

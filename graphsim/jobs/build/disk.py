@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from graphsim import machine
 from graphsim.errors import TooLargeError
 from graphsim.jobs.build.contents import Tables
 from graphsim.jobs.build.request import Request
+from graphsim.runtime import machine
 
 # Bytes in Neo4j's record format: an edge is 34 and two property records of 41. A node is 15, its
 # properties and its entry in the key index, and a long key takes blocks of 128 beyond that.

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from graphsim import progress
 from graphsim.errors import UsageError
 from graphsim.ingest.opening.frames import Input
 from graphsim.jobs.build import output
@@ -14,6 +13,7 @@ from graphsim.jobs.build.disk import Size, check_room
 from graphsim.jobs.build.request import Request
 from graphsim.jobs.compute.job import compute
 from graphsim.jobs.load import job as load
+from graphsim.runtime import progress
 from graphsim.server import LocalServer, config
 from graphsim.server.importer import run_importer
 from graphsim.store.database import Database

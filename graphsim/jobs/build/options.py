@@ -1,7 +1,7 @@
 """The options that `build` has beyond those of loading and computing."""
 
+from graphsim.arguments.parameters import Parameters, declared, parameter
 from graphsim.errors import UsageError
-from graphsim.parameters import Parameters, declared, parameter
 
 
 @declared

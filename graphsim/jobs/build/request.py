@@ -5,6 +5,8 @@ from typing import Any, Self
 
 import polars as pl
 
+from graphsim.arguments.parameters import check_names, name_and_settings
+from graphsim.domain.kinds import Kind
 from graphsim.errors import UsageError
 from graphsim.ingest.log import Log
 from graphsim.ingest.options import LoadOptions
@@ -12,10 +14,8 @@ from graphsim.ingest.side_files import read_bid_terms
 from graphsim.jobs.build.options import BuildOptions
 from graphsim.jobs.compute.job import completed_options
 from graphsim.jobs.compute.options import ComputeOptions
-from graphsim.kinds import Kind
 from graphsim.measures import Measure, create
 from graphsim.measures.defaults import DEFAULTS, default_measure
-from graphsim.parameters import check_names, name_and_settings
 
 
 @dataclass(frozen=True)

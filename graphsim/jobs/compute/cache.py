@@ -3,9 +3,9 @@
 import time
 from dataclasses import dataclass, field
 
-from graphsim import machine
-from graphsim.graph import BYTES_PER_EDGE
+from graphsim.graph.graph import BYTES_PER_EDGE
 from graphsim.jobs.compute.options import from_json
+from graphsim.runtime import machine
 from graphsim.store import catalog, journal
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database

@@ -6,10 +6,10 @@ from itertools import chain, islice
 
 import polars as pl
 
-from graphsim import progress
-from graphsim.decisions import Decisions
+from graphsim.domain.decisions import Decisions
 from graphsim.engines.tolerance import outdated
-from graphsim.graph import Array, TopK
+from graphsim.graph.matrices import Array
+from graphsim.graph.top_k import TopK
 from graphsim.jobs.compute.cache import Cache
 from graphsim.jobs.compute.planning import RunPlan
 from graphsim.jobs.compute.recording import Recording
@@ -18,6 +18,7 @@ from graphsim.jobs.compute.scoring import pull
 from graphsim.jobs.compute.tally import Tally
 from graphsim.jobs.decide.job import decided_lists, obey_after_run
 from graphsim.jobs.load.side_data import bid_terms
+from graphsim.runtime import progress
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.changes import RunRecord
 from graphsim.store.database import Database

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from graphsim.domain.kinds import Kind
 from graphsim.errors import DatabaseError, UnavailableError, UsageError, describe
 from graphsim.jobs.compute.cache import Cache
 from graphsim.jobs.compute.execution import Execution
@@ -16,7 +17,6 @@ from graphsim.jobs.compute.planning import RunPlan, plan_compute, plan_refresh
 from graphsim.jobs.load.naming import check_result_type
 from graphsim.jobs.load.pending import finish_pending_work
 from graphsim.jobs.load.side_data import check_takes_bids, with_bid_terms
-from graphsim.kinds import Kind
 from graphsim.measures import Measure
 from graphsim.store import attached, catalog, journal, keys, overlap, people
 from graphsim.store.catalog import GraphRecord, ResultRecord

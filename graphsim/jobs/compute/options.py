@@ -4,10 +4,10 @@ import json
 from dataclasses import asdict
 
 from graphsim import measures
-from graphsim.kinds import Direction, Engine
+from graphsim.arguments.parameters import Parameters, check_name, declared, parameter
+from graphsim.domain.kinds import Direction, Engine
 from graphsim.measures import Measure
-from graphsim.parameters import Parameters, check_name, declared, parameter
-from graphsim.text import Language
+from graphsim.text.words import Language
 
 REFRESH_TOLERANCE = 0.05
 

@@ -13,10 +13,11 @@ from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 
-from graphsim import machine, measures
+from graphsim import measures
+from graphsim.domain.kinds import Kind
 from graphsim.kernels.cache import BESIDE_SOURCES, SOURCES, cache_folder
-from graphsim.kinds import Kind
 from graphsim.measures.defaults import default_names
+from graphsim.runtime import machine
 
 # What Python and Numba need to start. The rest of the environment can hold passwords.
 _PASSED_ON = ("PYTHON", "NUMBA_", "LD_LIBRARY_PATH", "DYLD_", "SYSTEMROOT", "HOME", "TMPDIR")

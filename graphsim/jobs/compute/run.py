@@ -9,10 +9,12 @@ from dataclasses import asdict, replace
 import numpy as np
 import polars as pl
 
-from graphsim import progress
-from graphsim.graph import BYTES_PER_EDGE, Array, Graph, TopK, View
+from graphsim.graph.graph import BYTES_PER_EDGE, Graph, View
+from graphsim.graph.matrices import Array
+from graphsim.graph.top_k import TopK
 from graphsim.jobs.compute.planning import RunPlan
 from graphsim.jobs.compute.scoring import Scoring, sources_of
+from graphsim.runtime import progress
 from graphsim.store.catalog import ResultRecord
 from graphsim.store.layout import Side
 from graphsim.summaries import ComputeSummary

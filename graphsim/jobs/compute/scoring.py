@@ -6,21 +6,24 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from graphsim.allocator import release_freed_memory
 from graphsim.engines.influence import within_two_links
 from graphsim.engines.intent.rewriter import Preparation
 from graphsim.engines.plan import Plan, Scorer, list_length, score_blocks
 from graphsim.engines.rewrites import CANDIDATES, RewriteFilter
-from graphsim.graph import Array, Graph, TopK, View, nodes_of
+from graphsim.graph.graph import Graph, View
+from graphsim.graph.keys import nodes_of
+from graphsim.graph.matrices import Array
+from graphsim.graph.top_k import TopK
 from graphsim.jobs.compute.cache import Cache
 from graphsim.jobs.compute.planning import RunPlan
-from graphsim.personal import is_personal
+from graphsim.runtime.allocator import release_freed_memory
 from graphsim.store import catalog
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database
 from graphsim.store.layout import Side
 from graphsim.store.pull import Puller
 from graphsim.store.snapshot import Snapshot, whole_graph
+from graphsim.text.personal import is_personal
 
 _DEFAULT_NEIGHBORHOOD_EDGES = 100_000
 

@@ -5,10 +5,11 @@ import threading
 import numpy as np
 import polars as pl
 
-from graphsim.decisions import PIN, Decisions
-from graphsim.graph import Array, sorted_positions
-from graphsim.personal import is_personal
+from graphsim.domain.decisions import PIN, Decisions
+from graphsim.graph.keys import sorted_positions
+from graphsim.graph.matrices import Array
 from graphsim.summaries import ListChange
+from graphsim.text.personal import is_personal
 
 EXAMPLES = 10
 """Of lists; and for each, of the members that came, and of those that went."""

@@ -4,7 +4,8 @@ from typing import IO
 
 import polars as pl
 
-from graphsim.decisions import BLOCK, PIN, Pair, described
+from graphsim.arguments.parameters import FilePath
+from graphsim.domain.decisions import BLOCK, PIN, Pair, described
 from graphsim.errors import InputError, UsageError
 from graphsim.export.writers import unguarded, write_for_spreadsheets
 from graphsim.ingest.layouts.columns import Role
@@ -13,7 +14,6 @@ from graphsim.ingest.options import ReadOptions
 from graphsim.ingest.side_files import read_columns
 from graphsim.jobs.decide.job import Decider
 from graphsim.jobs.read.export import opened
-from graphsim.parameters import FilePath
 from graphsim.summaries import Decision, DecisionSummary
 
 _ROLES = [

@@ -9,10 +9,10 @@ from contextlib import suppress
 from functools import partial
 from typing import Self
 
-from graphsim.decisions import PIN, Decisions, Pair, described
+from graphsim.domain.decisions import PIN, Decisions, Pair, described
+from graphsim.domain.kinds import Kind
 from graphsim.errors import DatabaseError, NotFoundError, UsageError, as_utf8
 from graphsim.ingest.options import LONGEST_KEY
-from graphsim.kinds import Kind
 from graphsim.measures import Intent
 from graphsim.store import catalog, keys
 from graphsim.store.batches import in_batches
@@ -23,7 +23,7 @@ from graphsim.store.decisions import DecisionStore, remove_unused_queries
 from graphsim.store.layout import Side
 from graphsim.store.lease import Lease, between_writes
 from graphsim.summaries import Decision, DecisionSummary
-from graphsim.tombstones import Tombstones
+from graphsim.text.tombstones import Tombstones
 
 log = logging.getLogger(__name__)
 

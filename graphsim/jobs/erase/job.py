@@ -8,18 +8,18 @@ import re
 import time
 from dataclasses import replace
 
+from graphsim.domain.kinds import Kind
 from graphsim.errors import UsageError
 from graphsim.jobs.decide.job import checked_key, decided_lists
 from graphsim.jobs.load.pending import finish_pending_work
-from graphsim.kinds import Kind
 from graphsim.store import catalog, keys, traces
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database, Run
 from graphsim.store.decisions import DecisionStore
 from graphsim.store.lease import Lease
 from graphsim.summaries import EraseSummary
-from graphsim.text import query_key
-from graphsim.tombstones import Tombstones
+from graphsim.text.tombstones import Tombstones
+from graphsim.text.words import query_key
 
 
 def erase(database: Database, graph: str, text: str, dry_run: bool) -> EraseSummary:

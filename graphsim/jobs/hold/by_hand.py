@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from graphsim.arguments.parameters import FilePath, flag
 from graphsim.errors import NotFoundError, UsageError
 from graphsim.jobs.hold.held_files import holds_in, is_at
 from graphsim.jobs.hold.signs import Inspection
 from graphsim.jobs.manage.status import held_files
-from graphsim.parameters import FilePath, flag
 from graphsim.store import catalog, holds
 from graphsim.store.database import Database
 from graphsim.store.holds import DISCARDED, HELD, REFUSED, HoldRecord

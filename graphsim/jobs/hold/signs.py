@@ -4,14 +4,14 @@ from functools import cached_property
 
 import polars as pl
 
+from graphsim.domain.kinds import Kind
 from graphsim.ingest.log import Log
 from graphsim.jobs.hold.evidence import Evidence, Part, Places, Stretch
-from graphsim.kinds import Kind
-from graphsim.personal import is_personal
 from graphsim.store import keys
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database
 from graphsim.store.traffic import total_traffic, traffic_of
+from graphsim.text.personal import is_personal
 
 MOST, NEARLY_ALL = 0.5, 0.9
 LEAST_SOURCES = 50

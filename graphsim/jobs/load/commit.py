@@ -4,13 +4,14 @@ import time
 import uuid
 from dataclasses import dataclass, field, replace
 
-from graphsim import durations, progress
+from graphsim.arguments import durations
 from graphsim.errors import InputError
 from graphsim.ingest import origins
 from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.log import Log
 from graphsim.ingest.options import LoadOptions
 from graphsim.jobs.load.parts import lasting_parts, separate_days, with_salt
+from graphsim.runtime import progress
 from graphsim.store import catalog, journal, keys, sharing
 from graphsim.store.catalog import READER, GraphRecord, LoadRecord
 from graphsim.store.lease import Lease

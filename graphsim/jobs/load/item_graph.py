@@ -3,9 +3,11 @@
 import numpy as np
 import polars as pl
 
-from graphsim import progress
 from graphsim.engines.basket import item_graph_rows
-from graphsim.graph import Array, View, degrees, nodes_of
+from graphsim.graph.graph import View
+from graphsim.graph.keys import nodes_of
+from graphsim.graph.matrices import Array, degrees
+from graphsim.runtime import progress
 from graphsim.store import edges, journal
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.lease import Lease

@@ -10,7 +10,6 @@ from pathlib import Path
 
 import polars as pl
 
-from graphsim import progress
 from graphsim.errors import UsageError
 from graphsim.ingest import growth, origins
 from graphsim.ingest.layouts.source import Source
@@ -30,12 +29,13 @@ from graphsim.jobs.load.selection import EverLoaded, Selection, select
 from graphsim.jobs.load.side_data import write_titles
 from graphsim.jobs.unload.finding import GivenFiles
 from graphsim.jobs.unload.job import take_back
+from graphsim.runtime import progress
 from graphsim.store import catalog
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database
 from graphsim.store.lease import Lease
 from graphsim.summaries import FileSummary, LoadSummary
-from graphsim.tombstones import Tombstones
+from graphsim.text.tombstones import Tombstones
 
 log = logging.getLogger(__name__)
 

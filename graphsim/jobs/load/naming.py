@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+from graphsim.arguments.parameters import check_name, flag
+from graphsim.domain.kinds import Kind
 from graphsim.errors import UsageError
-from graphsim.kinds import Kind
-from graphsim.parameters import check_name, flag
 from graphsim.store import sharing
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database

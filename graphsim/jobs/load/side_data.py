@@ -6,18 +6,18 @@ from dataclasses import replace
 
 import polars as pl
 
+from graphsim.domain.kinds import Kind
 from graphsim.errors import InputError, UsageError
 from graphsim.ingest.erased import without_erased_keys
 from graphsim.ingest.rows import query_keys
 from graphsim.ingest.side_files import one_row_per_key
 from graphsim.jobs.load.pending import finish_pending_work
-from graphsim.kinds import Kind
 from graphsim.store import catalog, edges, journal, keys
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database
 from graphsim.store.layout import Side
 from graphsim.store.lease import Lease
-from graphsim.tombstones import Tombstones
+from graphsim.text.tombstones import Tombstones
 
 log = logging.getLogger(__name__)
 

@@ -6,16 +6,17 @@ from pathlib import Path
 
 import polars as pl
 
+from graphsim.domain.kinds import Kind
 from graphsim.engines.paths import low_conductance_set
 from graphsim.errors import UsageError
-from graphsim.graph import View, nodes_of
+from graphsim.graph.graph import View
+from graphsim.graph.keys import nodes_of
 from graphsim.ingest.log import Log
 from graphsim.ingest.rows import BadRows, plain_keys, query_keys
 from graphsim.ingest.spill import Spill
 from graphsim.jobs.load.commit import Provenance, commit
 from graphsim.jobs.load.naming import Naming
 from graphsim.jobs.load.pending import finish_pending_work
-from graphsim.kinds import Kind
 from graphsim.store import attached, catalog, edges, keys, people
 from graphsim.store.database import Database
 from graphsim.store.lease import Lease

@@ -2,7 +2,7 @@
 
 import time
 
-from graphsim import durations
+from graphsim.arguments import durations
 from graphsim.errors import NotFoundError
 from graphsim.store import catalog, changes
 from graphsim.store.database import Database

@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from graphsim.domain.kinds import Kind
 from graphsim.errors import InputError, UsageError, did_you_mean
-from graphsim.kinds import Kind
 from graphsim.store import catalog
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database
@@ -15,7 +15,7 @@ from graphsim.store.layout import Layout
 from graphsim.store.result_choice import finished_result
 from graphsim.store.statements import FOLDER, Statement, escaped
 from graphsim.summaries import CypherResult
-from graphsim.text import plain_key, query_key
+from graphsim.text.words import plain_key, query_key
 
 _QUERIES = FOLDER / "queries"
 _DEFAULT_PARAMETERS = {"limit": 10, "results": 3}

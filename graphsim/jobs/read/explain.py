@@ -9,7 +9,8 @@ import numpy as np
 import polars as pl
 
 from graphsim import measures
-from graphsim.decisions import described
+from graphsim.domain.decisions import described
+from graphsim.domain.kinds import Kind
 from graphsim.engines import meeting
 from graphsim.engines.intent.reasons import bar, lack_of_support, reasons
 from graphsim.engines.intent.rewriter import Preparation
@@ -17,13 +18,14 @@ from graphsim.engines.intent.spelling import Flaw
 from graphsim.engines.plan import Plan, all_lists
 from graphsim.engines.steps import uniform_steps
 from graphsim.errors import NotFoundError, UsageError
-from graphsim.graph import Matrix, View, degrees, nodes_of
+from graphsim.graph.graph import View
+from graphsim.graph.keys import nodes_of
+from graphsim.graph.matrices import Matrix, degrees
 from graphsim.jobs.compute.options import ComputeOptions, from_json
 from graphsim.jobs.decide.job import obeys
 from graphsim.jobs.read.stored import warn_if_stale
 from graphsim.jobs.read.surroundings import surroundings
 from graphsim.jobs.read.withholding import with_personal_note
-from graphsim.kinds import Kind
 from graphsim.measures import EvidenceSimRank, Intent, Measure, Pearson, TextDiffusion
 from graphsim.store import catalog, keys
 from graphsim.store.catalog import GraphRecord, ResultRecord

@@ -13,7 +13,7 @@ from typing import IO
 
 import polars as pl
 
-from graphsim import progress
+from graphsim.arguments.parameters import FilePath
 from graphsim.errors import GraphsimError, UsageError
 from graphsim.export.guard import check_replacement
 from graphsim.export.options import RULES_PER_SET, ExportOptions
@@ -24,7 +24,7 @@ from graphsim.jobs.decide.job import obeys
 from graphsim.jobs.read.stored import check_all_lists, warn_if_stale
 from graphsim.jobs.read.withholding import Withholding
 from graphsim.measures import Intent
-from graphsim.parameters import FilePath
+from graphsim.runtime import progress
 from graphsim.store import catalog
 from graphsim.store.catalog import ResultRecord
 from graphsim.store.database import Database

@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 
 from graphsim import engines
-from graphsim.graph import View, nodes_of
+from graphsim.domain.kinds import Kind
+from graphsim.graph.graph import View
+from graphsim.graph.keys import nodes_of
 from graphsim.jobs.read.stored import basket_of, declined_by, item_side, titled
-from graphsim.kinds import Kind
 from graphsim.store import catalog
 from graphsim.store.database import Database
 from graphsim.store.pull import Puller

@@ -6,12 +6,13 @@ import logging
 import numpy as np
 import polars as pl
 
-from graphsim.decisions import Entry
+from graphsim.domain.decisions import Entry
 from graphsim.engines.intent.model import Model
 from graphsim.engines.intent.rewriter import Preparation
 from graphsim.engines.plan import score_block
 from graphsim.engines.rewrites import CANDIDATES, RewriteFilter
-from graphsim.graph import View, nodes_of
+from graphsim.graph.graph import View
+from graphsim.graph.keys import nodes_of
 from graphsim.jobs.compute.options import ComputeOptions
 from graphsim.jobs.load.side_data import bid_terms
 from graphsim.jobs.read.stored import titled
@@ -25,7 +26,7 @@ from graphsim.store.layout import Side
 from graphsim.store.pull import Puller
 from graphsim.store.search import WordIndex
 from graphsim.summaries import Similar
-from graphsim.text import words
+from graphsim.text.words import words
 
 log = logging.getLogger(__name__)
 

@@ -3,8 +3,8 @@
 import logging
 from collections.abc import Iterable
 
+from graphsim.domain.kinds import Kind
 from graphsim.errors import NotFoundError, UsageError
-from graphsim.kinds import Kind
 from graphsim.store import attached, catalog, keys, overlap
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database, Row

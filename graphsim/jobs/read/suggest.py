@@ -4,13 +4,12 @@ import numpy as np
 import polars as pl
 
 from graphsim import engines
+from graphsim.domain.kinds import Kind
 from graphsim.errors import UsageError
-from graphsim.graph import Graph, View
+from graphsim.graph.graph import Graph, View
 from graphsim.jobs.read.stored import titled
-from graphsim.kinds import Kind
 from graphsim.measures import Measure
 from graphsim.measures.cohits import TextAndClicks
-from graphsim.personal import is_personal
 from graphsim.store import catalog, keys
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database
@@ -18,7 +17,8 @@ from graphsim.store.layout import Side
 from graphsim.store.pull import Puller
 from graphsim.store.search import WordIndex
 from graphsim.summaries import Similar
-from graphsim.text import Language
+from graphsim.text.personal import is_personal
+from graphsim.text.words import Language
 
 _MATCHES = 200  # per word, and for all words together
 _MOST_WORDS = 32

@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
-from graphsim.graph import Graph
+from graphsim.domain.kinds import SHARE_RULE
+from graphsim.graph.graph import Graph
 from graphsim.jobs.read.rewrite import edges_near_text
-from graphsim.kinds import SHARE_RULE
 from graphsim.measures import AdamicAdar, Intent, Measure, SimRank
 from graphsim.measures.counting import Counting
 from graphsim.store import keys

@@ -7,13 +7,13 @@ from functools import cached_property
 
 import polars as pl
 
-from graphsim.decisions import Decisions
+from graphsim.domain.decisions import Decisions
 from graphsim.jobs.decide.job import obeys
-from graphsim.personal import is_personal
 from graphsim.store.catalog import ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.decisions import DecisionStore
 from graphsim.summaries import CypherResult, Explanation
+from graphsim.text.personal import is_personal
 
 log = logging.getLogger(__name__)
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
 
+from graphsim.domain.kinds import Kind
 from graphsim.errors import InputError, NotFoundError, UsageError
 from graphsim.ingest import growth, origins
 from graphsim.ingest.opening import Given, find_files, named_files
@@ -17,7 +18,6 @@ from graphsim.ingest.options import stored_options
 from graphsim.ingest.origins import Origin, log_name
 from graphsim.ingest.sources import open_files, open_sources
 from graphsim.jobs.load.overlap import Part, is_no_coincidence, loaded_files, parts_of
-from graphsim.kinds import Kind
 from graphsim.store.catalog import GraphRecord, LoadRecord
 
 log = logging.getLogger(__name__)

@@ -11,14 +11,14 @@ from pathlib import Path
 
 import polars as pl
 
-from graphsim import progress
+from graphsim.domain.kinds import Kind
 from graphsim.errors import InputError, UsageError
 from graphsim.ingest.opening.frames import Input
 from graphsim.jobs.load.pending import finish_pending_work
 from graphsim.jobs.unload import remainders
 from graphsim.jobs.unload.finding import Choice, GivenFiles, choose
 from graphsim.jobs.unload.rows import START_ANEW, rows_of
-from graphsim.kinds import Kind
+from graphsim.runtime import progress
 from graphsim.store import catalog, edges, journal
 from graphsim.store.catalog import GraphRecord, LoadRecord
 from graphsim.store.database import Database

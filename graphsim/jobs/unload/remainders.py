@@ -9,7 +9,7 @@ from collections.abc import Iterable
 
 import polars as pl
 
-from graphsim.kinds import Kind
+from graphsim.domain.kinds import Kind
 from graphsim.store.catalog import LoadRecord
 
 _PAIR = ["source", "target"]

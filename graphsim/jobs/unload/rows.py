@@ -9,6 +9,7 @@ from pathlib import Path
 
 import polars as pl
 
+from graphsim.domain.kinds import Kind
 from graphsim.errors import InputError
 from graphsim.ingest import growth, origins
 from graphsim.ingest.erased import without_erased_keys
@@ -19,11 +20,10 @@ from graphsim.ingest.options import LoadOptions, stored_options
 from graphsim.ingest.sources import open_files, open_sources
 from graphsim.ingest.spill import Spill
 from graphsim.jobs.unload.finding import GivenFiles
-from graphsim.kinds import Kind
 from graphsim.store import journal
 from graphsim.store.catalog import GraphRecord, LoadRecord
 from graphsim.store.database import Database
-from graphsim.tombstones import Tombstones
+from graphsim.text.tombstones import Tombstones
 
 START_ANEW = "Nothing was changed. Load the right files again with --replace."
 

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from graphsim.domain.kinds import Kind
 from graphsim.errors import NotFoundError, as_utf8
 from graphsim.ingest.opening.files import NO_PRECEDENT, Precedent, Stamp
 from graphsim.ingest.options import LoadOptions, stored_options
 from graphsim.ingest.origins import log_name
 from graphsim.jobs.load.overlap import LoadedFile, loaded_files
-from graphsim.kinds import Kind
 from graphsim.store import catalog
 from graphsim.store.catalog import GraphRecord, LoadRecord
 from graphsim.store.database import Database

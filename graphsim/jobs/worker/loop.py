@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from graphsim.allocator import release_freed_memory
+from graphsim.domain.kinds import Kind
 from graphsim.errors import DatabaseError, LeaseLostError, UnavailableError, describe
 from graphsim.jobs.compute.cache import Cache
 from graphsim.jobs.compute.job import current, refresh
@@ -17,7 +17,7 @@ from graphsim.jobs.worker.events import log_event, log_job
 from graphsim.jobs.worker.metrics import GraphState, Metrics
 from graphsim.jobs.worker.options import RoundOptions
 from graphsim.jobs.worker.watching import Watcher
-from graphsim.kinds import Kind
+from graphsim.runtime.allocator import release_freed_memory
 from graphsim.store import attached, catalog, changes, holds
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database

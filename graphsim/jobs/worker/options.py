@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from graphsim import durations
+from graphsim.arguments import durations
+from graphsim.arguments.parameters import Parameters, declared, parameter
 from graphsim.errors import UsageError
-from graphsim.parameters import Parameters, declared, parameter
 
 
 @declared

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
-from graphsim import machine
+from graphsim.runtime import machine
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")

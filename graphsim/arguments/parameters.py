@@ -13,7 +13,7 @@ from dataclasses import Field, asdict, dataclass, field, fields
 from typing import Any, ClassVar, Literal, Self, TypeVar
 
 from graphsim.errors import UsageError, did_you_mean
-from graphsim.python_terms import in_python_terms
+from graphsim.errors.python_terms import in_python_terms
 
 Value = TypeVar("Value")
 

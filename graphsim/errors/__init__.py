@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-from graphsim.python_terms import in_python_terms
+from graphsim.errors.python_terms import in_python_terms
 
 
 class GraphsimError(Exception):

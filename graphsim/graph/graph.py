@@ -1,4 +1,4 @@
-"""The in-memory graph and top-k lists: keys plus SciPy sparse arrays.
+"""A graph in memory consists of its keys and SciPy sparse arrays.
 
 Nodes are numbered in key order. That is what sends ties to the smaller key and makes every
 result independent of the order in which edges arrived.
@@ -7,18 +7,23 @@ result independent of the order in which edges arrived.
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self, TypeAlias
+from typing import Any, Self
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 from scipy import sparse
 
+from graphsim.domain.kinds import SHARE_RULE, Direction, Kind
 from graphsim.errors import UsageError
-from graphsim.kinds import SHARE_RULE, Direction, Kind
-
-Array = NDArray[Any]
-Matrix: TypeAlias = sparse.csr_array
+from graphsim.graph.keys import compacted, positions, sorted_positions
+from graphsim.graph.matrices import (
+    Array,
+    Matrix,
+    row_shares,
+    transposed,
+    with_values,
+    without_zeros,
+)
 
 BYTES_PER_EDGE = 150
 """What a graph takes at its peak, while it is pulled."""
@@ -120,7 +125,7 @@ class Graph:
             source_keys,
             target_keys,
             weights,
-            texts=(_blank(source_keys), _blank(target_keys)),
+            texts=(_empty_texts(source_keys), _empty_texts(target_keys)),
         )
 
     @cached_property
@@ -203,7 +208,7 @@ class View:
     def texts(self) -> pl.Series:
         if self.graph.texts:
             return self.graph.texts[self.compares_targets]
-        return self.keys if self.name == "queries" else _blank(self.keys)
+        return self.keys if self.name == "queries" else _empty_texts(self.keys)
 
     @property
     def keys(self) -> pl.Series:
@@ -270,53 +275,6 @@ class View:
         return transposed(matrix) if self.direction == "in" else matrix
 
 
-@dataclass(frozen=True, eq=False)
-class TopK:
-    """A list per source, best first. A score of 0 marks an empty slot."""
-
-    sources: Array
-    targets: Array
-    scores: Array
-
-    @classmethod
-    def empty(cls, sources: Array, k: int) -> Self:
-        shape = len(sources), k
-        return cls(sources, np.zeros(shape, np.int32), np.zeros(shape))
-
-    @classmethod
-    def joined(cls, parts: "list[TopK]") -> Self:
-        return cls(
-            np.concatenate([part.sources for part in parts]),
-            np.concatenate([part.targets for part in parts]),
-            np.concatenate([part.scores for part in parts]),
-        )
-
-    def __getitem__(self, rows: slice | Array) -> Self:
-        return type(self)(self.sources[rows], self.targets[rows], self.scores[rows])
-
-    def keeping(self, wanted: Array, k: int | None = None) -> Self:
-        """Only the wanted slots, moved up to close the gaps, at most k of them."""
-        order = np.argsort(~wanted, axis=1, kind="stable")[:, :k]
-        scores = np.take_along_axis(np.where(wanted, self.scores, 0), order, axis=1)
-        return replace(self, targets=np.take_along_axis(self.targets, order, axis=1), scores=scores)
-
-    def edges(self, keys: pl.Series) -> pl.DataFrame:
-        rows, slots = np.nonzero(self.scores)
-        return pl.DataFrame(
-            {
-                "source": keys.gather(self.sources[rows]),
-                "target": keys.gather(self.targets[rows, slots]),
-                "score": self.scores[rows, slots],
-                "rank": slots + 1,
-            }
-        )
-
-    def matrix(self, size: int) -> Matrix:
-        rows, slots = np.nonzero(self.scores)
-        coordinates = self.sources[rows], self.targets[rows, slots]
-        return Matrix((self.scores[rows, slots], coordinates), shape=(size, size))
-
-
 def _node_keys(kind: Kind, sources: pl.Series, targets: pl.Series) -> tuple[pl.Series, pl.Series]:
     if kind.two_sided:
         return compacted(sources.unique().sort()), compacted(targets.unique().sort())
@@ -335,11 +293,6 @@ def _numbers(keys: pl.Series, present: pl.Series) -> pl.Series:
     return keys.search_sorted(present).cast(pl.Int32)
 
 
-def compacted(texts: pl.Series) -> pl.Series:
-    """A copy. Texts that Polars picks from a column keep all of that column's bytes alive."""
-    return (texts + "").rechunk()
-
-
 def _union(keys: pl.Series, more: pl.Series) -> pl.Series:
     return pl.concat([keys, more]).unique().sort()
 
@@ -348,65 +301,5 @@ def _texts_of(wanted: pl.Series, keys: pl.Series, texts: pl.Series) -> pl.Series
     return texts.gather(positions(keys, wanted)).fill_null("")
 
 
-def _blank(keys: pl.Series) -> pl.Series:
+def _empty_texts(keys: pl.Series) -> pl.Series:
     return pl.repeat("", len(keys), dtype=pl.String, eager=True)
-
-
-def positions(keys: pl.Series, wanted: pl.Series) -> pl.Series:
-    """Each wanted key's node number, or null where it is not among `keys`."""
-    numbered = keys.to_frame("key").with_row_index("node")
-    found = wanted.to_frame("key").join(numbered, on="key", how="left", maintain_order="left")
-    return found["node"].cast(pl.Int32)
-
-
-def sorted_positions(keys: pl.Series, wanted: pl.Series) -> pl.Series:
-    """Like `positions` for sorted keys, and quicker where few of many are wanted."""
-    if not len(keys):
-        return positions(keys, wanted)
-    nearest = keys.search_sorted(wanted).clip(upper_bound=len(keys) - 1).cast(pl.Int32)
-    return pl.select(pl.when(keys.gather(nearest) == wanted).then(nearest)).to_series()
-
-
-def nodes_of(keys: pl.Series, wanted: Any) -> Array:
-    """The node numbers of those wanted keys that exist."""
-    return positions(keys, pl.Series(wanted, dtype=pl.String)).drop_nulls().to_numpy(writable=True)
-
-
-def with_values(matrix: Matrix, values: Array) -> Matrix:
-    return Matrix((values, matrix.indices, matrix.indptr), shape=matrix.shape)
-
-
-def without_zeros(matrix: Matrix) -> Matrix:
-    """A copy, with sorted columns."""
-    result = matrix.copy()
-    result.eliminate_zeros()
-    result.sort_indices()
-    return result
-
-
-def transposed(matrix: Matrix) -> Matrix:
-    return matrix.T.tocsr()
-
-
-def degrees(matrix: Matrix) -> Array:
-    return np.asarray(np.diff(matrix.indptr))
-
-
-def per_entry(matrix: Matrix, row_values: Array) -> Array:
-    """A value per row, repeated for each of the row's entries."""
-    return np.repeat(row_values, degrees(matrix))
-
-
-def row_shares(matrix: Matrix) -> Matrix:
-    return with_values(matrix, matrix.data / per_entry(matrix, matrix.sum(axis=1)))
-
-
-def inverse(values: Array) -> Array:
-    """1 / x, and 0 where x is 0."""
-    result: Array = np.divide(1.0, values, out=np.zeros(len(values)), where=values != 0)
-    return result
-
-
-def scaled(matrix: Matrix, rows: Array | None = None, columns: Array | None = None) -> Matrix:
-    values = matrix.data if rows is None else matrix.data * per_entry(matrix, rows)
-    return with_values(matrix, values if columns is None else values * columns[matrix.indices])

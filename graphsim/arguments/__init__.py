@@ -1,0 +1,1 @@
+"""This package declares, parses and checks the arguments that users pass."""

@@ -1,0 +1,1 @@
+"""This package holds graphs and their computed lists in memory."""

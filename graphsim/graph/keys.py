@@ -1,0 +1,32 @@
+"""These helpers look up node numbers in columns of keys."""
+
+from typing import Any
+
+import polars as pl
+
+from graphsim.graph.matrices import Array
+
+
+def positions(keys: pl.Series, wanted: pl.Series) -> pl.Series:
+    """Each wanted key's node number, or null where it is not among `keys`."""
+    numbered = keys.to_frame("key").with_row_index("node")
+    found = wanted.to_frame("key").join(numbered, on="key", how="left", maintain_order="left")
+    return found["node"].cast(pl.Int32)
+
+
+def sorted_positions(keys: pl.Series, wanted: pl.Series) -> pl.Series:
+    """Like `positions` for sorted keys, and quicker where few of many are wanted."""
+    if not len(keys):
+        return positions(keys, wanted)
+    nearest = keys.search_sorted(wanted).clip(upper_bound=len(keys) - 1).cast(pl.Int32)
+    return pl.select(pl.when(keys.gather(nearest) == wanted).then(nearest)).to_series()
+
+
+def nodes_of(keys: pl.Series, wanted: Any) -> Array:
+    """The node numbers of those wanted keys that exist."""
+    return positions(keys, pl.Series(wanted, dtype=pl.String)).drop_nulls().to_numpy(writable=True)
+
+
+def compacted(texts: pl.Series) -> pl.Series:
+    """A copy. Texts that Polars picks from a column keep all of that column's bytes alive."""
+    return (texts + "").rechunk()

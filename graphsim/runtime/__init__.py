@@ -1,0 +1,1 @@
+"""This package deals with the process itself: its cores, memory, signals and progress reports."""
