@@ -302,7 +302,7 @@ class DecisionSummary:
     removed: int
     """Decisions that are new or changed, and decisions that are gone."""
     lists_changed: dict[str, int]
-    """For each result that obeys decisions."""
+    """For each result that takes blocks and pins."""
 
 
 @dataclass(frozen=True)

@@ -2,4 +2,4 @@
 MATCH (load:GraphsimLoad {graph: $graph})
 WHERE load.id IN $ids
 REMOVE load:GraphsimLoad
-SET load:GraphsimPastLoad, load.fate = $fate
+SET load:GraphsimPastLoad, load.fate = $removal_reason

@@ -1,7 +1,7 @@
 // No row: the lease is lost. `repeated`: this step committed before, unknown to its sender.
-MATCH (lane:GraphsimLease {graph: $graph, lane: $lane})
+MATCH (writer:GraphsimLease {graph: $graph, lane: $thread})
 MATCH (lease:GraphsimLease {graph: $graph, lane: -1})
-WHERE lane.token = $token AND lease.expires > timestamp()
-WITH lane, lane.step >= $step AS repeated
-SET lane.step = $step
+WHERE writer.token = $token AND lease.expires > timestamp()
+WITH writer, writer.step >= $step AS repeated
+SET writer.step = $step
 RETURN repeated

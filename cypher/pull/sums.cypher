@@ -5,4 +5,4 @@ RETURN collect(i) AS pair,
        collect(toFloat(coalesce(r.impressions, -1))) AS impressions,
        collect(toFloat(coalesce(r.rate_clicks, -1))) AS rate_clicks,
        collect(toFloat(coalesce(r.rate_views, -1))) AS rate_views,
-       collect(toFloat(coalesce(r.graphsim_blanks, -1))) AS blanks
+       collect(toFloat(coalesce(r.graphsim_blanks, -1))) AS weightless_loads

@@ -38,11 +38,11 @@ class Decisions:
         """Those in force, oldest first."""
         return [key for key in self._pins.get(query, ()) if (None, key) not in self.by_pair]
 
-    def applied_to(self, query: str, mined: list[Entry], length: int) -> list[Entry]:
+    def applied_to(self, query: str, computed: list[Entry], length: int) -> list[Entry]:
         """Pins come first, with a score that no other beats. Nothing unread fills a block's gap."""
-        best = max([1.0, *(entry.score for entry in mined)])
+        best = max([1.0, *(entry.score for entry in computed)])
         pinned = [Entry(key, best, pinned=True) for key in self.pins(query)]
-        undecided = [entry for entry in mined if not self.on(query, entry.key)]
+        undecided = [entry for entry in computed if not self.on(query, entry.key)]
         return pinned + undecided[: max(length - len(pinned), 0)]
 
 

@@ -94,7 +94,7 @@ def commute_plan(view: View, radius: int, normalized: bool) -> Plan:
     size = sum(view.links.shape) if view.two_sided else view.size
     memory = plan.memory + prices.CELL_BYTES * size**2
     return replace(
-        plan, memory=memory, seconds=plan.seconds + inversion_seconds(size), cure=Plan.cure
+        plan, memory=memory, seconds=plan.seconds + inversion_seconds(size), advice=Plan.advice
     )
 
 

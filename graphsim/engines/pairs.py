@@ -144,7 +144,7 @@ def pair_plans(
     rounds: int,
     converge: bool,
     keep: int,
-    cure: str = Plan.cure,
+    advice: str = Plan.advice,
     last: Step | None = None,
 ) -> list[Plan]:
     """`other` is `own` on a one-sided graph. `last` takes the place of `own` in the last round."""
@@ -177,11 +177,11 @@ def pair_plans(
     if isinstance(own, MatchingStep):
         longest = max(degrees(step.links).max(initial=0) for step in (own, other))
         pruned_memory += prices.MATCHING_CELL_BYTES * float(longest) ** 2
-    fast = Plan("fast", pruned_memory, pruned_seconds, approximately, cure)
+    fast = Plan("fast", pruned_memory, pruned_seconds, approximately, advice)
     if last:
         return [fast]
     dense_memory = prices.ROUND_CELL_BYTES * max(sizes) ** 2
-    return [Plan("exact", dense_memory, dense_seconds, exactly, cure), fast]
+    return [Plan("exact", dense_memory, dense_seconds, exactly, advice), fast]
 
 
 def _counted(steps: list[Step]) -> Iterator[Step]:

@@ -33,7 +33,7 @@ class Plan:
     seconds: float
     """Rough time on one core. It only ranks engines and stops hopeless jobs."""
     prepare: Callable[[], Scorer]
-    cure: str = "Cut out a smaller graph with 'graphsim partition'"
+    advice: str = "Cut out a smaller graph with 'graphsim partition'"
 
 
 def kernel_scorer(kernel: Callable[..., None], *arguments: object) -> Scorer:
@@ -53,18 +53,20 @@ def choose(plans: list[Plan], engine: Engine, what: str, edges: int, share: floa
     fitting = [plan for plan in allowed if graph + plan.memory <= budget]
     if not fitting:
         plan = min(allowed, key=lambda plan: plan.memory)
-        cure = "Use --engine fast" if len(allowed) < len(plans) and engine == "exact" else plan.cure
+        advice = (
+            "Use --engine fast" if len(allowed) < len(plans) and engine == "exact" else plan.advice
+        )
         raise TooLargeError(
             f"{what} needs about {machine.format_size(graph + plan.memory)} with the graph and "
             f"the {plan.engine} engine, and {machine.format_size(budget)} is allowed. "
-            f"{cure}, or raise GRAPHSIM_MAX_MEMORY."
+            f"{advice}, or raise GRAPHSIM_MAX_MEMORY."
         )
     quick = [plan for plan in fitting if plan.seconds <= QUICK_SECONDS]
     plan = quick[0] if quick else min(fitting, key=lambda plan: plan.seconds)
     hours = plan.seconds * share / machine.threads() / 3600
     if engine == "auto" and hours > 1:
         raise TooLargeError(
-            f"{what} would take roughly {hours:,.0f} h on this machine. {plan.cure}, "
+            f"{what} would take roughly {hours:,.0f} h on this machine. {plan.advice}, "
             f"or pass --engine {plan.engine} to run it anyway."
         )
     return plan

@@ -1,4 +1,4 @@
-"""The errors graphsim raises on purpose. Each message names a cause and a cure."""
+"""The errors graphsim raises on purpose. Each message names a cause and what to do about it."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches

@@ -111,20 +111,20 @@ class DateReader:
 
     def _settle(self, readings: pl.DataFrame) -> None:
         self._learn(readings)
-        cure = "--date-order day-first or --date-order month-first"
+        flags = "--date-order day-first or --date-order month-first"
         if len(self._proofs) == 2:
             by_day, by_month = self._proofs["day-first"], self._proofs["month-first"]
             raise InputError(
                 f"{self._file_name} writes dates in two orders: {by_day[0]!r} is "
                 f"{_spelled(by_day[1])}, with the day first, but {by_month[0]!r} is "
-                f"{_spelled(by_month[1])}, with the month first. Correct the file, or pass {cure}, "
+                f"{_spelled(by_month[1])}, with the month first. Correct the file, or pass {flags}, "
                 "which makes bad rows of the dates that do not fit."
             )
         if not self._proofs and len(ambiguous := _ambiguous(readings)):
             text, day_first, month_first = ambiguous.row(0)
             raise InputError(
                 f"{self._file_name}: {text!r} could be {_spelled(day_first)} or "
-                f"{_spelled(month_first)}, and no row shows which. Pass {cure}."
+                f"{_spelled(month_first)}, and no row shows which. Pass {flags}."
             )
 
     def _chosen_reading(self) -> pl.Expr:

@@ -91,9 +91,9 @@ class Measure(Parameters):
             )
         directions = self.directions if kind in DIRECTED else ("both",)
         if direction is not None and direction not in directions:
-            cure = "Use --side." if kind.two_sided else f"Choose from: {', '.join(directions)}."
+            advice = "Use --side." if kind.two_sided else f"Choose from: {', '.join(directions)}."
             raise UsageError(
-                f"--direction {direction} does not apply to {self.name} on {kind}. {cure}"
+                f"--direction {direction} does not apply to {self.name} on {kind}. {advice}"
             )
         return side or kind.default_side, direction or directions[0]
 
@@ -106,7 +106,7 @@ class Measure(Parameters):
         return View(graph, side != graph.kind.sides[0], direction)
 
     def plan(self, view: View, engine: Engine = "auto", share: float = 1.0) -> Plan:
-        """The plan to run for a share of the nodes, or a TooLargeError with a cure."""
+        """The plan to run for a share of the nodes, or a TooLargeError with advice."""
         check("engine", engine, Engine)
         if not (view.weights.nnz or (self.uses_titles and view.size)):
             return engines.plan.NOTHING

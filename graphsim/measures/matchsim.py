@@ -40,7 +40,7 @@ class MatchSim(PairIteration):
 
         own = step(view)
         other = step(view.opposite) if view.two_sided else own
-        cure = "Add --max-neighbors 20 --matching approximate"
+        advice = "Add --max-neighbors 20 --matching approximate"
         return engines.pairs.pair_plans(
-            own, other, rounds=self.iterations, converge=True, keep=self.keep, cure=cure
+            own, other, rounds=self.iterations, converge=True, keep=self.keep, advice=advice
         )

@@ -32,11 +32,13 @@ class ReviewPage:
             if error.name not in ("flask", "werkzeug"):
                 raise
             raise missing_extra("review", "The review page") from error
-        from graphsim.review.desk import Desk
+        from graphsim.review.backend import ReviewBackend
 
         with _listening(port) as listener:  # first, since the rest is slow
             token = secrets.token_urlsafe(24)
-            self._server = web.server_for(Desk(connect(), graph, measure, side), listener, token)
+            self._server = web.server_for(
+                ReviewBackend(connect(), graph, measure, side), listener, token
+            )
             self.link = f"http://{HOST}:{listener.getsockname()[1]}/{token}/"
         self._thread = threading.Thread(target=self._server.serve_forever, daemon=True)
         self._thread.start()

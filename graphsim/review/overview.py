@@ -6,7 +6,7 @@ from typing import Self
 import polars as pl
 
 from graphsim.domain.decisions import Decisions
-from graphsim.jobs.decide.job import obeys
+from graphsim.jobs.decide.job import takes_decisions
 from graphsim.jobs.read.stored import check_all_lists
 from graphsim.review.reasons import Reasoner
 from graphsim.runtime import progress
@@ -35,7 +35,7 @@ class Overview:
         check_all_lists(database, record, result)
         side = record.layout.side(result.side)
         nodes, queue = by_traffic(database, side), []
-        if obeys(result):
+        if takes_decisions(result):
             decisions = DecisionStore(record.graph).current(database.read)
             queue = _riskiest(Lists(database, side, result.name), nodes, decisions)
         text = pl.concat_str("key", "title", separator=" ").str.to_lowercase()

@@ -11,7 +11,7 @@ from werkzeug.serving import BaseWSGIServer, WSGIRequestHandler, make_server
 
 from graphsim.domain.decisions import BLOCK, PIN
 from graphsim.errors import DatabaseError, GraphsimError, describe
-from graphsim.review.desk import Desk
+from graphsim.review.backend import ReviewBackend
 
 _LOOPBACK = ("127.0.0.1", "localhost")
 _HEADERS = {
@@ -30,11 +30,11 @@ class _QuietHandler(WSGIRequestHandler):
         """A line for each request would hold the token."""
 
 
-def server_for(desk: Desk, listener: socket.socket, token: str) -> BaseWSGIServer:
+def server_for(backend: ReviewBackend, listener: socket.socket, token: str) -> BaseWSGIServer:
     app = Flask(__name__, static_url_path=f"/{token}/static")
     app.config["MAX_CONTENT_LENGTH"] = 2**20
     _guard(app, token)
-    _route(app, desk, f"/{token}")
+    _route(app, backend, f"/{token}")
     host, port = listener.getsockname()
     return make_server(
         host, port, app, threaded=True, request_handler=_QuietHandler, fd=listener.fileno()
@@ -69,34 +69,34 @@ def _guard(app: Flask, token: str) -> None:
         return Response(describe(error), 400 if is_users else 503, mimetype="text/plain")
 
 
-def _route(app: Flask, desk: Desk, base: str) -> None:
+def _route(app: Flask, backend: ReviewBackend, base: str) -> None:
     @app.get(f"{base}/")
     def page() -> Response:
         return app.send_static_file("page.html")
 
     @app.get(f"{base}/about")
     def about() -> Response:
-        return jsonify(desk.about())
+        return jsonify(backend.about())
 
     @app.get(f"{base}/change")
     def change() -> Response:
-        return jsonify(desk.last_change())
+        return jsonify(backend.last_change())
 
     @app.get(f"{base}/rows/<any(queue, search, decided):view>")
     def rows(view: str) -> Response:
         start = max(request.args.get("start", 0, type=int), 0)
         if view == "search":
-            return jsonify(desk.search(request.args.get("text", ""), start))
-        return jsonify(desk.queue(start) if view == "queue" else desk.decided(start))
+            return jsonify(backend.search(request.args.get("text", ""), start))
+        return jsonify(backend.queue(start) if view == "queue" else backend.decided(start))
 
     @app.post(f"{base}/pair")
     def pair() -> Response:
-        return jsonify(desk.pair(_text("source"), _text("target")))
+        return jsonify(backend.pair(_text("source"), _text("target")))
 
     @app.post(f"{base}/<any({BLOCK}, {PIN}, undo):action>")
     def decide(action: str) -> Response:
         source = _text("source") if action == PIN or _body().get("source") is not None else None
-        source, target = desk.decide(action, source, _text("target"))
+        source, target = backend.decide(action, source, _text("target"))
         return jsonify(source=source, target=target)
 
 

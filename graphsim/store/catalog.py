@@ -19,6 +19,7 @@ READER = 3
 INTENT_RULES = 2
 """Raised whenever `intent` comes to bar more pairs, so that the lists from before are refreshed."""
 POSITION_RULE, IMPRESSIONS_RULE = "expected click rate", "clicks / impressions"
+_STORED_AS = {"removal_reason": "fate"}
 
 CONSTRAINTS = [
     schema.Unique("graphsim_format", "GraphsimFormat", ("id",)),
@@ -121,7 +122,7 @@ class LoadRecord:
     repeats: str = "sum"
     """What becomes of a user's stored weight: "sum", "last" or "max"."""
     reader: int = 1
-    fate: str | None = None
+    removal_reason: str | None = None
     """Of a past load, or of the one that this removes: expired, unloaded, replaced, superseded."""
     expires_at: float | None = None
     """Until then its batches stay in the journal. With `days`, it is when the first one goes."""
@@ -138,7 +139,7 @@ class LoadRecord:
     copies: list[int] | None = None
     """To read it again: its options and files as JSON, and each digest's earlier loads.
 
-    Loads that earlier releases stored have none of the properties from `fate` on.
+    Loads that earlier releases stored have none of the properties from `removal_reason` on.
     """
 
     @property
@@ -161,7 +162,7 @@ class LoadRecord:
         return self.mode == "merge" and self.repeats != "last"
 
     def save(self) -> Statement:
-        return statement("catalog/save_load", record=asdict(self))
+        return statement("catalog/save_load", record=properties(self))
 
 
 def part_owner(load_id: str, day: str = "") -> str:
@@ -187,11 +188,11 @@ class ResultRecord:
     """None where the measure reads no titles."""
     model: str | None = None
     """What the measure fitted, as JSON."""
-    intent_rules: int = 1
+    rules_version: int = 1
     """The `INTENT_RULES` of the release that computed all its lists."""
     graph_edges: int = 0
     edges: int = 0
-    """As they were mined, before blocks and pins."""
+    """As they were computed, before blocks and pins."""
     writing: bool = False
     tolerance: float = 0.0
     """How far its lists may be from those of a full run."""
@@ -221,7 +222,7 @@ class ResultRecord:
             "bid terms": json.loads(self.options)["rewrites"] and self.bid_terms != graph.bid_terms,
             "texts": self.text_revision not in (None, graph.text_revision),
             "rule for rates": self.rate_rule not in ("", graph.rate_rule),
-            "rules for rewrites": self.measure == "intent" and self.intent_rules < INTENT_RULES,
+            "rules for rewrites": self.measure == "intent" and self.rules_version < INTENT_RULES,
         }
         return [name for name, has_changed in news.items() if has_changed]
 
@@ -233,8 +234,12 @@ Record = TypeVar("Record", GraphRecord, LoadRecord, ResultRecord)
 
 
 def record_of(kind: type[Record], stored: dict[str, Any]) -> Record:
-    known = {declared.name for declared in fields(kind)}
-    return kind(**{key: value for key, value in stored.items() if key in known})
+    names = {_STORED_AS.get(field.name, field.name): field.name for field in fields(kind)}
+    return kind(**{names[key]: value for key, value in stored.items() if key in names})
+
+
+def properties(record: Record) -> dict[str, Any]:
+    return {_STORED_AS.get(name, name): value for name, value in asdict(record).items()}
 
 
 def _records(kind: type[Record], database: Database, query: Statement) -> list[Record]:
@@ -314,9 +319,9 @@ def past_loads(database: Database, name: str) -> list[LoadRecord]:
     return _records(LoadRecord, database, statement("catalog/past_loads", graph=name))
 
 
-def retirement(name: str, retired: list[LoadRecord], fate: str) -> Statement:
+def retirement(name: str, retired: list[LoadRecord], removal_reason: str) -> Statement:
     ids = [load.id for load in retired]
-    return statement("catalog/retire_loads", graph=name, ids=ids, fate=fate)
+    return statement("catalog/retire_loads", graph=name, ids=ids, removal_reason=removal_reason)
 
 
 def next_expiry(present: list[LoadRecord]) -> float | None:

@@ -141,7 +141,7 @@ class Database:
         from filelock import FileLock, Timeout
 
         lock = FileLock(self.address.lock_file)
-        with suppress(Timeout), lock.acquire(timeout=0.2):  # another lane may be looking too
+        with suppress(Timeout), lock.acquire(timeout=0.2):  # another thread may be looking too
             return False
         with progress.step("Waiting for the local Neo4j"), lock:
             return True

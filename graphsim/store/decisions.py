@@ -23,7 +23,7 @@ _CONSTRAINTS = [
 class State(NamedTuple):
     version: str
     pending: bool
-    """Some lists may not obey this version yet."""
+    """Some lists may not reflect this version yet."""
     has_unused_nodes: bool
     """Queries that a pin added may have outlived its edge. The lease's holder removes them."""
 
@@ -68,7 +68,7 @@ class DecisionStore:
         run(statement("decisions/save", graph=self.graph, decisions=records))
         run(statement("decisions/begin", graph=self.graph, version=version))
 
-    def mark_obeyed(self, run: Run, version: str) -> None:
+    def mark_applied(self, run: Run, version: str) -> None:
         run(statement("decisions/end", graph=self.graph, version=version))
 
 

@@ -14,7 +14,7 @@ from graphsim.store.database import Database
 from graphsim.store.failures import BatchTooLargeError
 from graphsim.store.journal import Batch, Journal, source_ends
 from graphsim.store.layout import Layout, Side
-from graphsim.store.lease import LANES, Lease
+from graphsim.store.lease import WRITER_THREADS, Lease
 from graphsim.store.statements import Statement
 
 ROWS_PER_TRANSACTION = 10_000
@@ -43,7 +43,9 @@ def apply_load(lease: Lease, layout: Layout, load: LoadRecord) -> None:
         return _edge_statements(sources, load, rows)
 
     def write_remainders(step: str, rows: pl.DataFrame) -> list[Statement]:
-        columns = _properties(layout, rows.drop("is_gone").rename({"blanks": "graphsim_blanks"}))
+        columns = _properties(
+            layout, rows.drop("is_gone").rename({"weightless_loads": "graphsim_blanks"})
+        )
         properties = [{name: columns[name][at] for name in columns} for at in range(len(rows))]
         parameters = {"properties": properties, "is_gone": rows["is_gone"].to_list()}
         return [
@@ -52,18 +54,23 @@ def apply_load(lease: Lease, layout: Layout, load: LoadRecord) -> None:
 
     if load.is_removal:
         _apply(
-            lease, journal, journal.batches("remainders"), write_remainders, "Subtracting", LANES
+            lease,
+            journal,
+            journal.batches("remainders"),
+            write_remainders,
+            "Subtracting",
+            WRITER_THREADS,
         )
         return
     nodes = journal.batches("sources", "targets")
-    _apply(lease, journal, _interleaved(nodes), write_nodes, "Writing nodes", LANES)
+    _apply(lease, journal, _interleaved(nodes), write_nodes, "Writing nodes", WRITER_THREADS)
     batches = journal.batches("edges")
     # Once an edge is written, the marks of this window are this load's own.
     if load.mode == "replace" and not any(batch.done for batch in batches):
         keys.sweep(lease, sources, "load/forget_window", "Clearing old marks", window=load.revision)
-    # Two lanes could both take a source for one that has not entered the new window yet.
-    lanes = 1 if load.mode == "replace" else LANES
-    _apply(lease, journal, batches, write_edges, "Writing edges", lanes)
+    # Two threads could both take a source for one that has not entered the new window yet.
+    threads = 1 if load.mode == "replace" else WRITER_THREADS
+    _apply(lease, journal, batches, write_edges, "Writing edges", threads)
     if load.mode == "replace":
         with progress.step("Removing old edges") as advance:
             for page in keys.pages(lease.database, sources, 1000):
@@ -120,7 +127,7 @@ def read_pairs(
 
 def stored_sums(database: Database, layout: Layout, pairs: pl.DataFrame) -> pl.DataFrame:
     """All that loads have added up on those of the pairs that are edges."""
-    numbers = ["weight", *_CLICK_COLUMNS, "blanks"]
+    numbers = ["weight", *_CLICK_COLUMNS, "weightless_loads"]
     sums = read_pairs(database, layout.sources, pairs, "pull/sums", numbers)
     return sums.with_columns(pl.col(numbers).replace(-1, None))
 
@@ -165,7 +172,7 @@ def set_properties(lease: Lease, side: Side, table: pl.DataFrame, create: bool =
 
 
 def _interleaved(batches: list[Batch]) -> list[Batch]:
-    """Alternate between the two halves, so that the lanes work on different parts of an index."""
+    """Alternate between the two halves, so that the threads work on different parts of an index."""
     half = (len(batches) + 1) // 2
     return [batches[at] for at in sorted(range(len(batches)), key=lambda at: at % half)]
 
@@ -176,21 +183,21 @@ def _apply(
     batches: list[Batch],
     statements: Callable[[str, pl.DataFrame], list[Statement]],
     description: str,
-    lanes: int,
+    threads: int,
 ) -> None:
-    def apply_batch(batch: Batch, lane: int) -> int:
+    def apply_batch(batch: Batch, thread: int) -> int:
         table = journal.read(batch)
 
         def write(low: int, high: int) -> None:
             work = statements(batch.step, table[low:high])
-            lease.write(*work, journal.advance(batch, high), lane=lane)
+            lease.write(*work, journal.advance(batch, high), thread=thread)
 
         in_batches(write, batch.rows, ROWS_PER_TRANSACTION, batch.done, source_ends(table))
         return batch.rows - batch.done
 
     open_batches = [batch for batch in batches if batch.done < batch.rows]
     with progress.step(description, sum(b.rows - b.done for b in open_batches)) as advance:
-        lease.in_lanes(apply_batch, open_batches, advance, lanes)
+        lease.in_parallel(apply_batch, open_batches, advance, threads)
 
 
 def _edge_statements(side: Side, load: LoadRecord, rows: pl.DataFrame) -> list[Statement]:

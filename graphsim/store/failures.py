@@ -1,4 +1,4 @@
-"""The driver's failures as graphsim's errors, each with its own cause and cure."""
+"""The driver's failures as graphsim's errors, each with its own cause and advice."""
 
 import socket
 import ssl
@@ -71,7 +71,7 @@ def explained(failure: Exception, uri: str, username: str, database: str | None)
             f"Cannot reach {server}. Check that it runs and that the URI is right; with "
             "no URI set, graphsim uses its own local server. A job is safe to rerun."
         )
-    cures = {
+    advice = {
         "SyntaxError": " graphsim needs Neo4j 5.26 or later.",
         "ConstraintValidationFailed": " If the constraint is your application's, run 'graphsim "
         "drop' on this graph, and load it anew with --label and --target-label.",
@@ -79,7 +79,7 @@ def explained(failure: Exception, uri: str, username: str, database: str | None)
     is_passing = isinstance(failure, Neo4jError) and failure.is_retryable()
     is_passing |= reason in ("AuthorizationExpired", "EquivalentSchemaRuleAlreadyExists")
     kind = PassingError if is_passing else DatabaseError
-    return kind(f"{server} failed ({code}): {said}.{cures.get(reason, '')}")
+    return kind(f"{server} failed ({code}): {said}.{advice.get(reason, '')}")
 
 
 def _unsupported(server: str, said: str) -> DatabaseError:

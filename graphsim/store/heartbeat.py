@@ -23,13 +23,12 @@ def _beat() -> None:
     from graphsim.errors import DatabaseError
     from graphsim.store import holders
     from graphsim.store.database import Address, Database
-    from graphsim.store.lease import renew
 
     database = Database(Address(*address))
     while os.getppid() == holder:
         if not holders.is_suspended(holder):
             with suppress(DatabaseError):  # if it stays down, the holder's next write says so
-                renew(database, graph, token, seconds)
+                holders.renew(database, graph, token, seconds)
         time.sleep(seconds / BEATS_PER_TERM)
 
 

@@ -1,4 +1,4 @@
-"""Who holds a lease, and whether that process is known to be dead."""
+"""A lease's holder is a process, which renews the lease until it finishes or is known dead."""
 
 import hashlib
 import os
@@ -10,6 +10,9 @@ from typing import Any
 
 import psutil
 
+from graphsim.store.database import Database, Run
+from graphsim.store.statements import statement
+
 tokens_held_here: set[str] = set()
 _THIS_PROCESS = uuid.uuid4().hex
 
@@ -17,6 +20,16 @@ _THIS_PROCESS = uuid.uuid4().hex
 def this_process() -> dict[str, Any]:
     started = psutil.Process().create_time() if _sees_own_processes() else 0.0
     return {"host": _host(), "pid": os.getpid(), "started": started}
+
+
+def renew(database: Database, graph: str, token: str, seconds: float) -> None:
+    """Extend the lease by some seconds from now. With 0 seconds, release it."""
+
+    def work(run: Run) -> None:
+        run(statement("lease/touch", graph=graph))
+        run(statement("lease/renew", graph=graph, token=token, milliseconds=int(seconds * 1000)))
+
+    database.transact(work)
 
 
 def has_died(holder: dict[str, Any]) -> bool:

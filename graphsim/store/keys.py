@@ -105,15 +105,15 @@ def unknown_key(database: Database, side: Side, key: str) -> NotFoundError:
     pieces = [piece.lower() for piece in (key[:half], key[half:]) if piece]
     query = side.statement("pull/nearby_keys", prefixes=prefixes, pieces=pieces)
     nearest = difflib.get_close_matches(key, database.read_one(query)["keys"], n=5, cutoff=0.5)
-    cure = f" Nearest keys: {', '.join(map(repr, nearest))}." if nearest else ""
+    advice = f" Nearest keys: {', '.join(map(repr, nearest))}." if nearest else ""
     if side.name == "queries":
-        cure += " 'graphsim suggest' takes any text."
+        advice += " 'graphsim suggest' takes any text."
     elif key and (titled := database.read(side.statement("pull/titled", typed=key))):
         offers = ", ".join(f"{row['key']!r} for {row['title']!r}" for row in titled)
-        cure = f"{cure} Keys with such a title: {offers}."
+        advice = f"{advice} Keys with such a title: {offers}."
     graph = side.layout.graph
-    cure += catalog.hint_at_other_graphs(database, graph)
-    return NotFoundError(f"{key!r} is not among the {side.name} of {graph!r}.{cure}")
+    advice += catalog.hint_at_other_graphs(database, graph)
+    return NotFoundError(f"{key!r} is not among the {side.name} of {graph!r}.{advice}")
 
 
 def duplicate_keys(side: Side, values: list[Any]) -> InputError:

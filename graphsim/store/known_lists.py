@@ -32,7 +32,7 @@ def stored_block(stored: Lists, keys: pl.Series, k: int, sources: Array) -> TopK
 
 def _stored_part(stored: Lists, keys: pl.Series, k: int, sources: Array) -> TopK:
     block, source_keys = TopK.empty(sources, k), keys.gather(sources)
-    edges = stored.read_mined(source_keys).sort("source", "rank")
+    edges = stored.read_computed(source_keys).sort("source", "rank")
     place = pl.int_range(1, pl.len() + 1).over("source")
     is_sound = (pl.col("rank") == place) & (pl.col("rank") <= k) & (pl.col("score") > 0)
     edges = edges.with_columns(

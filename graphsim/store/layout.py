@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from graphsim.domain.kinds import Kind
 from graphsim.errors import UsageError
-from graphsim.store import placeholders
-from graphsim.store.statements import Statement, cypher
+from graphsim.store.statements import Statement, cypher, escaped
 from graphsim.text.words import plain_key, query_key
 
 if TYPE_CHECKING:
@@ -141,4 +140,22 @@ class Side:
     def statement(self, *files: str, **parameters: Any) -> Statement:
         layout = self.layout
         known = {"graph": layout.graph, "title": layout.title, "text": layout.text}
-        return Statement(cypher(*files, **placeholders.of_side(self)), known | parameters)
+        return Statement(cypher(*files, **self.placeholders()), known | parameters)
+
+    def placeholders(self) -> dict[str, str]:
+        """Return the names that Cypher cannot take as parameters, or needs to use an index."""
+        layout, near, far = self.layout, self.end, self.opposite.end
+        link = f"-[r:{escaped(layout.relationship)}]-"
+        points_away = self.from_targets == layout.reverse
+        # Several attached graphs can share nodes, so there the lists' edges name the graph.
+        list_tag = "{measure: $name, graph: $graph}" if layout.attached else "{measure: $name}"
+        return {
+            "Near": escaped(near.label),
+            "Far": escaped(far.label),
+            "near_key": escaped(near.key),
+            "far_key": escaped(far.key),
+            "in_graph": "" if layout.attached else "{graph: $graph}",
+            "link": f"{link}>" if points_away else f"<{link}",
+            "weight": f"r.{escaped(layout.weight)}" if layout.weight else "1",
+            "List": f"{escaped(layout.result_type)} {list_tag}",
+        }

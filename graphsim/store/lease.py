@@ -1,8 +1,8 @@
 """One job at a time per graph, and every write of that job exactly once.
 
-Each transaction first locks a lane of the lease and checks its token, so a job that lost the
-lease cannot write. It also stores its step number there, so a batch that is sent again after a
-commit of unknown outcome is recognised and skipped.
+Each transaction first locks its writer thread's node of the lease and checks the token there, so
+a job that lost the lease cannot write. It also stores its step number there, so a batch that is
+sent again after a commit of unknown outcome is recognised and skipped.
 """
 
 import logging
@@ -30,7 +30,7 @@ Item = TypeVar("Item")
 log = logging.getLogger(__name__)
 
 LEASE_SECONDS = 60.0
-LANES = 2
+WRITER_THREADS = 2
 """Transactions in flight. Neo4j commits each on one core, and a second fills the gaps."""
 DELETE_LIMIT = 10_000
 _HOLDER = -1
@@ -47,7 +47,7 @@ class Lease:
         self.database, self.graph = database, graph
         self._patient, self._seconds = patient, seconds
         self._token = uuid.uuid4().hex
-        self._steps = [0] * LANES
+        self._steps = [0] * WRITER_THREADS
         self._ended = threading.Event()
         self._failed = threading.Event()
         self._at_end = ExitStack()
@@ -78,25 +78,25 @@ class Lease:
         holders.tokens_held_here.discard(self._token)
         if not isinstance(error, UnavailableError):
             with suppress(DatabaseError):
-                renew(self.database, self.graph, self._token, 0)
+                holders.renew(self.database, self.graph, self._token, 0)
 
     def forget(self) -> None:
         """Remove the lease's own nodes, once its graph is gone."""
         self.database.write(self._about_me("lease/forget"))
 
-    def write(self, *queries: Statement, lane: int = 0) -> list[Row] | None:
+    def write(self, *queries: Statement, thread: int = 0) -> list[Row] | None:
         """Commit the queries together. Returns the last one's rows, or None if those were lost."""
-        return self.transact(lambda run: [run(query) for query in queries][-1], lane)
+        return self.transact(lambda run: [run(query) for query in queries][-1], thread)
 
-    def transact(self, work: Callable[[Run], Outcome], lane: int = 0) -> Outcome | None:
+    def transact(self, work: Callable[[Run], Outcome], thread: int = 0) -> Outcome | None:
         """Commit the work exactly once. Returns its outcome, or None if that was lost."""
         if self._failed.is_set():
             raise LeaseLostError("The job was interrupted.")
-        self._steps[lane] += 1
+        self._steps[thread] += 1
 
         def fenced(run: Run) -> Outcome | None:
-            run(self._about_me("lease/lock", lanes=[lane]))
-            fence = run(self._about_me("lease/fence", lane=lane, step=self._steps[lane]))
+            run(self._about_me("lease/lock", threads=[thread]))
+            fence = run(self._about_me("lease/fence", thread=thread, step=self._steps[thread]))
             if not fence:
                 raise LeaseLostError(
                     f"The lease on the graph {self.graph!r} expired or passed to another job, so "
@@ -121,30 +121,30 @@ class Lease:
             up_to(limit, send)
         return total
 
-    def in_lanes(
+    def in_parallel(
         self,
         work: Callable[[Item, int], int],
         items: Iterable[Item],
         advance: Callable[[int], None],
-        lanes: int = LANES,
+        threads: int = WRITER_THREADS,
     ) -> None:
-        """Call work(item, lane) on a thread per lane, and `advance` with what each call returns."""
+        """Call work(item, thread) on each writer thread, and `advance` with what it returns."""
         running: dict[Future[int], int] = {}
 
-        def free_lane() -> int:
+        def free_thread() -> int:
             finished = next(iter(wait(running, return_when=FIRST_COMPLETED).done))
             advance(finished.result())
             return running.pop(finished)
 
-        with ThreadPoolExecutor(lanes) as pool:
+        with ThreadPoolExecutor(threads) as pool:
             try:
                 for item in items:
-                    lane = len(running) if len(running) < lanes else free_lane()
-                    running[pool.submit(work, item, lane)] = lane
+                    thread = len(running) if len(running) < threads else free_thread()
+                    running[pool.submit(work, item, thread)] = thread
                 while running:
-                    free_lane()
+                    free_thread()
             except BaseException:
-                self._failed.set()  # the other lanes stop at their next transaction
+                self._failed.set()  # the other threads stop at their next transaction
                 wait(running)
                 self._failed.clear()
                 raise
@@ -154,11 +154,11 @@ class Lease:
 
     def _take(self, run: Run) -> Row | None:
         """Take the lease, or return who has it."""
-        run(self._about_me("lease/lock", lanes=[_HOLDER]))
+        run(self._about_me("lease/lock", threads=[_HOLDER]))
         for holder in run(self._about_me("lease/holder")):
             if holder["token"] != self._token and not holders.has_died(holder):
                 return holder
-        run(self._about_me("lease/lock", lanes=list(range(LANES))))
+        run(self._about_me("lease/lock", threads=list(range(WRITER_THREADS))))
         holder = holders.this_process()
         run(self._about_me("lease/take", holder=holder, milliseconds=int(self._seconds * 1000)))
         return None
@@ -166,7 +166,7 @@ class Lease:
     def _keep_alive(self) -> None:
         while not self._ended.wait(self._seconds / heartbeat.BEATS_PER_TERM):
             with suppress(DatabaseError):  # if it stays down, the next write says so
-                renew(self.database, self.graph, self._token, self._seconds)
+                holders.renew(self.database, self.graph, self._token, self._seconds)
 
     def _start_heartbeat(self) -> None:
         """Its orders hold the password, so they go through a pipe."""
@@ -191,7 +191,7 @@ def between_writes(database: Database, graph: str, work: Callable[[Run], Outcome
     """One transaction, whoever holds the lease. No transaction of that job overlaps it."""
 
     def locked(run: Run) -> Outcome:
-        run(statement("lease/lock", graph=graph, lanes=list(range(LANES))))
+        run(statement("lease/lock", graph=graph, threads=list(range(WRITER_THREADS))))
         return work(run)
 
     return database.transact(locked)
@@ -221,13 +221,3 @@ def release_all(database: Database) -> None:
 
 def _busy(graph: str, holder: Row) -> str:
     return f"The graph {graph!r} is busy with pid {holder['pid']} on {holder['host']}"
-
-
-def renew(database: Database, graph: str, token: str, seconds: float) -> None:
-    """With 0 seconds this releases the lease."""
-
-    def work(run: Run) -> None:
-        run(statement("lease/touch", graph=graph))
-        run(statement("lease/renew", graph=graph, token=token, milliseconds=int(seconds * 1000)))
-
-    database.transact(work)

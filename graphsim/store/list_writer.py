@@ -38,9 +38,9 @@ class ListWriter:
     def clear(self, sources: pl.Series) -> None:
         self.write(sources, self.lists.read(sources[:0]))
 
-    def write(self, sources: pl.Series, edges: pl.DataFrame, lane: int = 0) -> None:
+    def write(self, sources: pl.Series, edges: pl.DataFrame, thread: int = 0) -> None:
         """Give the sources exactly these edges."""
-        stored = self.lists.read_mined(sources[:0] if self.none_stored else sources)
+        stored = self.lists.read_computed(sources[:0] if self.none_stored else sources)
         # An edge that someone doubled counts as absent, so both go and one is created.
         single = stored.filter(pl.len().over("source", "target") == 1)
         old = [pl.col(name).ne_missing(pl.col(f"{name}_right")) for name in self.lists.columns]
@@ -60,7 +60,7 @@ class ListWriter:
 
         def write(low: int, high: int) -> None:
             self._commit(
-                changed[low:high], is_listed[low:high], edges[starts[low] : starts[high]], lane
+                changed[low:high], is_listed[low:high], edges[starts[low] : starts[high]], thread
             )
 
         per_list = max(len(edges), len(gone), 1) / max(len(changed), 1)
@@ -73,7 +73,7 @@ class ListWriter:
             self.edges_gained += len(edges.filter(~pl.col("exists"))) - len(gone)
 
     def _commit(
-        self, sources: pl.Series, is_listed: pl.Series, edges: pl.DataFrame, lane: int
+        self, sources: pl.Series, is_listed: pl.Series, edges: pl.DataFrame, thread: int
     ) -> None:
         revised = sources.filter(is_listed)
         queries = self._statements(revised, edges)
@@ -87,7 +87,7 @@ class ListWriter:
                 run(query)
 
         with self._revising if len(revised) else nullcontext():
-            self.lease.transact(work, lane)
+            self.lease.transact(work, thread)
 
     def _statements(self, revised: pl.Series, edges: pl.DataFrame) -> list[Statement]:
         kept, new = edges.filter("exists"), edges.filter(~pl.col("exists"))

@@ -10,7 +10,7 @@ from graphsim.graph.keys import positions
 from graphsim.store import keys
 from graphsim.store.batches import read_batches, slices
 from graphsim.store.database import Database
-from graphsim.store.decided_lists import MinedLists
+from graphsim.store.decided_lists import ComputedLists
 from graphsim.store.decisions import DecisionStore
 from graphsim.store.edges import ends
 from graphsim.store.layout import Side
@@ -47,7 +47,7 @@ class EdgeLists:
         empty = pl.DataFrame(schema=schema | {"source": pl.String})
         return pl.concat([empty, *read_batches(read, slices(sources, _LISTS_PER_QUERY))])
 
-    def read_mined(self, sources: pl.Series) -> pl.DataFrame:
+    def read_computed(self, sources: pl.Series) -> pl.DataFrame:
         """The lists as they were computed."""
         return self.read(sources)
 
@@ -86,20 +86,20 @@ class Lists(EdgeLists):
     folder = "lists"
     columns: ClassVar[dict[str, Any]] = {"score": pl.Float64, "rank": pl.Int64}
 
-    def read_mined(self, sources: pl.Series) -> pl.DataFrame:
+    def read_computed(self, sources: pl.Series) -> pl.DataFrame:
         """The lists as they were computed, before blocks and pins changed any."""
         edges = self.read(sources)  # first: a record is made with the first change, and stays
         if self.side.name != "queries" or not len(sources):
             return edges
         if DecisionStore(self.side.layout.graph).state(self.database.read) is None:
             return edges
-        mined = MinedLists(self.side, self.name).read(self.database.read, sources)
+        computed = ComputedLists(self.side, self.name).read(self.database.read, sources)
         rows = [
             (source, entry.key, entry.score, rank)
-            for source, entries in mined.items()
+            for source, entries in computed.items()
             for rank, entry in enumerate(entries, start=1)
         ]
-        others = edges.filter(~pl.col("source").is_in(list(mined)))
+        others = edges.filter(~pl.col("source").is_in(list(computed)))
         return pl.concat([others, pl.DataFrame(rows, edges.schema, orient="row")])
 
     def stream(self, order: pl.Series | None = None) -> Iterator[pl.DataFrame]:

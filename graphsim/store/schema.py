@@ -5,11 +5,10 @@ from typing import Literal, NamedTuple
 
 from graphsim.errors import DatabaseError
 from graphsim.runtime import progress
-from graphsim.store import placeholders
 from graphsim.store.database import Database, Row
 from graphsim.store.failures import ForbiddenError
 from graphsim.store.layout import Side
-from graphsim.store.statements import Statement, cypher, statement
+from graphsim.store.statements import Statement, cypher, escaped, statement
 
 Purpose = Literal["key", "text"]
 _INDEX_TYPES = {"key": "RANGE", "text": "FULLTEXT"}
@@ -86,7 +85,7 @@ def drop_index(database: Database, side: Side, purpose: Purpose) -> None:
 
 
 def _about_index(file: str, name: str, label: str, properties: Iterable[str]) -> Statement:
-    return Statement(cypher(file, **placeholders.of_index(name, label, properties)), {})
+    return Statement(cypher(file, **index_placeholders(name, label, properties)), {})
 
 
 def _indexes(database: Database, side: Side, purpose: Purpose) -> list[Row]:
@@ -101,3 +100,12 @@ def _create(database: Database, creations: list[Statement]) -> None:
         except ForbiddenError as error:
             left = "".join(f"\n{' '.join(c.text.split())};" for c in creations[at:])
             raise ForbiddenError(f"{error.message} Or have an administrator run:{left}") from error
+
+
+def index_placeholders(name: str, label: str, properties: Iterable[str]) -> dict[str, str]:
+    """Spell out an index or constraint, since an administrator may have to run the statement."""
+    return {
+        "index": name,
+        "Near": escaped(label),
+        "properties": ", ".join(f"n.{escaped(one)}" for one in properties),
+    }

@@ -21,18 +21,18 @@ def check_labels(database: Database, layout: Layout, is_new: bool, named: set[st
         label = side.end.label
         foreign = [c for c in present if c.label == label and not c.serves_as(key_constraint(side))]
         whose, suggested = "the" if is_new else "a new", f"Sim{label}"
-        cure = f"Give {whose} graph a label of its own, as in {flag} {suggested!r}"
+        advice = f"Give {whose} graph a label of its own, as in {flag} {suggested!r}"
         for constraint in foreign:
             if _would_break(database, side, constraint):
                 raise UsageError(
                     f"The constraint {constraint.name!r} on :{label} {constraint.properties} does "
-                    f"not allow graphsim's nodes. {cure}. Nothing was written."
+                    f"not allow graphsim's nodes. {advice}. Nothing was written."
                 )
         for other in attached:
             if label in (other.layout.source.label, other.layout.target.label):
                 raise UsageError(
                     f"The attached graph {other.graph!r} reads all nodes with the label :{label}, "
-                    f"and would take graphsim's for its own. {cure}. Nothing was written."
+                    f"and would take graphsim's for its own. {advice}. Nothing was written."
                 )
         if not is_new or label in named:
             continue
@@ -40,7 +40,7 @@ def check_labels(database: Database, layout: Layout, is_new: bool, named: set[st
             what = f"the constraint {foreign[0].name!r} on" if foreign else "other nodes with"
             raise UsageError(
                 f"This database has {what} the label :{label}, and whatever reads that label "
-                f"would meet graphsim's nodes too. {cure}, or share it with {flag} {label!r}. "
+                f"would meet graphsim's nodes too. {advice}, or share it with {flag} {label!r}. "
                 "To use your own nodes, see 'graphsim attach'. Nothing was written."
             )
 

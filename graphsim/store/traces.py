@@ -60,32 +60,34 @@ def remove_from_journal(lease: Lease, key: str) -> None:
 
 
 def lists_with(run: Run, lists: DecidedLists, key: str) -> list[str]:
-    """The other queries whose lists hold the key, as they are shown or as they were mined."""
-    mined = lists.mined
+    """The other queries whose lists hold the key, as they are shown or as they were computed."""
+    computed = lists.computed
     # In this order, since a block that comes in between moves the key into a record.
-    shown = run(mined.statement("decided/listing", keys=mined.side.end.stored([key])))
-    return sorted({*shown[0]["sources"], *mined.sources(run, [key])})
+    shown = run(computed.statement("decided/listing", keys=computed.side.end.stored([key])))
+    return sorted({*shown[0]["sources"], *computed.sources(run, [key])})
 
 
 def has_list(run: Run, lists: DecidedLists, key: str) -> bool:
-    mined = lists.mined
-    shown = run(mined.statement("decided/shown", keys=mined.side.end.stored([key])))
-    return bool(shown or mined.read(run, [key]))
+    computed = lists.computed
+    shown = run(computed.statement("decided/shown", keys=computed.side.end.stored([key])))
+    return bool(shown or computed.read(run, [key]))
 
 
 def remove_from_lists(lease: Lease, lists: DecidedLists, key: str) -> None:
-    """Once no decision names the key. Each list's edges and its mined record change together."""
-    mined, end = lists.mined, lists.mined.side.end
+    """Once no decision names the key. Each list's edges and its computed record change together."""
+    computed, end = lists.computed, lists.computed.side.end
     sources = lists_with(lease.database.read, lists, key)
 
     def remove(run: Run, some: list[str]) -> None:
         run(
-            mined.statement("erase/leave_lists", sources=end.stored(some), key=end.stored([key])[0])
+            computed.statement(
+                "erase/leave_lists", sources=end.stored(some), key=end.stored([key])[0]
+            )
         )
         if decisions := lists.in_force(run):
             recorded = {
                 source: [entry for entry in entries if entry.key != key]
-                for source, entries in mined.read(run, some).items()
+                for source, entries in computed.read(run, some).items()
             }
             lists.write_those_decided(run, recorded, decisions)
 
@@ -93,8 +95,8 @@ def remove_from_lists(lease: Lease, lists: DecidedLists, key: str) -> None:
         lease.transact(lambda run: remove(run, sources[low:high]))
 
     in_batches(commit, len(sources), _LISTS_PER_TRANSACTION)
-    lease.write(mined.statement("decided/remove_mined", sources=[key]))
-    keys.sweep(lease, mined.side, "lists/delete", "Deleting its list", [key], name=mined.name)
+    lease.write(computed.statement("decided/remove_computed", sources=[key]))
+    keys.sweep(lease, computed.side, "lists/delete", "Deleting its list", [key], name=computed.name)
 
 
 def count_changes(database: Database, graph: str, key: str) -> int:

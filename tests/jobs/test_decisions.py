@@ -32,11 +32,11 @@ def rewrites(client, query, measure="intent"):
     return [row["rewrite"] for row in rows]
 
 
-def literally_decided(mined, decisions, length):
+def literally_decided(computed, decisions, length):
     """From rows of (source, target, score, rank), and {(query, rewrite): verdict} in order."""
     rows = []
-    for source in sorted({row[0] for row in mined} | {query for query, _ in decisions if query}):
-        own = [(b, score) for a, b, score, _ in mined if a == source]
+    for source in sorted({row[0] for row in computed} | {query for query, _ in decisions if query}):
+        own = [(b, score) for a, b, score, _ in computed if a == source]
         best = max([1, *(score for _, score in own)])
         listed = [
             (b, best)
@@ -77,7 +77,7 @@ def test_decisions_show_at_once_and_undoing_restores_everything(shop, cypher):
 
 
 def test_they_hold_through_any_loads_refreshes_and_recomputes(new_client, cypher, monkeypatch):
-    """A twin without decisions gives the mined lists. Some decisions fall in mid-run."""
+    """A twin without decisions gives the computed lists. Some decisions fall in mid-run."""
     chance, decided, twin, decisions = random.Random(1), new_client(), new_client(), {}
     edges, commit = random_edges("clicks", 1, 12, 5, 40), ListWriter._commit
     keys = [*sorted({edge[0] for edge in edges}), "unseen"]
@@ -149,7 +149,7 @@ def test_one_that_died_halfway_is_finished(shop, monkeypatch, finish):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(Decider, "_obey", die)
+        patch.setattr(Decider, "_apply_to", die)
         shop.block("telly")
     assert rewrites(shop, "tv") == ["telly"]
     shop.refresh() if finish == "worker" else shop.pin("lens", "dslr")

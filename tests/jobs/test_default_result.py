@@ -6,7 +6,7 @@ from support.killing import killed_at
 from support.samples import exported, random_edges, write_csv
 
 from graphsim import ogm
-from graphsim.review.desk import Desk
+from graphsim.review.backend import ReviewBackend
 
 FEW = [("ann", "t000", 1), ("ann", "t001", 1), ("bob", "t001", 1), ("bob", "t002", 1)]
 MANY = [*FEW, *random_edges("items", 1)]
@@ -28,7 +28,7 @@ def assert_all_read(client, server, name):
     assert exported(client) == exported(client, name)
     assert client.explain("t000", "t001").measure == name
     assert client.cypher("RETURN $measure AS name").rows == [{"name": name}]
-    assert Desk(client._database(), client.graph, None, None).about()["result"] == name
+    assert ReviewBackend(client._database(), client.graph, None, None).about()["result"] == name
     database = Graph(server.uri, auth=(server.username, server.password))
     item = ogm.Item.find(database, "t001", client.graph)
     assert [(other.key, score) for other, score in item.similar()] == stored

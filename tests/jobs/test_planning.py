@@ -41,7 +41,12 @@ def test_a_local_measure_computes_near_what_was_added():
     ("graph", "result", "since", "reason"),
     [
         (NOW, stored("jaccard"), changes("replace", None), "1,200 pairs swapped in; edges may"),
-        (NOW, stored("jaccard"), changes("remove", fate="expired"), "pairs expired; edges may"),
+        (
+            NOW,
+            stored("jaccard"),
+            changes("remove", removal_reason="expired"),
+            "pairs expired; edges may",
+        ),
         (NOW, stored("jaccard"), changes(repeats="last"), "edges may have gone"),
         (NOW, stored("jaccard"), changes(pairs=None), "not on record"),
         (NOW, stored("jaccard"), Changes([], None), "the edges changed"),
@@ -105,8 +110,8 @@ def test_an_interrupted_refresh_is_finished_as_it_began():
     ("since", "model"),
     [
         (changes(), "fitted"),
-        (changes("remove", fate="expired"), "fitted"),
-        (changes("remove", fate="unloaded"), None),
+        (changes("remove", removal_reason="expired"), "fitted"),
+        (changes("remove", removal_reason="unloaded"), None),
         (changes("replace"), None),
     ],
 )

@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 from graphsim import measures, ogm
 from graphsim.cli import app
 from graphsim.errors import NotFoundError
-from graphsim.review.desk import Desk
+from graphsim.review.backend import ReviewBackend
 
 CREATING, REVISING = "CREATE (a)-[s:", "$kept[at]"
 WHOLE = lists_of(measures.Jaccard(), graph_of("clicks", FIGURE_3), 10)
@@ -136,11 +136,11 @@ def test_an_export_that_another_job_overtakes_writes_no_file(shop, new_client, r
 
 def test_an_open_review_page_stops_showing_an_unfinished_result(shop):
     shop.compute("jaccard")
-    desk = Desk(shop._database(), shop.graph, None, None)
+    backend = ReviewBackend(shop._database(), shop.graph, None, None)
     with killed_at(REVISING):
         shop.compute("jaccard", top_k=1)
     with pytest.raises(NotFoundError, match="is unfinished"):
-        desk.search("pc", 0)
+        backend.search("pc", 0)
 
 
 def test_suggest_takes_the_settings_of_a_finished_result(shop):

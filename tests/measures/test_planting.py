@@ -16,7 +16,7 @@ from graphsim.graph.graph import View
 from graphsim.graph.matrices import Matrix
 from graphsim.jobs.read import rewrite, surroundings
 from graphsim.measures import Intent
-from graphsim.review.desk import Desk
+from graphsim.review.backend import ReviewBackend
 
 SHOP = [
     ("dead island", "game", 380), ("dead island", "guide", 19), ("dead island", "tv", 1),
@@ -171,7 +171,7 @@ def test_explain_the_review_page_and_suggest_agree_with_the_lists(client, monkey
     qualified = [*qualified_titles(4, 20), (limited := "dead island limited edition", "game", 3)]
     client.load_clicks(write_csv([*SHOP, *qualified, (PLANTED, "game", 10), (PLANTED, "tv", 1)]))
     client.compute("intent")
-    desk = Desk(client._database(), client.graph, "intent", None)
+    backend = ReviewBackend(client._database(), client.graph, "intent", None)
     lacks = {
         "dead island": "it has 10 clicks on the query's results, and needs 20 for a query with 400",
         "dead islnd": "it has 11 clicks, and needs 20 below a rewrite with 400",
@@ -185,7 +185,7 @@ def test_explain_the_review_page_and_suggest_agree_with_the_lists(client, monkey
             found = client.explain(query, PLANTED)
             assert f"lacks support: {lack}" in found.notes[0] and found.stored_rank is None
             assert math.fsum(reason.effect for reason in found.reasons) == approx(found.score)
-            assert desk.pair(query, PLANTED)["reasons"][-1] == found.reasons[-1]
+            assert backend.pair(query, PLANTED)["reasons"][-1] == found.reasons[-1]
             assert found.reasons[-1].detail == lack
         assert suggested("dead island") == listed("dead island") == ["dead island xbox", limited]
         assert listed("dead islnd") == typo_list
@@ -203,7 +203,7 @@ def test_lists_from_before_these_rules_are_stale_until_all_are_refreshed(client,
     client.compute("jaccard")
     wanted = exported(client, "intent")
     cypher(
-        "MATCH (r:GraphsimResult {graph: $graph}) REMOVE r.intent_rules WITH DISTINCT 1 AS once "
+        "MATCH (r:GraphsimResult {graph: $graph}) REMOVE r.rules_version WITH DISTINCT 1 AS once "
         "MATCH (a:Query {graph: $graph, key: 'dead island'})-[s {measure: 'intent'}]->() "
         "MATCH (b:Query {graph: $graph, key: $planted}) "
         "CREATE (a)-[t:SIMILAR_TO]->(b) SET t = properties(s), t.rank = 2, t.score = 0.93",

@@ -63,7 +63,7 @@ def test_a_lease_cannot_be_written_under_once_it_expires_or_passes_on(client, cy
         with Lease(database, client.graph, patient=False) as second:
             second.write(mark)
             with pytest.raises(LeaseLostError):
-                first.write(mark, lane=1)
+                first.write(mark, thread=1)
     assert cypher("MATCH (m:Mark {graph: $graph}) RETURN count(m)", graph=client.graph) == [(2,)]
 
 

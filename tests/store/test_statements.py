@@ -5,7 +5,7 @@ import re
 import pytest
 
 from graphsim.domain.kinds import Kind
-from graphsim.store import placeholders
+from graphsim.store import schema
 from graphsim.store.batches import read_batches, slices, up_to
 from graphsim.store.failures import BatchTooLargeError
 from graphsim.store.layout import Layout
@@ -18,7 +18,7 @@ def names_in(*files):
 
 def test_the_placeholders_in_use_are_those_defined_and_documented():
     side = Layout.own("g", Kind.CLICKS, None, None, None).sources
-    defined = placeholders.of_side(side) | placeholders.of_index("name", "Label", ["key"])
+    defined = side.placeholders() | schema.index_placeholders("name", "Label", ["key"])
     assert names_in(*FOLDER.rglob("*.cypher")) == defined.keys()
     assert names_in(FOLDER / "README.md") == {"placeholders", *defined}
 

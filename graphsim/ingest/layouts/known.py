@@ -31,7 +31,7 @@ class FileLayout:
     kind: Kind
     roles: tuple[Role, ...]
     hint: str
-    """The cure when the source or target is not found."""
+    """The advice when the source or target is not found."""
     preset: str | None = None
     file_names: tuple[str, ...] = ()
     signatures: tuple[Names, ...] = ()

@@ -25,7 +25,7 @@ from graphsim.jobs.load.side_data import log_passed_over
 from graphsim.measures import Measure
 from graphsim.runtime import machine, progress
 from graphsim.store import edges, imported, journal, people
-from graphsim.store.catalog import GraphRecord, LoadRecord
+from graphsim.store.catalog import GraphRecord, LoadRecord, properties
 from graphsim.store.import_files import ImportFiles
 from graphsim.store.layout import Layout, Side
 from graphsim.store.pull import joined_texts, too_many_edges
@@ -128,7 +128,7 @@ def write_contents(
 
     files.add_record("GraphsimFormat", imported.FORMAT_RECORD)
     files.add_record("GraphsimGraph", asdict(record))
-    files.add_record("GraphsimLoad", asdict(entry))
+    files.add_record("GraphsimLoad", properties(entry))
     files.add_record("GraphsimResult", asdict(result))
     return Contents(
         files.arguments(),

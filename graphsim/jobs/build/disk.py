@@ -40,11 +40,11 @@ class Size:
         return _EDGE_ROW * self.edges + _NODE_ROW * self.nodes + self.key_bytes
 
 
-def check_room(folder: Path, needed: int, cure: str) -> None:
+def check_room(folder: Path, needed: int, advice: str) -> None:
     free = machine.free_disk(folder)
     if needed > free:
         raise TooLargeError(
             f"This build may take {machine.format_size(needed)} of disk in {folder}, and "
-            f"{machine.format_size(free)} is free. Make room, lower --top-k, or {cure}. "
+            f"{machine.format_size(free)} is free. Make room, lower --top-k, or {advice}. "
             "Nothing was written."
         )

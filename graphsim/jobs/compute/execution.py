@@ -16,13 +16,13 @@ from graphsim.jobs.compute.recording import Recording
 from graphsim.jobs.compute.run import Run
 from graphsim.jobs.compute.scoring import pull
 from graphsim.jobs.compute.tally import Tally
-from graphsim.jobs.decide.job import decided_lists, obey_after_run
+from graphsim.jobs.decide.job import apply_after_run, decided_lists
 from graphsim.jobs.load.side_data import bid_terms
 from graphsim.runtime import progress
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.changes import RunRecord
 from graphsim.store.database import Database
-from graphsim.store.decided_lists import DecidedLists, MinedLists
+from graphsim.store.decided_lists import ComputedLists, DecidedLists
 from graphsim.store.decisions import DecisionStore
 from graphsim.store.known_lists import KnownLists, stored_block
 from graphsim.store.lease import Lease
@@ -62,11 +62,11 @@ class Execution:
         remembered, left_behind = self._remembered()
         copy = self._copy_for_cache(remembered)
 
-        def write(fresh: TopK, lane: int) -> int:
+        def write(fresh: TopK, thread: int) -> int:
             changed = fresh
             if stored := self._stored_block(remembered, fresh.sources):
                 changed = fresh[outdated(stored, fresh, run.tolerance, run.scoring.longer_lists)]
-            writer.write(keys.gather(changed.sources), changed.edges(keys), lane)
+            writer.write(keys.gather(changed.sources), changed.edges(keys), thread)
             if copy:
                 copy.put(stored or fresh)
                 copy.put(changed)
@@ -76,12 +76,12 @@ class Execution:
             blocks = run.blocks(scheduler)
             first = list(islice(blocks, 1))  # what fails to start leaves the records as they are
             lease.write(self._graph.save(), plan.during.save())
-            lease.in_lanes(write, chain(first, blocks), advance)
+            lease.in_parallel(write, chain(first, blocks), advance)
             for unconnected in self._unconnected(left_behind):
                 writer.clear(unconnected)
             if decided:
-                obey_after_run(lease, decided)
-        done = run.finished_record(self._edges_mined(writer))
+                apply_after_run(lease, decided)
+        done = run.finished_record(self._edges_computed(writer))
         changes = self._save(lease, done, tally)
         if self._cache and copy:
             self._cache.keep_lists(done, copy)
@@ -148,7 +148,7 @@ class Execution:
             chosen = pl.Series(plan.keys)
             yield chosen.filter(~chosen.is_in(keys.implode()))
 
-    def _edges_mined(self, writer: ListWriter) -> int:
+    def _edges_computed(self, writer: ListWriter) -> int:
         before = self._plan.before
         # A run that died left the count unknown, and so may a user who deleted nodes.
         may_be_edited = self._graph.attachment or (self._plan.is_whole and not self._cache)
@@ -157,4 +157,6 @@ class Execution:
         return writer.edges_gained + (before.edges if before else 0)
 
     def _gain_by_decisions(self) -> int:
-        return MinedLists(self._lists.side, self._plan.after.name).gain(self._lists.database.read)
+        return ComputedLists(self._lists.side, self._plan.after.name).gain(
+            self._lists.database.read
+        )

@@ -105,7 +105,7 @@ def _with_owners_changes(lease: Lease, record: GraphRecord) -> GraphRecord:
     try:
         mark = attached.checked_fingerprint(lease.database, record.layout)
     except attached.UNFIT:
-        # The cure may leave the edges as they were, and must outdate the results all the same.
+        # The repair may leave the edges as they were, and must outdate the results all the same.
         lease.write(replace(record, fingerprint=None).save())
         raise
     if mark != record.fingerprint:

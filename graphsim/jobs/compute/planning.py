@@ -78,9 +78,9 @@ def plan_refresh(
     """Bring a stored result up to date. A given tolerance overrides the result's own."""
     measure, options = from_json(result.measure, result.parameters, result.options)
     tolerance = _tolerance(result, measure, options, tolerance)
-    is_renewed = result.recomputing or result.intent_rules < INTENT_RULES
+    is_renewed = result.recomputing or result.rules_version < INTENT_RULES
     keeps_model = not is_renewed and not any(
-        load.mode == "replace" or load.fate == "unloaded" for load in changes.loads
+        load.mode == "replace" or load.removal_reason == "unloaded" for load in changes.loads
     )
     after = replace(
         _current_record(graph, measure, options),
@@ -116,7 +116,7 @@ def _current_record(graph: GraphRecord, measure: Measure, options: ComputeOption
         rate_rule=graph.rate_rule if measure.uses_rates else "",
         bid_terms=graph.bid_terms,
         text_revision=graph.text_revision if measure.uses_titles else None,
-        intent_rules=INTENT_RULES,
+        rules_version=INTENT_RULES,
     )
 
 
@@ -165,7 +165,10 @@ def _tolerance(
 def _news(graph: GraphRecord, result: ResultRecord, loads: list[LoadRecord]) -> list[str]:
     """Why the result is stale."""
     news = ["its last run was interrupted"] if result.writing else []
-    verbs = [load.fate or ("swapped in" if load.mode == "replace" else "loaded") for load in loads]
+    verbs = [
+        load.removal_reason or ("swapped in" if load.mode == "replace" else "loaded")
+        for load in loads
+    ]
     for verb in dict.fromkeys(verbs):
         pairs = sum(load.pairs for load, its in zip(loads, verbs, strict=True) if its == verb)
         news.append(f"{pairs:,} {'pair' if pairs == 1 else 'pairs'} {verb}")

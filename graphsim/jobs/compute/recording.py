@@ -9,7 +9,7 @@ from graphsim.store import catalog, changes, journal
 from graphsim.store.batches import slices
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.changes import RunRecord
-from graphsim.store.decided_lists import MinedLists
+from graphsim.store.decided_lists import ComputedLists
 from graphsim.store.keys import KEYS_PER_QUERY
 from graphsim.store.lists import Lists
 from graphsim.store.statements import Statement
@@ -50,7 +50,7 @@ class Recording:
             return self._run.lists_filled
         if plan.after.only is not None:
             chosen = pl.Series(plan.after.only, dtype=pl.String)
-            return lists.read_mined(chosen)["source"].n_unique()
+            return lists.read_computed(chosen)["source"].n_unique()
         finished_at = plan.before.computed_at if plan.before and not plan.before.writing else None
         if previous and previous.computed_at == finished_at:
             return previous.lists + tally.appeared - tally.vanished
@@ -60,10 +60,10 @@ class Recording:
     def _lists_gained_by_decisions(self) -> int:
         if self._side.name != "queries":
             return 0
-        recorded = MinedLists(self._side, self._lists.name).sources(self._database.read)
+        recorded = ComputedLists(self._side, self._lists.name).sources(self._database.read)
         sources = pl.Series(recorded, dtype=pl.String)
-        shown, mined = self._lists.read(sources), self._lists.read_mined(sources)
-        return shown["source"].n_unique() - mined["source"].n_unique()
+        shown, computed = self._lists.read(sources), self._lists.read_computed(sources)
+        return shown["source"].n_unique() - computed["source"].n_unique()
 
     def _traffic(self) -> float:
         """Of the nodes that the result covers."""

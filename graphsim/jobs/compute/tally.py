@@ -33,7 +33,7 @@ class Tally:
         self.busiest: list[ListChange] = []
 
     def add(self, stored: pl.DataFrame, fresh: pl.DataFrame) -> None:
-        """Some lists as they were mined before, and as they are now. Threads may call it."""
+        """Some lists as they were computed before, and as they are now. Threads may call it."""
         had, has = stored["source"].unique(), fresh["source"].unique()
         stayed = int(had.is_in(has.implode()).sum())
         before, after = self._undecided(stored), self._undecided(fresh)
@@ -51,7 +51,7 @@ class Tally:
             self._keep_busiest(moves)
 
     def _undecided(self, edges: pl.DataFrame) -> pl.DataFrame:
-        """The mined members that show: `Decisions.applied_to` on a table, without the pins."""
+        """The computed members that show: `Decisions.applied_to` on a table, without the pins."""
         edges = edges.select(*_PAIR, "rank")
         if not len(self._decided):
             return edges

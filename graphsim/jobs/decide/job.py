@@ -18,7 +18,7 @@ from graphsim.store import catalog, keys
 from graphsim.store.batches import in_batches
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database, Run
-from graphsim.store.decided_lists import DecidedLists, MinedLists
+from graphsim.store.decided_lists import ComputedLists, DecidedLists
 from graphsim.store.decisions import DecisionStore, remove_unused_queries
 from graphsim.store.layout import Side
 from graphsim.store.lease import Lease, between_writes
@@ -34,26 +34,28 @@ Change = tuple[list[Decision], list[Pair]]
 """What to save, and what to remove."""
 
 
-def obeys(result: ResultRecord) -> bool:
+def takes_decisions(result: ResultRecord) -> bool:
     is_of_rewrites = result.measure == Intent.name or json.loads(result.options)["rewrites"]
     return bool(is_of_rewrites) and result.side == "queries"
 
 
 def decided_lists(record: GraphRecord, result: ResultRecord, store: DecisionStore) -> DecidedLists:
-    mined = MinedLists(record.layout.side(result.side), result.name)
-    return DecidedLists(mined, store, json.loads(result.options)["top_k"], obeys(result))
+    computed = ComputedLists(record.layout.side(result.side), result.name)
+    return DecidedLists(
+        computed, store, json.loads(result.options)["top_k"], takes_decisions(result)
+    )
 
 
-def obey_after_run(lease: Lease, lists: DecidedLists) -> None:
+def apply_after_run(lease: Lease, lists: DecidedLists) -> None:
     """A run writes only the lists that changed. Any others that decisions touch follow here."""
     if lists.store.state(lease.database.read) is None:
         return
     sources = lists.touched_by(lease.database.read, None)
 
-    def obey(low: int, high: int) -> None:
-        lease.transact(lambda run: lists.obey(run, sources[low:high], tidy=True))
+    def apply_batch(low: int, high: int) -> None:
+        lease.transact(lambda run: lists.apply(run, sources[low:high], tidy=True))
 
-    in_batches(obey, len(sources), _LISTS_PER_TRANSACTION)
+    in_batches(apply_batch, len(sources), _LISTS_PER_TRANSACTION)
 
 
 def checked_key(queries: Side, text: str) -> str:
@@ -101,8 +103,10 @@ class Decider:
         summary = self._change(change)
         is_added = verdict == PIN and not self._record.attachment
         for key in sorted(unknown):
-            fate = "it is pinned all the same" if is_added else "the decision holds once it is"
-            log.info("%r is not among the queries; %s", key, fate)
+            consequence = (
+                "it is pinned all the same" if is_added else "the decision holds once it is"
+            )
+            log.info("%r is not among the queries; %s", key, consequence)
         return summary
 
     def undo(self, query: str | None, rewrite: str) -> DecisionSummary:
@@ -138,7 +142,7 @@ class Decider:
     def finish_pending(self) -> None:
         state = self._store.state(self._database.read)
         if state and state.pending:
-            self._make_lists_obey(state.version, None)
+            self._apply_to_lists(state.version, None)
 
     def rehearse(self, result: ResultRecord, query: str, rewrite: str) -> None:
         """Decide and roll back, so that Neo4j has its plans when the first real decision comes."""
@@ -151,8 +155,8 @@ class Decider:
             for change in changes:
                 store.change(run, version := uuid.uuid4().hex, *change)
                 lists.touched_by(run, [(None, rewrite)])
-                lists.obey(run, [query])
-                store.mark_obeyed(run, version)
+                lists.apply(run, [query])
+                store.mark_applied(run, version)
             raise _RolledBackError
 
         with suppress(_RolledBackError, DatabaseError):  # a user who may only read can still look
@@ -186,25 +190,27 @@ class Decider:
 
         (saved, removed), was_pending = between_writes(database, store.graph, write)
         pairs = [*removed, *((decision.query, decision.rewrite) for decision in saved)]
-        changed = self._make_lists_obey(version, None if was_pending else pairs)
+        changed = self._apply_to_lists(version, None if was_pending else pairs)
         return DecisionSummary(store.graph, len(saved), len(removed), changed)
 
-    def _make_lists_obey(self, version: str, pairs: Collection[Pair] | None) -> dict[str, int]:
+    def _apply_to_lists(self, version: str, pairs: Collection[Pair] | None) -> dict[str, int]:
         """Those that the pairs touch, or all. Returns how many changed, by result."""
         database, store, changed = self._database, self._store, {}
-        for result in filter(obeys, catalog.results(database, store.graph)):
+        for result in filter(takes_decisions, catalog.results(database, store.graph)):
             sources = decided_lists(self._record, result, store).touched_by(database.read, pairs)
-            obey = partial(self._obey, result, sources)
-            changed[result.name] = sum(in_batches(obey, len(sources), _LISTS_PER_TRANSACTION))
-        database.transact(lambda run: store.mark_obeyed(run, version))
+            apply_batch = partial(self._apply_to, result, sources)
+            changed[result.name] = sum(
+                in_batches(apply_batch, len(sources), _LISTS_PER_TRANSACTION)
+            )
+        database.transact(lambda run: store.mark_applied(run, version))
         return changed
 
-    def _obey(self, result: ResultRecord, sources: list[str], low: int, high: int) -> int:
+    def _apply_to(self, result: ResultRecord, sources: list[str], low: int, high: int) -> int:
         def write(run: Run) -> int:
             now = catalog.result_in_use(run, result)  # a job may have replaced or dropped it
             if now is None:
                 return 0
-            return decided_lists(self._record, now, self._store).obey(run, sources[low:high])
+            return decided_lists(self._record, now, self._store).apply(run, sources[low:high])
 
         return between_writes(self._database, self._record.graph, write)
 
@@ -237,7 +243,7 @@ def _news_in_order(stored: Decisions, wanted: list[Decision]) -> list[Decision]:
 
 
 def _no_such_decision(stored: Decisions, pair: Pair) -> NotFoundError:
-    cure = "'graphsim decisions' lists them."
+    advice = "'graphsim decisions' lists them."
     if (None, pair[1]) in stored.by_pair:
-        cure = f"{pair[1]!r} is blocked for every query; to lift that, name it alone."
-    return NotFoundError(f"There is no decision on {described(pair)}. {cure}")
+        advice = f"{pair[1]!r} is blocked for every query; to lift that, name it alone."
+    return NotFoundError(f"There is no decision on {described(pair)}. {advice}")

@@ -38,18 +38,18 @@ def _remove_decisions(run: Run, store: DecisionStore, key: str) -> None:
     if state and (pairs := store.at(run, state).naming(key)):
         store.change(run, version := uuid.uuid4().hex, [], pairs)
         if not state.pending:  # the erase itself mends the lists that these touched
-            store.mark_obeyed(run, version)
+            store.mark_applied(run, version)
 
 
 def _remove_from_result(lease: Lease, record: GraphRecord, result: ResultRecord, key: str) -> None:
     database = lease.database
     lists = decided_lists(record, result, DecisionStore(record.graph))
     traces.remove_from_lists(lease, lists, key)
-    shown = Lists(database, lists.mined.side, result.name).count()
+    shown = Lists(database, lists.computed.side, result.name).count()
     updated = replace(
         result,
         only=result.only and [other for other in result.only if other != key],
-        edges=shown - lists.mined.gain(database.read),
+        edges=shown - lists.computed.gain(database.read),
         # A worker or a review page trusts its copy of the lists for as long as this is unchanged.
         computed_at=result.computed_at and result.computed_at + _MOMENT,
         error=None,

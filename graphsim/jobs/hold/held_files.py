@@ -26,7 +26,18 @@ class HeldError(InputError):
 def as_unloaded(records: Iterable[HoldRecord]) -> list[LoadedFile]:
     """As loads that were taken back, whose rows the watcher leaves alone. They have no number."""
     return loaded_files(
-        LoadRecord(r.graph, r.id, 0, [], [], 0, "merge", False, fate="unloaded", origins=r.origins)
+        LoadRecord(
+            r.graph,
+            r.id,
+            0,
+            [],
+            [],
+            0,
+            "merge",
+            False,
+            removal_reason="unloaded",
+            origins=r.origins,
+        )
         for r in records
     )
 

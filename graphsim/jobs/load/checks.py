@@ -64,11 +64,11 @@ def keeps_bare_ad_groups(stored: StoredGraph, sources: list[Source], may_keep: b
         is_unambiguous = pairs["former"].is_unique().all() and not stored.known(role, pairs["key"])
         if rule == BY_CAMPAIGN and may_keep and is_unambiguous:
             return True
-        cure = "pass --campaign none" if rule == BY_CAMPAIGN else "leave out --whole-ids"
+        advice = "pass --campaign none" if rule == BY_CAMPAIGN else "leave out --whole-ids"
         raise InputError(
             f"The graph {stored.record.graph!r} has the key {found[0]!r}, which these files give "
             f"as {new_key!r}, so it would split in two. Load all its files again with --replace, "
-            f"or {cure} to keep its keys. Nothing was written."
+            f"or {advice} to keep its keys. Nothing was written."
         )
     return False
 

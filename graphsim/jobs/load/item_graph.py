@@ -39,12 +39,12 @@ def update_item_graph(lease: Lease, record: GraphRecord) -> None:
         writer.clear(page)
         edges.set_properties(lease, side, pl.DataFrame({"key": page}).with_columns(count=0))
 
-    def write(block: Array, lane: int) -> int:
-        writer.write(view.keys.gather(block), item_pairs(view, block, view.keys), lane)
+    def write(block: Array, thread: int) -> int:
+        writer.write(view.keys.gather(block), item_pairs(view, block, view.keys), thread)
         return len(block)
 
     with progress.step("Writing CO_OCCURS", len(items)) as advance:
-        lease.in_lanes(write, item_blocks(items), advance)
+        lease.in_parallel(write, item_blocks(items), advance)
     counts = {"key": view.keys.gather(items), "count": degrees(view.links)[items]}
     edges.set_properties(lease, side, pl.DataFrame(counts))
 

@@ -36,7 +36,7 @@ class Part(NamedTuple):
     @property
     def has_half_a_row(self) -> bool:
         """The graph holds what the load made of a last line that has gone on since."""
-        return self.beginning.cuts_a_line and not self.load.fate
+        return self.beginning.cuts_a_line and not self.load.removal_reason
 
     def overlaps(self, other: "Part") -> bool:
         return any(a < d and c < b for a, b in self.spans for c, d in other.spans)
@@ -96,11 +96,11 @@ def overlap_in_folder(file: InputFile, ever_loaded: list[LoadedFile]) -> Overlap
 
 def _is_older_state(file: InputFile, origin: Origin, load: LoadRecord) -> bool:
     """Whether a load has read all of the file, and then more."""
-    if load.fate == "superseded" and origin.content == file.digest:
+    if load.removal_reason == "superseded" and origin.content == file.digest:
         return True
     if not growth.is_start_of(file, origin):
         return False
-    if load.fate == "unloaded" and origin.is_at(file.path):
+    if load.removal_reason == "unloaded" and origin.is_at(file.path):
         # The user has cut the wrong rows off, unless only an unfinished line is missing.
         return origin.content in growth.beginnings(replace(file, limit=None), [origin])
     return True
@@ -120,7 +120,7 @@ def _overlap(file: InputFile, parts: list[Part]) -> Overlap:
     position = {end: at for at, end in enumerate(ends_in_order)}
     counted_by: list[int | None] = [None] * (len(ends_in_order) - 1)
     for part in parts:  # the latest load of some bytes decides
-        is_void = part.has_half_a_row or part.load.fate == "superseded"
+        is_void = part.has_half_a_row or part.load.removal_reason == "superseded"
         for low, high in part.spans:
             for at in range(position[low], position[high]):
                 counted_by[at] = None if is_void else part.load.revision

@@ -7,7 +7,7 @@ from graphsim.jobs.load.pending import finish_pending_work
 from graphsim.store import attached, catalog, changes, edges, journal, keys, overlap
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
-from graphsim.store.decided_lists import MinedLists
+from graphsim.store.decided_lists import ComputedLists
 from graphsim.store.lease import Lease
 from graphsim.store.lists import ItemGraph, Lists
 from graphsim.store.result_choice import matching_results
@@ -35,7 +35,7 @@ def _drop_lists(lease: Lease, record: GraphRecord, result: ResultRecord) -> int:
     side = record.layout.side(result.side)
     removed = Lists(lease.database, side, result.name).delete(lease)
     if result.side == "queries":
-        lease.repeat(MinedLists(side, result.name).statement("decided/forget_mined"))
+        lease.repeat(ComputedLists(side, result.name).statement("decided/forget_computed"))
         if not record.attachment:
             lease.write(side.statement("decisions/note_unused", always=True))
     lease.write(

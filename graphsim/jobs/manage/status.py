@@ -7,7 +7,7 @@ from graphsim.errors import UsageError
 from graphsim.store import attached, catalog, holds, overlap
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
-from graphsim.store.decided_lists import MinedLists
+from graphsim.store.decided_lists import ComputedLists
 from graphsim.store.holds import HoldRecord
 from graphsim.store.rates import with_checked_impressions
 from graphsim.summaries import GraphStatus, HeldFile, LoadStatus, ResultStatus
@@ -115,5 +115,5 @@ def _edges(database: Database, record: GraphRecord, result: ResultRecord) -> int
     """Counted now, since a user who deletes a node deletes its lists too."""
     side = record.layout.side(result.side)
     if result.edges > _MOST_COUNTED_EDGES and not record.attachment:
-        return result.edges + MinedLists(side, result.name).gain(database.read)
+        return result.edges + ComputedLists(side, result.name).gain(database.read)
     return int(database.read_one(side.statement("lists/count", name=result.name))["edges"])

@@ -22,7 +22,7 @@ from graphsim.graph.graph import View
 from graphsim.graph.keys import nodes_of
 from graphsim.graph.matrices import Matrix, degrees
 from graphsim.jobs.compute.options import ComputeOptions, from_json
-from graphsim.jobs.decide.job import obeys
+from graphsim.jobs.decide.job import takes_decisions
 from graphsim.jobs.read.stored import warn_if_stale
 from graphsim.jobs.read.surroundings import surroundings
 from graphsim.jobs.read.withholding import with_personal_note
@@ -64,14 +64,14 @@ def explain(
         raise UsageError("Both keys name the same node, and a node is never in its own list.")
     result = scoring.result
     if result and not result.is_finished:
-        found = _as_mined(database, record, scoring._replace(result=None), pair, whole)
+        found = _as_computed(database, record, scoring._replace(result=None), pair, whole)
         return replace(found, notes=[why_unfinished(result), *found.notes])
     if result:
         warn_if_stale(record, result)
-    found = _as_mined(database, record, scoring, pair, whole)
+    found = _as_computed(database, record, scoring, pair, whole)
     if scoring.side.name == "queries":
         found = with_personal_note(found)
-    if result and obeys(result):
+    if result and takes_decisions(result):
         return _as_decided(found, Lists(database, scoring.side, result.name))
     return found
 
@@ -93,7 +93,7 @@ def _as_decided(found: Explanation, lists: Lists) -> Explanation:
     return replace(found, stored_rank=rank, notes=[*notes, *found.notes])
 
 
-def _as_mined(
+def _as_computed(
     database: Database, record: GraphRecord, scoring: _Scoring, pair: list[str], whole: bool
 ) -> Explanation:
     side, measure, options, result = scoring
@@ -110,7 +110,9 @@ def _as_mined(
     a, b = map(int, nodes)
     entry = None
     if result:
-        entry = _entry(Lists(database, side, result.name).read_mined(pl.Series(pair[:1])), pair[1])
+        entry = _entry(
+            Lists(database, side, result.name).read_computed(pl.Series(pair[:1])), pair[1]
+        )
     shared, degree = _shared(view, a, b, measure.uses_rates), degrees(view.links)
     found = Explanation(
         source=pair[0],

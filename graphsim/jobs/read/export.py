@@ -20,7 +20,7 @@ from graphsim.export.options import RULES_PER_SET, ExportOptions
 from graphsim.export.rules import Elasticsearch, Querqy, RuleFormat, Solr
 from graphsim.export.writers import WRITERS, Tables
 from graphsim.ingest.side_files import read_stop_words
-from graphsim.jobs.decide.job import obeys
+from graphsim.jobs.decide.job import takes_decisions
 from graphsim.jobs.read.stored import check_all_lists, warn_if_stale
 from graphsim.jobs.read.withholding import Withholding
 from graphsim.measures import Intent
@@ -95,7 +95,7 @@ def _warn_if_unfit_to_ship(database: Database, result: ResultRecord) -> None:
             "ship, run 'graphsim compute intent' and export with --measure intent.",
             result.name,
         )
-    if not obeys(result) and DecisionStore(result.graph).current(database.read).by_pair:
+    if not takes_decisions(result) and DecisionStore(result.graph).current(database.read).by_pair:
         log.warning(
             "%s ignores your blocks and pins. Compute it with --rewrites, or export intent.",
             result.name,
@@ -105,7 +105,7 @@ def _warn_if_unfit_to_ship(database: Database, result: ResultRecord) -> None:
 def _by_importance(lists: Lists, result: ResultRecord) -> pl.Series:
     """Queries with a pin, then the others by their traffic."""
     keys = by_traffic(lists.database, lists.side).select("key")
-    if obeys(result):
+    if takes_decisions(result):
         decisions = DecisionStore(result.graph).current(lists.database.read)
         pinned = [query for query, _ in decisions.by_pair if query and decisions.pins(query)]
         keys = keys.sort(~pl.col("key").is_in(pinned), maintain_order=True)

@@ -46,12 +46,12 @@ def rewrite(
     record = catalog.graph(database, graph)
     side, text = asked_text(record, measure, text)
     decisions = DecisionStore(graph).current(database.read)
-    mined = _mined(database, record, side, text, measure)
-    best = decisions.applied_to(text, mined, limit)[:limit]
+    computed = _computed(database, record, side, text, measure)
+    best = decisions.applied_to(text, computed, limit)[:limit]
     return titled(database, side, [entry.key for entry in best], [entry.score for entry in best])
 
 
-def _mined(
+def _computed(
     database: Database, record: GraphRecord, side: Side, text: str, measure: Intent
 ) -> list[Entry]:
     result = _stored_result(database, record.graph)

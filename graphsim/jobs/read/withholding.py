@@ -8,7 +8,7 @@ from functools import cached_property
 import polars as pl
 
 from graphsim.domain.decisions import Decisions
-from graphsim.jobs.decide.job import obeys
+from graphsim.jobs.decide.job import takes_decisions
 from graphsim.store.catalog import ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.decisions import DecisionStore
@@ -61,7 +61,7 @@ class Withholding:
 
     @cached_property
     def _decisions(self) -> Decisions:
-        if not obeys(self._result):
+        if not takes_decisions(self._result):
             return Decisions()
         return DecisionStore(self._result.graph).current(self._database.read)
 

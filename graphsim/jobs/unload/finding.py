@@ -109,12 +109,16 @@ def choose(
         found = [(file.name, load) for file in given.files for load in index.loads_of(file)]
     else:
         raise UsageError(f"Name the files of a load. {_SEE_STATUS}")
-    chosen = {load.revision: load for _, load in found if not load.fate}
+    chosen = {load.revision: load for _, load in found if not load.removal_reason}
     for load in chosen.values() if number is None else ():
         _check_all_named(load, named=len({name for name, its in found if its is load}))
     return Choice(
         [chosen[revision] for revision in sorted(chosen, reverse=True)],
-        [f"{name} is no longer in the graph ({load.fate})" for name, load in found if load.fate],
+        [
+            f"{name} is no longer in the graph ({load.removal_reason})"
+            for name, load in found
+            if load.removal_reason
+        ],
     )
 
 
@@ -147,7 +151,7 @@ class _Index:
             if load := self._of_earlier_release(file.opened):
                 return [load]
         at_path = [load for origin, load in self._loaded if origin.is_at(file.path)]
-        present = [load for load in at_path if not load.fate]
+        present = [load for load in at_path if not load.removal_reason]
         if len(at_path) > 1 and present:
             numbers = ", ".join(str(load.revision) for load in present[-8:])
             raise UsageError(
@@ -189,9 +193,9 @@ class _Index:
 
 def _one_copy(parts: list[Part]) -> list[LoadRecord]:
     """The load that read most of the file, and those that counted the rows that it skipped."""
-    parts = sorted(parts, key=lambda part: (part.beginning.length, not part.load.fate))
+    parts = sorted(parts, key=lambda part: (part.beginning.length, not part.load.removal_reason))
     chosen = [parts.pop()]
     for part in reversed(parts):
-        if not part.load.fate and not any(map(part.overlaps, chosen)):
+        if not part.load.removal_reason and not any(map(part.overlaps, chosen)):
             chosen.append(part)
     return [part.load for part in chosen]

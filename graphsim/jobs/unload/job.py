@@ -69,7 +69,7 @@ def expired(database: Database, record: GraphRecord) -> list[LoadRecord]:
 
 
 def take_back(
-    lease: Lease, load: LoadRecord, fate: str, given: GivenFiles | None = None
+    lease: Lease, load: LoadRecord, removal_reason: str, given: GivenFiles | None = None
 ) -> UnloadSummary:
     """On a graph at rest. `given` may hold copies of files that have moved.
 
@@ -77,7 +77,7 @@ def take_back(
     """
     database = lease.database
     record = catalog.graph(database, lease.graph)
-    load, rest = _split_at_now(load) if fate == "expired" else (load, None)
+    load, rest = _split_at_now(load) if removal_reason == "expired" else (load, None)
     present = catalog.present_loads(database, record.graph)
     others = [kept for other in present if (kept := rest if other.id == load.id else other)]
     removal_id, pairs, gone = uuid.uuid4().hex, 0, 0
@@ -107,10 +107,10 @@ def take_back(
         pairs=pairs,
         mode="remove",
         keeps_changes=pairs <= journal.most_kept_pairs(record),
-        fate=fate,
+        removal_reason=removal_reason,
         follows=record.changed_at,
     )
-    ending = rest.save() if rest else catalog.retirement(record.graph, [load], fate)
+    ending = rest.save() if rest else catalog.retirement(record.graph, [load], removal_reason)
     lease.write(ending, removal.save(), updated.save())
     finish_pending_work(lease, updated)
     return replace(_summary(load, gone), edges=pairs) if load.days else _summary(load, gone)

@@ -1,7 +1,7 @@
 """What edges hold without one of their loads. These are pure functions on tables.
 
-An edge stays while another load has it. Mostly its sums show that. A blank row, such as a citation
-or a rating of 0, adds nothing to them, so `blanks` counts the loads that gave one.
+An edge stays while another load has it. Mostly its sums show that. A citation or a rating of 0 adds
+nothing to them, so `weightless_loads` counts the loads that gave the edge no weight.
 """
 
 from collections import Counter
@@ -15,7 +15,9 @@ from graphsim.store.catalog import LoadRecord
 _PAIR = ["source", "target"]
 _RATE_SUMS = ("rate_clicks", "rate_views")
 _NUMBERS = ("weight", "impressions", *_RATE_SUMS)
-SUMS = dict.fromkeys(_PAIR, pl.String()) | dict.fromkeys([*_NUMBERS, "blanks"], pl.Float64())
+SUMS = dict.fromkeys(_PAIR, pl.String()) | dict.fromkeys(
+    [*_NUMBERS, "weightless_loads"], pl.Float64()
+)
 
 
 def can_subtract(kind: Kind, load: LoadRecord, others: list[LoadRecord]) -> bool:
@@ -39,9 +41,9 @@ def holds(stored: pl.DataFrame, rows: pl.DataFrame, kind: Kind) -> bool:
 def subtracted(
     stored: pl.DataFrame, rows: pl.DataFrame, kind: Kind, others_have_impressions: bool
 ) -> pl.DataFrame:
-    blanks = pl.coalesce("blanks", _is_blank()) - _is_blank("_taken")
+    weightless_loads = pl.coalesce("weightless_loads", _is_weightless()) - _is_weightless("_taken")
     left = _beside(stored, rows, kind).select(
-        *_PAIR, *map(_difference, _NUMBERS), blanks=blanks.clip(lower_bound=0)
+        *_PAIR, *map(_difference, _NUMBERS), weightless_loads=weightless_loads.clip(lower_bound=0)
     )
     is_seen = (pl.col("rate_views") > 0) | (pl.col("rate_clicks") > 0)
     return _finished(
@@ -56,7 +58,7 @@ def replayed(
     stored: pl.DataFrame, history: Iterable[tuple[str, Iterable[pl.DataFrame]]], kind: Kind
 ) -> pl.DataFrame:
     """The stored pairs as some loads leave them. Each is its `--repeats` and its rows."""
-    left = stored.select(*_PAIR, weight=0.0, blanks=0.0)
+    left = stored.select(*_PAIR, weight=0.0, weightless_loads=0.0)
     before, added = pl.col("weight"), pl.col("weight_taken")
     merged = {"sum": before + added, "last": added, "max": pl.max_horizontal(before, added)}
     for repeats, parts in history:
@@ -66,7 +68,7 @@ def replayed(
             ).select(
                 *_PAIR,
                 weight=pl.coalesce(merged[repeats], before),
-                blanks=pl.col("blanks") + (added == 0).fill_null(False),
+                weightless_loads=pl.col("weightless_loads") + (added == 0).fill_null(False),
             )
     return _finished(pl.concat([pl.DataFrame(schema=SUMS), left], how="diagonal"))
 
@@ -97,7 +99,7 @@ def _beside(stored: pl.DataFrame, rows: pl.DataFrame, kind: Kind) -> pl.DataFram
     return stored.join(_taken(rows, kind), on=_PAIR, maintain_order="left")
 
 
-def _is_blank(suffix: str = "") -> pl.Expr:
+def _is_weightless(suffix: str = "") -> pl.Expr:
     total = pl.sum_horizontal(f"weight{suffix}", f"impressions{suffix}")
     return (total == 0).cast(pl.Float64)
 
@@ -113,9 +115,9 @@ def _difference(name: str) -> pl.Expr:
 
 
 def _finished(left: pl.DataFrame) -> pl.DataFrame:
-    """With `is_gone`, and `blanks` only where the sums do not imply it."""
-    blanks = pl.col("blanks")
+    """With `is_gone`, and `weightless_loads` only where the sums do not imply it."""
+    weightless_loads = pl.col("weightless_loads")
     return left.with_columns(
-        is_gone=(_is_blank() == 1) & (blanks == 0),
-        blanks=pl.when(blanks > _is_blank()).then(blanks),
+        is_gone=(_is_weightless() == 1) & (weightless_loads == 0),
+        weightless_loads=pl.when(weightless_loads > _is_weightless()).then(weightless_loads),
     )

@@ -59,7 +59,9 @@ class HistoryReader:
         by_id = {load.id: (load, loaded_files([load])) for load in present} | self._past
         in_order = sorted(by_id.values(), key=lambda entry: entry[0].revision)
         files = [file for _, its_files in in_order for file in its_files]
-        examples = [load for load, _ in in_order if load.options and load.fate != "unloaded"]
+        examples = [
+            load for load, _ in in_order if load.options and load.removal_reason != "unloaded"
+        ]
         before = self._latest
         return History(
             record.changed_at,

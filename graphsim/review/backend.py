@@ -11,7 +11,7 @@ import polars as pl
 from graphsim.domain.decisions import Decisions, Pair
 from graphsim.domain.kinds import Kind
 from graphsim.errors import GraphsimError, NotFoundError, UsageError, describe
-from graphsim.jobs.decide.job import Decider, obeys
+from graphsim.jobs.decide.job import Decider, takes_decisions
 from graphsim.jobs.read.explain import explain
 from graphsim.measures import Intent
 from graphsim.measures.defaults import default_result
@@ -49,7 +49,7 @@ class Row:
     target_title: str
     traffic: float
     score: float | None
-    """As it was mined."""
+    """As it was computed."""
     verdict: str | None
     barred: bool
     """The target is blocked for every query."""
@@ -62,13 +62,13 @@ class Rows:
     """Where the next page starts."""
 
 
-class Desk:
+class ReviewBackend:
     def __init__(self, database: Database, graph: str, name: str | None, side: str | None) -> None:
         self._database, self._record = database, catalog.graph(database, graph)
         self._result = _chosen_result(database, self._record, name, side)
         self._side = self._record.layout.side(self._result.side)
         self._lists = Lists(database, self._side, self._result.name)
-        self._decider = Decider(database, self._record) if obeys(self._result) else None
+        self._decider = Decider(database, self._record) if takes_decisions(self._result) else None
         self._overview = Overview.read(database, self._record, self._result)
         self._renewing = threading.Lock()
         self._warm_up()
@@ -179,8 +179,10 @@ class Desk:
 
     def _scores(self, sources: list[str]) -> Scores:
         """In the order of their ranks."""
-        mined = self._lists.read_mined(pl.Series(sources, dtype=pl.String)).sort("rank")
-        return {(a, b): score for a, b, score in mined.select("source", "target", "score").rows()}
+        computed = self._lists.read_computed(pl.Series(sources, dtype=pl.String)).sort("rank")
+        return {
+            (a, b): score for a, b, score in computed.select("source", "target", "score").rows()
+        }
 
     def _rows(
         self, pairs: list[Any], decisions: Decisions, scores: Scores | None = None
@@ -233,7 +235,9 @@ def _chosen_result(
 ) -> ResultRecord:
     """Unless one is named, a result that takes decisions goes first."""
     if name is None and side in (None, "queries"):
-        deciding = [result for result in catalog.results(database, record.graph) if obeys(result)]
+        deciding = [
+            result for result in catalog.results(database, record.graph) if takes_decisions(result)
+        ]
         if deciding:
             name = default_result([result.name for result in deciding], [Intent.name])
     return finished_result(database, record, name, side)
