@@ -117,8 +117,8 @@ class DateReader:
             raise InputError(
                 f"{self._file_name} writes dates in two orders: {by_day[0]!r} is "
                 f"{_spelled(by_day[1])}, with the day first, but {by_month[0]!r} is "
-                f"{_spelled(by_month[1])}, with the month first. Correct the file, or pass {flags}, "
-                "which makes bad rows of the dates that do not fit."
+                f"{_spelled(by_month[1])}, with the month first. Correct the file, or pass "
+                f"{flags}, which makes bad rows of the dates that do not fit."
             )
         if not self._proofs and len(ambiguous := _ambiguous(readings)):
             text, day_first, month_first = ambiguous.row(0)
