@@ -15,7 +15,6 @@ import polars as pl
 from benchmarks.common import Inputs
 from graphsim.domain.kinds import Kind
 from graphsim.engines.intent.model import Model
-from graphsim.engines.intent.rewriter import Preparation
 from graphsim.engines.plan import all_lists
 from graphsim.graph.graph import Graph, View
 from graphsim.graph.keys import nodes_of
@@ -88,16 +87,17 @@ class Shop:
         """The pairs listed with more edges. `intent` keeps its model, as in a refresh."""
         view = View(Graph.from_edges(Kind.CLICKS, pl.concat([self.edges, *more])))
         plan = measure.plan(view)
-        if isinstance(plan.prepare, Preparation):
-            plan = replace(plan, prepare=replace(plan.prepare, earlier=self._model))
+        if plan.estimator:
+            plan = replace(plan, prepare=replace(plan.estimator, earlier=self._model).scorer)
         found = all_lists(plan, view.size, LIST_LENGTH, nodes_of(view.keys, list(queries)))
         return set(found.edges(view.keys).select("source", "target").rows())
 
     @cached_property
     def _model(self) -> Model:
-        preparation = Intent().plan(View(Graph.from_edges(Kind.CLICKS, self.edges))).prepare
-        assert isinstance(preparation, Preparation)
-        return preparation.model
+        estimator = Intent().plan(View(Graph.from_edges(Kind.CLICKS, self.edges))).estimator
+        assert estimator
+        model: Model = estimator.model
+        return model
 
 
 def _made_up_words() -> Iterator[str]:

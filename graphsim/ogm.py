@@ -79,10 +79,12 @@ class _Node(Model):  # type: ignore[misc]
         results = (catalog.record_of(ResultRecord, row["record"]) for row in records)
         stored = {result.name: result for result in results if result.side == side.name}
         measure = measure or default_name(run, side.layout, list(stored))
-        if measure in stored:
-            check_finished(stored[measure])
+        model = type(self)
+        if result := stored.get(measure):
+            check_finished(result)
+            model = _MODELS[result.target_side] if result.target_side else model
         rows = node.graph.run(*side.statement("lists/similar_nodes", key=self.key, name=measure))
-        return [(type(self).wrap(row["node"]), row["score"]) for row in rows]
+        return [(model.wrap(row["node"]), row["score"]) for row in rows]
 
     @classmethod
     def _side(cls, database: Graph, graph: str) -> Side | None:
@@ -114,3 +116,6 @@ class Item(_Node):
 
 class User(_Node):
     _usual_label = "User"
+
+
+_MODELS: dict[str, Any] = {"queries": Query, "results": Result, "users": User, "items": Item}

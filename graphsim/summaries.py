@@ -110,7 +110,7 @@ class ComputeSummary:
     dry_run: bool = False
     """If so, the two counts of what was written are upper bounds."""
     model: str | None = None
-    """For intent: whether its model was fitted, reused or is the fixed one."""
+    """For a fitted measure: whether its model was fitted, reused or is the fixed one."""
     plan: str | None = None
     reason: str | None = None
     """Which lists were computed, and with what tolerance; and why."""
@@ -252,7 +252,7 @@ class IndirectPath:
 
 @dataclass(frozen=True)
 class Reason:
-    """One thing that moved `intent`'s score."""
+    """One thing that moved a fitted measure's score."""
 
     factor: str
     detail: str
@@ -277,7 +277,7 @@ class Explanation:
     paths: list[IndirectPath]
     notes: list[str]
     reasons: list[Reason] = field(default_factory=list)
-    """For intent. The effects add up to the score."""
+    """For a fitted measure. The effects add up to the score."""
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import pytest
 from support.running import ROOT, cypher_on
 
 import graphsim
+from graphsim.measures.base import REGISTRY
 from graphsim.server import LocalServer
 
 # These servers live too briefly for Java's optimising compiler to repay its time, and their jars
@@ -95,6 +96,16 @@ def new_client(server):
 @pytest.fixture
 def client(new_client):
     return new_client()
+
+
+@pytest.fixture
+def toy_measure():
+    """Importing it registers it, and the tests of all measures must not meet it."""
+    from support.toy_measure import Smoothed
+
+    REGISTRY[Smoothed.name] = Smoothed
+    yield Smoothed
+    del REGISTRY[Smoothed.name]
 
 
 @pytest.fixture

@@ -13,6 +13,7 @@ from graphsim.client import Client
 from graphsim.ingest.options import CitationOptions, ClickOptions, ItemOptions, LoadOptions
 from graphsim.jobs.build.options import BuildOptions
 from graphsim.jobs.compute.options import ComputeOptions
+from graphsim.measures.defaults import REWRITER
 from graphsim.runtime import machine
 from graphsim.summaries import BuildSummary
 
@@ -66,7 +67,7 @@ def _subcommand(
             str | None,
             typer.Option(
                 metavar="NAME",
-                help="Such as intent, or simrank:decay=0.6. Default: as for compute.",
+                help=f"Such as {REWRITER.name}, or simrank:decay=0.6. Default: as for compute.",
             ),
         ] = None,
         format: Format = "table",

@@ -13,6 +13,7 @@ import typer
 from graphsim.cli.options import Format, MeasureName, SideName
 from graphsim.cli.printing import print_json, print_rows, print_summary, readable
 from graphsim.client import Client
+from graphsim.measures.defaults import REWRITER
 from graphsim.summaries import DecisionSummary
 
 log = logging.getLogger(__name__)
@@ -27,7 +28,7 @@ def print_outcome(done: str, summary: DecisionSummary, format: str) -> None:
     elif summary.lists_changed:
         print(f"{done} Lists changed: {readable(summary.lists_changed)}.")
     else:
-        print(f"{done} It applies once intent, or a result with --rewrites, is computed.")
+        print(f"{done} It applies once {REWRITER.name}, or a result with --rewrites, is computed.")
 
 
 def block(client: Client, first: First, second: Second = None, format: Format = "table") -> None:

@@ -13,6 +13,7 @@ from graphsim.cli.printing import print_rows, print_summary, readable
 from graphsim.client import Client
 from graphsim.errors import UsageError
 from graphsim.jobs.worker.options import RoundOptions, WorkerOptions
+from graphsim.measures.defaults import REWRITER
 from graphsim.runtime import progress
 
 log = logging.getLogger(__name__)
@@ -23,17 +24,17 @@ def demo(client: Client, graph: str | None = "demo") -> None:
     from graphsim.jobs.demo.job import demo
 
     reads = demo(client._database(), client.graph)
-    print(
-        "Loaded a synthetic click log, and computed intent and simrank++. This Cypher reads them:\n"
-    )
+    name, flags = REWRITER.name, f"--measure {REWRITER.name} --graph {client.graph}"
+    print(f"Loaded a synthetic click log, and computed {name} and simrank++.", end=" ")
+    print("This Cypher reads them:\n")
     print(reads[0][0].text)
     for query, rows in reads:
         print(", ".join(f"${name} = {value!r}" for name, value in query.parameters.items()))
         print_rows(rows, "table")
         print()
-    print("intent keeps only the rewrites to ship; simrank++ lists whatever is nearest.")
-    print(f"Next: graphsim explain camera 'digital camera' --measure intent --graph {client.graph}")
-    print(f"      graphsim suggest 'runing shoes' --measure intent --graph {client.graph}")
+    print(f"{name} keeps only the rewrites to ship; simrank++ lists whatever is nearest.")
+    print(f"Next: graphsim explain camera 'digital camera' {flags}")
+    print(f"      graphsim suggest 'runing shoes' {flags}")
     print(f"      graphsim cypher rewrites --param query=dslr --graph {client.graph}")
 
 

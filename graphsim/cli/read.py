@@ -13,12 +13,12 @@ from graphsim.cli.printing import Row, print_rows, print_summary, readable
 from graphsim.client import Client
 from graphsim.errors import UsageError
 from graphsim.export.options import ExportOptions
-from graphsim.measures import CoHITS, CoRegu, Intent
+from graphsim.measures.defaults import REWRITER, SUGGESTING
 from graphsim.summaries import Similar
 
 log = logging.getLogger(__name__)
 
-_SUGGESTING = Intent, CoHITS, CoRegu
+_SUGGESTING_NAMES = tuple(measure.name for measure in SUGGESTING)
 
 
 def _print_list(entries: list[Similar], format: str, if_empty: str) -> None:
@@ -42,24 +42,24 @@ def similar(
     )
 
 
-@with_flags(*_SUGGESTING)
+@with_flags(*SUGGESTING)
 def suggest(
     client: Client,
     text: Annotated[str, typer.Argument(help="What someone typed.")],
     measure: Annotated[
-        Literal["intent", "cohits", "coregu"],
-        typer.Option(help="intent answers only where it is confident."),
+        Literal[_SUGGESTING_NAMES],  # type: ignore[valid-type]
+        typer.Option(help=f"{REWRITER.name} answers only where it is confident."),
     ] = "cohits",
     limit: Limit = 10,
     format: Format = "table",
     **parameters: Any,
 ) -> None:
     """Suggest queries for any text, also one that the log never saw."""
-    defaults = {field.name: field.default for each in _SUGGESTING for field in fields(each)}
+    defaults = {field.name: field.default for each in SUGGESTING for field in fields(each)}
     given = {name: value for name, value in parameters.items() if value != defaults[name]}
     entries = client.suggest(text, measure, limit=limit, **given)
     if_empty = "No clicked query shares a word with this text."
-    if measure == "intent":
+    if measure == REWRITER.name:
         if_empty = (
             f"Nothing fits: no rewrite scores above --confidence {parameters['confidence']:g}."
         )

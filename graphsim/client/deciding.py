@@ -1,4 +1,4 @@
-"""The client's methods for people's last word on rewrites."""
+"""These methods of the client block, pin and review the members of lists."""
 
 from __future__ import annotations
 
@@ -19,46 +19,64 @@ def _query_and_rewrite(first: str, second: str | None) -> tuple[str | None, str]
 
 
 class Deciding(Connected):
-    def _decider(self) -> Decider:
+    def _decider(self, target_side: str | None) -> Decider:
         from graphsim.jobs.decide.job import Decider
+        from graphsim.store import catalog
 
-        return Decider.of(self._database(), self.graph)
+        database = self._database()
+        return Decider(database, catalog.graph(database, self.graph), target_side)
 
-    def block(self, first: str, second: str | None = None) -> DecisionSummary:
+    def block(
+        self, first: str, second: str | None = None, *, target_side: str | None = None
+    ) -> DecisionSummary:
         """`second` is never a rewrite of `first`; or `first`, given alone, of any query.
+
+        With `target_side="results"`, this and the other methods for decisions concern the lists
+        that lead from queries to results, and not the rewrites.
 
         >>> built = client.build_clicks("examples/clicks.csv", measure="intent")
         >>> client.block("camera", "digital camera").lists_changed
         {'intent': 1}
         """
-        return self._decider().decide("block", *_query_and_rewrite(first, second))
+        return self._decider(target_side).decide("block", *_query_and_rewrite(first, second))
 
-    def pin(self, query: str, rewrite: str) -> DecisionSummary:
+    def pin(self, query: str, rewrite: str, *, target_side: str | None = None) -> DecisionSummary:
         """Put a rewrite first in the query's list, after any earlier pins."""
-        return self._decider().decide("pin", str(query), str(rewrite))
+        return self._decider(target_side).decide("pin", str(query), str(rewrite))
 
-    def undo(self, first: str, second: str | None = None) -> DecisionSummary:
+    def undo(
+        self, first: str, second: str | None = None, *, target_side: str | None = None
+    ) -> DecisionSummary:
         """Take back the block or pin that was made with these keys."""
-        return self._decider().undo(*_query_and_rewrite(first, second))
+        return self._decider(target_side).undo(*_query_and_rewrite(first, second))
 
-    def decisions(self) -> list[Decision]:
+    def decisions(self, *, target_side: str | None = None) -> list[Decision]:
         """All blocks and pins, oldest first."""
-        return list(self._decider().current().by_pair.values())
+        return list(self._decider(target_side).current().by_pair.values())
 
-    def export_decisions(self, output: FilePath | IO[bytes]) -> int:
+    def export_decisions(
+        self, output: FilePath | IO[bytes], *, target_side: str | None = None
+    ) -> int:
         """Write them as CSV for `load_decisions`; returns their number."""
         from graphsim.jobs.decide.files import export_decisions
 
-        export_decisions(decisions := self.decisions(), output)
+        export_decisions(decisions := self.decisions(target_side=target_side), output)
         return len(decisions)
 
     def load_decisions(
-        self, file: Input, *, replace: bool = False, encoding: str | None = None
+        self,
+        file: Input,
+        *,
+        replace: bool = False,
+        encoding: str | None = None,
+        target_side: str | None = None,
     ) -> DecisionSummary:
         """Add the decisions in a table of verdict, query and rewrite, or keep only those."""
         from graphsim.jobs.decide.files import load_decisions
 
-        return load_decisions(self._decider(), file, encoding, check("replace", replace, bool))
+        return load_decisions(
+            self._decider(target_side), file, encoding, check("replace", replace, bool)
+        )
 
     def review(
         self, measure: str | None = None, *, side: str | None = None, port: int = 0

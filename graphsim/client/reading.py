@@ -9,8 +9,9 @@ from graphsim.arguments.parameters import FilePath, check
 from graphsim.client.base import Connected, count, measure_with, several
 from graphsim.errors import UsageError
 from graphsim.export.options import ExportFormat, ExportOptions
-from graphsim.measures import Intent, Measure
+from graphsim.measures.base import FittedMeasure, Measure
 from graphsim.measures.cohits import TextAndClicks
+from graphsim.measures.defaults import SUGGESTING
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -91,7 +92,7 @@ class Reading(Connected):
         limit: int = 10,
         **parameters: Unpack[SuggestKeywords],
     ) -> list[Similar]:
-        """Queries for any text, computed now by intent, cohits or coregu with its `parameters`.
+        """Queries for any text, computed now by a measure that reads text, with its `parameters`.
 
         >>> loaded = client.load_clicks("examples/clicks.csv")
         >>> client.suggest("digtal camera", "intent")[0].key
@@ -99,12 +100,14 @@ class Reading(Connected):
         """
         chosen = measure_with(measure, dict(parameters))
         limit = count("limit", limit)
-        if isinstance(chosen, Intent):
-            from graphsim.jobs.read.rewrite import rewrite
+        if isinstance(chosen, FittedMeasure) and chosen.shape.answers_unseen_text:
+            from graphsim.jobs.read.unseen_text import answer
 
-            return rewrite(self._database(), self.graph, text, chosen, limit)
+            return answer(self._database(), self.graph, text, chosen, limit)
         if not isinstance(chosen, TextAndClicks):
-            raise UsageError(f"{chosen.name} cannot score new text. Use intent, cohits or coregu.")
+            *others, last = (one.name for one in SUGGESTING)
+            usable = f"{', '.join(others)} or {last}"
+            raise UsageError(f"{chosen.name} cannot score new text. Use {usable}.")
         from graphsim.jobs.read.suggest import suggest
 
         return suggest(self._database(), self.graph, text, chosen, limit)

@@ -1,4 +1,4 @@
-"""What people have decided about rewrites, and what that does to a list."""
+"""A decision is a block or a pin. This module says what decisions do to a list."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -8,7 +8,7 @@ from graphsim.summaries import Decision
 
 BLOCK, PIN = "block", "pin"
 Pair = tuple[str | None, str]
-"""A query and a rewrite. No query stands for every query."""
+"""A pair is a query and a member of its list. A query of None stands for every query."""
 
 
 class Entry(NamedTuple):
@@ -27,23 +27,23 @@ class Decisions:
                 self._pins[decision.query].append(decision.rewrite)
 
     def on(self, query: str, rewrite: str) -> Decision | None:
-        """The one in force. A block for every query goes before a pin."""
+        """Return the decision in force. A block for every query goes before a pin."""
         return self.by_pair.get((None, rewrite)) or self.by_pair.get((query, rewrite))
 
-    def naming(self, key: str) -> list[Pair]:
-        """The decided pairs that have the key at either end."""
-        return [pair for pair in self.by_pair if key in pair]
-
     def pins(self, query: str) -> list[str]:
-        """Those in force, oldest first."""
+        """Return the pins in force, oldest first."""
         return [key for key in self._pins.get(query, ()) if (None, key) not in self.by_pair]
 
     def applied_to(self, query: str, computed: list[Entry], length: int) -> list[Entry]:
-        """Pins come first, with a score that no other beats. Nothing unread fills a block's gap."""
+        """Put pins first, with the best score. No unreviewed candidate replaces a blocked one."""
         best = max([1.0, *(entry.score for entry in computed)])
         pinned = [Entry(key, best, pinned=True) for key in self.pins(query)]
         undecided = [entry for entry in computed if not self.on(query, entry.key)]
         return pinned + undecided[: max(length - len(pinned), 0)]
+
+
+def queries_in(pair: Pair, target_side: str | None) -> list[str]:
+    return [key for key in (pair[:1] if target_side else pair) if key is not None]
 
 
 def described(pair: Pair) -> str:

@@ -1,14 +1,15 @@
-"""What a measure hands back, and how blocks of sources are run on threads."""
+"""A plan is one priced way to compute a measure. This module picks a plan and runs it."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from graphsim.domain.kinds import Engine
+from graphsim.engines.estimator import Estimator
 from graphsim.errors import TooLargeError
 from graphsim.graph.graph import BYTES_PER_EDGE
 from graphsim.graph.matrices import Array
@@ -20,7 +21,7 @@ QUICK_SECONDS = 45
 """`auto` takes the exact engine up to this estimate for one core, on any machine."""
 
 Scorer = Callable[[TopK], None]
-"""Fills empty lists. Sources are independent, and a scorer can be pickled."""
+"""A scorer fills empty lists, each independently of the others. It can be pickled."""
 
 
 @dataclass(frozen=True)
@@ -34,10 +35,12 @@ class Plan:
     """Rough time on one core. It only ranks engines and stops hopeless jobs."""
     prepare: Callable[[], Scorer]
     advice: str = "Cut out a smaller graph with 'graphsim partition'"
+    estimator: Estimator[Any] | None = None
+    """A fitted measure's estimator, whose `scorer` is `prepare`."""
 
 
 def kernel_scorer(kernel: Callable[..., None], *arguments: object) -> Scorer:
-    """A scorer from a kernel whose last arguments are sources, targets and scores."""
+    """Make a scorer of a kernel whose last arguments are sources, targets and scores."""
     # By name: Numba pickles a kernel's code, and the receiver would compile it again.
     return partial(_call_kernel, kernel.__module__, kernel.__name__, arguments)
 
@@ -47,7 +50,7 @@ def _call_kernel(module: str, name: str, arguments: tuple[object, ...], lists: T
 
 
 def choose(plans: list[Plan], engine: Engine, what: str, edges: int, share: float) -> Plan:
-    """The plan to run, or a refusal. Naming an engine accepts however long it takes."""
+    """Return the plan to run, or refuse. A user who names an engine accepts any duration."""
     budget, graph = machine.memory_budget(), BYTES_PER_EDGE * edges
     allowed = [plan for plan in plans if engine in ("auto", plan.engine)] or plans
     fitting = [plan for plan in allowed if graph + plan.memory <= budget]
@@ -96,14 +99,17 @@ def score_blocks(scorer: Scorer, sources: Array, k: int) -> Iterator[TopK]:
     return in_order(lambda block: score_block(scorer, k, block), blocks(sources, k))
 
 
-def list_length(k: int, nodes: int) -> int:
-    return max(min(k, nodes - 1), 1)
+def list_length(k: int, candidates: int) -> int:
+    return max(min(k, candidates), 1)
 
 
-def all_lists(plan: Plan, nodes: int, k: int, sources: Array | None = None) -> TopK:
-    """Run a plan and keep its lists in memory."""
+def all_lists(
+    plan: Plan, nodes: int, k: int, sources: Array | None = None, candidates: int | None = None
+) -> TopK:
+    """Run a plan and keep its lists in memory. By default every other node is a candidate."""
     chosen = np.arange(nodes) if sources is None else sources
-    lists, scorer = TopK.empty(chosen.astype(np.int32), list_length(k, nodes)), plan.prepare()
+    length = list_length(k, nodes - 1 if candidates is None else candidates)
+    lists, scorer = TopK.empty(chosen.astype(np.int32), length), plan.prepare()
     for_each(lambda span: scorer(lists[slice(*span)]), spans(len(chosen)))
     return lists
 

@@ -95,13 +95,13 @@ TEXT_PAIR_SECONDS = 1e-8
 """Two texts in the exact search: nearly all pairs share some trigram."""
 CANDIDATE_SECONDS = 4e-7
 """The full product of two vectors on the shortlist."""
-INTENT_QUERY_SECONDS = 8e-5
+REWRITE_QUERY_SECONDS = 8e-5
 """A query's spelling, candidates and features."""
-INTENT_PAIR_SECONDS = 2e-9
+REWRITE_PAIR_SECONDS = 2e-9
 """Two queries in the exact search by wording."""
-INTENT_QUERY_BYTES = 1200
+REWRITE_QUERY_BYTES = 1200
 """A query's terms, its neighbours and its next click."""
-INTENT_EDGE_BYTES = 150
+REWRITE_EDGE_BYTES = 150
 """The clicks as shares, both ways, and again for the fit's hidden clicks."""
 
 # Baselines.

@@ -14,6 +14,7 @@ from graphsim.evaluate.specs import MeasureSpec, sample
 from graphsim.graph.graph import Graph
 from graphsim.graph.keys import nodes_of, positions
 from graphsim.graph.matrices import Array, Matrix, degrees, row_shares
+from graphsim.measures.defaults import REWRITER
 from graphsim.runtime import progress
 
 PAST = 0.7
@@ -93,8 +94,8 @@ def evaluate_agreement(
     ]
     if suggested:
         evaluation.notes.append(
-            f"{len(unseen):,} unseen queries have only later clicks. intent and text-diffusion are "
-            "judged by their first suggestion for each."
+            f"{len(unseen):,} unseen queries have only later clicks. {REWRITER.name} and "
+            "text-diffusion are judged by their first suggestion for each."
         )
 
 

@@ -21,7 +21,6 @@ from graphsim.graph.graph import Graph, View
 from graphsim.graph.keys import nodes_of
 from graphsim.graph.matrices import Array, degrees
 from graphsim.graph.top_k import TopK
-from graphsim.measures import Intent
 from graphsim.runtime import progress
 
 DEPTH = 5
@@ -139,13 +138,13 @@ def _add_desirability(
     random: np.random.Generator,
 ) -> None:
     # With no shared result left, these score 0 by definition; the paper leaves them out too.
-    # intent lists neither of two such queries, on purpose.
+    # A selective measure lists neither of two such queries, on purpose.
     able = [
         spec
         for spec in specs
         if spec.measure
         and not spec.measure.needs_shared_neighbor
-        and not isinstance(spec.measure, Intent)
+        and not spec.measure.shape.is_selective
     ]
     outcomes: dict[str, list[bool]] = {spec.label: [] for spec in able}
     size, results = len(graph.source_keys), degrees(graph.weights)

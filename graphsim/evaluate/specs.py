@@ -9,15 +9,17 @@ from graphsim import measures
 from graphsim.arguments.parameters import Range, check, name_and_settings
 from graphsim.domain.kinds import Direction, Engine, Kind
 from graphsim.engines.plan import all_lists
+from graphsim.errors import UsageError
 from graphsim.evaluate.results import Evaluation
 from graphsim.graph.graph import Graph, View
 from graphsim.graph.matrices import Array
 from graphsim.graph.top_k import TopK
 from graphsim.measures import Measure
+from graphsim.measures.defaults import REWRITER
 from graphsim.runtime import progress
 
 COMPARED_BY_DEFAULT = {
-    Kind.CLICKS: ["intent", "pearson", "simrank", "evidence-simrank", "simrank++"],
+    Kind.CLICKS: [REWRITER.name, "pearson", "simrank", "evidence-simrank", "simrank++"],
     Kind.CITATIONS: [
         "cocitation", "coupling", "ecbc", "simrank:direction=in", "simrank", "extended-simrank",
         "pagesim", "extended-pagesim", "diffusion",
@@ -49,6 +51,11 @@ class MeasureSpec:
         direction, engine = values.pop("direction", None), values.pop("engine", "auto")
         top_k = check("top_k", values.pop("top_k", None), int | None, Range(at_least=1))
         measure = measures.create(name, **values)
+        if measure.shape.target:
+            raise UsageError(
+                f"{name} lists {measure.shape.target}, and only lists within one side can be "
+                "evaluated. Leave it out."
+            )
         top_k = top_k or (_RECOMMENDATION_TOP_K if kind is Kind.ITEMS else measure.usual_top_k)
         measure.orientation(kind, None, direction)
         return cls(text, measure, direction, check("engine", engine, Engine), top_k)

@@ -195,6 +195,8 @@ class View:
     graph: Graph
     compares_targets: bool = False
     direction: Direction = "both"
+    lists_neighbors: bool = False
+    """The members of the lists are nodes of the other side."""
 
     @property
     def two_sided(self) -> bool:
@@ -221,6 +223,16 @@ class View:
     @property
     def size(self) -> int:
         return len(self.keys)
+
+    @property
+    def members(self) -> "View":
+        """The view of the side whose nodes appear in lists."""
+        return self.opposite if self.lists_neighbors else self
+
+    @property
+    def candidates(self) -> int:
+        """How many nodes could be in one list. No node is in its own."""
+        return self.opposite.size if self.lists_neighbors else self.size - 1
 
     @cached_property
     def weights(self) -> Matrix:

@@ -11,7 +11,7 @@ from graphsim.graph.matrices import Array, Matrix
 
 @dataclass(frozen=True, eq=False)
 class TopK:
-    """A list per source, best first. A score of 0 marks an empty slot."""
+    """It holds a list for each source, best first. A score of 0 marks an empty slot."""
 
     sources: Array
     targets: Array
@@ -34,23 +34,25 @@ class TopK:
         return type(self)(self.sources[rows], self.targets[rows], self.scores[rows])
 
     def keeping(self, wanted: Array, k: int | None = None) -> Self:
-        """Only the wanted slots, moved up to close the gaps, at most k of them."""
+        """Keep at most k of the wanted slots, moved up to close the gaps."""
         order = np.argsort(~wanted, axis=1, kind="stable")[:, :k]
         scores = np.take_along_axis(np.where(wanted, self.scores, 0), order, axis=1)
         return replace(self, targets=np.take_along_axis(self.targets, order, axis=1), scores=scores)
 
-    def edges(self, keys: pl.Series) -> pl.DataFrame:
+    def edges(self, keys: pl.Series, member_keys: pl.Series | None = None) -> pl.DataFrame:
+        member_keys = keys if member_keys is None else member_keys
         rows, slots = np.nonzero(self.scores)
         return pl.DataFrame(
             {
                 "source": keys.gather(self.sources[rows]),
-                "target": keys.gather(self.targets[rows, slots]),
+                "target": member_keys.gather(self.targets[rows, slots]),
                 "score": self.scores[rows, slots],
                 "rank": slots + 1,
             }
         )
 
-    def matrix(self, size: int) -> Matrix:
+    def matrix(self, size: int, columns: int | None = None) -> Matrix:
         rows, slots = np.nonzero(self.scores)
         coordinates = self.sources[rows], self.targets[rows, slots]
-        return Matrix((self.scores[rows, slots], coordinates), shape=(size, size))
+        shape = size, size if columns is None else columns
+        return Matrix((self.scores[rows, slots], coordinates), shape=shape)

@@ -1,4 +1,4 @@
-"""What it takes to declare a measure: a frozen dataclass with parameters and plans."""
+"""A measure is declared as a frozen dataclass with a shape, parameters and plans."""
 
 from __future__ import annotations
 
@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from graphsim import engines
 from graphsim.arguments.parameters import Parameters, Range, check, declared
 from graphsim.domain.kinds import Direction, Engine, Kind, KindName
+from graphsim.domain.shape import SIMILARITY, Shape
 from graphsim.errors import UsageError
 
 if TYPE_CHECKING:
+    from graphsim.engines.estimator import Estimator
     from graphsim.engines.plan import Plan
     from graphsim.graph.graph import Graph, View
     from graphsim.graph.matrices import Matrix
@@ -32,7 +34,7 @@ class Measure(Parameters):
     kinds: ClassVar[frozenset[Kind]] = frozenset(Kind)
     directions: ClassVar[tuple[Direction, ...]] = ("both", "in", "out")
     """The directions it can take on citations, the default first."""
-    either_side: ClassVar[bool] = True
+    shape: ClassVar[Shape] = SIMILARITY
     usual_top_k: ClassVar[int] = 10
     uses_rates: ClassVar[bool] = False
     uses_titles: ClassVar[bool] = False
@@ -41,8 +43,10 @@ class Measure(Parameters):
     scores_unlinked: ClassVar[bool] = False
     """A node without edges gets a list too, by its text."""
     needs_shared_neighbor: ClassVar[bool] = False
-    is_estimate: ClassVar[bool] = False
-    """Its scores come from a fit on any engine, so a refresh need not write their small changes."""
+    screens_personal_text: ClassVar[bool] = False
+    """Its scorer leaves out queries with personal details, so its lists need no such filter."""
+    rules_version: ClassVar[int] = 1
+    """Raise this when a release changes what may be listed, so that older lists are refreshed."""
     local: ClassVar[bool] = False
     """A node's list depends only on the edges of nodes at most two links away."""
     is_baseline: ClassVar[bool] = False
@@ -58,21 +62,21 @@ class Measure(Parameters):
 
     @classmethod
     def definition(cls) -> str:
-        """The docstring up to its example."""
+        """Return the docstring up to its example."""
         return re.split(r"\n\n(?:>>>|Parameters:)", inspect.cleandoc(cls.__doc__ or ""))[0]
 
     def plans(self, view: View) -> list[Plan]:
-        """The ways to compute it, the exact one first."""
+        """Return the ways to compute it, the exact one first."""
         raise NotImplementedError
 
     def walk_steps(self, view: View) -> Matrix | None:
-        """The steps of its random walk, if its scores fade with distance along them."""
+        """Return the steps of its random walk, if its scores fade with distance along them."""
         return None
 
     def orientation(
         self, kind: Kind, side: str | None = None, direction: Direction | None = None
     ) -> tuple[str, Direction]:
-        """The side and direction in force on a kind of graph."""
+        """Return the side and direction in force on a kind of graph."""
         if kind not in self.kinds:
             usable = ", ".join(
                 name
@@ -83,7 +87,7 @@ class Measure(Parameters):
                 f"{self.name} has no meaning on {kind} graphs, only on "
                 f"{' and '.join(sorted(self.kinds))}. These do: {usable}."
             )
-        sides = kind.sides if self.either_side else (kind.default_side,)
+        sides = (self.shape.source,) if self.shape.source else kind.sides
         if side is not None and side not in sides:
             raise UsageError(
                 f"--side {side!r} does not apply to {self.name} on {kind}. "
@@ -95,7 +99,7 @@ class Measure(Parameters):
             raise UsageError(
                 f"--direction {direction} does not apply to {self.name} on {kind}. {advice}"
             )
-        return side or kind.default_side, direction or directions[0]
+        return side or self.shape.source or kind.default_side, direction or directions[0]
 
     def view(
         self, graph: Graph, side: str | None = None, direction: Direction | None = None
@@ -103,10 +107,10 @@ class Measure(Parameters):
         from graphsim.graph.graph import View
 
         side, direction = self.orientation(graph.kind, side, direction)
-        return View(graph, side != graph.kind.sides[0], direction)
+        return View(graph, side != graph.kind.sides[0], direction, bool(self.shape.target))
 
     def plan(self, view: View, engine: Engine = "auto", share: float = 1.0) -> Plan:
-        """The plan to run for a share of the nodes, or a TooLargeError with advice."""
+        """Return the plan to run for a share of the nodes, or raise a TooLargeError."""
         check("engine", engine, Engine)
         if not (view.weights.nnz or (self.uses_titles and view.size)):
             return engines.plan.NOTHING
@@ -128,7 +132,7 @@ class Measure(Parameters):
 
         Rows are sources and columns targets: queries by results (the default kind, "clicks"),
         users by items, or citing by cited papers. `texts` has one per compared node, for
-        `intent` and `text-diffusion`.
+        measures that read text.
 
         >>> from graphsim.measures import SimRank
         >>> SimRank(decay=0.8).top_k([[1, 0], [1, 0], [0, 1]]).toarray().tolist()
@@ -142,4 +146,18 @@ class Measure(Parameters):
         view = self.view(Graph.from_matrix(Kind(chosen), matrix), side, direction)
         if texts is not None:
             view = view.with_texts(texts)
-        return engines.plan.all_lists(self.plan(view, engine), view.size, k).matrix(view.size)
+        lists = engines.plan.all_lists(self.plan(view, engine), view.size, k, None, view.candidates)
+        return lists.matrix(view.size, view.members.size)
+
+
+@declared
+class FittedMeasure(Measure):
+    """A measure that fits a model on the graph. A result stores the model for its refreshes."""
+
+    def estimator(self, view: View) -> Estimator[Any]:
+        raise NotImplementedError
+
+    def plans(self, view: View) -> list[Plan]:
+        """Override this to state the plan's memory and time, or to offer a second engine."""
+        estimator = self.estimator(view)
+        return [engines.plan.Plan("exact", 0, 0, estimator.scorer, estimator=estimator)]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from graphsim import engines
 from graphsim.arguments.parameters import declared, parameter
 from graphsim.domain.kinds import Kind
+from graphsim.domain.shape import SIMILAR_QUERIES
 from graphsim.measures.base import Measure
 from graphsim.text.words import Language
 
@@ -21,7 +22,7 @@ PAPER = "Deng, Lyu and King, A Generalized Co-HITS Algorithm"
 @declared
 class TextAndClicks(Measure):
     kinds = frozenset({Kind.CLICKS})
-    either_side = False
+    shape = SIMILAR_QUERIES
 
     language: str = parameter("english", "Language of the stemmer and stop words, or none.")
     max_nodes: int = parameter(5000, "Nodes in the subgraph around the seeds.", at_least=20)

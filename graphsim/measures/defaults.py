@@ -1,10 +1,12 @@
-"""Which measure is computed, and which result is read, when none is named."""
+"""This module says which measure is computed, and which result is read, when none is named."""
 
 from collections.abc import Iterable, Sequence
 
 from graphsim.domain.kinds import Kind
+from graphsim.domain.shape import REWRITES
 from graphsim.errors import UsageError
-from graphsim.measures.base import Measure
+from graphsim.measures.base import REGISTRY, Measure
+from graphsim.measures.cohits import TextAndClicks
 from graphsim.measures.counting import Cosine
 from graphsim.measures.paths import Diffusion
 from graphsim.measures.recommenders import EASE
@@ -16,6 +18,10 @@ DEFAULTS: dict[Kind, Measure] = {
     Kind.ITEMS: EASE(),
     Kind.ITEM_LINKS: Cosine(),
 }
+REWRITER = next(measure for measure in REGISTRY.values() if measure.shape == REWRITES)
+"""Messages recommend this measure for rewrites that are to be shipped."""
+SUGGESTING = [REWRITER, *TextAndClicks.__subclasses__()]
+"""`suggest` offers these measures."""
 QUICK_EASE_NODES = 10_000
 _FOR_MANY_ITEMS = Cosine()
 
@@ -27,13 +33,13 @@ def default_measure(kind: Kind, side_sizes: Iterable[int]) -> Measure:
 
 
 def default_names(kind: Kind) -> list[str]:
-    """What `compute` may have stored by default."""
+    """Return the names under which `compute` may have stored its default."""
     name = DEFAULTS[kind].name
     return [name, _FOR_MANY_ITEMS.name] if kind is Kind.ITEMS else [name]
 
 
 def default_result(stored: Sequence[str], preferred: Sequence[str]) -> str:
-    """The first preferred name that is stored, or else the only stored one."""
+    """Return the first preferred name that is stored, or else the only stored one."""
     for name in preferred:
         if name in stored:
             return name

@@ -7,16 +7,18 @@ from typing import TYPE_CHECKING
 from graphsim import engines
 from graphsim.arguments.parameters import declared, parameter
 from graphsim.domain.kinds import Kind
-from graphsim.measures.base import Measure
+from graphsim.domain.shape import REWRITES
+from graphsim.measures.base import FittedMeasure, Measure
 from graphsim.measures.simrank import SimRankPlusPlus
 
 if TYPE_CHECKING:
+    from graphsim.engines.intent import IntentEstimator
     from graphsim.engines.plan import Plan
     from graphsim.graph.graph import View
 
 
 @declared
-class Intent(Measure):
+class Intent(FittedMeasure):
     """Query rewrites to ship: the chance that b's results satisfy someone who typed a.
 
     A small model is fitted on the log itself, by hiding some clicks. A list holds up to five
@@ -31,12 +33,16 @@ class Intent(Measure):
     name = "intent"
     source = "graphsim's own"
     kinds = frozenset({Kind.CLICKS})
-    either_side = False
+    shape = REWRITES
     usual_top_k = 5
-    scores_unlinked = is_estimate = counts_people = True
+    scores_unlinked = counts_people = screens_personal_text = True
+    rules_version = 2
 
     confidence: float = parameter(0.5, "Keep rewrites above this chance.", at_least=0, below=1)
-    seed: int = parameter(0, "Seed of the coin that hides clicks for the fit.", at_least=0)
+    seed: int = parameter(0, "Seed for the random clicks that the fit holds out.", at_least=0)
+
+    def estimator(self, view: View) -> IntentEstimator:
+        return engines.intent.IntentEstimator(view, self.confidence, self.seed)
 
     def plans(self, view: View) -> list[Plan]:
         by_simrank = SimRankPlusPlus().plans(view.without_rates())

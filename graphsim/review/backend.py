@@ -1,4 +1,4 @@
-"""What the page asks for, answered from the database as it is now."""
+"""The backend answers the page's requests from the database as it is now."""
 
 import logging
 import threading
@@ -11,10 +11,9 @@ import polars as pl
 from graphsim.domain.decisions import Decisions, Pair
 from graphsim.domain.kinds import Kind
 from graphsim.errors import GraphsimError, NotFoundError, UsageError, describe
-from graphsim.jobs.decide.job import Decider, takes_decisions
+from graphsim.jobs.decide.job import Decider
 from graphsim.jobs.read.explain import explain
-from graphsim.measures import Intent
-from graphsim.measures.defaults import default_result
+from graphsim.measures.defaults import REWRITER, default_result
 from graphsim.review.overview import QUEUE_LENGTH, Overview
 from graphsim.review.picture import Picture
 from graphsim.store import catalog, changes, keys
@@ -49,7 +48,7 @@ class Row:
     target_title: str
     traffic: float
     score: float | None
-    """As it was computed."""
+    """The score as it was computed, before any pin."""
     verdict: str | None
     barred: bool
     """The target is blocked for every query."""
@@ -66,9 +65,10 @@ class ReviewBackend:
     def __init__(self, database: Database, graph: str, name: str | None, side: str | None) -> None:
         self._database, self._record = database, catalog.graph(database, graph)
         self._result = _chosen_result(database, self._record, name, side)
-        self._side = self._record.layout.side(self._result.side)
-        self._lists = Lists(database, self._side, self._result.name)
-        self._decider = Decider(database, self._record) if takes_decisions(self._result) else None
+        self._lists = Lists.of(database, self._record, self._result)
+        self._side, self._decider = self._lists.side, None
+        if self._result.shape.takes_decisions:
+            self._decider = Decider(database, self._record, self._result.target_side)
         self._overview = Overview.read(database, self._record, self._result)
         self._renewing = threading.Lock()
         self._warm_up()
@@ -87,13 +87,15 @@ class ReviewBackend:
             "graph": self._record.graph,
             "result": self._result.name,
             "side": self._side.name,
+            "target_side": self._side.target_side,
+            "rewriter": REWRITER.name,
             "neighbors": self._side.opposite.name,
             "unit": _UNITS[Kind(self._record.kind)],
             "decides": self._decider is not None,
         }
 
     def last_change(self) -> dict[str, Any] | None:
-        """What the result's last run changed. Its first run has nothing to compare with."""
+        """Return what the result's last run changed. Its first run has nothing to compare with."""
         runs = changes.latest_runs(self._database, self._record.graph)
         run = next((run for run in runs if run.is_of(self._result)), None)
         if run is None:
@@ -106,7 +108,7 @@ class ReviewBackend:
         }
 
     def queue(self, start: int) -> Rows:
-        """Undecided pairs, the riskiest first; or where nothing is decided, the busiest lists."""
+        """Return undecided pairs, the riskiest first. A browsed result shows its busiest lists."""
         if not self._decider:
             return self.search("", start)
         decisions, queue = self._decisions(), self._overview.queue
@@ -119,7 +121,7 @@ class ReviewBackend:
         return Rows(still_listed, ahead[PAIRS_PER_PAGE] if len(ahead) > PAIRS_PER_PAGE else None)
 
     def search(self, text: str, start: int) -> Rows:
-        """The list of the node with this very key, then those of nodes with these words."""
+        """Return the list of the node with this very key, then those of nodes with these words."""
         self._renew_if_due(is_running_out=False)
         key, decisions, end = self._side.key_of(text), self._decisions(), start + LISTS_PER_PAGE
         exact = list(self._nodes([key]))
@@ -136,22 +138,24 @@ class ReviewBackend:
         return Rows(self._rows(listed, decisions, scores), end if len(sources) > end else None)
 
     def decided(self, start: int) -> Rows:
-        """The latest first."""
+        """Return the decided pairs, the latest first."""
         self._renew_if_due(is_running_out=False)
         decisions, end = self._decisions(), start + PAIRS_PER_PAGE
         pairs: list[Pair] = list(reversed(decisions.by_pair))
         return Rows(self._rows(pairs[start:end], decisions), end if len(pairs) > end else None)
 
     def pair(self, source: str, target: str) -> dict[str, Any]:
-        picture = Picture.of(self._database, self._record, self._side, source, target)
+        picture = None
+        if not self._side.target_side:  # nodes of different sides share no neighbours
+            picture = Picture.of(self._database, self._record, self._side, source, target)
         return {"picture": picture, "reasons": self._reasons(source, target)}
 
     def decide(self, action: str, source: str | None, target: str) -> Pair:
         """Returns the keys as they are stored."""
         if not self._decider:
             raise UsageError(
-                f"{self._result.name} takes no blocks or pins. Review intent, or a result that "
-                "was computed with --rewrites."
+                f"{self._result.name} takes no blocks or pins. Review {REWRITER.name}, or a "
+                "result that was computed with --rewrites."
             )
         if action == "undo":
             self._decider.undo(source, target)
@@ -162,12 +166,11 @@ class ReviewBackend:
     def _reasons(self, source: str, target: str) -> list[Reason]:
         if reasoner := self._overview.reasoner:
             return reasoner.reasons(source, target)
-        if self._result.measure == Intent.name:
+        if self._result.model:
             graph, name = self._record.graph, self._result.name
             with suppress(NotFoundError):  # a pin may name a key that the log lacks
-                return explain(
-                    self._database, graph, source, target, name, side=None, whole=False
-                ).reasons
+                side = self._side.name
+                return explain(self._database, graph, source, target, name, side, False).reasons
         return []
 
     def _decisions(self) -> Decisions:
@@ -178,7 +181,7 @@ class ReviewBackend:
         return {key: (title, traffic) for key, title, traffic in table.rows()}
 
     def _scores(self, sources: list[str]) -> Scores:
-        """In the order of their ranks."""
+        """Return the computed scores in the order of their ranks."""
         computed = self._lists.read_computed(pl.Series(sources, dtype=pl.String)).sort("rank")
         return {
             (a, b): score for a, b, score in computed.select("source", "target", "score").rows()
@@ -190,7 +193,8 @@ class ReviewBackend:
         sources = sorted({source for source, _ in pairs if source is not None})
         scores = self._scores(sources) if scores is None else scores
         nodes = self._nodes(sources)
-        titles = keys.titles(self._database, self._side, {b for _, b in pairs if b is not None})
+        members = {member for _, member in pairs if member is not None}
+        titles = keys.titles(self._database, self._side.members, members)
         rows = []
         for source, target in pairs:
             title, traffic = nodes.get(source, ("", 0.0))
@@ -210,7 +214,7 @@ class ReviewBackend:
         return rows
 
     def _renew_if_due(self, is_running_out: bool) -> None:
-        """In the background; until that is done, the old overview serves."""
+        """Read the overview again in the background. Until that is done, the old one serves."""
         graph, name, side = self._record.graph, self._result.name, self._result.side
         result = catalog.find_result(self._database, graph, name, side)
         if result is None:
@@ -235,9 +239,7 @@ def _chosen_result(
 ) -> ResultRecord:
     """Unless one is named, a result that takes decisions goes first."""
     if name is None and side in (None, "queries"):
-        deciding = [
-            result for result in catalog.results(database, record.graph) if takes_decisions(result)
-        ]
-        if deciding:
-            name = default_result([result.name for result in deciding], [Intent.name])
+        results = catalog.results(database, record.graph)
+        if deciding := [result.name for result in results if result.shape.takes_decisions]:
+            name = default_result(deciding, [REWRITER.name])
     return finished_result(database, record, name, side)

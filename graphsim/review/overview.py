@@ -1,4 +1,4 @@
-"""What the page keeps in memory, so that no answer has to go through the whole graph."""
+"""The page keeps this overview in memory, so that no answer has to read the whole graph."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -6,13 +6,12 @@ from typing import Self
 import polars as pl
 
 from graphsim.domain.decisions import Decisions
-from graphsim.jobs.decide.job import takes_decisions
 from graphsim.jobs.read.stored import check_all_lists
 from graphsim.review.reasons import Reasoner
 from graphsim.runtime import progress
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
-from graphsim.store.decisions import DecisionStore
+from graphsim.store.decisions import decisions_for
 from graphsim.store.lists import Lists
 from graphsim.store.traffic import by_traffic
 
@@ -33,17 +32,16 @@ class Overview:
     @classmethod
     def read(cls, database: Database, record: GraphRecord, result: ResultRecord) -> Self:
         check_all_lists(database, record, result)
-        side = record.layout.side(result.side)
-        nodes, queue = by_traffic(database, side), []
-        if takes_decisions(result):
-            decisions = DecisionStore(record.graph).current(database.read)
-            queue = _riskiest(Lists(database, side, result.name), nodes, decisions)
+        lists = Lists.of(database, record, result)
+        nodes, queue = by_traffic(database, lists.side), []
+        if result.shape.takes_decisions:
+            queue = _riskiest(lists, nodes, decisions_for(database, result))
         text = pl.concat_str("key", "title", separator=" ").str.to_lowercase()
         searched = nodes.head(SEARCHED_NODES).select("key", text=text)
         return cls(result, searched, queue, Reasoner.of(database, record, result))
 
     def matching(self, text: str, most: int) -> list[str]:
-        """The keys of the busiest nodes that have every word of the text."""
+        """Return the keys of the busiest nodes that have every word of the text."""
         found = self.nodes.lazy()
         for word in text.lower().split():
             found = found.filter(pl.col("text").str.contains(word, literal=True))
@@ -51,7 +49,7 @@ class Overview:
 
 
 def _riskiest(lists: Lists, nodes: pl.DataFrame, decisions: Decisions) -> list[tuple[str, str]]:
-    """Undecided pairs by traffic × (1 − score), the clicks that a wrong one would misdirect."""
+    """Order undecided pairs by traffic × (1 − score), the clicks that a wrong pair misdirects."""
     best: list[tuple[float, float, str, str]] = []
     with progress.step("Ordering the queue"):
         for part in nodes.iter_slices(_LISTS_AT_ONCE):

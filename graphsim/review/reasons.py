@@ -1,16 +1,13 @@
-"""`intent`'s reasons for a pair, without pulling the graph for each."""
+"""Give a fitted measure's reasons for many pairs, without pulling the graph for each."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import polars as pl
 
-from graphsim.engines.intent.model import Model
-from graphsim.engines.intent.reasons import lack_of_support, reasons
-from graphsim.engines.intent.rewriter import Preparation
-from graphsim.engines.intent.signals import Signals
+from graphsim.engines.estimator import Estimator
 from graphsim.graph.keys import sorted_positions
-from graphsim.jobs.compute.options import from_json
+from graphsim.jobs.compute.options import settings_of
 from graphsim.runtime import progress
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
@@ -24,31 +21,30 @@ HELD_EDGES = 5_000_000
 
 @dataclass(frozen=True)
 class Reasoner:
-    keys: pl.Series
-    signals: Signals
-    model: Model
-    confidence: float
+    """It holds the whole graph, and the model that is stored with a result."""
+
+    estimator: Estimator[Any]
 
     @classmethod
     def of(cls, database: Database, record: GraphRecord, result: ResultRecord) -> Self | None:
         if not result.model or not 0 < result.graph_edges <= HELD_EDGES:
             return None
-        measure, _ = from_json(result.measure, result.parameters, result.options)
+        measure, _ = settings_of(result)
         view = measure.view(whole_graph(Puller(database, record, measure.uses_rates), measure))
-        preparation = measure.plan(view, "fast" if result.engine == "fast" else "exact").prepare
-        assert isinstance(preparation, Preparation)
-        with progress.step("Preparing the reasons"):
-            stored = preparation.explaining(result.model)
-            reasoner = cls(view.keys, stored.signals, stored.model, stored.confidence)
-            if view.size > 1:
-                reasoner.reasons(view.keys[0], view.keys[1])  # loads the kernels
-        return reasoner
+        plan = measure.plan(view, "fast" if result.engine == "fast" else "exact")
+        if plan.estimator is None:  # the graph has lost all its edges
+            return None
+        estimator = plan.estimator.keeping(result.model)
+        if view.candidates:
+            with progress.step("Preparing the reasons"):
+                estimator.explain(0, view.members.size - 1)
+        return cls(estimator)
 
-    def reasons(self, query: str, rewrite: str) -> list[Reason]:
-        """There are none for a key that has no clicks."""
-        a, b = sorted_positions(self.keys, pl.Series([query, rewrite]))
-        if a is None or b is None or not self.signals.totals[b]:
+    def reasons(self, source: str, member: str) -> list[Reason]:
+        """A key that has no edges has no reasons."""
+        view = self.estimator.view
+        (a,) = sorted_positions(view.keys, pl.Series([source]))
+        (b,) = sorted_positions(view.members.keys, pl.Series([member]))
+        if a is None or b is None or not view.members.weights[[b]].nnz:
             return []
-        pair = self.signals.pair(a, b)
-        lack = lack_of_support(self.signals, self.model, self.confidence, pair)
-        return reasons(self.model, pair, lack)
+        return self.estimator.explain(a, b).reasons

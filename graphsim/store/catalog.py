@@ -1,14 +1,16 @@
-"""The bookkeeping records: the format version, graphs, loads and results."""
+"""The catalog holds the bookkeeping records: the format version, graphs, loads and results."""
 
 import json
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any, TypeVar
 
 from graphsim.domain.kinds import SHARE_RULE, Kind
+from graphsim.domain.shape import Shape
 from graphsim.errors import DatabaseError, NotFoundError
+from graphsim.measures.base import REGISTRY
 from graphsim.store import schema
 from graphsim.store.database import Database, Run
-from graphsim.store.layout import End, Layout
+from graphsim.store.layout import End, Layout, Side
 from graphsim.store.statements import Statement, statement
 
 FORMAT_VERSION = 1
@@ -16,8 +18,6 @@ UNFINISHED = -1
 """The revision of a result that lacks some lists, or has some from other parameters."""
 READER = 3
 """Raised whenever the same files come to give another graph, so that loads can point that out."""
-INTENT_RULES = 2
-"""Raised whenever `intent` comes to bar more pairs, so that the lists from before are refreshed."""
 POSITION_RULE, IMPRESSIONS_RULE = "expected click rate", "clicks / impressions"
 _STORED_AS = {"removal_reason": "fate"}
 
@@ -101,6 +101,9 @@ class GraphRecord:
         ends = {"source": End(**parts["source"]), "target": End(**parts["target"])}
         return Layout(**(parts | ends | {"kind": Kind(self.kind)}))
 
+    def side_of(self, result: "ResultRecord") -> Side:
+        return self.layout.side(result.side, result.target_side)
+
     def save(self) -> Statement:
         return statement("catalog/save_graph", record=asdict(self))
 
@@ -178,6 +181,8 @@ class ResultRecord:
     parameters: str
     options: str
     """The measure's parameters and the job's options, as JSON."""
+    target_side: str | None = None
+    """The side of the lists' members, where that is not `side`."""
     revision: int = UNFINISHED
     only: list[str] | None = None
     """The keys, if it was computed for chosen nodes alone."""
@@ -189,7 +194,7 @@ class ResultRecord:
     model: str | None = None
     """What the measure fitted, as JSON."""
     rules_version: int = 1
-    """The `INTENT_RULES` of the release that computed all its lists."""
+    """The measure's `rules_version` when all the lists were computed."""
     graph_edges: int = 0
     edges: int = 0
     """As they were computed, before blocks and pins."""
@@ -210,6 +215,26 @@ class ResultRecord:
         """All its lists are there, though they may be stale."""
         return self.revision != UNFINISHED
 
+    @property
+    def shape(self) -> Shape:
+        """The measure's shape, with what the side and the options add to it."""
+        declared = REGISTRY[self.measure].shape if self.measure in REGISTRY else Shape()
+        return replace(
+            declared,
+            source=self.side,
+            target=self.target_side,
+            takes_decisions=declared.takes_decisions or self.option("rewrites"),
+            is_selective=declared.is_selective or self.option("min_score") > 0,
+        )
+
+    @property
+    def has_old_rules(self) -> bool:
+        measure = REGISTRY.get(self.measure)
+        return measure is not None and self.rules_version < measure.rules_version
+
+    def option(self, name: str) -> Any:
+        return json.loads(self.options)[name]
+
     def has_list_of(self, key: str) -> bool:
         return self.only is None or key in self.only
 
@@ -217,12 +242,12 @@ class ResultRecord:
         return self.revision != graph.revision or self.writing or bool(self.other_news(graph))
 
     def other_news(self, graph: GraphRecord) -> list[str]:
-        """What has changed for it, apart from edges."""
+        """Name what has changed for this result, apart from edges."""
         news = {
-            "bid terms": json.loads(self.options)["rewrites"] and self.bid_terms != graph.bid_terms,
+            "bid terms": self.option("rewrites") and self.bid_terms != graph.bid_terms,
             "texts": self.text_revision not in (None, graph.text_revision),
             "rule for rates": self.rate_rule not in ("", graph.rate_rule),
-            "rules for rewrites": self.measure == "intent" and self.rules_version < INTENT_RULES,
+            f"rules for {self.shape.members}": self.has_old_rules,
         }
         return [name for name, has_changed in news.items() if has_changed]
 

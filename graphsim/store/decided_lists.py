@@ -5,13 +5,14 @@ scores with that, and an undo restores it, so a decision needs neither scoring n
 Whoever writes here holds the lock of a thread, as a run's writer does.
 """
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 from graphsim.domain.decisions import Decisions, Entry, Pair
+from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Run
-from graphsim.store.decisions import DecisionStore, remove_unused_queries
+from graphsim.store.decisions import DecisionStore, remove_unused_nodes
 from graphsim.store.keys import find
 from graphsim.store.layout import Side
 from graphsim.store.statements import Statement
@@ -21,7 +22,7 @@ ListsByKey = dict[str, list[Entry]]
 
 @dataclass(frozen=True)
 class ComputedLists:
-    """The records of one result."""
+    """These records hold one result's lists as they were computed, before any decision."""
 
     side: Side
     name: str
@@ -30,7 +31,7 @@ class ComputedLists:
         return self.side.statement(*files, name=self.name, **parameters)
 
     def read(self, run: Run, sources: Iterable[str]) -> ListsByKey:
-        """Those of the sources that have a record."""
+        """Return the lists of those sources that have a record."""
         rows = run(self.statement("decided/computed", sources=list(sources)))
         return {row["source"]: list(map(Entry, row["targets"], row["scores"])) for row in rows}
 
@@ -38,8 +39,8 @@ class ComputedLists:
         return list(run(self.statement("decided/computed_sources", targets=holding))[0]["sources"])
 
     def gain(self, run: Run) -> int:
-        """How many more edges are stored than were computed."""
-        if self.side.name != "queries":
+        """Return how many more edges are stored than were computed."""
+        if not self.side.has_decisions:
             return 0
         return int(run(self.statement("decided/gain"))[0]["gain"])
 
@@ -59,34 +60,52 @@ class ComputedLists:
 
 @dataclass(frozen=True)
 class DecidedLists:
+    """It keeps one result's edges equal to its computed lists with the decisions applied."""
+
     computed: ComputedLists
     store: DecisionStore
     length: int
     takes_decisions: bool
-    """False for a result that is not made of rewrites. It may once have been, under its name."""
+    """If not, the records that an earlier result left under the same name are still cleared."""
+
+    @classmethod
+    def of(
+        cls, graph: GraphRecord, result: ResultRecord, store: DecisionStore | None = None
+    ) -> Self:
+        computed = ComputedLists(graph.side_of(result), result.name)
+        store = store or DecisionStore(graph.graph)
+        return cls(computed, store, result.option("top_k"), result.shape.takes_decisions)
+
+    @property
+    def side(self) -> Side:
+        return self.computed.side
 
     def touched_by(self, run: Run, pairs: Collection[Pair] | None) -> list[str]:
-        """The sources whose lists may change with the decisions on these pairs, or with any."""
+        """Return the sources whose lists the decisions on these pairs, or on any, may change."""
         everything = pairs is None
-        pairs = self.store.current(run).by_pair if pairs is None else pairs
+        pairs = self._stored_decisions(run).by_pair if pairs is None else pairs
         sources = {query for query, _ in pairs if query is not None}
         barred = {rewrite for query, rewrite in pairs if query is None}
         if barred:
-            listing = self.computed.statement("decided/listing", keys=self._stored(barred))
-            sources.update(run(listing)[0]["sources"])
-            decided = self.store.current(run).by_pair
+            sources.update(self.listing(run, barred))
+            decided = self._stored_decisions(run).by_pair
             sources.update(query for query, rewrite in decided if query and rewrite in barred)
         if barred or everything:
             sources.update(self.computed.sources(run, None if everything else list(barred)))
         return sorted(sources)
 
+    def listing(self, run: Run, members: Iterable[str]) -> list[str]:
+        """Return the sources whose edges lead to any of these members."""
+        keys = self.side.members.end.stored(members)
+        return list(run(self.computed.statement("decided/listing", keys=keys))[0]["sources"])
+
     def apply(self, run: Run, sources: list[str], tidy: bool = False) -> int:
-        """Returns how many lists changed.
+        """Apply the decisions to some lists, and return how many changed.
 
         `tidy` drops the records that no decision needs. Only the lease's holder may, since a run
         that has seen a list without its record takes the edges for what was computed.
         """
-        decisions, shown = self._decisions(self.store.current(run)), self._shown(run, sources)
+        decisions, shown = self.in_force(run) or Decisions(), self.shown(run, sources)
         recorded = self.computed.read(run, sources)
         computed = {source: recorded.get(source, shown[source]) for source in sources}
         wanted = self._wanted(run, computed, decisions)
@@ -99,9 +118,11 @@ class DecidedLists:
         return len(changed)
 
     def in_force(self, run: Run) -> Decisions | None:
-        """None if nothing was ever decided, so that no list has a record."""
-        state = self.store.state(run)
-        return self._decisions(self.store.at(run, state)) if state else None
+        """Return None if nothing was ever decided, so that no list has a record."""
+        if (state := self.store.state(run)) is None:
+            return None
+        stored = self.store.at(run, state, self.side.target_side)
+        return stored if self.takes_decisions else Decisions()
 
     def write_those_decided(self, run: Run, fresh: ListsByKey, decisions: Decisions) -> list[str]:
         """Store those new lists that have or need a record, and return their sources."""
@@ -114,38 +135,40 @@ class DecidedLists:
         if computed:
             wanted = self._wanted(run, computed, decisions)
             self.computed.save(run, computed, wanted)
-            self._show(run, wanted, self._shown(run, computed))
+            self._show(run, wanted, self.shown(run, computed))
         return list(computed)
 
-    def _decisions(self, stored: Decisions) -> Decisions:
-        return stored if self.takes_decisions else Decisions()
-
-    def _stored(self, keys: Iterable[str]) -> list[Any]:
-        return self.computed.side.end.stored(keys)
-
-    def _shown(self, run: Run, sources: Collection[str]) -> ListsByKey:
+    def shown(self, run: Run, sources: Collection[str]) -> ListsByKey:
+        """Return the lists as readers see them."""
         shown: ListsByKey = {source: [] for source in sources}
-        for row in run(self.computed.statement("decided/shown", keys=self._stored(sources))):
+        for row in run(
+            self.computed.statement("decided/shown", keys=self.side.end.stored(sources))
+        ):
             shown[row["source"]].append(Entry(row["target"], row["score"], row["pinned"]))
         return shown
 
+    def _stored_decisions(self, run: Run) -> Decisions:
+        return self.store.current(run, self.side.target_side)
+
     def _wanted(self, run: Run, computed: ListsByKey, decisions: Decisions) -> ListsByKey:
-        """Among the nodes that exist. A pin adds those that it lacks to a loaded graph."""
+        """Only nodes that exist are listed. On a loaded graph, a pin adds those that it lacks."""
         wanted = {key: decisions.applied_to(key, computed[key], self.length) for key in computed}
-        pins = {source: [e for e in entries if e.pinned] for source, entries in wanted.items()}
-        if (pinned := _keys_in(pins)) and not self.computed.side.layout.attached:
-            run(self.computed.statement("decided/at_rest", "load/merge_nodes", keys=pinned))
-        present = set(find(run, self.computed.side, _keys_in(wanted)))
+        if not self.side.layout.attached:
+            for end, keys in self.side.ends_of(_pairs(wanted, only_pins=True)).items():
+                run(end.statement("decided/at_rest", "load/merge_nodes", keys=keys))
+        ends = self.side.ends_of(_pairs(wanted))
+        present = {end: find(run, end, keys) for end, keys in ends.items()}
+        sources, members = present.get(self.side, {}), present.get(self.side.members, {})
         return {
-            source: [entry for entry in entries if {source, entry.key} <= present]
+            source: [entry for entry in entries if source in sources and entry.key in members]
             for source, entries in wanted.items()
         }
 
     def _show(self, run: Run, wanted: ListsByKey, shown: ListsByKey) -> None:
         lists = [
             {
-                "source": self._stored([source])[0],
-                "targets": self._stored(entry.key for entry in entries),
+                "source": self.side.end.stored([source])[0],
+                "targets": self.side.members.end.stored(entry.key for entry in entries),
                 "scores": [entry.score for entry in entries],
                 "pinned": [entry.pinned for entry in entries],
             }
@@ -153,11 +176,14 @@ class DecidedLists:
         ]
         if lists:
             run(self.computed.statement("decided/show", lists=lists))
-        unpinned = _keys_in({key: [e for e in shown[key] if e.pinned] for key in wanted})
-        remove_unused_queries(run, self.computed.side, unpinned)
+        were_pinned = _pairs({source: shown[source] for source in wanted}, only_pins=True)
+        remove_unused_nodes(run, self.side, were_pinned)
 
 
-def _keys_in(lists: Mapping[str, list[Entry]]) -> list[str]:
-    """Both ends of every entry."""
-    ends = ((source, entry.key) for source, entries in lists.items() for entry in entries)
-    return sorted({key for pair in ends for key in pair})
+def _pairs(lists: ListsByKey, only_pins: bool = False) -> list[Pair]:
+    return [
+        (source, entry.key)
+        for source, entries in lists.items()
+        for entry in entries
+        if entry.pinned or not only_pins
+    ]

@@ -1,14 +1,15 @@
-"""Blocks and pins as records. They name keys, not nodes, so they outlast every load."""
+"""Blocks and pins are stored as records. They name keys, not nodes, so they outlast every load."""
 
 import hashlib
 import json
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import asdict
 from typing import NamedTuple
 
-from graphsim.domain.decisions import Decisions, Pair
+from graphsim.domain.decisions import Decisions, Pair, queries_in
 from graphsim.store import schema
-from graphsim.store.database import Database, Run
+from graphsim.store.catalog import ResultRecord
+from graphsim.store.database import Database, Row, Run
 from graphsim.store.layout import Side
 from graphsim.store.statements import statement
 from graphsim.summaries import Decision
@@ -25,61 +26,94 @@ class State(NamedTuple):
     pending: bool
     """Some lists may not reflect this version yet."""
     has_unused_nodes: bool
-    """Queries that a pin added may have outlived its edge. The lease's holder removes them."""
+    """Nodes that a pin added may have outlived its edge. The lease's holder removes them."""
 
 
 class DecisionStore:
-    """Of one graph. It reads the decisions again only when their version has changed."""
+    """It holds one graph's decisions, and reads them again only when their version has changed.
+
+    Decisions on rewrites have no `target_side`. Those on lists that lead to the other side have.
+    """
 
     def __init__(self, graph: str) -> None:
         self.graph = graph
-        self._known = "", Decisions()
+        self._known: tuple[str, dict[str | None, Decisions]] = "", {}
 
     def prepare(self, database: Database) -> None:
         if self.state(database.read) is None:
             schema.ensure_constraints(database, _CONSTRAINTS, made_before=False)
 
     def state(self, run: Run) -> State | None:
-        """None if nothing was ever decided."""
+        """Return None if nothing was ever decided."""
         rows = run(statement("decisions/state", graph=self.graph))
         return State(**rows[0]) if rows else None
 
-    def current(self, run: Run) -> Decisions:
-        return self.at(run, self.state(run))
+    def current(self, run: Run, target_side: str | None) -> Decisions:
+        return self.at(run, self.state(run), target_side)
 
-    def at(self, run: Run, state: State | None) -> Decisions:
-        version, decisions = self._known
+    def at(self, run: Run, state: State | None, target_side: str | None) -> Decisions:
+        return self.by_side(run, state).get(target_side) or Decisions()
+
+    def by_side(self, run: Run, state: State | None) -> dict[str | None, Decisions]:
         if state is None:
-            return Decisions()
+            return {}
+        version, found = self._known
         if version != state.version:
-            columns = run(statement("decisions/read", graph=self.graph))[0]
-            decisions = Decisions(
-                Decision(verdict, query or None, rewrite, decided_at)
-                for verdict, query, rewrite, decided_at in zip(*columns.values(), strict=True)
-            )
-            self._known = state.version, decisions
-        return decisions
+            rows = run(statement("decisions/read", graph=self.graph))
+            found = {row["target_side"]: Decisions(_decisions_in(row)) for row in rows}
+            self._known = state.version, found
+        return found
+
+    def naming(self, run: Run, query: str) -> dict[str | None, list[Pair]]:
+        """Return the decided pairs that have this query at either end, by their target side."""
+        found = {
+            side: [pair for pair in decisions.by_pair if query in queries_in(pair, side)]
+            for side, decisions in self.by_side(run, self.state(run)).items()
+        }
+        return {side: pairs for side, pairs in found.items() if pairs}
 
     def change(
-        self, run: Run, version: str, saved: Iterable[Decision], removed: Iterable[Pair]
+        self,
+        run: Run,
+        version: str,
+        saved: Iterable[Decision],
+        removed: Iterable[Pair],
+        target_side: str | None,
     ) -> None:
-        records = [asdict(one) | {"id": _id((one.query, one.rewrite))} for one in saved]
-        run(statement("decisions/remove", graph=self.graph, ids=list(map(_id, removed))))
-        run(statement("decisions/save", graph=self.graph, decisions=records))
+        records = [asdict(one) | {"id": _id(one.query, one.rewrite, target_side)} for one in saved]
+        ids = [_id(*pair, target_side) for pair in removed]
+        run(statement("decisions/remove", graph=self.graph, ids=ids))
+        run(statement("decisions/save", graph=self.graph, decisions=records, side=target_side))
         run(statement("decisions/begin", graph=self.graph, version=version))
 
     def mark_applied(self, run: Run, version: str) -> None:
         run(statement("decisions/end", graph=self.graph, version=version))
 
 
-def remove_unused_queries(run: Run, side: Side, keys: list[str]) -> None:
-    """Those of some keys that are left with no edge. During a load, that is put off to its end."""
-    if keys and not side.layout.attached:
+def decisions_for(database: Database, result: ResultRecord) -> Decisions:
+    """Return the decisions that apply to a result now."""
+    if not result.shape.takes_decisions:
+        return Decisions()
+    return DecisionStore(result.graph).current(database.read, result.target_side)
+
+
+def remove_unused_nodes(run: Run, side: Side, pairs: Collection[Pair]) -> None:
+    """Remove the ends of these pairs that have no edge. During a load, that waits for its end."""
+    if not pairs or side.layout.attached:
+        return
+    for end, keys in side.ends_of(pairs).items():
         files = "decided/at_rest", "load/delete_bare_nodes"
-        run(side.statement(*files, keys=keys, with_texts=False, limit=len(keys)))
-        run(side.statement("decisions/note_unused", always=False))
+        run(end.statement(*files, keys=keys, with_texts=False, limit=len(keys)))
+    run(side.statement("decisions/note_unused", always=False))
 
 
-def _id(pair: Pair) -> str:
-    """Two keys together can be too long for an index."""
-    return hashlib.sha256(json.dumps(pair).encode()).hexdigest()
+def _decisions_in(row: Row) -> Iterator[Decision]:
+    columns = row["verdict"], row["query"], row["rewrite"], row["decided_at"]
+    for verdict, query, rewrite, decided_at in zip(*columns, strict=True):
+        yield Decision(verdict, query or None, rewrite, decided_at)
+
+
+def _id(query: str | None, member: str, target_side: str | None) -> str:
+    """The id is a hash, because two keys together can be too long for an index."""
+    parts = [query, member, target_side] if target_side else [query, member]
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()

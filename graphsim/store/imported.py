@@ -45,8 +45,4 @@ def _constraints(graphs: list[GraphRecord]) -> list[schema.Unique]:
 
 
 def _searched_sides(graph: GraphRecord, results: list[ResultRecord]) -> list[Side]:
-    return [
-        graph.layout.side(result.side)
-        for result in results
-        if needs_word_index(graph, result.measure)
-    ]
+    return [graph.side_of(result) for result in results if needs_word_index(graph, result)]

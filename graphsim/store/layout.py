@@ -1,7 +1,7 @@
-"""Where a graph lives in Neo4j: its labels, relationship type and properties."""
+"""A layout says where a graph lives in Neo4j: its labels, relationship type and properties."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -25,7 +25,7 @@ class End:
     integer_keys: bool = False
 
     def stored(self, keys: Iterable[str]) -> list[Any]:
-        """Keys as Neo4j holds them. In Python they are always text."""
+        """Return keys as Neo4j holds them. In Python they are always text."""
         return [_integer(key) for key in keys] if self.integer_keys else list(keys)
 
     def index_name(self, purpose: str) -> str:
@@ -64,7 +64,7 @@ class Layout:
         target_label: str | None,
         result_type: str | None,
     ) -> "Layout":
-        """Of a graph that loads fill. What is None takes its usual name."""
+        """Return the layout of a loaded graph. A name that is None becomes the usual one."""
         usual_source, relationship, weight, usual_target = _OWN[kind]
         source = End(label or usual_source)
         target = End(target_label or usual_target) if kind.two_sided else source
@@ -72,11 +72,18 @@ class Layout:
             graph, kind, source, target, relationship, weight, result_type=result_type or SIMILAR_TO
         )
 
-    def side(self, name: str) -> "Side":
-        if name not in self.kind.sides:
-            sides = ", ".join(dict.fromkeys(self.kind.sides))
-            raise UsageError(f"--side is {name!r}. Choose from: {sides}.")
-        return Side(self, from_targets=name != self.kind.sides[0])
+    def side(self, name: str, target_side: str | None = None) -> "Side":
+        for flag, given in ("--side", name), ("--target-side", target_side or name):
+            if given not in self.kind.sides:
+                sides = ", ".join(dict.fromkeys(self.kind.sides))
+                raise UsageError(f"{flag} is {given!r}. Choose from: {sides}.")
+        return Side(self, name != self.kind.sides[0], None if target_side == name else target_side)
+
+    @property
+    def list_identity(self) -> dict[str, str]:
+        """The properties that mark a result's edges, each with the record's field that it holds."""
+        # Several attached graphs can share nodes, so there the edges name the graph too.
+        return {"measure": "name", "graph": "graph"} if self.attached else {"measure": "name"}
 
     @property
     def sources(self) -> "Side":
@@ -102,6 +109,8 @@ class Side:
 
     layout: Layout
     from_targets: bool
+    target_side: str | None = None
+    """The side that its lists lead to, where that is the opposite side."""
 
     @property
     def name(self) -> str:
@@ -113,12 +122,22 @@ class Side:
 
     @property
     def opposite(self) -> "Side":
-        return replace(self, from_targets=not self.from_targets)
+        return Side(self.layout, not self.from_targets)
 
     @property
-    def among_itself(self) -> "Side":
-        """With its own nodes at the far end too, as a list has them."""
-        return replace(self, layout=replace(self.layout, source=self.end, target=self.end))
+    def members(self) -> "Side":
+        """The side of the nodes that appear in its lists."""
+        return self.opposite if self.target_side else self
+
+    @property
+    def has_decisions(self) -> bool:
+        """Blocks and pins can name the sources of its lists."""
+        return self.name == "queries"
+
+    @property
+    def along_lists(self) -> "Side":
+        """The same nodes, with the members of their lists at the far end."""
+        return replace(self.layout, source=self.end, target=self.members.end).sources
 
     @property
     def ways(self) -> list["Side"]:
@@ -126,16 +145,22 @@ class Side:
         return [self] if self.layout.kind.two_sided else [self, self.opposite]
 
     def key_of(self, text: str) -> str:
-        """The key that a typed text stands for."""
+        """Return the key that a typed text stands for."""
         if self.layout.attached:
             return text
         return query_key(text) if self.name == "queries" else plain_key(text)
 
     def keys_in(self, pairs: "pl.DataFrame") -> "pl.Series":
-        """Those ends of some (source, target) pairs that are on this side."""
+        """Return those ends of some (source, target) pairs that are on this side."""
         if self.layout.kind.two_sided:
             return pairs["target" if self.from_targets else "source"].unique()
         return pairs.select("source", "target").unpivot()["value"].unique()
+
+    def ends_of(self, pairs: Collection[tuple[str | None, str]]) -> dict["Side", list[str]]:
+        """Return the keys in some (source, member) pairs, by the side that they are on."""
+        keys = {self: {source for source, _ in pairs if source is not None}}
+        keys.setdefault(self.members, set()).update(member for _, member in pairs)
+        return {side: sorted(found) for side, found in keys.items() if found}
 
     def statement(self, *files: str, **parameters: Any) -> Statement:
         layout = self.layout
@@ -147,15 +172,16 @@ class Side:
         layout, near, far = self.layout, self.end, self.opposite.end
         link = f"-[r:{escaped(layout.relationship)}]-"
         points_away = self.from_targets == layout.reverse
-        # Several attached graphs can share nodes, so there the lists' edges name the graph.
-        list_tag = "{measure: $name, graph: $graph}" if layout.attached else "{measure: $name}"
+        identity = ", ".join(f"{name}: ${value}" for name, value in layout.list_identity.items())
         return {
             "Near": escaped(near.label),
             "Far": escaped(far.label),
+            "Member": escaped(self.members.end.label),
             "near_key": escaped(near.key),
             "far_key": escaped(far.key),
+            "member_key": escaped(self.members.end.key),
             "in_graph": "" if layout.attached else "{graph: $graph}",
             "link": f"{link}>" if points_away else f"<{link}",
             "weight": f"r.{escaped(layout.weight)}" if layout.weight else "1",
-            "List": f"{escaped(layout.result_type)} {list_tag}",
+            "List": f"{escaped(layout.result_type)} {{{identity}}}",
         }

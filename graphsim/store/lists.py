@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import polars as pl
 
 from graphsim.graph.keys import positions
 from graphsim.store import keys
 from graphsim.store.batches import read_batches, slices
+from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.decided_lists import ComputedLists
 from graphsim.store.decisions import DecisionStore
@@ -56,7 +57,7 @@ class EdgeLists:
         return keys.sweep(lease, self.side, file, description, name=self.name)
 
     def creation(self, edges: pl.DataFrame) -> Statement:
-        side, files = self.side.among_itself, ("load/ends", f"{self.folder}/create")
+        side, files = self.side.along_lists, ("load/ends", f"{self.folder}/create")
         columns = {name: edges[name].to_list() for name in self.columns}
         return side.statement(*files, name=self.name, **ends(side, edges), **columns)
 
@@ -86,14 +87,22 @@ class Lists(EdgeLists):
     folder = "lists"
     columns: ClassVar[dict[str, Any]] = {"score": pl.Float64, "rank": pl.Int64}
 
+    @classmethod
+    def of(cls, database: Database, graph: GraphRecord, result: ResultRecord) -> Self:
+        return cls(database, graph.side_of(result), result.name)
+
+    @property
+    def computed(self) -> ComputedLists:
+        return ComputedLists(self.side, self.name)
+
     def read_computed(self, sources: pl.Series) -> pl.DataFrame:
         """The lists as they were computed, before blocks and pins changed any."""
         edges = self.read(sources)  # first: a record is made with the first change, and stays
-        if self.side.name != "queries" or not len(sources):
+        if not (self.side.has_decisions and len(sources)):
             return edges
         if DecisionStore(self.side.layout.graph).state(self.database.read) is None:
             return edges
-        computed = ComputedLists(self.side, self.name).read(self.database.read, sources)
+        computed = self.computed.read(self.database.read, sources)
         rows = [
             (source, entry.key, entry.score, rank)
             for source, entries in computed.items()

@@ -3,18 +3,17 @@
 import os
 from typing import NamedTuple
 
-from graphsim.measures import Intent
 from graphsim.store import schema
-from graphsim.store.catalog import GraphRecord
+from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.layout import Side
 
 MOST_COUNTED = 20_000
 
 
-def needs_word_index(graph: GraphRecord, measure: str) -> bool:
-    """rewrites_or_nearest.cypher reads it. A user's own nodes get no index unasked."""
-    return measure == Intent.name and not graph.attachment
+def needs_word_index(graph: GraphRecord, result: ResultRecord) -> bool:
+    """rewrites_or_nearest.cypher reads the index. A user's own nodes get no index unasked."""
+    return result.shape.answers_unseen_text and not graph.attachment
 
 
 class Matches(NamedTuple):

@@ -60,22 +60,20 @@ def remove_from_journal(lease: Lease, key: str) -> None:
 
 
 def lists_with(run: Run, lists: DecidedLists, key: str) -> list[str]:
-    """The other queries whose lists hold the key, as they are shown or as they were computed."""
-    computed = lists.computed
+    """Return the other queries whose lists hold the query, as shown or as computed."""
+    if lists.side.target_side:
+        return []
     # In this order, since a block that comes in between moves the key into a record.
-    shown = run(computed.statement("decided/listing", keys=computed.side.end.stored([key])))
-    return sorted({*shown[0]["sources"], *computed.sources(run, [key])})
+    return sorted({*lists.listing(run, [key]), *lists.computed.sources(run, [key])})
 
 
 def has_list(run: Run, lists: DecidedLists, key: str) -> bool:
-    computed = lists.computed
-    shown = run(computed.statement("decided/shown", keys=computed.side.end.stored([key])))
-    return bool(shown or computed.read(run, [key]))
+    return bool(lists.shown(run, [key])[key] or lists.computed.read(run, [key]))
 
 
 def remove_from_lists(lease: Lease, lists: DecidedLists, key: str) -> None:
     """Once no decision names the key. Each list's edges and its computed record change together."""
-    computed, end = lists.computed, lists.computed.side.end
+    computed, end = lists.computed, lists.side.end
     sources = lists_with(lease.database.read, lists, key)
 
     def remove(run: Run, some: list[str]) -> None:

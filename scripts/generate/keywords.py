@@ -20,6 +20,7 @@ from graphsim.jobs.build.options import BuildOptions
 from graphsim.jobs.compute.options import ComputeOptions
 from graphsim.jobs.worker.options import RoundOptions, WorkerOptions
 from graphsim.measures.base import REGISTRY
+from graphsim.measures.defaults import SUGGESTING
 
 HEAD = """\
 \"""The client's keywords. `make generate` writes this from their declarations; edit those.\"""
@@ -39,8 +40,7 @@ def module() -> str:
     classes = list(map(_of_options, OPTIONS))
     every_measure = [REGISTRY[name] for name in measures.names()]
     classes.append(_of_measures("ComputeAnyKeywords", "ComputeKeywords", every_measure))
-    suggesting = [measures.Intent, measures.CoHITS, measures.CoRegu]
-    classes.append(_of_measures("SuggestKeywords", "TypedDict", suggesting))
+    classes.append(_of_measures("SuggestKeywords", "TypedDict", SUGGESTING))
     for kind in ("Click", "Citation", "Item"):
         parents = f"BuildKeywords, {kind}Keywords, ComputeKeywords"
         classes.append(_class(f"Build{kind}Keywords", parents, ["    pass"]))

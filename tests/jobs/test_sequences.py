@@ -28,6 +28,7 @@ from support.machines.model import (
     cosine_lists,
     lists_by_key,
 )
+from support.machines.other_side import OtherSide
 from support.samples import (
     days_ago,
     let_days_pass,
@@ -267,8 +268,16 @@ class Expiring(Erasing, Histories, Results):
     pass
 
 
+class BothSides(OtherSide, Erasing, Histories, Results):
+    pass
+
+
+MACHINES = [Everything, Logs, Loads, Deciding, Expiring, Holding, BothSides]
+
+
 @pytest.mark.timeout(0)
-@pytest.mark.parametrize("machine", [Everything, Logs, Loads, Deciding, Expiring, Holding])
+@pytest.mark.usefixtures("toy_measure")
+@pytest.mark.parametrize("machine", MACHINES)
 def test_every_sequence_ends_as_the_model_does(machine, new_client, cypher, request):
     """With fewer rules, a fault that needs some of them in a row turns up sooner."""
     sequences = request.config.getoption("sequences")

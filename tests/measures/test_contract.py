@@ -68,7 +68,7 @@ def orientations(measure):
         if kind is Kind.CITATIONS:
             yield from ((kind, None, direction) for direction in measure.directions)
         else:
-            sides = dict.fromkeys(kind.sides) if measure.either_side else [kind.default_side]
+            sides = [measure.shape.source] if measure.shape.source else dict.fromkeys(kind.sides)
             yield from ((kind, side, None) for side in sides)
 
 

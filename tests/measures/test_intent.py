@@ -14,12 +14,12 @@ from support.samples import exported, graph_of, lists_of, scores_of, shop_edges,
 
 from graphsim.engines.intent.model import Model
 from graphsim.engines.intent.qualifiers import qualifiers
-from graphsim.engines.intent.rewriter import Preparation
+from graphsim.engines.intent.rewriter import IntentEstimator
 from graphsim.engines.intent.spelling import Flaw, flaws
 from graphsim.engines.plan import score_block
 from graphsim.errors import UsageError
 from graphsim.graph.graph import View
-from graphsim.jobs.read import rewrite
+from graphsim.jobs.read import unseen_text
 from graphsim.measures import Intent
 
 GAMES = [
@@ -30,7 +30,7 @@ GAMES = [
 
 
 def model_of(edges, **parameters):
-    return Intent(**parameters).plan(View(graph_of("clicks", edges))).prepare.model
+    return Intent(**parameters).plan(View(graph_of("clicks", edges))).estimator.model
 
 
 def rewrites(edges):
@@ -107,7 +107,7 @@ def test_equals_the_reference_on_a_log_with_typos(seed, busier):
     edges.append((edges[0][0] + "s", "sku0", 0))
     view = View(graph_of("clicks", edges))
     fixed = Model(qualifiers=qualifiers(view.texts, view.weights.sum(axis=1)))
-    scorer = Preparation(view, 0.5, 0, earlier=fixed)()
+    scorer = IntentEstimator(view, 0.5, 0, earlier=fixed).scorer()
     found = score_block(scorer, view.size, np.arange(view.size, dtype=np.int32))
     lists = {(a, b): score for a, b, score, _ in found.edges(view.keys).rows()}
     wanted = reference.scores(Intent(), "clicks", edges, "queries", "both")
@@ -183,7 +183,7 @@ def test_suggestions_explanations_bids_and_exports(client, monkeypatch, caplog):
     assert client.suggest("gow", "intent") == client.similar("gow")
     assert client.suggest("geers of war", "intent", confidence=0.999) == []
     with monkeypatch.context() as patch:
-        patch.setattr(rewrite, "WHOLE_GRAPH_QUERIES", 0)
+        patch.setattr(unseen_text, "WHOLE_GRAPH_QUERIES", 0)
         assert client.suggest("geers of war", "intent")[0].key == "gears of war"
         for text in ("xylophone", "???", 'a"b\\ (AND) *~'):
             assert client.suggest(text, "intent") == []

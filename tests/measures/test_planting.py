@@ -14,7 +14,7 @@ from benchmarks.planting import PLANTS, Shop
 from graphsim.engines.intent.coin import Coin
 from graphsim.graph.graph import View
 from graphsim.graph.matrices import Matrix
-from graphsim.jobs.read import rewrite, surroundings
+from graphsim.jobs.read import surroundings, unseen_text
 from graphsim.measures import Intent
 from graphsim.review.backend import ReviewBackend
 
@@ -131,7 +131,7 @@ def test_2000_clicks_by_one_user_change_no_top_list_of_bestbuy(files, data, clie
 
 def test_one_more_edge_hardly_moves_the_model():
     def weights(edges, seed=0):
-        model = Intent(seed=seed).plan(View(graph_of("clicks", edges))).prepare.model
+        model = Intent(seed=seed).plan(View(graph_of("clicks", edges))).estimator.model
         return np.array([*model.known.weights.values(), *model.unseen.weights.values()])
 
     edges = shop_edges(0)
@@ -179,7 +179,7 @@ def test_explain_the_review_page_and_suggest_agree_with_the_lists(client, monkey
     typo_list = ["dead island", "dead island xbox", limited]
     for is_large in (False, True):
         if is_large:
-            monkeypatch.setattr(rewrite, "WHOLE_GRAPH_QUERIES", 0)
+            monkeypatch.setattr(unseen_text, "WHOLE_GRAPH_QUERIES", 0)
             monkeypatch.setattr(surroundings, "WHOLE_GRAPH_EDGES", 0)
         for query, lack in lacks.items():
             found = client.explain(query, PLANTED)

@@ -10,7 +10,7 @@ from pytest import approx
 from support.samples import exported, graph_of, stored_edges, write_csv
 
 import graphsim
-from graphsim.engines.intent.rewriter import Preparation
+from graphsim.engines.intent.rewriter import IntentEstimator
 from graphsim.errors import DatabaseError, InputError
 from graphsim.graph.graph import View
 from graphsim.store import catalog
@@ -167,10 +167,10 @@ def test_a_stored_model_keeps_its_meaning():
         '"numbers_differ": -1.0}, "queries": 1848}, "clicks": 11.0}'
     )
     view = View(graph_of("clicks", [("tv", "x", 3), ("screen", "x", 9)]))
-    preparation = Preparation(view, 0.5, 0).reusing(stored)
+    estimator = IntentEstimator(view, 0.5, 0).reusing(stored)
     log_odds = -0.5 + 5.1 * (0.75**0.5 - 0.3**0.5) + 1.5 * math.asinh(0.7 * 3**0.5) - 3.1 / 4
     wanted = 9 / 9.15 / (1 + math.exp(-log_odds))
-    assert preparation.model.scores(preparation.signals.pair(1, 0)) == approx([wanted])
+    assert estimator.model.scores(estimator.signals.pair(1, 0)) == approx([wanted])
 
 
 def test_a_newer_format_is_refused(client, cypher):

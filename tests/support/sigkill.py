@@ -20,6 +20,8 @@ def call_and_kill(graph, transactions, method, *arguments, **options):
 
 
 def _call(graph, transactions, method, arguments, options):
+    import toy_measure  # noqa: F401 (registers it)
+
     transact, committed = Database.transact, count(1)
 
     def transact_and_die(database, work, write=True):

@@ -1,5 +1,5 @@
-"""The engine behind `intent`: candidate rewrites, what speaks for each, and a fitted model."""
+"""This package computes `intent`: it finds candidate rewrites, and scores them by a model."""
 
-from graphsim.engines.intent.rewriter import intent_plans
+from graphsim.engines.intent.rewriter import IntentEstimator, intent_plans
 
-__all__ = ["intent_plans"]
+__all__ = ["IntentEstimator", "intent_plans"]

@@ -1,17 +1,18 @@
-"""From a click graph and a model to lists of rewrites."""
+"""This module turns a click graph and a model into lists of rewrites."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 
 from graphsim.engines import prices
+from graphsim.engines.estimator import Estimator, PairScore
 from graphsim.engines.holdout import whole_clicks
 from graphsim.engines.intent.coin import Coin
 from graphsim.engines.intent.fitting import fit
 from graphsim.engines.intent.model import Model
 from graphsim.engines.intent.qualifiers import Qualified, qualifiers
+from graphsim.engines.intent.reasons import bar, lack_of_support, reasons
 from graphsim.engines.intent.signals import Signals
 from graphsim.engines.intent.spelling import Flaw, flaws
 from graphsim.engines.intent.support import needed_in_lists
@@ -31,7 +32,7 @@ _QUERIES_AT_ONCE = 5_000
 
 @dataclass(frozen=True)
 class Rewriter:
-    """A Scorer."""
+    """It is the scorer: it lists each query's best rewrites that are not barred."""
 
     signals: Signals
     model: Model
@@ -65,40 +66,42 @@ class Rewriter:
 
 
 @dataclass(frozen=True)
-class Preparation:
-    """A plan's `prepare`. Each part is worked out once, when it is first needed."""
+class IntentEstimator(Estimator[Model]):
+    """Each of its parts is worked out once, when that part is first needed."""
 
-    view: View
     confidence: float
     seed: int
     simrank: Plan | None = None
-    """Left out, SimRank++ adds no candidates and the search by wording is exact."""
-    earlier: Model | None = None
-    """Used in place of a new fit."""
+    """Without this plan, SimRank++ adds no candidates and the search by wording is exact."""
 
-    def __call__(self) -> Rewriter:
-        simrank = self.simrank.prepare() if self.simrank else None
-        personal = is_personal(self.view.texts).to_numpy()
-        return Rewriter(self.signals, self.model, self.confidence, simrank, personal)
-
-    def reusing(self, stored: str | None) -> Self:
-        """With a model that was stored as JSON, unless the log has changed much since."""
-        model = Model.from_json(stored) if stored else None
-        suits = model and model.still_suits(float(self._clicks.sum()))
-        return replace(self, earlier=model if suits else None)
-
-    def explaining(self, stored: str | None) -> Self:
-        """With the model behind the stored lists, however the log has changed since."""
-        return replace(self, earlier=Model.from_json(stored)) if stored else self
-
-    @cached_property
-    def model(self) -> Model:
-        if self.earlier:
-            return self.earlier
+    def fit(self) -> Model:
         with progress.step("Fitting on hidden clicks"):
             coin = Coin.of(self.view.keys, self.view.neighbor_keys, self.seed)
             fitted = fit(self._clicks, self._wording, self._candidates, coin)
             return replace(fitted, qualifiers=qualifiers(self.view.texts, self._clicks.sum(axis=1)))
+
+    def load(self, stored: str) -> Model:
+        return Model.from_json(stored)
+
+    def default_model(self) -> Model:
+        return Model()
+
+    def still_suits(self, model: Model) -> bool:
+        return model.still_suits(float(self._clicks.sum()))
+
+    def scorer(self) -> Rewriter:
+        simrank = self.simrank.prepare() if self.simrank else None
+        personal = is_personal(self.view.texts).to_numpy()
+        return Rewriter(self.signals, self.model, self.confidence, simrank, personal)
+
+    def explain(self, source: int, member: int) -> PairScore:
+        pair = self.signals.pair(source, member)
+        score = float(self.model.scores(pair)[0])
+        lack = lack_of_support(self.signals, self.model, self.confidence, pair)
+        note = bar(pair, Flaw(self.flaws[member]), self.view.keys[member], lack)
+        if score <= self.confidence:
+            note = f"The score is not above --confidence {self.confidence:g}."
+        return PairScore(score, reasons(self.model, pair, lack), note)
 
     @cached_property
     def flaws(self) -> Array:
@@ -125,16 +128,13 @@ class Preparation:
 
 
 def intent_plans(view: View, simrank_plans: list[Plan], confidence: float, seed: int) -> list[Plan]:
-    """One for each engine of SimRank++."""
-    memory = prices.INTENT_QUERY_BYTES * view.size + prices.INTENT_EDGE_BYTES * view.links.nnz
-    seconds = {"fast": prices.INTENT_QUERY_SECONDS * view.size}
-    seconds["exact"] = seconds["fast"] + prices.INTENT_PAIR_SECONDS * view.size**2
-    return [
-        Plan(
-            simrank.engine,
-            simrank.memory + memory,
-            simrank.seconds + seconds[simrank.engine],
-            Preparation(view, confidence, seed, simrank),
-        )
-        for simrank in simrank_plans
-    ]
+    """Return a plan for each engine of SimRank++, which finds some of the candidates."""
+    memory = prices.REWRITE_QUERY_BYTES * view.size + prices.REWRITE_EDGE_BYTES * view.links.nnz
+    seconds = {"fast": prices.REWRITE_QUERY_SECONDS * view.size}
+    seconds["exact"] = seconds["fast"] + prices.REWRITE_PAIR_SECONDS * view.size**2
+    plans = []
+    for simrank in simrank_plans:
+        estimator = IntentEstimator(view, confidence, seed, simrank)
+        price = simrank.memory + memory, simrank.seconds + seconds[simrank.engine]
+        plans.append(Plan(simrank.engine, *price, estimator.scorer, estimator=estimator))
+    return plans

@@ -113,16 +113,18 @@ def write_contents(
     tables.parts.clear()
 
     plan = plan_compute(record, None, measure, options)
-    side = layout.side(plan.after.side)
+    side = record.side_of(plan.after)
     run = Run(plan, side, graph, "graph", request.bid_terms, watch)
     ids = nodes[side.from_targets].ids(run.keys)
+    member_ids = nodes[side.members.from_targets].ids(run.member_keys) if side.target_side else ids
+    identity = {name: pl.lit(getattr(plan.after, of)) for name, of in layout.list_identity.items()}
     del nodes, graph
-    lists, edges_before = 0, files.edges
+    edges_before = files.edges
     with run.writing() as advance:
         for block in run.blocks(request.building.scheduler):
-            listed = block.edges(ids).with_columns(measure=pl.lit(plan.after.name))
-            files.add_edges(layout.result_type, listed)
-            lists += int(block.scores.any(axis=1).sum())
+            files.add_edges(
+                layout.result_type, block.edges(ids, member_ids).with_columns(**identity)
+            )
             advance(len(block.sources))
     result = run.finished_record(files.edges - edges_before)
 
@@ -134,7 +136,7 @@ def write_contents(
         files.arguments(),
         imported.schema_script(record, result),
         load.summary(given, reading, titled),
-        run.finished_summary(lists, result.edges, result.edges),
+        run.finished_summary(run.lists_filled, result.edges, result.edges),
     )
 
 

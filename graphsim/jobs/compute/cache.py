@@ -1,10 +1,10 @@
-"""What a worker keeps in memory between refreshes: graphs, and the lists that it stored."""
+"""The cache is what a worker keeps in memory between refreshes: graphs, and their lists."""
 
 import time
 from dataclasses import dataclass, field
 
 from graphsim.graph.graph import BYTES_PER_EDGE
-from graphsim.jobs.compute.options import from_json
+from graphsim.jobs.compute.options import settings_of
 from graphsim.runtime import machine
 from graphsim.store import catalog, journal
 from graphsim.store.catalog import GraphRecord, ResultRecord
@@ -22,7 +22,7 @@ LIFETIME_SECONDS = 24 * 3600
 
 @dataclass
 class _Entry:
-    """Of one graph."""
+    """It holds what is remembered of one graph."""
 
     since: float = field(default_factory=time.monotonic)
     snapshot: Snapshot | None = None
@@ -58,7 +58,7 @@ class Cache:
         self._entries = {name: entry for name, entry in self._entries.items() if name in graphs}
 
     def snapshot(self, database: Database, graph: GraphRecord) -> Snapshot | None:
-        """The graph as it is now, if an earlier state and the changes since are known."""
+        """Return the graph as it is now, if an earlier state and the changes since are known."""
         entry = self._entry(graph.graph)
         earlier, entry.snapshot = entry.snapshot, None
         if earlier is None:
@@ -73,7 +73,7 @@ class Cache:
             self._entry(snapshot.record.graph).snapshot = snapshot
 
     def take_lists(self, result: ResultRecord) -> KnownLists | None:
-        """They leave the cache, so that a run that fails leaves no wrong copy."""
+        """Take the lists out of the cache, so that a run that fails leaves no wrong copy."""
         stamp, known = self._entry(result.graph).lists.pop((result.name, result.side), (0, None))
         return known if stamp == result.computed_at and not result.writing else None
 
@@ -119,20 +119,22 @@ class Cache:
                 return None
             snapshot = Snapshot(graph, puller.all_edges())
         for result in results:
-            measure, _ = from_json(result.measure, result.parameters, result.options)
+            measure, _ = settings_of(result)
             snapshot = snapshot.completed_for(puller, measure)
         return snapshot
 
     def _lists_ahead(
         self, database: Database, graph: GraphRecord, result: ResultRecord
     ) -> KnownLists | None:
-        side = graph.layout.side(result.side)
-        nodes = database.read_one(side.statement("pull/count"))["nodes"]
-        measure, options = from_json(result.measure, result.parameters, result.options)
-        k = min(options.top_k or measure.usual_top_k, nodes)
-        if not nodes or not self.has_room_for_lists(nodes, k):
+        lists = Lists.of(database, graph, result)
+        nodes, members = (
+            database.read_one(side.statement("pull/count"))["nodes"]
+            for side in (lists.side, lists.side.members)
+        )
+        k = min(result.option("top_k"), members)
+        if not (nodes and members) or not self.has_room_for_lists(nodes, k):
             return None
-        return KnownLists.read(Lists(database, side, result.name), k)
+        return KnownLists.read(lists, k)
 
     def _entry(self, graph: str) -> _Entry:
         entry = self._entries.get(graph)

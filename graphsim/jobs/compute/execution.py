@@ -16,14 +16,13 @@ from graphsim.jobs.compute.recording import Recording
 from graphsim.jobs.compute.run import Run
 from graphsim.jobs.compute.scoring import pull
 from graphsim.jobs.compute.tally import Tally
-from graphsim.jobs.decide.job import apply_after_run, decided_lists
+from graphsim.jobs.decide.job import apply_after_run
 from graphsim.jobs.load.side_data import bid_terms
 from graphsim.runtime import progress
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.changes import RunRecord
 from graphsim.store.database import Database
-from graphsim.store.decided_lists import ComputedLists, DecidedLists
-from graphsim.store.decisions import DecisionStore
+from graphsim.store.decided_lists import DecidedLists
 from graphsim.store.known_lists import KnownLists, stored_block
 from graphsim.store.lease import Lease
 from graphsim.store.list_writer import ListWriter
@@ -33,13 +32,13 @@ from graphsim.summaries import ComputeSummary
 
 
 class Execution:
-    """Making one pulls the graph and picks the engine."""
+    """It pulls the graph and picks the engine when it is made. `run` then writes the lists."""
 
     def __init__(
         self, database: Database, graph: GraphRecord, plan: RunPlan, cache: Cache | None = None
     ) -> None:
         self._graph, self._plan, self._cache = graph, plan, cache
-        self._lists = Lists(database, graph.layout.side(plan.after.side), plan.after.name)
+        self._lists = Lists.of(database, graph, plan.after)
         watch = progress.Stopwatch()
         with watch("pull"):
             pulled_graph, pulled = pull(database, graph, plan, cache)
@@ -53,9 +52,9 @@ class Execution:
 
     def run(self, lease: Lease, scheduler: str | None = None) -> ComputeSummary:
         plan, run, keys = self._plan, self._run, self._run.keys
-        decided = None
-        if plan.after.side == "queries":
-            decided = decided_lists(self._graph, plan.after, DecisionStore(self._graph.graph))
+        decided = (
+            DecidedLists.of(self._graph, plan.after) if self._lists.side.has_decisions else None
+        )
         tally = self._tally(decided) if plan.before else None
         on_change = tally.add if tally else None
         writer = ListWriter(lease, self._lists, plan.before is None, decided, on_change)
@@ -66,7 +65,7 @@ class Execution:
             changed = fresh
             if stored := self._stored_block(remembered, fresh.sources):
                 changed = fresh[outdated(stored, fresh, run.tolerance, run.scoring.longer_lists)]
-            writer.write(keys.gather(changed.sources), changed.edges(keys), thread)
+            writer.write(keys.gather(changed.sources), changed.edges(keys, run.member_keys), thread)
             if copy:
                 copy.put(stored or fresh)
                 copy.put(changed)
@@ -103,7 +102,7 @@ class Execution:
         return Tally(run.keys, run.traffic, Decisions(), run.k)
 
     def _save(self, lease: Lease, done: ResultRecord, tally: Tally | None) -> RunRecord | None:
-        """The finished record and what the run changed, in one transaction."""
+        """Save the finished record and what the run changed, in one transaction."""
         if tally is None:
             lease.write(done.save())
             return None
@@ -112,33 +111,39 @@ class Execution:
         lease.write(done.save(), *saving)
         return changes
 
+    @property
+    def _other_keys(self) -> pl.Series | None:
+        return self._run.member_keys if self._plan.after.target_side else None
+
     def _remembered(self) -> tuple[KnownLists, pl.Series] | tuple[None, None]:
-        """The cached lists on this run's nodes, and the other nodes that have a list."""
+        """Return the cached lists on this run's nodes, and the other nodes that have a list."""
         before, run = self._plan.before, self._run
         earlier = self._cache.take_lists(before) if self._cache and before else None
         if earlier is None:
             return None, None
-        return earlier.on(run.keys, run.k), earlier.listed_beyond(run.keys)
+        return earlier.on(run.keys, run.k, self._other_keys), earlier.listed_beyond(run.keys)
 
     def _stored_block(self, remembered: KnownLists | None, sources: Array) -> TopK | None:
-        """None leaves the comparing to the writer, which allows no difference."""
+        """Return the stored lists, or None to let the writer compare them exactly."""
         if remembered:
             return remembered.lists[sources]
         if self._run.tolerance and self._plan.before:
-            return stored_block(self._lists, self._run.keys, self._run.k, sources)
+            return stored_block(
+                self._lists, self._run.keys, self._run.member_keys, self._run.k, sources
+            )
         return None
 
     def _copy_for_cache(self, remembered: KnownLists | None) -> KnownLists | None:
-        """Where to note what is stored, if this run will know all lists."""
+        """Return a place to note what is stored, if this run will know all lists."""
         if remembered and self._run.pulled != "neighborhood":
             return remembered
         keys, k = self._run.keys, self._run.k
         if self._plan.is_whole and self._cache and self._cache.has_room_for_lists(len(keys), k):
-            return KnownLists.empty(keys, k)
+            return KnownLists.empty(keys, k, self._other_keys)
         return None
 
     def _unconnected(self, remembered: pl.Series | None) -> Iterator[pl.Series]:
-        """Nodes that may have a list from the time when they had edges."""
+        """Yield the nodes that may have a list from the time when they had edges."""
         plan, keys = self._plan, self._run.keys
         if plan.is_whole and remembered is not None:
             yield remembered
@@ -157,6 +162,4 @@ class Execution:
         return writer.edges_gained + (before.edges if before else 0)
 
     def _gain_by_decisions(self) -> int:
-        return ComputedLists(self._lists.side, self._plan.after.name).gain(
-            self._lists.database.read
-        )
+        return self._lists.computed.gain(self._lists.database.read)

@@ -18,6 +18,7 @@ from graphsim.jobs.load.naming import check_result_type
 from graphsim.jobs.load.pending import finish_pending_work
 from graphsim.jobs.load.side_data import check_takes_bids, with_bid_terms
 from graphsim.measures import Measure
+from graphsim.measures.defaults import REWRITER
 from graphsim.store import attached, catalog, journal, keys, overlap, people
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
@@ -40,7 +41,7 @@ def compute(
     scheduler: str | None = None,
     new_bids: pl.Series | None = None,
 ) -> ComputeSummary:
-    """All lists, or those of `for_keys`, as a user typed them. `new_bids` replace the graph's."""
+    """Compute all lists, or those of `for_keys`. `new_bids` replace the graph's bid terms."""
     record = catalog.graph(database, graph)
     if new_bids is not None:
         check_takes_bids(record)
@@ -71,7 +72,7 @@ def compute(
         before = catalog.find_result(database, graph, name, side)
         plan = plan_compute(record, before, measure, options, chosen)
         summary = _run(lease, record, plan, scheduler=scheduler)
-    if needs_word_index(record, measure.name):
+    if needs_word_index(record, plan.after):
         WordIndex(database, record.layout.side(side))
     return summary
 
@@ -79,21 +80,22 @@ def compute(
 def announce_default(kind: Kind, measure: Measure) -> None:
     log.info("Computing %s, the default for these %s", measure.name, kind)
     if kind is Kind.CLICKS:
-        log.info("For rewrites to ship, use 'graphsim compute intent'")
+        log.info("For rewrites to ship, use 'graphsim compute %s'", REWRITER.name)
 
 
 def completed_options(kind: Kind, measure: Measure, options: ComputeOptions) -> ComputeOptions:
-    """With all that was left to the measure filled in, or a UsageError."""
+    """Fill in the options that were left to the measure, or raise a UsageError."""
     side, direction = measure.orientation(kind, options.side, options.direction)
-    if options.rewrites and side != "queries":
-        raise UsageError(f"--rewrites filters queries, not {side}. Leave it out.")
+    if options.rewrites and (side != "queries" or measure.shape.target):
+        listed = measure.shape.target or side
+        raise UsageError(f"--rewrites filters queries, not {listed}. Leave it out.")
     directed = direction if kind is Kind.CITATIONS else None
     name, top_k = options.name or measure.name, options.top_k or measure.usual_top_k
     return replace(options, side=side, direction=directed, name=name, top_k=top_k)
 
 
 def current(lease: Lease) -> GraphRecord:
-    """The graph at rest. An attached one gets a new revision if its edges have changed."""
+    """Finish pending work and return the record. A changed attached graph gets a new revision."""
     record = catalog.graph(lease.database, lease.graph)
     if record.attachment:
         record = _with_owners_changes(lease, record)
@@ -130,7 +132,7 @@ def _run(
     cache: Cache | None = None,
     scheduler: str | None = None,
 ) -> ComputeSummary:
-    """A failure is noted on the stored result."""
+    """Carry out a plan, and note any failure on the stored result."""
     try:
         overlap.check_result(lease.database, record, plan.after.name)
         if plan.measure.counts_people:

@@ -1,13 +1,18 @@
-"""The options that every measure's computation shares. A result stores them for the worker."""
+"""Every measure's computation shares these options. A result stores them for the worker."""
 
 import json
 from dataclasses import asdict
+from typing import TYPE_CHECKING
 
 from graphsim import measures
 from graphsim.arguments.parameters import Parameters, check_name, declared, parameter
 from graphsim.domain.kinds import Direction, Engine
 from graphsim.measures import Measure
+from graphsim.measures.defaults import REWRITER
 from graphsim.text.words import Language
+
+if TYPE_CHECKING:
+    from graphsim.store.catalog import ResultRecord
 
 REFRESH_TOLERANCE = 0.05
 
@@ -17,7 +22,9 @@ class ComputeOptions(Parameters):
     headings = ("The lists",)
 
     top_k: int | None = parameter(
-        None, "Length of each node's list. Default: 10, and 5 for intent.", at_least=1
+        None,
+        f"Length of each node's list. Default: 10, and {REWRITER.usual_top_k} for {REWRITER.name}.",
+        at_least=1,
     )
     min_score: float = parameter(0.0, "Leave out lower scores.", at_least=0)
     side: str | None = parameter(None, "What to compare: queries or results; items or users.")
@@ -35,7 +42,8 @@ class ComputeOptions(Parameters):
     tolerance: float | None = parameter(
         None,
         "Leave a stored list alone while its scores are off by at most this share, now and in "
-        f"refreshes. Default: 0, and {REFRESH_TOLERANCE} in refreshes of intent and fast engines.",
+        f"refreshes. Default: 0, and {REFRESH_TOLERANCE} in refreshes of {REWRITER.name} and fast "
+        "engines.",
         at_least=0,
         below=1,
     )
@@ -52,6 +60,6 @@ def to_json(parameters: Parameters) -> str:
     return json.dumps(asdict(parameters), sort_keys=True)
 
 
-def from_json(measure: str, parameters: str, options: str) -> tuple[Measure, ComputeOptions]:
-    chosen = ComputeOptions.of(json.loads(options), "compute")
-    return measures.create(measure, **json.loads(parameters)), chosen
+def settings_of(result: "ResultRecord") -> tuple[Measure, ComputeOptions]:
+    options = ComputeOptions.of(json.loads(result.options), "compute")
+    return measures.create(result.measure, **json.loads(result.parameters)), options

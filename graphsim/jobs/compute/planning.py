@@ -5,28 +5,30 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from graphsim.errors import NotFoundError, UsageError
-from graphsim.jobs.compute.options import REFRESH_TOLERANCE, ComputeOptions, from_json, to_json
-from graphsim.measures import Measure
-from graphsim.store.catalog import INTENT_RULES, UNFINISHED, GraphRecord, LoadRecord, ResultRecord
+from graphsim.jobs.compute.options import REFRESH_TOLERANCE, ComputeOptions, settings_of, to_json
+from graphsim.measures.base import FittedMeasure, Measure
+from graphsim.store.catalog import UNFINISHED, GraphRecord, LoadRecord, ResultRecord
 from graphsim.store.journal import Changes
 from graphsim.store.result_choice import why_unfinished
 
 
 @dataclass(frozen=True)
 class RunPlan:
+    """It says which lists a run computes, why, and what becomes of the result's record."""
+
     measure: Measure
     options: ComputeOptions
     reason: str
     before: ResultRecord | None
     during: ResultRecord
     after: ResultRecord
-    """The result's record as it is, as a run that dies leaves it, and as a finished one does."""
+    """These are the result's record now, after a run that dies, and after one that finishes."""
     tolerance: float | None
-    """None leaves it to the engine."""
+    """None lets the engine choose the tolerance."""
     keys: list[str] | None = None
-    """Only these nodes' lists."""
+    """If set, only these nodes' lists are computed."""
     near: pl.DataFrame | None = None
-    """Only the lists within two links of these pairs."""
+    """If set, only the lists within two links of these pairs are computed."""
 
     @property
     def is_whole(self) -> bool:
@@ -51,7 +53,12 @@ def plan_compute(
     options: ComputeOptions,
     keys: list[str] | None = None,
 ) -> RunPlan:
-    """All lists, or those of `keys`. The others then stay, and stay as stale as they were."""
+    """Plan all lists, or those of `keys`. The other lists then stay as they are, stale or not."""
+    if before and before.target_side != measure.shape.target:
+        raise UsageError(
+            f"{before.name!r} is stored with lists of {before.shape.members}, which "
+            f"{measure.name} cannot replace. Pass another --name, or drop that result first."
+        )
     if before and before.only and keys and not before.is_finished:
         # Any of its chosen lists may be missing, so this run finishes them all.
         if not _is_within(before.only, keys):
@@ -76,9 +83,9 @@ def plan_refresh(
     graph: GraphRecord, result: ResultRecord, changes: Changes, tolerance: float | None = None
 ) -> RunPlan:
     """Bring a stored result up to date. A given tolerance overrides the result's own."""
-    measure, options = from_json(result.measure, result.parameters, result.options)
+    measure, options = settings_of(result)
     tolerance = _tolerance(result, measure, options, tolerance)
-    is_renewed = result.recomputing or result.rules_version < INTENT_RULES
+    is_renewed = result.recomputing or result.has_old_rules
     keeps_model = not is_renewed and not any(
         load.mode == "replace" or load.removal_reason == "unloaded" for load in changes.loads
     )
@@ -112,11 +119,12 @@ def _current_record(graph: GraphRecord, measure: Measure, options: ComputeOption
         measure.name,
         to_json(measure),
         to_json(options),
+        target_side=measure.shape.target,
         revision=graph.revision,
         rate_rule=graph.rate_rule if measure.uses_rates else "",
         bid_terms=graph.bid_terms,
         text_revision=graph.text_revision if measure.uses_titles else None,
-        rules_version=INTENT_RULES,
+        rules_version=measure.rules_version,
     )
 
 
@@ -128,14 +136,14 @@ def _is_within(some: list[str] | None, others: list[str] | None) -> bool:
 def _repeats(
     before: ResultRecord, measure: Measure, options: ComputeOptions, keys: list[str] | None
 ) -> bool:
-    """Whether a run would write the same nodes' lists, with the same parameters."""
+    """Say whether a run would write the same nodes' lists, with the same parameters."""
     return _is_within(keys, before.only) and _has_parameters(before, measure, options)
 
 
 def _has_parameters(before: ResultRecord, measure: Measure, options: ComputeOptions) -> bool:
     if before.measure != measure.name:
         return False
-    stored_measure, stored = from_json(before.measure, before.parameters, before.options)
+    stored_measure, stored = settings_of(before)
     comparable = replace(options, engine=stored.engine, tolerance=stored.tolerance)
     return (measure, comparable) == (stored_measure, stored)
 
@@ -159,11 +167,12 @@ def _tolerance(
         return asked
     if options.tolerance is not None:
         return options.tolerance
-    return REFRESH_TOLERANCE if measure.is_estimate else None
+    # A model's scores are estimates on any engine, so their small changes are not worth writing.
+    return REFRESH_TOLERANCE if isinstance(measure, FittedMeasure) else None
 
 
 def _news(graph: GraphRecord, result: ResultRecord, loads: list[LoadRecord]) -> list[str]:
-    """Why the result is stale."""
+    """Say why the result is stale."""
     news = ["its last run was interrupted"] if result.writing else []
     verbs = [
         load.removal_reason or ("swapped in" if load.mode == "replace" else "loaded")
@@ -180,7 +189,7 @@ def _news(graph: GraphRecord, result: ResultRecord, loads: list[LoadRecord]) -> 
 def _why_not_nearby(
     graph: GraphRecord, result: ResultRecord, changes: Changes, tolerance: float | None
 ) -> str | None:
-    """What keeps a local measure from computing only the lists near the changes."""
+    """Say what keeps a local measure from computing only the lists near the changes."""
     if result.writing or result.other_news(graph):
         return "any list may be affected"
     if result.tolerance > (tolerance or 0):

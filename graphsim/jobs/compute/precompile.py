@@ -16,7 +16,7 @@ from pathlib import Path
 from graphsim import measures
 from graphsim.domain.kinds import Kind
 from graphsim.kernels.cache import BESIDE_SOURCES, SOURCES, cache_folder
-from graphsim.measures.defaults import default_names
+from graphsim.measures.defaults import REWRITER, default_names
 from graphsim.runtime import machine
 
 # What Python and Numba need to start. The rest of the environment can hold passwords.
@@ -64,10 +64,10 @@ def _marker(folder: Path, kind: Kind) -> Path:
 
 
 def compile_for(kind: Kind) -> None:
-    """What `compute` takes on a small graph, and on clicks `intent` and `suggest` too."""
+    """Compile what `compute` needs on a small graph, and on clicks what `suggest` needs too."""
     names = default_names(kind)
     if kind is Kind.CLICKS:
-        names += [measures.Intent.name, measures.CoHITS.name]
+        names += [REWRITER.name, measures.CoHITS.name]
     for name in names:
         measures.create(name).top_k([[0, 3, 2], [3, 0, 2], [2, 3, 0]], kind=kind)
 

@@ -1,4 +1,4 @@
-"""A run's entry in its result's history: what it changed, and out of how much."""
+"""This module makes a run's entry in its result's history: what changed, out of how much."""
 
 import polars as pl
 
@@ -9,7 +9,6 @@ from graphsim.store import catalog, changes, journal
 from graphsim.store.batches import slices
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.changes import RunRecord
-from graphsim.store.decided_lists import ComputedLists
 from graphsim.store.keys import KEYS_PER_QUERY
 from graphsim.store.lists import Lists
 from graphsim.store.statements import Statement
@@ -26,7 +25,7 @@ class Recording:
         self._previous = next((one for one in self._history if one.is_of(plan.after)), None)
 
     def entry(self, done: ResultRecord, tally: Tally) -> tuple[RunRecord, list[Statement]]:
-        """Once all lists are written: the record, and what stores it."""
+        """Return the record, and the statements that store it, once all lists are written."""
         record = RunRecord(
             done.graph,
             done.name,
@@ -58,15 +57,15 @@ class Recording:
         return int(self._database.read_one(query)["lists"]) - self._lists_gained_by_decisions()
 
     def _lists_gained_by_decisions(self) -> int:
-        if self._side.name != "queries":
+        if not self._side.has_decisions:
             return 0
-        recorded = ComputedLists(self._side, self._lists.name).sources(self._database.read)
+        recorded = self._lists.computed.sources(self._database.read)
         sources = pl.Series(recorded, dtype=pl.String)
         shown, computed = self._lists.read(sources), self._lists.read_computed(sources)
         return shown["source"].n_unique() - computed["source"].n_unique()
 
     def _traffic(self) -> float:
-        """Of the nodes that the result covers."""
+        """Return the traffic of the nodes that the result covers."""
         if (only := self._plan.after.only) is not None:
             parts = slices(self._side.end.stored(only), KEYS_PER_QUERY)
             tables = (traffic_of(self._database, self._side, part) for part in parts)
@@ -78,7 +77,7 @@ class Recording:
         return total_traffic(self._database, self._side)
 
     def _weight_added(self, since: int) -> float | None:
-        """None unless the journal has all the changes, and they only added to the weights."""
+        """Return None unless the journal has all the changes, and they only added weight."""
         graph, added = self._graph, 0.0
         loads = catalog.loads(self._database, graph.graph, since)
         if len(loads) != graph.revision - since:

@@ -1,4 +1,4 @@
-"""A plan on a graph in memory: its lists, its record and its summary, wherever they are stored."""
+"""A run scores a plan on a graph in memory. `compute` and `build` store its lists differently."""
 
 import json
 import time
@@ -21,7 +21,7 @@ from graphsim.summaries import ComputeSummary
 
 
 class Run:
-    """Making one picks the engine. It keeps no more of the graph than that engine does."""
+    """It picks the engine when it is made, and keeps no more of the graph than that engine does."""
 
     def __init__(
         self,
@@ -38,18 +38,18 @@ class Run:
             view = measure.view(graph, options.side, options.direction)
             self.sources = sources_of(plan, view, side)
             engine = measure.plan(view, options.engine, len(self.sources) / max(view.size, 1))
-            self.scoring = Scoring(plan, view.keys, engine, bid_terms)
-        self.keys, self.k = view.keys, self.scoring.k
+            self.scoring = Scoring(plan, view, engine, bid_terms)
+        self.keys, self.member_keys, self.k = view.keys, view.members.keys, self.scoring.k
         self.traffic = _traffic(view)
         self.lists_filled = 0
-        """Those of the blocks so far that are not empty."""
+        """How many of the lists so far are not empty."""
         self.tolerance = plan.tolerance_on(engine.engine)
         self._engine, self._edges = engine.engine, graph.weights.nnz
         self._estimated_memory = int(engine.memory + BYTES_PER_EDGE * self._edges)
 
     @contextmanager
     def writing(self) -> Iterator[progress.Advance]:
-        """To be held while `blocks` are read and stored."""
+        """Time the work, and show its progress, while `blocks` are read and stored."""
         description = f"Computing and writing {self._plan.after.name}"
         with self._watch("all"), progress.step(description, len(self.sources)) as advance:
             yield advance
@@ -65,14 +65,14 @@ class Run:
             yield block
 
     def finished_record(self, edges_stored: int) -> ResultRecord:
-        plan, before, fit = self._plan, self._plan.before, self.scoring.fit
+        plan, before, estimator = self._plan, self._plan.before, self.scoring.estimator
         graph_edges = self._edges
         if self.pulled == "neighborhood":
             graph_edges = before.graph_edges if before else 0
         return replace(
             plan.after,
             engine=self._engine,
-            model=fit.model.to_json() if fit else None,
+            model=estimator.model.to_json() if estimator else None,
             edges=edges_stored,
             graph_edges=graph_edges,
             tolerance=max(self.tolerance, plan.after.tolerance),
@@ -85,8 +85,9 @@ class Run:
         self, lists_written: int, edges_written: int, edges_stored: int
     ) -> ComputeSummary:
         summary = self.summary(lists_written, edges_written, edges_stored)
-        if fit := self.scoring.fit:
-            return replace(summary, model=f"reused; {fit.model}" if fit.earlier else str(fit.model))
+        if estimator := self.scoring.estimator:
+            reused = "reused; " if estimator.earlier else ""
+            return replace(summary, model=f"{reused}{estimator.model}")
         return summary
 
     def summary(self, lists_written: int, edges_written: int, edges_stored: int) -> ComputeSummary:
@@ -115,7 +116,7 @@ class Run:
 
 
 def _traffic(view: View) -> Array:
-    """Each node's, as in `store.traffic`: within one label, links count in both directions."""
+    """Sum each node's weights. As in `store.traffic`, links within one label count both ways."""
     weights = view.graph.weights
     if view.two_sided:
         return np.asarray(weights.sum(axis=0 if view.compares_targets else 1))

@@ -7,7 +7,6 @@ import numpy as np
 import polars as pl
 
 from graphsim.engines.influence import within_two_links
-from graphsim.engines.intent.rewriter import Preparation
 from graphsim.engines.plan import Plan, Scorer, list_length, score_blocks
 from graphsim.engines.rewrites import CANDIDATES, RewriteFilter
 from graphsim.graph.graph import Graph, View
@@ -31,7 +30,7 @@ _DEFAULT_NEIGHBORHOOD_EDGES = 100_000
 def pull(
     database: Database, record: GraphRecord, plan: RunPlan, cache: Cache | None
 ) -> tuple[Graph, str]:
-    """The graph, and what was read for it: "changes", "neighborhood" or "graph"."""
+    """Return the graph, and what was read for it: "changes", "neighborhood" or "graph"."""
     measure, puller = plan.measure, Puller(database, record, plan.measure.uses_rates)
     snapshot = cache.snapshot(database, record) if cache else None
     if not snapshot and (near := _neighborhood(puller, record.layout.side(plan.after.side), plan)):
@@ -74,19 +73,17 @@ def sources_of(plan: RunPlan, view: View, side: Side) -> Array:
 
 
 class Scoring:
-    """Each part is worked out once, when it is first needed."""
+    """It scores lists and filters them. Each part is worked out when it is first needed."""
 
     def __init__(
-        self, plan: RunPlan, keys: pl.Series, engine: Plan, bid_terms: pl.Series | None
+        self, plan: RunPlan, view: View, engine: Plan, bid_terms: pl.Series | None
     ) -> None:
-        self._options, self._keys, self._bid_terms = plan.options, keys, bid_terms
-        self.k = list_length(plan.options.top_k or plan.measure.usual_top_k, len(keys))
-        self.fit: Preparation | None = None
-        """For intent, with the model that the plan carries over, while that suits the log."""
-        if isinstance(engine.prepare, Preparation):
-            self.fit = engine.prepare.reusing(plan.after.model)
-        self._prepare = self.fit or engine.prepare
-        self._may_be_personal = plan.after.side == "queries" and not self.fit  # intent sees to it
+        self._options, self._bid_terms, self._candidates = plan.options, bid_terms, view.candidates
+        self._keys = {"source": view.keys, "target": view.members.keys}
+        self._screened = [] if plan.measure.screens_personal_text else plan.after.shape.query_ends
+        self.k = list_length(plan.options.top_k or plan.measure.usual_top_k, view.candidates)
+        self.estimator = engine.estimator and engine.estimator.reusing(plan.after.model)
+        self._prepare = self.estimator.scorer if self.estimator else engine.prepare
 
     @cached_property
     def _scorer(self) -> Scorer:
@@ -97,28 +94,36 @@ class Scoring:
 
     @cached_property
     def _rewrites(self) -> RewriteFilter:
-        return RewriteFilter(self._keys, self._options.stem_language, self._bid_terms)
+        return RewriteFilter(self._keys["source"], self._options.stem_language, self._bid_terms)
 
     @cached_property
     def _personal(self) -> Array:
-        return is_personal(self._keys).to_numpy()
+        """Marks the queries that have personal details."""
+        return is_personal(self._keys[self._screened[0]]).to_numpy()
+
+    def _without_personal(self, block: TopK) -> TopK:
+        if not (self._screened and self._personal.any()):
+            return block
+        nodes = {"source": block.sources[:, None], "target": block.targets}
+        wanted = np.ones(block.scores.shape, bool)
+        for end in self._screened:
+            wanted &= ~self._personal[nodes[end]]
+        return block.keeping(wanted)
 
     def blocks(self, sources: Array, k: int, scheduler: str | None = None) -> Iterator[TopK]:
-        """Lists of k slots, as they would be stored."""
+        """Yield lists of k slots, as they would be stored."""
         options = self._options
-        candidates = list_length(max(k, CANDIDATES), len(self._keys)) if options.rewrites else k
+        candidates = list_length(max(k, CANDIDATES), self._candidates) if options.rewrites else k
         if scheduler:
             from graphsim.engines.cluster import score_on_cluster
 
             blocks = score_on_cluster(scheduler, self._scorer, sources, candidates)
         else:
             blocks = score_blocks(self._scorer, sources, candidates)
-        for block in blocks:
-            if self._may_be_personal and (personal := self._personal).any():
-                block = block.keeping(~personal[block.targets] & ~personal[block.sources, None])
+        for block in map(self._without_personal, blocks):
             if options.rewrites:
                 block = self._rewrites(block, k)
             yield block.keeping(block.scores >= options.min_score) if options.min_score else block
 
     def longer_lists(self, sources: Array) -> TopK:
-        return TopK.joined(list(self.blocks(sources, list_length(2 * self.k, len(self._keys)))))
+        return TopK.joined(list(self.blocks(sources, list_length(2 * self.k, self._candidates))))

@@ -1,25 +1,22 @@
 """Block, pin and undo. They wait for no lease, only for the transactions in flight."""
 
-import json
 import logging
 import time
 import uuid
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from functools import partial
-from typing import Self
 
-from graphsim.domain.decisions import PIN, Decisions, Pair, described
+from graphsim.domain.decisions import PIN, Decisions, Pair, described, queries_in
 from graphsim.domain.kinds import Kind
 from graphsim.errors import DatabaseError, NotFoundError, UsageError, as_utf8
 from graphsim.ingest.options import LONGEST_KEY
-from graphsim.measures import Intent
 from graphsim.store import catalog, keys
 from graphsim.store.batches import in_batches
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database, Run
-from graphsim.store.decided_lists import ComputedLists, DecidedLists
-from graphsim.store.decisions import DecisionStore, remove_unused_queries
+from graphsim.store.decided_lists import DecidedLists
+from graphsim.store.decisions import DecisionStore, remove_unused_nodes
 from graphsim.store.layout import Side
 from graphsim.store.lease import Lease, between_writes
 from graphsim.summaries import Decision, DecisionSummary
@@ -31,19 +28,7 @@ _LISTS_PER_TRANSACTION = 500
 _SECONDS_APART = 1e-5  # keeps the order of a file's pins
 
 Change = tuple[list[Decision], list[Pair]]
-"""What to save, and what to remove."""
-
-
-def takes_decisions(result: ResultRecord) -> bool:
-    is_of_rewrites = result.measure == Intent.name or json.loads(result.options)["rewrites"]
-    return bool(is_of_rewrites) and result.side == "queries"
-
-
-def decided_lists(record: GraphRecord, result: ResultRecord, store: DecisionStore) -> DecidedLists:
-    computed = ComputedLists(record.layout.side(result.side), result.name)
-    return DecidedLists(
-        computed, store, json.loads(result.options)["top_k"], takes_decisions(result)
-    )
+"""A change is the decisions to save, and the pairs whose decisions are to go."""
 
 
 def apply_after_run(lease: Lease, lists: DecidedLists) -> None:
@@ -58,10 +43,10 @@ def apply_after_run(lease: Lease, lists: DecidedLists) -> None:
     in_batches(apply_batch, len(sources), _LISTS_PER_TRANSACTION)
 
 
-def checked_key(queries: Side, text: str) -> str:
-    key = queries.key_of(as_utf8(text))
+def checked_key(side: Side, text: str) -> str:
+    key, noun = side.key_of(as_utf8(text)), "query" if side.name == "queries" else "key"
     if not key.strip() or len(key.encode()) > LONGEST_KEY:
-        raise UsageError(f"A query must have 1 to {LONGEST_KEY:,} bytes. Check its text.")
+        raise UsageError(f"A {noun} must have 1 to {LONGEST_KEY:,} bytes. Check its text.")
     return key
 
 
@@ -70,7 +55,11 @@ class _RolledBackError(Exception):
 
 
 class Decider:
-    def __init__(self, database: Database, record: GraphRecord) -> None:
+    """It makes a graph's decisions on rewrites, or those on lists that lead to `target_side`."""
+
+    def __init__(
+        self, database: Database, record: GraphRecord, target_side: str | None = None
+    ) -> None:
         if record.kind != Kind.CLICKS:
             raise UsageError(
                 f"Blocks and pins go with a click graph, and {record.graph!r} is none. "
@@ -78,14 +67,11 @@ class Decider:
             )
         self._database, self._record = database, record
         self._store = DecisionStore(record.graph)
-        self._side = record.layout.side("queries")
-
-    @classmethod
-    def of(cls, database: Database, graph: str) -> Self:
-        return cls(database, catalog.graph(database, graph))
+        self._side = record.layout.side("queries", target_side)
+        self._target_side = self._side.target_side
 
     def current(self) -> Decisions:
-        return self._store.current(self._database.read)
+        return self._store.current(self._database.read, self._target_side)
 
     def decide(self, verdict: str, query: str | None, rewrite: str) -> DecisionSummary:
         pair = self.pair_of(query, rewrite)
@@ -98,15 +84,16 @@ class Decider:
                 )
             return _news(stored, [Decision(verdict, *pair, time.time())]), []
 
-        named = [key for key in pair if key is not None]
-        unknown = set(named) - set(keys.titles(self._database, self._side, named))
+        unknown = [
+            (key, side.name)
+            for side, named in self._side.ends_of([pair]).items()
+            for key in sorted(set(named) - set(keys.titles(self._database, side, named)))
+        ]
         summary = self._change(change)
         is_added = verdict == PIN and not self._record.attachment
-        for key in sorted(unknown):
-            consequence = (
-                "it is pinned all the same" if is_added else "the decision holds once it is"
-            )
-            log.info("%r is not among the queries; %s", key, consequence)
+        consequence = "it is pinned all the same" if is_added else "the decision holds once it is"
+        for key, side_name in unknown:
+            log.info("%r is not among the %s; %s", key, side_name, consequence)
         return summary
 
     def undo(self, query: str | None, rewrite: str) -> DecisionSummary:
@@ -117,7 +104,7 @@ class Decider:
         return self._change(lambda _: ([], [pair]))
 
     def load(self, verdicts: dict[Pair, str], replacing: bool) -> DecisionSummary:
-        """All of them are stored in one transaction, or none."""
+        """Store many decisions in one transaction, so that all are stored or none."""
         now, verdicts = time.time(), self._without_erased(verdicts)
         wanted = [
             Decision(verdict, *pair, now + at * _SECONDS_APART)
@@ -134,10 +121,15 @@ class Decider:
 
     def _without_erased(self, verdicts: dict[Pair, str]) -> dict[Pair, str]:
         tombstones = Tombstones.from_json(self._record.tombstones)
-        kept = {pair: one for pair, one in verdicts.items() if not _names_erased(pair, tombstones)}
+        kept = {
+            pair: one for pair, one in verdicts.items() if not self._is_erased(pair, tombstones)
+        }
         if left_out := len(verdicts) - len(kept):
             log.warning("Left out decisions on erased queries: %s", f"{left_out:,}")
         return kept
+
+    def _is_erased(self, pair: Pair, tombstones: Tombstones) -> bool:
+        return bool(tombstones.among(queries_in(pair, self._target_side)))
 
     def finish_pending(self) -> None:
         state = self._store.state(self._database.read)
@@ -147,13 +139,13 @@ class Decider:
     def rehearse(self, result: ResultRecord, query: str, rewrite: str) -> None:
         """Decide and roll back, so that Neo4j has its plans when the first real decision comes."""
         store, pair = self._store, (query, rewrite)
-        lists = decided_lists(self._record, result, store)
+        lists = DecidedLists.of(self._record, result, store)
         changes: list[Change] = [([Decision(PIN, *pair, time.time())], []), ([], [pair])]
 
         def work(run: Run) -> None:
             catalog.check_in_use(run, store.graph)
             for change in changes:
-                store.change(run, version := uuid.uuid4().hex, *change)
+                store.change(run, version := uuid.uuid4().hex, *change, self._target_side)
                 lists.touched_by(run, [(None, rewrite)])
                 lists.apply(run, [query])
                 store.mark_applied(run, version)
@@ -164,9 +156,9 @@ class Decider:
             between_writes(self._database, store.graph, work)
 
     def pair_of(self, query: str | None, rewrite: str) -> Pair:
-        key_of = partial(checked_key, self._side)
-        pair = None if query is None else key_of(query), key_of(rewrite)
-        if pair[0] == pair[1]:
+        source = None if query is None else checked_key(self._side, query)
+        pair = source, checked_key(self._side.members, rewrite)
+        if pair[0] == pair[1] and not self._target_side:
             raise UsageError(f"{pair[0]!r} is never its own rewrite. Name two different queries.")
         return pair
 
@@ -177,15 +169,14 @@ class Decider:
         def write(run: Run) -> tuple[Change, bool]:
             tombstones = Tombstones.from_json(catalog.check_in_use(run, store.graph).tombstones)
             state = store.state(run)
-            saved, removed = change_for(store.at(run, state))
-            if any(_names_erased((one.query, one.rewrite), tombstones) for one in saved):
+            saved, removed = change_for(store.at(run, state, self._target_side))
+            if any(self._is_erased((one.query, one.rewrite), tombstones) for one in saved):
                 raise UsageError(
                     "That query was erased from this graph, so it is in no list, and no block "
                     "or pin can name it. Nothing was changed."
                 )
-            store.change(run, version, saved, removed)
-            named = {key for pair in removed for key in pair if key is not None}
-            remove_unused_queries(run, self._side, sorted(named))
+            store.change(run, version, saved, removed, self._target_side)
+            remove_unused_nodes(run, self._side, removed)
             return (saved, removed), bool(state and state.pending)
 
         (saved, removed), was_pending = between_writes(database, store.graph, write)
@@ -194,10 +185,13 @@ class Decider:
         return DecisionSummary(store.graph, len(saved), len(removed), changed)
 
     def _apply_to_lists(self, version: str, pairs: Collection[Pair] | None) -> dict[str, int]:
-        """Those that the pairs touch, or all. Returns how many changed, by result."""
+        """Update the lists that the pairs touch, or all. Returns how many changed, by result."""
         database, store, changed = self._database, self._store, {}
-        for result in filter(takes_decisions, catalog.results(database, store.graph)):
-            sources = decided_lists(self._record, result, store).touched_by(database.read, pairs)
+        for result in catalog.results(database, store.graph):
+            is_concerned = pairs is None or result.target_side == self._target_side
+            if not (result.shape.takes_decisions and is_concerned):
+                continue
+            sources = DecidedLists.of(self._record, result, store).touched_by(database.read, pairs)
             apply_batch = partial(self._apply_to, result, sources)
             changed[result.name] = sum(
                 in_batches(apply_batch, len(sources), _LISTS_PER_TRANSACTION)
@@ -210,17 +204,13 @@ class Decider:
             now = catalog.result_in_use(run, result)  # a job may have replaced or dropped it
             if now is None:
                 return 0
-            return decided_lists(self._record, now, self._store).apply(run, sources[low:high])
+            return DecidedLists.of(self._record, now, self._store).apply(run, sources[low:high])
 
         return between_writes(self._database, self._record.graph, write)
 
 
-def _names_erased(pair: Pair, tombstones: Tombstones) -> bool:
-    return bool(tombstones.among(key for key in pair if key is not None))
-
-
 def _news(stored: Decisions, wanted: list[Decision]) -> list[Decision]:
-    """A decision that is made again keeps its time, and so a pin its place."""
+    """Return the decisions that are new. A repeated pin keeps its time, and so its place."""
 
     def is_stored(decision: Decision) -> bool:
         old = stored.by_pair.get((decision.query, decision.rewrite))

@@ -10,11 +10,12 @@ from dataclasses import replace
 
 from graphsim.domain.kinds import Kind
 from graphsim.errors import UsageError
-from graphsim.jobs.decide.job import checked_key, decided_lists
+from graphsim.jobs.decide.job import checked_key
 from graphsim.jobs.load.pending import finish_pending_work
 from graphsim.store import catalog, keys, traces
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database, Run
+from graphsim.store.decided_lists import DecidedLists
 from graphsim.store.decisions import DecisionStore
 from graphsim.store.lease import Lease
 from graphsim.summaries import EraseSummary
@@ -43,7 +44,7 @@ def _commit(run: Run, record: GraphRecord, key: str, was_found: bool) -> None:
     """A text that Neo4j does not hold is not written now, or its logs would have it."""
     record = _with_tombstone(record, key)
     # Decisions take no lease, so one may have named the query since the search.
-    if was_found or DecisionStore(record.graph).current(run).naming(key):
+    if was_found or DecisionStore(record.graph).naming(run, key):
         record = _with_erasure_begun(record, key)
     run(record.save())
 
@@ -90,7 +91,7 @@ def _places(database: Database, record: GraphRecord, key: str) -> dict[str, int]
     """How often the key occurs in each kind of place that has it."""
     read, queries, store = database.read, record.layout.sources, DecisionStore(record.graph)
     results = [r for r in catalog.results(database, record.graph) if r.side == "queries"]
-    lists = [decided_lists(record, result, store) for result in results]
+    lists = [DecidedLists.of(record, result, store) for result in results]
     batches = traces.batches_with(database, record.graph, key)
     rows = [(batch.owner == record.bid_terms, batch.rows_with_key) for batch in batches]
     counts = {
@@ -98,7 +99,7 @@ def _places(database: Database, record: GraphRecord, key: str) -> dict[str, int]
         "edges": sum(keys.degrees(database, queries, queries.end.stored([key]))),
         "own_lists": sum(traces.has_list(read, one, key) for one in lists),
         "list_entries": sum(len(traces.lists_with(read, one, key)) for one in lists),
-        "decisions": len(store.current(read).naming(key)),
+        "decisions": sum(map(len, store.naming(read, key).values())),
         "bid_terms": sum(count for is_bid, count in rows if is_bid),
         "for_keys": sum(key in (result.only or ()) for result in results),
         "changes": traces.count_changes(database, record.graph, key),

@@ -3,10 +3,10 @@
 import uuid
 from dataclasses import replace
 
-from graphsim.jobs.decide.job import decided_lists
 from graphsim.store import catalog, traces
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Run
+from graphsim.store.decided_lists import DecidedLists
 from graphsim.store.decisions import DecisionStore
 from graphsim.store.lease import Lease
 from graphsim.store.lists import Lists
@@ -35,17 +35,17 @@ def finish_erasing(lease: Lease, record: GraphRecord) -> GraphRecord:
 
 def _remove_decisions(run: Run, store: DecisionStore, key: str) -> None:
     state = store.state(run)
-    if state and (pairs := store.at(run, state).naming(key)):
-        store.change(run, version := uuid.uuid4().hex, [], pairs)
-        if not state.pending:  # the erase itself mends the lists that these touched
+    for target_side, pairs in store.naming(run, key).items():
+        store.change(run, version := uuid.uuid4().hex, [], pairs, target_side)
+        if state and not state.pending:  # the erase itself mends the lists that these touched
             store.mark_applied(run, version)
 
 
 def _remove_from_result(lease: Lease, record: GraphRecord, result: ResultRecord, key: str) -> None:
     database = lease.database
-    lists = decided_lists(record, result, DecisionStore(record.graph))
+    lists = DecidedLists.of(record, result)
     traces.remove_from_lists(lease, lists, key)
-    shown = Lists(database, lists.computed.side, result.name).count()
+    shown = Lists.of(database, record, result).count()
     updated = replace(
         result,
         only=result.only and [other for other in result.only if other != key],

@@ -9,7 +9,7 @@ import polars as pl
 
 from graphsim.jobs.erase.removal import finish_erasing
 from graphsim.jobs.load.item_graph import update_item_graph
-from graphsim.store import catalog, edges, journal, keys
+from graphsim.store import catalog, edges, journal
 from graphsim.store.catalog import GraphRecord, LoadRecord
 from graphsim.store.database import Database
 from graphsim.store.decisions import DecisionStore
@@ -36,7 +36,7 @@ def finish_pending_work(lease: Lease, record: GraphRecord) -> GraphRecord:
         record = replace(record, co_occurs_revision=record.revision)
         lease.write(record.save())
     record = _clear_leftovers(lease, record, unfinished)
-    record = _clear_unpinned_queries(lease, record)
+    record = _clear_unpinned_nodes(lease, record)
     journal.trim(lease, record)
     return record
 
@@ -64,15 +64,13 @@ def _clear_leftovers(lease: Lease, record: GraphRecord, applied: list[LoadRecord
     return record
 
 
-def _clear_unpinned_queries(lease: Lease, record: GraphRecord) -> GraphRecord:
+def _clear_unpinned_nodes(lease: Lease, record: GraphRecord) -> GraphRecord:
     """The nodes that pins added go, where the pins' edges have gone without them."""
     state = DecisionStore(record.graph).state(lease.database.read)
     if not (state and state.has_unused_nodes):
         return record
     queries = record.layout.sources
-    keys.sweep(
-        lease, queries, "load/delete_bare_nodes", "Removing unused queries", with_texts=False
-    )
+    edges.delete_bare_nodes(lease, record.layout)
     count = lease.database.read_one(queries.statement("pull/count"))["nodes"]
     record = replace(record, source_count=count)
     lease.write(queries.statement("decisions/forget_unused"), record.save())

@@ -7,7 +7,6 @@ from graphsim.jobs.load.pending import finish_pending_work
 from graphsim.store import attached, catalog, changes, edges, journal, keys, overlap
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
-from graphsim.store.decided_lists import ComputedLists
 from graphsim.store.lease import Lease
 from graphsim.store.lists import ItemGraph, Lists
 from graphsim.store.result_choice import matching_results
@@ -32,12 +31,12 @@ def _drop_lists(lease: Lease, record: GraphRecord, result: ResultRecord) -> int:
     for other in overlap.results_mixed_with(lease.database, record, result.name):
         # Some of the edges that go now stood in for its own.
         lease.write(replace(other, writing=True, revision=catalog.UNFINISHED).save())
-    side = record.layout.side(result.side)
-    removed = Lists(lease.database, side, result.name).delete(lease)
-    if result.side == "queries":
-        lease.repeat(ComputedLists(side, result.name).statement("decided/forget_computed"))
+    lists = Lists.of(lease.database, record, result)
+    removed = lists.delete(lease)
+    if lists.side.has_decisions:
+        lease.repeat(lists.computed.statement("decided/forget_computed"))
         if not record.attachment:
-            lease.write(side.statement("decisions/note_unused", always=True))
+            lease.write(lists.side.statement("decisions/note_unused", always=True))
     lease.write(
         changes.forgetting(result),
         statement("catalog/forget_result", graph=record.graph, name=result.name, side=result.side),

@@ -113,7 +113,7 @@ def _state(record: GraphRecord) -> str:
 
 def _edges(database: Database, record: GraphRecord, result: ResultRecord) -> int:
     """Counted now, since a user who deletes a node deletes its lists too."""
-    side = record.layout.side(result.side)
+    side = record.side_of(result)
     if result.edges > _MOST_COUNTED_EDGES and not record.attachment:
         return result.edges + ComputedLists(side, result.name).gain(database.read)
     return int(database.read_one(side.statement("lists/count", name=result.name))["edges"])

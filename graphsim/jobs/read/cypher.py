@@ -57,7 +57,7 @@ def run_cypher(
         result = finished_result(database, record, values.get("measure"), side)
         values["measure"] = result.name
     answer = database.run_as_given(Statement(text, values), write or shipped == _ONLY_LOCKS)
-    if shipped and result.side == "queries":
+    if shipped and result.shape.query_ends:
         from graphsim.jobs.read.withholding import Withholding  # Polars is slow to import
 
         withholding = Withholding(database, result)
@@ -67,7 +67,7 @@ def run_cypher(
 
 
 def _statement_text(given: str | os.PathLike[str]) -> tuple[str, str | None]:
-    """With its name, if it is a shipped query."""
+    """Return the text, and its name if it is a shipped query."""
     text, shipped = os.fspath(given), shipped_queries()
     if not isinstance(given, str) or os.path.isfile(text):  # noqa: PTH113 (Path fails on long text)
         text = _read(Path(text))
@@ -91,7 +91,7 @@ def _read(path: Path) -> str:
 
 
 def _with_stored_keys(values: dict[str, Any]) -> dict[str, Any]:
-    """Keys as a load would have stored them."""
+    """Turn typed keys into those that a load would have stored."""
     stored = dict(values)
     for name, key_of in ("query", query_key), ("paper", plain_key), ("user", plain_key):
         if name in values:
@@ -104,7 +104,7 @@ def _with_stored_keys(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def _with_own_names(text: str, name: str, record: GraphRecord) -> str:
-    """The shipped queries have the usual labels, type and index."""
+    """Replace a shipped query's usual labels, type and index by the graph's own."""
     if record.attachment:
         raise UsageError(
             f"The shipped queries read loaded graphs, and {record.graph!r} is attached. Copy "

@@ -1,36 +1,35 @@
-"""Why two nodes score as they do."""
+"""Explain why two nodes score as they do."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
 from graphsim import measures
-from graphsim.domain.decisions import described
+from graphsim.domain.decisions import Decisions, described
 from graphsim.domain.kinds import Kind
+from graphsim.domain.shape import Shape
 from graphsim.engines import meeting
-from graphsim.engines.intent.reasons import bar, lack_of_support, reasons
-from graphsim.engines.intent.rewriter import Preparation
-from graphsim.engines.intent.spelling import Flaw
+from graphsim.engines.estimator import Estimator
 from graphsim.engines.plan import Plan, all_lists
 from graphsim.engines.steps import uniform_steps
 from graphsim.errors import NotFoundError, UsageError
 from graphsim.graph.graph import View
 from graphsim.graph.keys import nodes_of
 from graphsim.graph.matrices import Matrix, degrees
-from graphsim.jobs.compute.options import ComputeOptions, from_json
-from graphsim.jobs.decide.job import takes_decisions
+from graphsim.jobs.compute.options import ComputeOptions, settings_of
 from graphsim.jobs.read.stored import warn_if_stale
 from graphsim.jobs.read.surroundings import surroundings
 from graphsim.jobs.read.withholding import with_personal_note
-from graphsim.measures import EvidenceSimRank, Intent, Measure, Pearson, TextDiffusion
+from graphsim.measures import EvidenceSimRank, Measure, Pearson, TextDiffusion
+from graphsim.measures.base import FittedMeasure
 from graphsim.store import catalog, keys
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
-from graphsim.store.decisions import DecisionStore
+from graphsim.store.decisions import decisions_for
 from graphsim.store.layout import Side
 from graphsim.store.lists import Lists
 from graphsim.store.pull import Puller
@@ -59,8 +58,9 @@ def explain(
 ) -> Explanation:
     record = catalog.graph(database, graph)
     scoring = _scoring(database, record, name, side)
-    pair = keys.existing(database, scoring.side, [first, second])
-    if len(pair) < 2:
+    ends = (scoring.side, first), (scoring.side.members, second)
+    pair = [keys.existing(database, end, [typed])[0] for end, typed in ends]
+    if pair[0] == pair[1] and not scoring.side.target_side:
         raise UsageError("Both keys name the same node, and a node is never in its own list.")
     result = scoring.result
     if result and not result.is_finished:
@@ -69,18 +69,14 @@ def explain(
     if result:
         warn_if_stale(record, result)
     found = _as_computed(database, record, scoring, pair, whole)
-    if scoring.side.name == "queries":
-        found = with_personal_note(found)
-    if result and takes_decisions(result):
-        return _as_decided(found, Lists(database, scoring.side, result.name))
+    found = with_personal_note(found, Shape(scoring.side.name, scoring.side.target_side))
+    if result and (decisions := decisions_for(database, result)).by_pair:
+        return _as_decided(found, Lists.of(database, record, result), decisions)
     return found
 
 
-def _as_decided(found: Explanation, lists: Lists) -> Explanation:
-    """The score stays the measure's; the rank is the one that readers see."""
-    decisions = DecisionStore(lists.side.layout.graph).current(lists.database.read)
-    if not decisions.by_pair:
-        return found
+def _as_decided(found: Explanation, lists: Lists, decisions: Decisions) -> Explanation:
+    """The score stays the measure's, but the rank becomes the one that readers see."""
     shown = _entry(lists.read(pl.Series([found.source])), found.target)
     rank = shown.rank if shown else None
     notes = []
@@ -100,27 +96,26 @@ def _as_computed(
     puller = Puller(database, record, measure.uses_rates)
     part = None if whole else surroundings(database, puller, side, pair, measure, result)
     view = measure.view(part or whole_graph(puller, measure), options.side, options.direction)
-    nodes = nodes_of(view.keys, pair)
-    if len(nodes) < 2:
-        alone = " and ".join(repr(key) for key in pair if key not in view.keys)
+    nodes = nodes_of(view.keys, pair[:1]), nodes_of(view.members.keys, pair[1:])
+    if not all(map(len, nodes)):
+        alone = " and ".join(repr(key) for key, at in zip(pair, nodes, strict=True) if not len(at))
         note = f"The score is zero: {alone} has no edge with a positive weight."
         return Explanation(
             pair[0], pair[1], measure.name, 0.0, None, (0, 0), 0, [], None, [], [note]
         )
-    a, b = map(int, nodes)
+    a, b = (int(at[0]) for at in nodes)
     entry = None
     if result:
-        entry = _entry(
-            Lists(database, side, result.name).read_computed(pl.Series(pair[:1])), pair[1]
-        )
-    shared, degree = _shared(view, a, b, measure.uses_rates), degrees(view.links)
+        computed = Lists.of(database, record, result).read_computed(pl.Series(pair[:1]))
+        entry = _entry(computed, pair[1])
+    shared = [] if view.lists_neighbors else _shared(view, a, b, measure.uses_rates)
     found = Explanation(
         source=pair[0],
         target=pair[1],
         measure=measure.name,
         score=0.0,
         stored_rank=entry.rank if entry else None,
-        degrees=(int(degree[a]), int(degree[b])),
+        degrees=(int(degrees(view.links)[a]), int(degrees(view.members.links)[b])),
         shared_count=len(shared),
         shared=shared[:_SHOWN],
         evidence=None,
@@ -130,8 +125,8 @@ def _as_computed(
     is_stale = result is not None and result.is_stale(record)
     stored_score = entry.score if entry and not is_stale else None
     why_not_stored = partial(_why_not_stored, scoring, pair[0], is_stale)
-    if part and isinstance(measure, Intent):
-        found = _by_model(found, Preparation(view, measure.confidence, measure.seed), result, a, b)
+    if part and isinstance(measure, FittedMeasure):
+        found = _by_model(found, measure.estimator(view), result, a, b)
         return _yielding_to_stored(found, view, stored_score, why_not_stored)
     if part and result and stored_score is not None:
         found = _with_evidence_and_paths(found, measure, view, a, b)
@@ -140,8 +135,8 @@ def _as_computed(
         # On a part, auto could pick an exact engine that takes most of a minute.
         plan = measure.plan(view, "fast" if part else options.engine, 1 / view.size)
         is_fast = plan.engine == "fast" and not part
-        if isinstance(plan.prepare, Preparation):
-            found = _by_model(found, plan.prepare, result, a, b)
+        if plan.estimator:
+            found = _by_model(found, plan.estimator, result, a, b)
         else:
             found = _by_links(found, measure, plan, view, a, b, is_part=bool(part))
     if result and not entry and not found.notes:
@@ -162,8 +157,11 @@ def _entry(edges: pl.DataFrame, target: str) -> Similar | None:
 def _by_links(
     found: Explanation, measure: Measure, plan: Plan, view: View, a: int, b: int, is_part: bool
 ) -> Explanation:
-    length = view.size if plan.engine == "exact" else 10_000
-    score = float(all_lists(plan, view.size, length, np.array([a])).matrix(view.size)[a, b])
+    length = view.candidates if plan.engine == "exact" else 10_000
+    lists = all_lists(plan, view.size, length, np.array([a]), view.candidates)
+    score = float(lists.matrix(view.size, view.members.size)[a, b])
+    if view.lists_neighbors:  # the evidence and the paths join two nodes of one side
+        return replace(found, score=score)
     found = _with_evidence_and_paths(found, measure, view, a, b)
     notes = [] if score else [_why_zero(found, measure, view, a, b, is_part)]
     return replace(found, score=score, notes=notes)
@@ -180,18 +178,10 @@ def _with_evidence_and_paths(
 
 
 def _by_model(
-    found: Explanation, preparation: Preparation, result: ResultRecord | None, a: int, b: int
+    found: Explanation, estimator: Estimator[Any], result: ResultRecord | None, a: int, b: int
 ) -> Explanation:
-    preparation = preparation.explaining(result.model if result else None)
-    model, pair = preparation.model, preparation.signals.pair(a, b)
-    score = float(model.scores(pair)[0])
-    lack = lack_of_support(preparation.signals, model, preparation.confidence, pair)
-    if score <= preparation.confidence:
-        note: str | None = f"The score is not above --confidence {preparation.confidence:g}."
-    else:
-        note = bar(pair, Flaw(preparation.flaws[b]), found.target, lack)
-    steps = reasons(model, pair, lack)
-    return replace(found, score=score, notes=[note] if note else [], reasons=steps)
+    score, reasons, note = estimator.keeping(result.model if result else None).explain(a, b)
+    return replace(found, score=score, notes=[note] if note else [], reasons=reasons)
 
 
 def _yielding_to_stored(
@@ -232,7 +222,7 @@ def _why_not_stored(scoring: _Scoring, source: str, is_stale: bool, *other_cause
 def _scoring(
     database: Database, record: GraphRecord, name: str | None, side: str | None
 ) -> _Scoring:
-    """A stored result's measure with its parameters, or else a measure with its defaults."""
+    """Take a stored result's measure with its parameters, or else a measure with its defaults."""
     kind, result = Kind(record.kind), None
     try:
         result = matching_results(database, record, name, side)[0]
@@ -240,9 +230,9 @@ def _scoring(
         measure = measures.create(name) if name else default_measure(database.read, record.layout)
         options = ComputeOptions(side=side)
     else:
-        measure, options = from_json(result.measure, result.parameters, result.options)
+        measure, options = settings_of(result)
     compared, _ = measure.orientation(kind, options.side)
-    return _Scoring(record.layout.side(compared), measure, options, result)
+    return _Scoring(record.layout.side(compared, measure.shape.target), measure, options, result)
 
 
 def _shared(view: View, a: int, b: int, with_rates: bool) -> list[SharedNeighbor]:

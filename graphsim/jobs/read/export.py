@@ -1,6 +1,5 @@
 """Stream a stored result into a file."""
 
-import json
 import logging
 import os
 import shutil
@@ -20,15 +19,14 @@ from graphsim.export.options import RULES_PER_SET, ExportOptions
 from graphsim.export.rules import Elasticsearch, Querqy, RuleFormat, Solr
 from graphsim.export.writers import WRITERS, Tables
 from graphsim.ingest.side_files import read_stop_words
-from graphsim.jobs.decide.job import takes_decisions
 from graphsim.jobs.read.stored import check_all_lists, warn_if_stale
 from graphsim.jobs.read.withholding import Withholding
-from graphsim.measures import Intent
+from graphsim.measures.defaults import REWRITER
 from graphsim.runtime import progress
 from graphsim.store import catalog
 from graphsim.store.catalog import ResultRecord
 from graphsim.store.database import Database
-from graphsim.store.decisions import DecisionStore
+from graphsim.store.decisions import DecisionStore, decisions_for
 from graphsim.store.lists import Lists
 from graphsim.store.result_choice import check_not_replaced, finished_result
 from graphsim.store.traffic import by_traffic
@@ -36,7 +34,7 @@ from graphsim.store.traffic import by_traffic
 log = logging.getLogger(__name__)
 
 Check = Callable[[Path, Path], None]
-"""Gets a path and the finished file that is to replace it, and may refuse by raising."""
+"""A check gets a path and the finished file that is to replace it, and may refuse by raising."""
 
 
 def export(
@@ -55,12 +53,17 @@ def export(
         )
     record = catalog.graph(database, graph)
     result = finished_result(database, record, name, side)
+    if options.format not in result.shape.exports:
+        raise UsageError(
+            f"{result.name} lists {result.shape.members}, which --format {options.format!r} cannot "
+            f"hold. Choose from: {', '.join(result.shape.exports)}."
+        )
     check_all_lists(database, record, result)
     warn_if_stale(record, result)
     rule_format = _rule_format(options) if options.is_of_rules else None
     if rule_format and result.side == "queries":
         _warn_if_unfit_to_ship(database, result)
-    lists, limit = Lists(database, record.layout.side(result.side), result.name), options.most_lists
+    lists, limit = Lists.of(database, record, result), options.most_lists
     order = _by_importance(lists, result) if limit else None
     withholding = Withholding(database, result)
 
@@ -68,9 +71,7 @@ def export(
         check_replacement(old, new, not written, options)
 
     with opened(output, check) as file, progress.step("Exporting") as advance:
-        tables = _counted(lists.stream(order), advance)
-        if result.side == "queries":
-            tables = withholding.from_lists(tables)
+        tables = withholding.from_lists(_counted(lists.stream(order), advance))
         if rule_format:
             written = _write_rules(rule_format, tables, options, file)
         else:
@@ -89,25 +90,28 @@ def _rule_format(options: ExportOptions) -> RuleFormat:
 
 
 def _warn_if_unfit_to_ship(database: Database, result: ResultRecord) -> None:
-    if result.measure != Intent.name and not json.loads(result.options)["min_score"]:
+    if not result.shape.is_selective:
         log.warning(
             "%s is not cut: it lists the nearest queries however poor they are. For synonyms to "
-            "ship, run 'graphsim compute intent' and export with --measure intent.",
+            "ship, run 'graphsim compute %s' and export with --measure %s.",
             result.name,
+            REWRITER.name,
+            REWRITER.name,
         )
-    if not takes_decisions(result) and DecisionStore(result.graph).current(database.read).by_pair:
+    decisions = DecisionStore(result.graph).current(database.read, result.target_side)
+    if decisions.by_pair and not result.shape.takes_decisions:
         log.warning(
-            "%s ignores your blocks and pins. Compute it with --rewrites, or export intent.",
+            "%s ignores your blocks and pins. Compute it with --rewrites, or export %s.",
             result.name,
+            REWRITER.name,
         )
 
 
 def _by_importance(lists: Lists, result: ResultRecord) -> pl.Series:
-    """Queries with a pin, then the others by their traffic."""
+    """Return the queries that have a pin, and then the others by their traffic."""
     keys = by_traffic(lists.database, lists.side).select("key")
-    if takes_decisions(result):
-        decisions = DecisionStore(result.graph).current(lists.database.read)
-        pinned = [query for query, _ in decisions.by_pair if query and decisions.pins(query)]
+    decisions = decisions_for(lists.database, result)
+    if pinned := [query for query, _ in decisions.by_pair if query and decisions.pins(query)]:
         keys = keys.sort(~pl.col("key").is_in(pinned), maintain_order=True)
     return keys["key"]
 
@@ -167,7 +171,7 @@ def opened(
 
 @contextmanager
 def replacing(path: Path, check: Check | None = None) -> Iterator[IO[bytes]]:
-    """A file that takes the place of `path`, or of its link's target, only once it is complete."""
+    """Open a file that replaces `path`, or its link's target, only once it is complete."""
     try:
         if not _is_replaceable(path):
             with path.open("wb") as file:

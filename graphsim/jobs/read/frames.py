@@ -1,4 +1,4 @@
-"""Stored lists as one data frame."""
+"""Read stored lists as one data frame."""
 
 from typing import TYPE_CHECKING
 
@@ -18,11 +18,11 @@ if TYPE_CHECKING:
 def stored_lists(
     database: Database, graph: str, name: str | None, side: str | None, typed: list[str] | None
 ) -> pl.DataFrame:
-    """All of them, or those of some keys in that order."""
+    """Return all lists, or those of some keys in that order."""
     record = catalog.graph(database, graph)
     result = finished_result(database, record, name, side)
     warn_if_stale(record, result)
-    lists = Lists(database, record.layout.side(result.side), result.name)
+    lists = Lists.of(database, record, result)
     chosen = None
     if typed is None:
         check_all_lists(database, record, result)
@@ -37,7 +37,7 @@ def stored_lists(
 
 
 def for_pandas(table: pl.DataFrame) -> "pd.DataFrame":
-    """Column by column, since Polars' own conversion needs PyArrow."""
+    """Convert column by column, since Polars' own conversion needs PyArrow."""
     try:
         import pandas as pd
     except ModuleNotFoundError:

@@ -1,4 +1,4 @@
-"""Answers from stored lists. Nothing heavy is imported, so these start at once."""
+"""These readers answer from stored lists. They import nothing heavy, so they start at once."""
 
 import logging
 from collections.abc import Iterable
@@ -22,7 +22,7 @@ def _ranked(rows: Iterable[Row]) -> list[Similar]:
 
 
 def titled(database: Database, side: Side, found: list[str], scores: list[float]) -> list[Similar]:
-    """A list that was computed just now."""
+    """Rank a list that was computed just now, and add its titles."""
     titles = keys.titles(database, side, found)
     pairs = zip(found, scores, strict=True)
     return _ranked({"key": key, "score": score, "title": titles.get(key)} for key, score in pairs)
@@ -39,7 +39,7 @@ def similar(
     record = catalog.graph(database, graph)
     results = matching_results(database, record, name, side)
     for result in results:
-        end = record.layout.side(result.side)
+        end = record.side_of(result)
         key = end.key_of(typed)
         if keys.titles(database, end, [key]):
             check_finished(result)
@@ -66,7 +66,7 @@ def warn_if_not_computed(result: ResultRecord, wanted: list[str]) -> None:
 
 
 def check_all_lists(database: Database, record: GraphRecord, result: ResultRecord) -> None:
-    """For readers of a whole result. These checks are too slow for a reader of one list."""
+    """Check a result before all of it is read. This is too slow for a reader of one list."""
     attached.check_nodes(database, record.layout)
     overlap.check_result(database, record, result.name)
     if result.only is not None:
@@ -74,14 +74,14 @@ def check_all_lists(database: Database, record: GraphRecord, result: ResultRecor
 
 
 def item_side(record: GraphRecord) -> Side:
-    """The side that is recommended: items, results or papers."""
+    """Return the side that is recommended: items, results or papers."""
     return record.layout.side(Kind(record.kind).sides[1])
 
 
 def basket_of(
     database: Database, side: Side, user: str | None, typed_items: Iterable[str] | None
 ) -> list[str]:
-    """A stored user's items, or those of the typed ones that exist."""
+    """Return a stored user's items, or those of the typed ones that exist."""
     if (user is None) == (typed_items is None):
         raise UsageError("Give either some items or --user.")
     if user is not None:
@@ -106,7 +106,7 @@ def basket_of(
 
 
 def declined_by(database: Database, items: Side, user: str | None) -> list[str]:
-    """The items that a stored user rated 0."""
+    """Return the items that a stored user rated 0."""
     if user is None or items.layout.kind is not Kind.ITEMS:
         return []
     users = items.opposite

@@ -1,4 +1,4 @@
-"""Suggestions by Co-HITS for any text, computed on the spot from a neighbourhood."""
+"""Suggest queries for any text by Co-HITS, computed on the spot from a neighbourhood."""
 
 import numpy as np
 import polars as pl
@@ -47,9 +47,9 @@ def suggest(
 
 
 def asked_text(record: GraphRecord, measure: Measure, text: str) -> tuple[Side, str]:
-    """The queries' side, and the text as a key of it."""
+    """Return the queries' side, and the text as a key of that side."""
     measure.orientation(Kind(record.kind))
-    side = record.layout.side("queries")
+    side = record.layout.side("queries", measure.shape.target)
     if not side.key_of(text):
         raise UsageError("The text is empty. Give some words to find queries for.")
     return side, side.key_of(text)
@@ -58,7 +58,7 @@ def asked_text(record: GraphRecord, measure: Measure, text: str) -> tuple[Side, 
 def _seeds(
     database: Database, side: Side, text: str, language: Language, queries: int
 ) -> tuple[list[str], dict[str, float]]:
-    """The queries that best match the text, and each of its stems' share of all terms."""
+    """Return the queries that best match the text, and each of its stems' share of all terms."""
     words = list(dict.fromkeys(language.content_words(text)))[:_MOST_WORDS]
     pairs = list(zip(words, language.stems(words), strict=True))
     index = WordIndex(database, side)

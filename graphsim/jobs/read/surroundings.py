@@ -1,18 +1,19 @@
-"""The part of a large graph that decides a pair's score. It has every edge of the two nodes."""
+"""Pull the part of a large graph that decides a pair's score, with every edge of the two nodes."""
 
 import numpy as np
 import polars as pl
 
 from graphsim.domain.kinds import SHARE_RULE
 from graphsim.graph.graph import Graph
-from graphsim.jobs.read.rewrite import edges_near_text
-from graphsim.measures import AdamicAdar, Intent, Measure, SimRank
+from graphsim.jobs.read.unseen_text import edges_near_text
+from graphsim.measures import AdamicAdar, Measure, SimRank
 from graphsim.measures.counting import Counting
 from graphsim.store import keys
 from graphsim.store.catalog import ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.layout import Side
 from graphsim.store.pull import Puller, each_pair_once
+from graphsim.store.search import needs_word_index
 
 WHOLE_GRAPH_EDGES = 100_000
 """A graph of up to this many edges is pulled whole."""
@@ -33,10 +34,11 @@ def surroundings(
     measure: Measure,
     result: ResultRecord | None,
 ) -> Graph | None:
-    """None where the graph is small, or the measure needs all of it."""
-    # Intent is fitted on all of a log, and explaining builds no index of words on a user's nodes.
-    by_words = isinstance(measure, Intent) and result and result.model and not side.layout.attached
-    if not (by_words or measure.local or isinstance(measure, SimRank)) or _is_small(database, side):
+    """Return None where the graph is small, or the measure needs all of it."""
+    # A model is fitted on the whole log, so only a stored model can score a part.
+    by_words = result and result.model and needs_word_index(puller.record, result)
+    has_part = by_words or measure.local or isinstance(measure, SimRank)
+    if side.target_side or not has_part or _is_small(database, side):
         return None
     if by_words:
         return _by_words(database, puller, side, pair)
@@ -59,14 +61,14 @@ def _is_small(database: Database, side: Side) -> bool:
 
 
 def _needs_shared_neighbors_whole(measure: Measure, side: Side, rate_rule: str) -> bool:
-    """For their degrees, or for rates that are shares of their weights."""
+    """Some measures read the neighbours' degrees, or rates that are shares of their weights."""
     if measure.local:
         return isinstance(measure, AdamicAdar) or not isinstance(measure, Counting)
     return measure.uses_rates and rate_rule == SHARE_RULE and side.from_targets
 
 
 def links_of(puller: Puller, side: Side, some: list[str]) -> pl.DataFrame:
-    """All links of some nodes: near, far, and how much each draws."""
+    """Return all links of some nodes: near, far, and how much each draws."""
     return _links(side, _edges(puller, side, some)).filter(pl.col("near").is_in(some))
 
 
@@ -75,7 +77,7 @@ def _edges(puller: Puller, side: Side, some: list[str], most: int | None = None)
 
 
 def _links(side: Side, edges: pl.DataFrame) -> pl.DataFrame:
-    """The edges as a walker on that side sees them: near, far, and how much each draws it."""
+    """Return the edges as a walker on that side sees them: near, far, and the draw of each."""
     draw = pl.col("rate" if "rate" in edges.columns else "weight")
     forward = edges.select(near="source", far="target", draw=draw)
     backward = edges.select(near="target", far="source", draw=draw)
@@ -85,7 +87,7 @@ def _links(side: Side, edges: pl.DataFrame) -> pl.DataFrame:
 def _where_walkers_go(
     database: Database, puller: Puller, side: Side, pair: list[str], own_edges: pl.DataFrame
 ) -> list[pl.DataFrame]:
-    """Step by step, the edges of the nodes that walkers from the pair are likeliest to be on."""
+    """Pull the edges of the nodes that walkers from the pair are likeliest to reach."""
     tables = [own_edges]
     pulled = {side.opposite.name: set[str]()} | {side.name: set(pair)}
     walkers = pl.DataFrame({"near": pair, "chance": 1.0})
@@ -100,7 +102,7 @@ def _where_walkers_go(
 
 
 def _after_a_step(walkers: pl.DataFrame, links: pl.DataFrame) -> pl.DataFrame:
-    """The likeliest place first."""
+    """Return where the walkers are after one more step, the likeliest place first."""
     share = (pl.col("draw") / pl.col("draw").sum().over("near")).fill_nan(0)
     steps = links.join(walkers, on="near").select(near="far", chance=pl.col("chance") * share)
     # Rounded, so that the order in which chances were added breaks no tie.
@@ -109,7 +111,7 @@ def _after_a_step(walkers: pl.DataFrame, links: pl.DataFrame) -> pl.DataFrame:
 
 
 def _affordable(database: Database, side: Side, some: list[str]) -> list[str]:
-    """The first of the nodes, up to a round's worth of edges."""
+    """Return the first of the nodes, up to a round's worth of edges."""
     stored = side.end.stored(some)
     degrees = np.sum([keys.degrees(database, way, stored) for way in side.ways], axis=0)
     spent = np.minimum(degrees, _EDGES_PER_NODE).cumsum()
@@ -117,7 +119,7 @@ def _affordable(database: Database, side: Side, some: list[str]) -> list[str]:
 
 
 def _by_words(database: Database, puller: Puller, side: Side, pair: list[str]) -> Graph:
-    """What `suggest` reads for the first query, and the queries of the second one's results."""
+    """Pull what `suggest` reads for the first query, and the queries of both ones' documents."""
     own = puller.edges_of(side, pair)
     heaviest = own.sort("weight", "target", descending=[True, False])
     results = set(heaviest.group_by("source").head(_RESULTS)["target"])

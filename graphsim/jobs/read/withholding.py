@@ -8,10 +8,10 @@ from functools import cached_property
 import polars as pl
 
 from graphsim.domain.decisions import Decisions
-from graphsim.jobs.decide.job import takes_decisions
+from graphsim.domain.shape import Shape
 from graphsim.store.catalog import ResultRecord
 from graphsim.store.database import Database
-from graphsim.store.decisions import DecisionStore
+from graphsim.store.decisions import decisions_for
 from graphsim.summaries import CypherResult, Explanation
 from graphsim.text.personal import is_personal
 
@@ -19,13 +19,13 @@ log = logging.getLogger(__name__)
 
 
 class Withholding:
-    """Leaves out a result's pairs that have a personal query on either side, unless pinned."""
+    """It leaves out a result's pairs that have a personal query on either side, unless pinned."""
 
     def __init__(self, database: Database, result: ResultRecord) -> None:
         self._database, self._result, self._pairs = database, result, 0
 
     def from_lists(self, tables: Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
-        """The ranks close up."""
+        """Filter tables of whole lists, and close the gaps in their ranks."""
         for table in tables:
             if withheld := self._rows_to_withhold(table):
                 kept = table.remove(pl.int_range(pl.len()).is_in(withheld))
@@ -34,7 +34,7 @@ class Withholding:
                 yield table
 
     def from_answer(self, answer: CypherResult, asked: str) -> CypherResult:
-        """Of a shipped query, whose rows have a rewrite of `asked`, or a query and its rewrites."""
+        """Filter a shipped query's rows. Each has a rewrite of `asked`, or a query and rewrites."""
         if "rewrite" in answer.columns:
             withheld = self._pairs_to_withhold([(asked, row["rewrite"]) for row in answer.rows])
             rows = [row for row in answer.rows if (asked, row["rewrite"]) not in withheld]
@@ -61,9 +61,7 @@ class Withholding:
 
     @cached_property
     def _decisions(self) -> Decisions:
-        if not takes_decisions(self._result):
-            return Decisions()
-        return DecisionStore(self._result.graph).current(self._database.read)
+        return decisions_for(self._database, self._result)
 
     def _pairs_to_withhold(self, pairs: list[tuple[str, str]]) -> set[tuple[str, str]]:
         table = pl.DataFrame(pairs, {"source": pl.String, "target": pl.String}, orient="row")
@@ -71,15 +69,16 @@ class Withholding:
 
     def _rows_to_withhold(self, table: pl.DataFrame) -> list[int]:
         sources, targets = table["source"], table["target"]
-        suspects = (is_personal(sources) | is_personal(targets)).arg_true()
+        ends = self._result.shape.query_ends
+        suspects = sorted({at for end in ends for at in is_personal(table[end]).arg_true()})
         rows = [at for at in suspects if targets[at] not in self._decisions.pins(sources[at])]
         self._pairs += len(rows)
         return rows
 
 
-def with_personal_note(found: Explanation) -> Explanation:
-    """The note takes the place of guesses at why the pair is not stored."""
-    pair = pl.Series([found.source, found.target])
+def with_personal_note(found: Explanation, shape: Shape) -> Explanation:
+    """Say that a query is personal, in place of guesses at why the pair is not stored."""
+    pair = pl.Series([getattr(found, end) for end in shape.query_ends], dtype=pl.String)
     if not len(personal := pair.filter(is_personal(pair))):
         return found
     note = (

@@ -71,8 +71,9 @@ function reasonRow({ effect, factor, detail }) {
 }
 
 export function showEvidence(row, { picture, reasons }, about) {
-  draw(row, picture);
-  byId("overlap").textContent = overlap(picture, about);
+  byId("picture").style.display = picture ? "" : "none";
+  if (picture) draw(row, picture);
+  byId("overlap").textContent = picture ? overlap(picture, about) : "";
   // A reason with no effect on the score is one that keeps the pair off the list.
   const telling = reasons.filter(({ effect }) => !effect || Math.abs(effect) >= LEAST_EFFECT);
   byId("reasons").tBodies[0].replaceChildren(...telling.map(reasonRow));

@@ -201,7 +201,7 @@ async function showDecided() {
 
 async function follow() {
   const target = list.rows[list.chosen]?.target;
-  if (target) await search(target);
+  if (target && !about.target_side) await search(target);
 }
 
 const ACTIONS = {
@@ -279,10 +279,14 @@ inTurn(async () => {
   byId("subject").textContent = `${about.result} on ${about.graph}`;
   byId("show-queue").textContent = about.decides ? "Queue" : "Busiest";
   byId("source-heading").textContent = about.decides ? "query" : about.side;
-  byId("target-heading").textContent = about.decides ? "rewrite" : "similar";
+  byId("target-heading").textContent = about.target_side ?? (about.decides ? "rewrite" : "similar");
+  if (about.target_side) {
+    byId("another").ariaLabel = `Pin another of the ${about.target_side}, by its key`;
+    byId("another").placeholder = `${byId("another").ariaLabel}  a`;
+  }
   byId("unit").textContent = about.unit;
-  if (!about.decides && about.side === "queries") {
-    say("Blocks and pins apply to intent, and to results computed with --rewrites.");
+  if (!about.decides && about.side === "queries" && !about.target_side) {
+    say(`Blocks and pins apply to ${about.rewriter}, and to results computed with --rewrites.`);
   }
   listen();
   await open("queue");
