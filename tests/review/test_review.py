@@ -230,3 +230,22 @@ def test_the_command_prints_its_link_and_stops_on_ctrl_c(shop, http):
             process.kill()
     with pytest.raises(ConnectionRefusedError):
         socket.create_connection(("127.0.0.1", urlsplit(link).port))
+
+
+def test_lists_from_queries_to_results_are_reviewed_too(client, tab, toy_measure):
+    client.load_clicks(write_csv(CLICKS))
+    client.load_titles(write_csv([("shop", "Camera shop")], ("id", "title")))
+    client.compute("smoothed")
+    with client.review() as page:
+        tab.goto(page.link)
+        expect(tab.locator("#target-heading")).to_have_text("results")
+        press(tab, "/")
+        tab.keyboard.type("cameras\n")
+        expect(tab.locator("#rows .source")).to_have_text(["cameras"] * 3)
+        expect(tab.locator("#rows .target").first).to_contain_text("Camera shop")
+        expect(tab.locator("#reasons")).to_contain_text("the query's clicks on it")
+        expect(tab.locator("#picture")).to_be_hidden()
+        press(tab, "a")
+        tab.keyboard.type("SKU-7\n")
+        expect(tab.locator("#rows .target").first).to_have_text("SKU-7")
+    assert client.similar("cameras", "smoothed")[0].key == "SKU-7" and decided(client) == []
