@@ -37,7 +37,7 @@ __all__ = ["Item", "Paper", "Query", "Result", "User", "connect"]
 
 
 def connect(database: Graph, *, graph: str = "default") -> Client:
-    """A graphsim client on the same server, with the same credentials, as a py2neo Graph."""
+    """Return a graphsim client with the server and the credentials of a py2neo Graph."""
     profile = database.service.profile
     if profile.protocol != "bolt":
         raise graphsim.errors.UsageError("This Graph speaks HTTP. Open it with a bolt:// URI.")
@@ -51,7 +51,7 @@ def connect(database: Graph, *, graph: str = "default") -> Client:
 
 
 class _Node(Model):  # type: ignore[misc]
-    """For reading. Nodes are unique by graph and key together, which py2neo cannot declare."""
+    """Models only read, since py2neo cannot declare that graph and key are unique together."""
 
     graph = Property()
     key = Property()
@@ -60,14 +60,14 @@ class _Node(Model):  # type: ignore[misc]
 
     @classmethod
     def find(cls, database: Graph, key: str, graph: str = "default") -> Self | None:
-        """The node of that key, if the graph has one."""
+        """Return the node of that key, if the graph has one."""
         if not (side := cls._side(database, graph)):
             return None
         node = database.nodes.match(side.end.label, graph=graph, key=side.key_of(key)).first()
         return None if node is None else cls.wrap(node)
 
     def similar(self, measure: str | None = None) -> list[tuple[Self, float]]:
-        """The stored list as (node, score), best first. By default, of the usual or only result."""
+        """Return the stored list as (node, score), by default from the usual or only result."""
         node: Any = self.__node__
         if not (side := self._side(node.graph, self.graph)):
             return []
@@ -88,7 +88,7 @@ class _Node(Model):  # type: ignore[misc]
 
     @classmethod
     def _side(cls, database: Graph, graph: str) -> Side | None:
-        """Where a graph keeps this kind of node, which may be under a label of its own."""
+        """Find the side on which a graph keeps this kind of node, under any label."""
         for row in database.run(*statement("catalog/graphs", graph=graph)):
             record = catalog.record_of(GraphRecord, row["record"])
             usual = replace(record, label=None, target_label=None).layout

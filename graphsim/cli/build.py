@@ -1,4 +1,4 @@
-"""graphsim build: a load and a computation, with the flags of both."""
+"""`graphsim build` loads and computes in one go, and takes the flags of both commands."""
 
 from collections.abc import Callable
 from typing import Annotated, Any

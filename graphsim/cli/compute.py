@@ -1,4 +1,4 @@
-"""graphsim compute: one subcommand per measure, built from its declaration when asked for."""
+"""`graphsim compute` has a subcommand for each measure, built from its declaration when needed."""
 
 from functools import cache
 from pathlib import Path
@@ -67,7 +67,7 @@ def _subcommand(measure: type[Measure] | None) -> Any:
 
 @cache
 def _switches() -> set[str]:
-    """The flags that take no value, with any measure."""
+    """Return the flags that take no value, with any measure."""
     shared = [name for one in _subcommand(None).params if one.is_flag for name in one.opts]
     own = [name for measure in REGISTRY.values() for name in switches_of(measure)]
     return {*shared, *own, *_HELP}

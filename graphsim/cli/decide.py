@@ -1,4 +1,4 @@
-"""Commands for people's last word on rewrites: block, pin, undo, decisions, review."""
+"""These commands decide on rewrites: block, pin, undo, decisions and review."""
 
 import logging
 import sys

@@ -1,4 +1,4 @@
-"""The remaining commands: demo, worker, partition, erase, drop."""
+"""These commands look after a graph: demo, worker, partition, erase and drop."""
 
 import logging
 import sys

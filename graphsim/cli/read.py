@@ -1,4 +1,4 @@
-"""Commands that read: similar, suggest, recommend, explain, export."""
+"""These commands only read: similar, suggest, recommend, explain and export."""
 
 import logging
 import sys

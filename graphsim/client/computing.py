@@ -1,4 +1,4 @@
-"""The client's methods that run measures."""
+"""These methods of the client run measures."""
 
 from __future__ import annotations
 
@@ -76,7 +76,7 @@ class Computing(Connected):
         measure: str | Measure | None = None,
         **options: Unpack[BuildClickKeywords],
     ) -> BuildSummary:
-        """`load_clicks` and `compute` in one go, by an offline import where that is quicker.
+        """Run `load_clicks` and `compute` in one go, by an offline import where that is quicker.
 
         It takes the keywords of both, and `measure` as an object or a name with its parameters.
         `offline` demands or forbids the import, and `output` is a folder for its files alone.
@@ -93,7 +93,7 @@ class Computing(Connected):
         measure: str | Measure | None = None,
         **options: Unpack[BuildCitationKeywords],
     ) -> BuildSummary:
-        """Like `build_clicks`, for citations."""
+        """Do what `build_clicks` does, for citations."""
         return self._build(CitationOptions, files, measure, options)
 
     @takes(BuildOptions, ItemOptions, ComputeOptions)
@@ -103,7 +103,7 @@ class Computing(Connected):
         measure: str | Measure | None = None,
         **options: Unpack[BuildItemKeywords],
     ) -> BuildSummary:
-        """Like `build_clicks`, for items."""
+        """Do what `build_clicks` does, for items."""
         return self._build(ItemOptions, files, measure, options)
 
     def _build(
@@ -125,7 +125,7 @@ class Computing(Connected):
     def refresh(
         self, *, all_graphs: bool = False, **options: Unpack[RoundKeywords]
     ) -> list[JobReport]:
-        """One round of the worker, for this graph or for `all_graphs`.
+        """Run one round of the worker, for this graph or for `all_graphs`.
 
         Until it is closed, the client keeps in memory what makes the next round quick.
 
@@ -173,7 +173,7 @@ class Computing(Connected):
         run: int | None = None,
         limit: int = 10,
     ) -> list[RunChanges]:
-        """What the latest runs of all results, or of one, changed. The latest comes first.
+        """Return what the latest runs of all results, or of one, changed, the latest first.
 
         `since` is a length of time such as "12h", `largest` puts the largest change first, and
         `run` picks a run by its number.

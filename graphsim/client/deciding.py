@@ -29,7 +29,7 @@ class Deciding(Connected):
     def block(
         self, first: str, second: str | None = None, *, target_side: str | None = None
     ) -> DecisionSummary:
-        """`second` is never a rewrite of `first`; or `first`, given alone, of any query.
+        """Keep `second` out of the list of `first`, or keep `first`, given alone, out of all lists.
 
         With `target_side="results"`, this and the other methods for decisions concern the lists
         that lead from queries to results, and not the rewrites.
@@ -51,13 +51,13 @@ class Deciding(Connected):
         return self._decider(target_side).undo(*_query_and_rewrite(first, second))
 
     def decisions(self, *, target_side: str | None = None) -> list[Decision]:
-        """All blocks and pins, oldest first."""
+        """Return all blocks and pins, oldest first."""
         return list(self._decider(target_side).current().by_pair.values())
 
     def export_decisions(
         self, output: FilePath | IO[bytes], *, target_side: str | None = None
     ) -> int:
-        """Write them as CSV for `load_decisions`; returns their number."""
+        """Write the blocks and pins as CSV for `load_decisions`, and return their number."""
         from graphsim.jobs.decide.files import export_decisions
 
         export_decisions(decisions := self.decisions(target_side=target_side), output)

@@ -1,4 +1,4 @@
-"""The client's methods that give answers."""
+"""These methods of the client give answers."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ class Reading(Connected):
         side: str | None = None,
         limit: int | None = None,
     ) -> list[Similar]:
-        """A node's stored list, best first, from the result called `measure` or the default one.
+        """Return a node's stored list, from the result called `measure` or the default one.
 
         >>> built = client.build_clicks("examples/clicks.csv", measure="jaccard")
         >>> client.similar("Florist", limit=1)
@@ -71,7 +71,7 @@ class Reading(Connected):
         keys: str | Iterable[str] | None = None,
         frame: Library = "polars",
     ) -> pl.DataFrame | pd.DataFrame:
-        """A stored result's lists, or those of some `keys`, as a Polars or pandas frame.
+        """Return a stored result's lists, or those of some `keys`, as a Polars or pandas frame.
 
         >>> built = client.build_clicks("examples/clicks.csv", measure="jaccard")
         >>> client.lists(keys="florist").to_dicts()
@@ -92,7 +92,7 @@ class Reading(Connected):
         limit: int = 10,
         **parameters: Unpack[SuggestKeywords],
     ) -> list[Similar]:
-        """Queries for any text, computed now by a measure that reads text, with its `parameters`.
+        """Suggest queries for any text, by a measure that reads text, with its `parameters`.
 
         >>> loaded = client.load_clicks("examples/clicks.csv")
         >>> client.suggest("digtal camera", "intent")[0].key
@@ -121,7 +121,7 @@ class Reading(Connected):
         limit: int = 10,
         depth: int = 2,
     ) -> list[Similar]:
-        """Items for a basket or a stored user, from a stored result or by "gcp" to a `depth`.
+        """Recommend for a basket or a stored user, from a stored result or by "gcp" to a `depth`.
 
         >>> built = client.build_items("examples/baskets.csv", baskets=True, measure="cosine")
         >>> [item.key for item in client.recommend(["bread", "jam"])]
@@ -146,7 +146,7 @@ class Reading(Connected):
         side: str | None = None,
         whole_graph: bool = False,
     ) -> Explanation:
-        """Why two nodes score as they do. A large graph is read in part, unless `whole_graph`.
+        """Say why two nodes score as they do. A large graph is read in part, unless `whole_graph`.
 
         >>> loaded = client.load_clicks("examples/clicks.csv")
         >>> client.explain("florist", "camera").notes

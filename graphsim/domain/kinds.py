@@ -1,4 +1,4 @@
-"""The kinds of graph, and the names of their sides and directions."""
+"""This module names the kinds of graph, their sides and their directions."""
 
 from enum import StrEnum
 from typing import Literal

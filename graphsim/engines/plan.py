@@ -26,13 +26,13 @@ Scorer = Callable[[TopK], None]
 
 @dataclass(frozen=True)
 class Plan:
-    """One way to compute a measure, priced before any work is done."""
+    """A plan is one way to compute a measure, priced before any work is done."""
 
     engine: Literal["exact", "fast"]
     memory: float
-    """Bytes, beyond the graph itself."""
+    """The bytes that it needs beyond the graph itself."""
     seconds: float
-    """Rough time on one core. It only ranks engines and stops hopeless jobs."""
+    """Its rough time on one core, which only ranks engines and stops hopeless jobs."""
     prepare: Callable[[], Scorer]
     advice: str = "Cut out a smaller graph with 'graphsim partition'"
     estimator: Estimator[Any] | None = None

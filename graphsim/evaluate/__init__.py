@@ -1,1 +1,1 @@
-"""The papers' protocols for comparing measures, and the report."""
+"""This package compares measures by the papers' protocols, and writes the report."""

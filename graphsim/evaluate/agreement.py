@@ -24,7 +24,7 @@ _LEAST_PAIRS_IN_BIN = 10
 
 @dataclass(frozen=True)
 class Judged:
-    """One measure's lists, with a row per query and a column per slot."""
+    """It holds one measure's lists, with a row for each query and a column for each slot."""
 
     scores: Array
     agrees: Array
@@ -34,7 +34,7 @@ class Judged:
 
 
 def split(graph: Graph, random: np.random.Generator) -> tuple[Graph, Graph]:
-    """The past and the later clicks, by a coin for each. The past has only its own nodes."""
+    """Split the clicks at random into past and later ones. The past has only its own nodes."""
     clicks = whole_clicks(graph.weights)
     kept = kept_clicks(clicks, PAST, random)
     rates = graph.logged_rates
@@ -110,7 +110,7 @@ def _judge(spec: MeasureSpec, past: Graph, later: Graph, queries: Array, k: int)
 
 
 def _shares_on(later: Graph, past: Graph) -> Matrix:
-    """Shares first, so that a click on a result that the past lacks counts against a rewrite."""
+    """Shares come first, so a click on a document that the past lacks counts against a pair."""
     shares = later.reweighted(row_shares(later.weights).data)
     return shares.on_nodes(past.source_keys, past.target_keys).weights
 
@@ -145,7 +145,7 @@ def _metrics(prefix: str, judged: dict[str, Judged]) -> list[Metric]:
 
 
 def _mean_score(judged: dict[str, Judged]) -> Metric:
-    """To be set beside the precision. A higher one is not better, so nothing wins."""
+    """The mean score is shown beside the precision. Higher is not better, so no measure wins."""
     chances = {label: found for label, found in judged.items() if _has_chances(found)}
     totals = {label: found.scores.sum(axis=1) for label, found in chances.items()}
     metric = metrics.compare_shares("mean score", totals, _lengths(chances))

@@ -1,4 +1,4 @@
-"""Query rewriting, by SimRank++'s Section 9 and Co-HITS's Section 5.2."""
+"""Evaluate query rewrites as SimRank++ does in Section 9, and Co-HITS in Section 5.2."""
 
 import math
 import re
@@ -30,7 +30,7 @@ _ATTEMPTS_PER_TRIAL = 50
 
 @dataclass(frozen=True)
 class Trial:
-    """Without the edges that tie the query to two others, can a measure still order them?"""
+    """A trial removes the edges that tie a query to two others. A measure must still order them."""
 
     query: int
     better: int
@@ -102,7 +102,7 @@ def _known(view: View, table: pl.DataFrame | None, most: int, random: np.random.
 
 
 def desirability(view: View, query: int, rewrite: int) -> float:
-    """Section 9.3: the rewrite's rates on the shared results, over its number of results."""
+    """Sum the rewrite's rates on shared documents, and divide by its number of documents (§9.3)."""
     rates = view.rates[[rewrite]]
     return float(rates.multiply(view.links[[query]]).sum() / rates.nnz)
 

@@ -1,4 +1,4 @@
-"""The measures under comparison, written as NAME or NAME:parameter=value,parameter=value."""
+"""A spec names a measure under comparison, as NAME or NAME:parameter=value,parameter=value."""
 
 import time
 from dataclasses import dataclass
@@ -35,7 +35,7 @@ _RECOMMENDATION_TOP_K = 20
 class MeasureSpec:
     label: str
     measure: Measure | None
-    """None for gcp, which scores baskets."""
+    """It is None for gcp, which scores baskets."""
     direction: Direction | None = None
     engine: Engine = "auto"
     top_k: int = _RECOMMENDATION_TOP_K
@@ -61,7 +61,7 @@ class MeasureSpec:
         return cls(text, measure, direction, check("engine", engine, Engine), top_k)
 
     def lists(self, graph: Graph, sources: Array, k: int) -> TopK:
-        """Exactly k slots per source."""
+        """Return lists of exactly k slots."""
         assert self.measure is not None
         view = self.measure.view(graph, direction=self.direction)
         plan = self.measure.plan(view, self.engine, len(sources) / view.size)

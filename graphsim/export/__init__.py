@@ -1,1 +1,1 @@
-"""Stored lists as files: CSV, Parquet, Solr synonyms and Querqy rules."""
+"""This package writes stored lists as CSV, Parquet, Solr synonyms and Querqy rules."""

@@ -25,7 +25,7 @@ Rule = tuple[str, frozenset[str]]
 
 
 def check_replacement(path: Path, new: Path, is_empty: bool, options: ExportOptions) -> None:
-    """`new` is the finished export, which is about to take the place of `path`."""
+    """Refuse to let the finished export `new` replace `path`, if it loses too many rules."""
     if options.force or not path.exists() or not (is_empty or options.max_change is not None):
         return
     try:
@@ -62,7 +62,7 @@ def _rules(count: int) -> str:
 
 
 def _fingerprints(path: Path, format: str) -> Array:
-    """A hash for each rule, since a file may have millions."""
+    """Return a hash for each rule, since a file may have millions."""
     if _is_blank(path):
         return np.zeros(0, np.int64)
     if format in _RULE_READERS:
@@ -77,7 +77,7 @@ def _fingerprints(path: Path, format: str) -> Array:
 
 
 def _is_blank(path: Path) -> bool:
-    """Whether it has only empty lines and comments, as a placeholder in any format may."""
+    """Say whether the file has only empty lines and comments, as a placeholder may."""
     with path.open("rb") as file:
         lines = (line.removeprefix(codecs.BOM_UTF8).strip() for line in file)
         return all(not line or line.startswith(b"#") for line in lines)

@@ -1,4 +1,4 @@
-"""What an export is asked for."""
+"""These are the options of an export."""
 
 from typing import Literal
 
@@ -7,7 +7,7 @@ from graphsim.errors import UsageError
 
 ExportFormat = Literal["csv", "spreadsheet", "parquet", "solr", "elasticsearch", "querqy"]
 RULES_PER_SET = 10_000
-"""The most that Elasticsearch's synonyms API takes."""
+"""The most rules that Elasticsearch's synonyms API takes in one set."""
 
 
 @declared

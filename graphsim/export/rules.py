@@ -1,4 +1,4 @@
-"""Rewrites as the rules of a search engine. What the engine cannot load is left out."""
+"""Write rewrites as the rules of a search engine, without those that the engine cannot load."""
 
 import hashlib
 import json
@@ -26,7 +26,7 @@ class Rule(NamedTuple):
 @dataclass
 class RuleFormat:
     left_out: Counter[str] = field(default_factory=Counter, init=False)
-    """Pairs, by what kept them out."""
+    """The number of pairs that were left out, by the reason."""
     pairs: int = field(default=0, init=False)
 
     def loadable(self, tables: Tables) -> Iterator[Rule]:
@@ -49,7 +49,7 @@ class RuleFormat:
 
 
 def _lists(tables: Tables) -> Iterator[tuple[str, list[str], list[float]]]:
-    """With line breaks in keys as spaces, since these formats have one rule a line."""
+    """Yield whole lists. Line breaks in keys become spaces, since a rule takes one line."""
     for table in tables:
         flat = table.with_columns(pl.col("source", "target").str.replace_all(_LINE_BREAKS, " "))
         yield from flat.group_by("source", maintain_order=True).agg("target", "score").iter_rows()
@@ -84,7 +84,7 @@ class Solr(RuleFormat):
 
 
 def _tokens(text: str) -> list[str]:
-    """All that a tokenizer may cut it into: it may split at an apostrophe, or around 相 and ½."""
+    """Return all that a tokenizer may find. It may split at an apostrophe, or at 相 and ½."""
 
     def stands_alone(character: str) -> bool:
         is_wide = unicodedata.east_asian_width(character) == "W"
@@ -100,7 +100,7 @@ def _solr(text: str) -> str:
 
 
 class Elasticsearch(Solr):
-    """The body of PUT _synonyms/NAME. A query's rule keeps its id from export to export."""
+    """It writes the body of PUT _synonyms/NAME. A query's rule has the same id in every export."""
 
     def write(self, rules: Iterable[Rule], file: IO[bytes]) -> None:
         file.write(b'{"synonyms_set": [')

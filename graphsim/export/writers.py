@@ -26,7 +26,7 @@ def write_spreadsheet(tables: Tables, file: IO[bytes]) -> None:
 
 
 def write_for_spreadsheets(columns: list[str], tables: Tables, file: IO[bytes]) -> None:
-    """Of any columns."""
+    """Write any columns as CSV in which a spreadsheet keeps all text as text."""
     texts = pl.col(pl.String)
     guarded = pl.when(texts.str.contains(_NOT_TEXT)).then("'" + texts).otherwise(texts).name.keep()
     file.write(codecs.BOM_UTF8)  # without it, Excel assumes the system's code page
@@ -38,7 +38,7 @@ def write_for_spreadsheets(columns: list[str], tables: Tables, file: IO[bytes]) 
 
 
 def unguarded(texts: pl.Expr) -> pl.Expr:
-    """Without the apostrophe that `write_for_spreadsheets` adds."""
+    """Remove the apostrophe that `write_for_spreadsheets` adds."""
     rest = texts.str.strip_prefix("'")
     return pl.when(rest.str.contains(_NOT_TEXT)).then(rest).otherwise(texts).name.keep()
 

@@ -26,13 +26,13 @@ from graphsim.graph.matrices import (
 )
 
 BYTES_PER_EDGE = 150
-"""What a graph takes at its peak, while it is pulled."""
+"""The bytes that an edge takes at the peak, while the graph is pulled."""
 _LEAST_RATE = 1e-12  # a clicked pair stays an edge even where its log says rate 0
 
 
 @dataclass(frozen=True, eq=False)
 class NumberedEdges:
-    """A table of edges that holds each key once, and node numbers in its rows."""
+    """This table of edges holds each key once, and node numbers in its rows."""
 
     kind: Kind
     source_keys: pl.Series
@@ -41,12 +41,12 @@ class NumberedEdges:
 
     @classmethod
     def of(cls, kind: Kind, edges: pl.DataFrame) -> Self:
-        """From a table whose `source` and `target` are keys."""
+        """Number a table whose `source` and `target` are keys."""
         keys = _node_keys(kind, edges["source"], edges["target"])
         return cls(kind, *keys, _numbered(edges, *keys))
 
     def replacing(self, pairs: pl.DataFrame, edges: pl.DataFrame) -> Self:
-        """With `edges` in place of some (source, target) pairs. Nodes that no row has left go."""
+        """Put `edges` in place of some (source, target) pairs, and drop nodes that have no edge."""
         replaced = pairs.select(
             source=sorted_positions(self.source_keys, pairs["source"]),
             target=sorted_positions(self.target_keys, pairs["target"]),
@@ -107,7 +107,7 @@ class Graph:
 
     @classmethod
     def from_matrix(cls, kind: Kind, matrix: Any) -> Self:
-        """Rows are sources and columns targets. Keys are their numbers, padded with zeros."""
+        """Take rows as sources and columns as targets. Keys are their zero-padded numbers."""
         weights = Matrix(matrix, dtype=np.float64, copy=True)
         if weights.ndim != 2 or not (kind.two_sided or weights.shape[0] == weights.shape[1]):
             raise UsageError(f"A {kind} graph cannot have the shape {weights.shape}.")
@@ -136,14 +136,14 @@ class Graph:
         return with_values(self.weights, self.logged_rates)
 
     def without(self, sources: Array, targets: Array) -> Self:
-        """The same nodes with the given edges removed."""
+        """Return the same nodes with the given edges removed."""
         width = np.int64(self.weights.shape[1])
         edges = self.weights.tocoo()
         keep = ~np.isin(edges.row * width + edges.col, sources * width + targets)
         return self.reweighted(edges.data * keep, self.logged_rates)
 
     def reweighted(self, weights: Array, rates: Array | None = None) -> Self:
-        """New values for the same edges. Those of weight 0 go."""
+        """Give the same edges new values, and drop those of weight 0."""
         return replace(
             self,
             weights=without_zeros(with_values(self.weights, weights)),
@@ -151,7 +151,7 @@ class Graph:
         )
 
     def on_nodes(self, source_keys: pl.Series, target_keys: pl.Series) -> Self:
-        """On other sorted keys, with the edges that still have both ends, and their texts."""
+        """Move to other sorted keys, with their texts and the edges that still have both ends."""
         edges = self.weights.tocoo()
         rows = positions(source_keys, self.source_keys).fill_null(-1).to_numpy()[edges.row]
         columns = positions(target_keys, self.target_keys).fill_null(-1).to_numpy()[edges.col]
@@ -168,7 +168,7 @@ class Graph:
         )
 
     def with_sources(self, keys: pl.Series) -> Self:
-        """With these queries too, on a click graph."""
+        """Add these queries to a click graph."""
         graph = self.on_nodes(_union(self.source_keys, keys), self.target_keys)
         if graph.texts is None:
             return graph
@@ -176,7 +176,7 @@ class Graph:
         return replace(graph, texts=(own.zip_with(own != "", graph.source_keys), targets))
 
     def with_texts(self, sources: pl.DataFrame, targets: pl.DataFrame, adding: bool) -> Self:
-        """From tables of key and text. With `adding`, keys that have no edge become nodes."""
+        """Add texts from tables of key and text. With `adding`, keys without edges become nodes."""
         graph = self
         if adding:
             source_keys = _union(self.source_keys, sources["key"])
@@ -190,7 +190,7 @@ class Graph:
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """A graph as a measure sees it: the nodes to compare, each with its neighbours."""
+    """A view is a graph as a measure sees it: the nodes to compare, each with its neighbours."""
 
     graph: Graph
     compares_targets: bool = False
@@ -236,7 +236,7 @@ class View:
 
     @cached_property
     def weights(self) -> Matrix:
-        """Compared nodes by neighbours."""
+        """The matrix has a row for each compared node and a column for each neighbour."""
         return self._oriented(self.graph.weights)
 
     @cached_property
@@ -270,11 +270,11 @@ class View:
         return replace(self, graph=replace(self.graph, texts=both))
 
     def without_rates(self) -> "View":
-        """So that rates are shares of the weights, whatever the log holds."""
+        """Drop the log's rates, so that rates are shares of the weights."""
         return replace(self, graph=replace(self.graph, logged_rates=None))
 
     def adjacency(self) -> Matrix:
-        """One square 0/1 matrix over all nodes, the compared ones first."""
+        """Return one square 0/1 matrix over all nodes, the compared ones first."""
         if not self.two_sided:
             return self.links
         return Matrix(sparse.block_array([[None, self.links], [self.opposite.links, None]]))

@@ -1,4 +1,4 @@
-"""The measures. Each is a frozen dataclass of its parameters, with `top_k` for SciPy matrices.
+"""Each measure is a frozen dataclass of its parameters, with `top_k` for SciPy matrices.
 
 In their examples, rows link to columns, and [0, 1] is the score of node 1 in node 0's list.
 A and B are two nodes' sets of neighbours.
@@ -53,12 +53,12 @@ __all__ = [
 
 
 def names() -> list[str]:
-    """Of all measures, as `create` and the commands take them."""
+    """Return the names of all measures, as `create` and the commands take them."""
     return sorted(REGISTRY)
 
 
 def create(name: str, /, **parameters: Any) -> Measure:
-    """The measure of that name, with its parameters checked.
+    """Return the measure of that name, with its parameters checked.
 
     >>> create("katz", beta=0.1)
     Katz(beta=0.1, length=4)

@@ -25,7 +25,7 @@ DIRECTED = frozenset({Kind.CITATIONS})
 
 @declared
 class Measure(Parameters):
-    """A similarity. A subclass that sets `name` is registered under it."""
+    """A measure scores pairs of nodes. A subclass that sets `name` is registered under it."""
 
     headings = ("The measure's parameters",)
 

@@ -1,4 +1,4 @@
-"""The Co-HITS family, which joins the queries' words with the click graph."""
+"""The Co-HITS family joins the queries' words with the click graph."""
 
 from __future__ import annotations
 

@@ -27,7 +27,7 @@ _FOR_MANY_ITEMS = Cosine()
 
 
 def default_measure(kind: Kind, side_sizes: Iterable[int]) -> Measure:
-    """ease inverts a matrix on the smaller side, so it gives way where both are large."""
+    """Return the kind's default. ease inverts a matrix, so it gives way if both sides are large."""
     is_slow = kind is Kind.ITEMS and min(side_sizes) > QUICK_EASE_NODES
     return _FOR_MANY_ITEMS if is_slow else DEFAULTS[kind]
 

@@ -1,4 +1,4 @@
-"""graphsim's own measures, which join what nodes say with how they are linked."""
+"""graphsim's own measures join what nodes say with how they are linked."""
 
 from __future__ import annotations
 

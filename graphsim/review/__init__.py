@@ -1,4 +1,4 @@
-"""One web page, on loopback, to read rewrites and decide on them, or to browse other lists."""
+"""This package serves one web page on loopback, to decide on rewrites or to browse other lists."""
 
 import secrets
 import socket
@@ -16,7 +16,7 @@ HOST = "127.0.0.1"
 
 
 class ReviewPage:
-    """Made by `Client.review`. Whoever has `link` may read the graph and decide on it."""
+    """`Client.review` makes it. Whoever has its `link` may read the graph and decide on it."""
 
     def __init__(
         self,
@@ -50,7 +50,7 @@ class ReviewPage:
         self.close()
 
     def wait(self) -> None:
-        """Until it is closed, or the process is interrupted."""
+        """Wait until the page is closed, or the process is interrupted."""
         while self._thread.is_alive():
             time.sleep(0.2)  # Polars makes a wait without end deaf to Ctrl-C
 

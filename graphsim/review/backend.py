@@ -40,7 +40,7 @@ Scores = dict[tuple[str, str], float]
 
 @dataclass(frozen=True)
 class Row:
-    """A pair. Without a source it is a block for every query; without a target, an empty list."""
+    """A row shows a pair. With no source it is a block for all; with no target, an empty list."""
 
     source: str | None
     target: str | None
@@ -74,7 +74,7 @@ class ReviewBackend:
         self._warm_up()
 
     def _warm_up(self) -> None:
-        """Neo4j takes longer to plan a statement than the page may take to answer."""
+        """Run each statement once, since Neo4j takes longer to plan one than an answer may take."""
         if self._decider and self._overview.queue:
             self._decider.rehearse(self._result, *self._overview.queue[0])
         for row in [*self.queue(0).rows[:3], *self.search("", 0).rows[:1]]:
@@ -151,7 +151,7 @@ class ReviewBackend:
         return {"picture": picture, "reasons": self._reasons(source, target)}
 
     def decide(self, action: str, source: str | None, target: str) -> Pair:
-        """Returns the keys as they are stored."""
+        """Block, pin or undo, and return the keys as they are stored."""
         if not self._decider:
             raise UsageError(
                 f"{self._result.name} takes no blocks or pins. Review {REWRITER.name}, or a "

@@ -26,7 +26,7 @@ class Overview:
     nodes: pl.DataFrame
     """The key and lower-case text of the busiest nodes, in that order."""
     queue: list[tuple[str, str]]
-    """Empty where the result is only browsed."""
+    """The pairs to review. It is empty for a result that takes no decisions."""
     reasoner: Reasoner | None
 
     @classmethod

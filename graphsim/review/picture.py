@@ -1,4 +1,4 @@
-"""Two nodes and their neighbours, as the page draws them."""
+"""A picture shows two nodes and their neighbours."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -27,9 +27,9 @@ class Picture:
     totals: tuple[float, float]
     shared_count: int
     shared_weights: tuple[float, float]
-    """Of each node, on all shared neighbours."""
+    """Each node's total weight on the shared neighbours."""
     neighbors: list[Neighbor]
-    """The first node's heaviest own ones, the shared ones that matter most, the second's own."""
+    """The first node's heaviest own neighbours, the main shared ones, then the second node's."""
 
     @classmethod
     def of(cls, database: Database, record: GraphRecord, side: Side, a: str, b: str) -> Self:

@@ -1,4 +1,4 @@
-"""The page's routes, and who may use them."""
+"""This module defines the page's routes, and who may use them."""
 
 import secrets
 import socket
@@ -27,7 +27,7 @@ _HEADERS = {
 
 class _QuietHandler(WSGIRequestHandler):
     def log(self, type: str, message: str, *args: Any) -> None:
-        """A line for each request would hold the token."""
+        """Log nothing, since a line for each request would hold the token."""
 
 
 def server_for(backend: ReviewBackend, listener: socket.socket, token: str) -> BaseWSGIServer:

@@ -1,1 +1,1 @@
-"""The only code that talks to Neo4j."""
+"""The store is the only code that talks to Neo4j."""

@@ -17,7 +17,7 @@ FORMAT_VERSION = 1
 UNFINISHED = -1
 """The revision of a result that lacks some lists, or has some from other parameters."""
 READER = 3
-"""Raised whenever the same files come to give another graph, so that loads can point that out."""
+"""Raise this when the same files come to give another graph, so that loads can point that out."""
 POSITION_RULE, IMPRESSIONS_RULE = "expected click rate", "clicks / impressions"
 _STORED_AS = {"removal_reason": "fate"}
 
@@ -36,7 +36,7 @@ class GraphRecord:
     graph: str
     kind: str
     revision: int = 0
-    """Counts changes to the edges."""
+    """It counts the changes to the edges."""
     applied: int = 0
     """The revision whose edges are all written. Lower than `revision` during a load."""
     changed_at: float = 0.0
@@ -51,11 +51,11 @@ class GraphRecord:
     bid_terms: str | None = None
     """The owner of the journal batches that hold the bid terms."""
     text_revision: int = 0
-    """Counts changes to the titles and texts."""
+    """It counts the changes to the titles and texts."""
     has_leftovers: bool = False
     """Nodes that lost their edges may remain, because stale lists still lead to them."""
     leftovers_are_listed: bool = False
-    """Only removals left them, whose rows say where to look."""
+    """Only removals left such nodes, and their rows say where to look."""
     attachment: str | None = None
     """The layout of an attached graph, as JSON."""
     fingerprint: str | None = None
@@ -110,7 +110,7 @@ class GraphRecord:
 
 @dataclass(frozen=True)
 class LoadRecord:
-    """A change to the edges whose rows are all in the journal, so that any job can finish it."""
+    """A load changes the edges. All its rows are in the journal, so that any job can finish it."""
 
     graph: str
     id: str
@@ -126,21 +126,21 @@ class LoadRecord:
     """What becomes of a user's stored weight: "sum", "last" or "max"."""
     reader: int = 1
     removal_reason: str | None = None
-    """Of a past load, or of the one that this removes: expired, unloaded, replaced, superseded."""
+    """A past load, or the one that this removes, was expired, unloaded, replaced or superseded."""
     expires_at: float | None = None
     """Until then its batches stay in the journal. With `days`, it is when the first one goes."""
     days: list[str] | None = None
-    """Of a load that expires day by day: the dates that are left, in order."""
+    """The dates that are left, in order, if the load expires day by day."""
     loaded_at: float | None = None
     follows: float | None = None
-    """The graph's `changed_at` before it."""
+    """The graph's `changed_at` before this load."""
     has_rates: bool | None = None
     has_impressions: bool | None = None
     unshown_pairs: int | None = None
     options: str | None = None
     origins: str = "[]"
     copies: list[int] | None = None
-    """To read it again: its options and files as JSON, and each digest's earlier loads.
+    """Reading it again needs its options and files, as JSON, and each digest's earlier loads.
 
     Loads that earlier releases stored have none of the properties from `removal_reason` on.
     """
@@ -190,14 +190,14 @@ class ResultRecord:
     rate_rule: str = ""
     bid_terms: str | None = None
     text_revision: int | None = None
-    """None where the measure reads no titles."""
+    """It is None where the measure reads no titles."""
     model: str | None = None
     """What the measure fitted, as JSON."""
     rules_version: int = 1
     """The measure's `rules_version` when all the lists were computed."""
     graph_edges: int = 0
     edges: int = 0
-    """As they were computed, before blocks and pins."""
+    """The number of edges as they were computed, before blocks and pins."""
     writing: bool = False
     tolerance: float = 0.0
     """How far its lists may be from those of a full run."""
@@ -316,7 +316,7 @@ def graph(database: Database, name: str) -> GraphRecord:
 
 
 def hint_at_other_graphs(database: Database, name: str) -> str:
-    """A sentence to append, for someone who may have left --graph out."""
+    """Return a sentence to append, for someone who may have left --graph out."""
     if name != "default":
         return ""
     others = ", ".join(repr(other.graph) for other in graphs(database) if other.graph != name)
@@ -324,7 +324,7 @@ def hint_at_other_graphs(database: Database, name: str) -> str:
 
 
 def check_in_use(run: Run, name: str) -> GraphRecord:
-    """Inside a transaction of a job that holds no lease. Returns the record as it is there."""
+    """Return the graph's record inside a transaction of a job that holds no lease."""
     rows = run(statement("catalog/graphs", graph=name))
     if not rows or rows[0]["record"].get("dropping"):
         raise NotFoundError(f"The graph {name!r} has been dropped. Nothing was written.")
@@ -336,7 +336,7 @@ def loads(database: Database, name: str, after: int = 0) -> list[LoadRecord]:
 
 
 def present_loads(database: Database, name: str) -> list[LoadRecord]:
-    """Those whose rows the graph holds."""
+    """Return the loads whose rows the graph holds."""
     return [load for load in loads(database, name) if not load.is_removal]
 
 
@@ -362,7 +362,7 @@ def find_result(database: Database, graph: str, name: str, side: str) -> ResultR
 
 
 def result_in_use(run: Run, known: ResultRecord) -> ResultRecord | None:
-    """Its record as it is inside a transaction, unless it is dropped or being dropped."""
+    """Return the record as it is inside a transaction, unless it is dropped or being dropped."""
     for row in run(statement("catalog/results", graph=known.graph)):
         result = record_of(ResultRecord, row["record"])
         if (result.name, result.side) == (known.name, known.side) and not result.dropping:

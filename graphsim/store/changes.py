@@ -1,4 +1,4 @@
-"""The history of a result: how many lists each run changed, and the busiest of them.
+"""A result's history says how many lists each run changed, and gives the busiest as examples.
 
 The examples are nodes of their own. They hold users' text, which can be erased without the shares.
 """
@@ -19,7 +19,7 @@ KEPT_HOURS = 7 * 24
 
 @dataclass(frozen=True)
 class RunRecord:
-    """A run over earlier lists."""
+    """It describes a run that replaced earlier lists."""
 
     graph: str
     name: str
@@ -28,7 +28,7 @@ class RunRecord:
     """It counts the runs of all the graph's results."""
     computed_at: float
     revision: int
-    """The graph's."""
+    """The graph's revision."""
     reason: str
     interrupted: bool
     """The run before it died, and what that had changed is not counted."""
@@ -68,17 +68,17 @@ def _records(database: Database, query: Statement) -> list[RunRecord]:
 
 
 def runs(database: Database, graph: str) -> list[RunRecord]:
-    """Of all the graph's results, the latest first."""
+    """Return the runs of all the graph's results, the latest first."""
     return _records(database, statement("changes/runs", graph=graph))
 
 
 def latest_runs(database: Database, graph: str) -> list[RunRecord]:
-    """One for each result that has any."""
+    """Return the latest run of each result that has any."""
     return _records(database, statement("changes/latest", graph=graph))
 
 
 def examples(database: Database, graph: str, numbers: list[int]) -> dict[int, list[ListChange]]:
-    """By the run's number, the busiest first."""
+    """Return the changed lists by the run's number, the busiest first."""
     found = defaultdict(list)
     for row in database.read(statement("changes/examples", graph=graph, numbers=numbers)):
         found[row["run"]].append(ListChange(row["key"], row["traffic"], row["came"], row["went"]))
@@ -95,7 +95,7 @@ def saving(run: RunRecord, busiest: list[ListChange], earlier: list[RunRecord]) 
 
 
 def _node_of(change: ListChange) -> dict[str, Any]:
-    """It has no `key`, or Cypher that finds nodes by `graph` and `key` alone would match it."""
+    """The node has no `key`, or Cypher that finds nodes by `graph` and `key` would match it."""
     return {
         "list": change.key,
         "traffic": change.traffic,
@@ -106,7 +106,7 @@ def _node_of(change: ListChange) -> dict[str, Any]:
 
 
 def outdated(history: list[RunRecord]) -> list[RunRecord]:
-    """Of one result's runs, which come latest first."""
+    """Return the runs to forget, out of one result's runs, which come latest first."""
     by_hour = defaultdict(list)
     for run in history:
         by_hour[run.computed_at // 3600].append(run)

@@ -21,7 +21,7 @@ KEYS_PER_QUERY = 10_000
 def pages(
     database: Database, side: Side, size: int = KEYS_PER_QUERY, some: Iterable[str] | None = None
 ) -> Iterator[list[Any]]:
-    """The keys as Neo4j holds them, in index order: all, or just `some`."""
+    """Yield pages of keys as Neo4j holds them, in index order: all keys, or just `some`."""
     if some is not None:
         yield from slices(side.end.stored(sorted(some)), size)
         return
@@ -59,12 +59,12 @@ def sweep(
 
 
 def titles(database: Database, side: Side, keys: Iterable[str]) -> dict[str, str | None]:
-    """The title, or None, of each of the keys that exists."""
+    """Return the title, or None, of each of the keys that exists."""
     return find(database.read, side, keys)
 
 
 def find(run: Run, side: Side, keys: Iterable[str]) -> dict[str, str | None]:
-    """`titles`, inside a transaction. A key that several nodes have is an error."""
+    """Do what `titles` does, inside a transaction. A key that several nodes have is an error."""
     rows = run(side.statement("pull/nodes", keys=side.end.stored(dict.fromkeys(keys))))
     found = {row["key"]: row["title"] for row in rows}
     if len(found) < len(rows):
@@ -74,13 +74,13 @@ def find(run: Run, side: Side, keys: Iterable[str]) -> dict[str, str | None]:
 
 
 def known(database: Database, side: Side, keys: list[str]) -> list[str]:
-    """Those of many keys that exist."""
+    """Return those of many keys that exist."""
     parts = read_batches(partial(titles, database, side), slices(keys, KEYS_PER_QUERY))
     return list(chain.from_iterable(parts))
 
 
 def degrees(database: Database, side: Side, stored: list[Any]) -> list[int]:
-    """Each key's number of edges, and 0 for an unknown one."""
+    """Return each key's number of edges, and 0 for an unknown one."""
 
     def count(batch: list[Any]) -> list[int]:
         return list(database.read_one(side.statement("pull/degrees", keys=batch))["degrees"])
@@ -89,7 +89,7 @@ def degrees(database: Database, side: Side, stored: list[Any]) -> list[int]:
 
 
 def existing(database: Database, side: Side, typed: Iterable[str]) -> list[str]:
-    """Keys as they are stored. An unknown one is an error that offers the nearest keys."""
+    """Return typed keys as they are stored. An unknown key is an error that offers near ones."""
     keys = list(dict.fromkeys(map(side.key_of, typed)))
     found = set(known(database, side, keys))
     for key in keys:

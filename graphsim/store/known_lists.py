@@ -1,4 +1,4 @@
-"""A result's stored lists as arrays, so that fresh ones can be compared without the database."""
+"""Stored lists are held as arrays, so that fresh ones can be compared without the database."""
 
 from dataclasses import dataclass
 from functools import partial

@@ -18,7 +18,7 @@ SIMILAR_TO = "SIMILAR_TO"
 
 @dataclass(frozen=True)
 class End:
-    """The nodes at one end of the graph's relationships."""
+    """An end describes the nodes at one end of the graph's relationships."""
 
     label: str
     key: str = "key"
@@ -105,7 +105,7 @@ OWN_TYPES = {relationship for _, relationship, _, _ in _OWN.values()}
 
 @dataclass(frozen=True)
 class Side:
-    """A layout seen from one end of its relationships."""
+    """A side is a layout seen from one end of its relationships."""
 
     layout: Layout
     from_targets: bool
@@ -141,7 +141,7 @@ class Side:
 
     @property
     def ways(self) -> list["Side"]:
-        """Together they reach all neighbours: within one label, links count in both directions."""
+        """The sides that together reach all neighbours. Within one label, links count both ways."""
         return [self] if self.layout.kind.two_sided else [self, self.opposite]
 
     def key_of(self, text: str) -> str:

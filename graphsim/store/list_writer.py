@@ -20,14 +20,14 @@ EDGES_PER_TRANSACTION = 5_000
 
 @dataclass
 class ListWriter:
-    """Replaces each list in one transaction, and leaves alone those that are right already."""
+    """It replaces each list in one transaction, and leaves alone those that are right already."""
 
     lease: Lease
     lists: EdgeLists
     none_stored: bool
     decided: DecidedLists | None = None
     on_change: Callable[[pl.DataFrame, pl.DataFrame], None] | None = None
-    """Gets the stored and the fresh edges of the lists that have been written."""
+    """It gets the stored and the fresh edges of the lists that have been written."""
     lists_written: int = 0
     edges_written: int = 0
     edges_gained: int = 0
@@ -95,7 +95,7 @@ class ListWriter:
         return [*queries, self.lists.creation(new)] if len(new) else queries
 
     def _write_those_decided(self, run: Run, sources: pl.Series, edges: pl.DataFrame) -> list[str]:
-        """Inside the transaction, since people go on deciding while a run writes."""
+        """Read the decisions inside the transaction, since people decide while a run writes."""
         decisions = self.decided.in_force(run) if self.decided else None
         if not (self.decided and decisions):
             return []

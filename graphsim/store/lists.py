@@ -1,4 +1,4 @@
-"""Each node's outgoing edges of one sort: a result's list, or an item's CO_OCCURS edges."""
+"""Read and write each node's outgoing edges: a result's list, or an item's CO_OCCURS edges."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -49,7 +49,7 @@ class EdgeLists:
         return pl.concat([empty, *read_batches(read, slices(sources, _LISTS_PER_QUERY))])
 
     def read_computed(self, sources: pl.Series) -> pl.DataFrame:
-        """The lists as they were computed."""
+        """Return the lists as they were computed."""
         return self.read(sources)
 
     def delete(self, lease: Lease) -> int:
@@ -62,7 +62,7 @@ class EdgeLists:
         return side.statement(*files, name=self.name, **ends(side, edges), **columns)
 
     def revision(self, sources: list[str], kept: pl.DataFrame) -> Statement:
-        """Of the sources' edges only `kept` stay, and those marked `differs` take new values."""
+        """Keep only `kept` of the sources' edges, and give those marked `differs` new values."""
         maps: dict[str, dict[str, int]] = {source: {} for source in sources}
         row = pl.when("differs").then(pl.col("differs").cum_sum().cast(pl.Int64) - 1)
         for source, target, at in kept.select("source", "target", row.otherwise(_UNCHANGED)).rows():
@@ -82,7 +82,7 @@ class ItemGraph(EdgeLists):
 
 @dataclass(frozen=True)
 class Lists(EdgeLists):
-    """The SIMILAR_TO edges of one result."""
+    """It stands for the SIMILAR_TO edges of one result."""
 
     folder = "lists"
     columns: ClassVar[dict[str, Any]] = {"score": pl.Float64, "rank": pl.Int64}
@@ -96,7 +96,7 @@ class Lists(EdgeLists):
         return ComputedLists(self.side, self.name)
 
     def read_computed(self, sources: pl.Series) -> pl.DataFrame:
-        """The lists as they were computed, before blocks and pins changed any."""
+        """Return the lists as they were computed, before blocks and pins changed any."""
         edges = self.read(sources)  # first: a record is made with the first change, and stays
         if not (self.side.has_decisions and len(sources)):
             return edges
@@ -112,7 +112,7 @@ class Lists(EdgeLists):
         return pl.concat([others, pl.DataFrame(rows, edges.schema, orient="row")])
 
     def stream(self, order: pl.Series | None = None) -> Iterator[pl.DataFrame]:
-        """A page of whole lists at a time: all of them, or those of some keys in that order."""
+        """Yield pages of whole lists: all of them, or those of some keys in that order."""
         if order is None:
             for page in keys.pages(self.database, self.side, _LISTS_PER_PAGE):
                 sources = pl.Series(page, dtype=pl.String, strict=False)

@@ -1,4 +1,4 @@
-"""Which measure or stored result a command means, and whether it can be read."""
+"""Find the measure or stored result that a command means, and check that it can be read."""
 
 from graphsim.domain.kinds import Kind
 from graphsim.errors import NotFoundError, did_you_mean
@@ -10,14 +10,14 @@ from graphsim.store.layout import Layout
 
 
 def default_measure(run: Run, layout: Layout) -> Measure:
-    """For the graph at its present size. Nodes are counted only as far as that matters."""
+    """Return the default for the graph's size. Nodes are counted only as far as that matters."""
     most = defaults.QUICK_EASE_NODES + 1
     counts = (run(side.statement("pull/count_linked", most=most))[0] for side in layout.sides)
     return defaults.default_measure(layout.kind, (count["nodes"] for count in counts))
 
 
 def default_name(run: Run, layout: Layout, stored: list[str]) -> str:
-    """The result that `compute` makes by default; else an earlier default, or the only result."""
+    """Name the result that `compute` makes by default, an earlier default, or the only result."""
     usual = [name for name in defaults.default_names(layout.kind) if name in stored]
     if len(usual) == 1:
         return usual[0]
@@ -27,7 +27,7 @@ def default_name(run: Run, layout: Layout, stored: list[str]) -> str:
 def matching_results(
     database: Database, record: GraphRecord, name: str | None, side: str | None
 ) -> list[ResultRecord]:
-    """The results that a name and side can mean, one per side, the kind's default side first."""
+    """Return the results that a name and side can mean, the kind's default side first."""
     kind = Kind(record.kind)
     side = side and record.layout.side(side).name
     stored = [r for r in catalog.results(database, record.graph) if side in (None, r.side)]
@@ -72,7 +72,7 @@ def why_unfinished(result: ResultRecord) -> str:
 
 
 def check_not_replaced(database: Database, read: ResultRecord) -> None:
-    """After reading many lists. A refresh in the meantime does no harm."""
+    """Check a result after many of its lists were read. A refresh in the meantime does no harm."""
     now = catalog.find_result(database, read.graph, read.name, read.side)
     if not (now and now.is_finished and _settings(now) == _settings(read)):
         raise NotFoundError(

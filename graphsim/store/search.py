@@ -29,7 +29,7 @@ class WordIndex:
     def matches(
         self, words: list[tuple[str, str]], limit: int, counted: int = MOST_COUNTED
     ) -> Matches:
-        """The keys that best match any of some (word, stem) pairs."""
+        """Return the keys that best match any of some (word, stem) pairs."""
         clauses = []
         for word, stem in words:
             clauses.append('"' + word.replace("\\", "\\\\").replace('"', '\\"') + '"')
@@ -39,7 +39,7 @@ class WordIndex:
         return self._search(clauses, limit, max(counted, limit))
 
     def alike(self, words: list[str], limit: int) -> list[str]:
-        """The keys that best match some words, typos allowed. They must be plain words."""
+        """Return the keys that best match some plain words, with typos allowed."""
         clauses = list(words)
         for word in words:
             if len(word) >= 3 and not word.isdecimal():

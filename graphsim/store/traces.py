@@ -1,4 +1,4 @@
-"""The places that hold a query's text: how to find it there, and how to take it out.
+"""Find a query's text in every place that holds it, and take it out.
 
 Each removal is safe to repeat, so a killed erase is finished by doing them all again.
 """
@@ -30,7 +30,7 @@ class BatchWithKey(NamedTuple):
 
 
 def batches_with(database: Database, graph: str, key: str) -> Iterator[BatchWithKey]:
-    """Of all the graph's journal batches, whatever their owner and step."""
+    """Yield the graph's journal batches that hold the query, whatever their owner and step."""
 
     def read(batches: list[Row]) -> list[Row]:
         return database.read(statement("erase/read_batches", graph=graph, batches=batches))
@@ -72,7 +72,7 @@ def has_list(run: Run, lists: DecidedLists, key: str) -> bool:
 
 
 def remove_from_lists(lease: Lease, lists: DecidedLists, key: str) -> None:
-    """Once no decision names the key. Each list's edges and its computed record change together."""
+    """Remove a query that no decision names. A list's edges and its record change together."""
     computed, end = lists.computed, lists.side.end
     sources = lists_with(lease.database.read, lists, key)
 
@@ -98,7 +98,7 @@ def remove_from_lists(lease: Lease, lists: DecidedLists, key: str) -> None:
 
 
 def count_changes(database: Database, graph: str, key: str) -> int:
-    """The examples of changed lists that name the key."""
+    """Count the examples of changed lists that name the key."""
     query = statement("erase/count_changes", graph=graph, key=key)
     return int(database.read_one(query)["changes"])
 
@@ -108,13 +108,13 @@ def remove_changes(lease: Lease, key: str) -> None:
 
 
 def count_own_relationships(database: Database, queries: Side, key: str) -> int:
-    """Those that the user has added to a loaded graph's node."""
+    """Count the relationships that the user has added to a loaded graph's node."""
     types = [queries.layout.relationship, queries.layout.result_type]
     query = queries.statement("erase/own_relationships", key=key, types=types)
     return int(database.read_one(query)["relationships"])
 
 
 def remove_node(lease: Lease, queries: Side, key: str) -> None:
-    """With its edges, once it is in no list."""
+    """Remove the query's node and its edges, once it is in no list."""
     lease.repeat(queries.statement("erase/delete_edges", key=key))
     lease.write(queries.statement("erase/delete_node", key=key))

@@ -1,4 +1,4 @@
-"""How much each node is used: a query's clicks, an item's weights, a paper's links."""
+"""Traffic is how much a node is used: a query's clicks, an item's weights, a paper's links."""
 
 from functools import partial
 from typing import Any
@@ -15,7 +15,7 @@ _SCHEMA = pl.Schema({"key": pl.String, "title": pl.String, "traffic": pl.Float64
 
 
 def by_traffic(database: Database, side: Side) -> pl.DataFrame:
-    """Every node's key, title and traffic, the busiest first."""
+    """Return every node's key, title and traffic, the busiest first."""
     tables = [pl.DataFrame(schema=_SCHEMA)]
     with progress.step(f"Weighing the {side.name}") as advance:
         for table in read_batches(partial(traffic_of, database, side), keys.pages(database, side)):
@@ -25,13 +25,13 @@ def by_traffic(database: Database, side: Side) -> pl.DataFrame:
 
 
 def traffic_of(database: Database, side: Side, stored: list[Any]) -> pl.DataFrame:
-    """Of those keys that exist."""
+    """Return the key, title and traffic of those keys that exist."""
     queries = (way.statement("pull/traffic", keys=stored) for way in side.ways)
     table = pl.concat(pl.DataFrame(database.read_one(query), _SCHEMA) for query in queries)
     return table.group_by("key", "title", maintain_order=True).sum()
 
 
 def total_traffic(database: Database, side: Side) -> float:
-    """Of all the side's nodes. It reads every edge."""
+    """Return the traffic of all the side's nodes. This reads every edge."""
     query = side.layout.sources.statement("pull/total_traffic")
     return float(database.read_one(query)["traffic"]) * len(side.ways)

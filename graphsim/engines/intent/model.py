@@ -1,4 +1,4 @@
-"""Two logistic models of agreement: one for queries with clicks, one for text without."""
+"""Two logistic models predict agreement: one for queries with clicks, one for text without."""
 
 import json
 from dataclasses import asdict, dataclass, field
@@ -16,12 +16,12 @@ MOST_CHANGE = 0.25
 DOUBT = 0.15
 """A rewrite with c clicks keeps c ÷ (c + DOUBT) of its score, so well-known ones go first."""
 TYPO = 0.8
-"""The chance that a rewrite one slip away is what was meant, whatever else speaks for it. It is
+"""The chance that a rewrite one typo away is what was meant, whatever else speaks for it. It is
 not fitted: where a query's clicks spread over many results, its typo's one click never agrees."""
 
 
 def features(pairs: Pairs) -> dict[str, Array]:
-    """Each is 0 where it speaks neither for nor against the pair."""
+    """Return each feature's values. A value of 0 speaks neither for nor against the pair."""
     return {
         "next_click": np.sqrt(pairs.next_click) - np.sqrt(AGREEMENT),
         # In standard errors, roughly: many clicks make a small margin certain.
@@ -37,10 +37,10 @@ class Logistic:
     intercept: float
     weights: dict[str, float]
     queries: int = 0
-    """How many it was fitted on; 0 for a fixed one."""
+    """How many queries it was fitted on. A fixed model has 0."""
 
     def terms(self, values: dict[str, Array]) -> dict[str, Array]:
-        """What each feature adds to the log-odds."""
+        """Return what each feature adds to the log-odds."""
         return {name: weight * values[name] for name, weight in self.weights.items()}
 
     def log_odds(self, values: dict[str, Array]) -> Array:
@@ -60,7 +60,7 @@ class Model:
     known: Logistic = FIXED_KNOWN
     unseen: Logistic = FIXED_UNSEEN
     clicks: float = 0.0
-    """Of the log that it was fitted on."""
+    """The total clicks of the log that it was fitted on."""
     qualifiers: dict[str, float] = field(default_factory=dict)
     """They are kept here since a part of the log, as `suggest` pulls it, does not show them."""
 

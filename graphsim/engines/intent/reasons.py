@@ -1,4 +1,4 @@
-"""What raised and lowered a pair's score, and what bars it from a list, in words."""
+"""This module puts into words what moved a pair's score, and what bars the pair from a list."""
 
 import numpy as np
 from scipy.special import expit
@@ -20,7 +20,7 @@ _FLAWS = {
 
 
 def reasons(model: Model, pair: Pairs, lack: str | None) -> list[Reason]:
-    """One step after another, so the effects add up to the score. A lack of support has none."""
+    """Apply the features one after another, so that their effects add up to the score."""
     logistic = model.known if pair.query_clicks[0] else model.unseen
     terms = {name: term[0] for name, term in logistic.terms(features(pair)).items()}
     log_odds = np.cumsum([logistic.intercept, *terms.values()])
@@ -32,7 +32,7 @@ def reasons(model: Model, pair: Pairs, lack: str | None) -> list[Reason]:
 
 
 def lack_of_support(signals: Signals, model: Model, confidence: float, pair: Pairs) -> str | None:
-    """What the rewrite has and what it needs, where its score is good but its clicks too few."""
+    """Say how many clicks a rewrite has and needs, if it scores well but has too few."""
     score = model.scores(pair)[0]
     if score <= confidence:
         return None
@@ -73,7 +73,7 @@ def _details(pair: Pairs) -> dict[str, str]:
 
 
 def bar(pair: Pairs, flaw: Flaw, rewrite: str, lack: str | None) -> str | None:
-    """Why the pair is in no list, whatever its score."""
+    """Say why the pair is in no list, whatever its score."""
     if flaw:
         return f"{rewrite!r} is never a rewrite: it {_FLAWS[flaw]}."
     if pair.is_other_number[0]:

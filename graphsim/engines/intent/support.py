@@ -1,4 +1,4 @@
-"""How many clicks must stand behind a rewrite, so that a few planted ones reach no busy query."""
+"""A rewrite needs supporting clicks, so that a few planted clicks cannot reach a busy query."""
 
 import numpy as np
 
@@ -7,11 +7,11 @@ from graphsim.engines.vectors import pair_products
 from graphsim.graph.matrices import Array, Matrix, per_entry, with_values
 
 FREE_TRAFFIC = 50
-"""Up to this many clicks, a query asks nothing more of its rewrites."""
+"""A query with up to this many clicks asks no support of its rewrites."""
 TRAFFIC_PER_CLICK = 10
-"""Beyond that it asks one click for so many of its own, and at most their square root."""
-TOP_RESULT_LEAD = 20
-"""A result is not one of the query's own if its top result has over so many times the clicks."""
+"""A busier query asks one click for every so many of its own, and at most their square root."""
+TOP_DOCUMENT_LEAD = 20
+"""A document is not a query's own if the query's top document has over so many times its clicks."""
 
 
 def needed_clicks(traffic: Array) -> Array:
@@ -20,17 +20,17 @@ def needed_clicks(traffic: Array) -> Array:
 
 
 def supporting_clicks(clicks: Matrix, queries: Array, rewrites: Array) -> Array:
-    """Per pair, the rewrite's clicks on the query's own results."""
+    """Return, for each pair, the rewrite's clicks on the query's own documents."""
     asked, rows = np.unique(queries, return_inverse=True)
     if not len(asked):
         return np.zeros(0)
     theirs = clicks[asked]
-    is_own = theirs.data * TOP_RESULT_LEAD >= per_entry(theirs, theirs.max(axis=1).toarray())
+    is_own = theirs.data * TOP_DOCUMENT_LEAD >= per_entry(theirs, theirs.max(axis=1).toarray())
     return pair_products(with_values(theirs, is_own * 1.0), clicks, rows, rewrites)
 
 
 def needed_in_lists(rows: Array, rewrite_clicks: Array) -> Array:
-    """For pairs in the order of their lists, what the busiest rewrite so far asks of its own.
+    """Return, for pairs in list order, the support that the busiest rewrite so far would ask.
 
     Without this, a text that is kept from a busy query would still reach all that query's typos.
     """

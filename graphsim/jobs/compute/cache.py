@@ -27,7 +27,7 @@ class _Entry:
     since: float = field(default_factory=time.monotonic)
     snapshot: Snapshot | None = None
     lists: dict[tuple[str, str], tuple[float, KnownLists]] = field(default_factory=dict)
-    """By name and side, each with the `computed_at` of the result that it mirrors."""
+    """The lists by name and side, each with the `computed_at` of the result that they mirror."""
     read_ahead_for: object = None
 
     @property
@@ -44,7 +44,7 @@ class Cache:
 
     def __init__(self, is_lasting: bool = True) -> None:
         self.is_lasting = is_lasting
-        """Otherwise it serves one round: it holds no lists, and a graph only between results."""
+        """If not, it serves one round: it holds no lists, and a graph only between results."""
         self._entries: dict[str, _Entry] = {}
 
     @property

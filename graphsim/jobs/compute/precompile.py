@@ -25,7 +25,7 @@ NICENESS = 19
 
 
 def start_once(kind: Kind) -> subprocess.Popen[bytes] | None:
-    """The process, unless one was started for this cache before, or there is no core to spare."""
+    """Start the process, unless one was started for this cache before or no core is spare."""
     folder = cache_folder()
     if folder is None or machine.threads() < 2:
         return None
@@ -56,7 +56,7 @@ def _lower_priority(pid: int) -> None:
 
 
 def _marker(folder: Path, kind: Kind) -> Path:
-    """Its name changes with whatever makes Numba compile anew."""
+    """Return a path whose name changes with whatever makes Numba compile anew."""
     digest = hashlib.sha256(repr((SOURCES, sys.version, metadata.version("numba"))).encode())
     for source in sorted(SOURCES.glob("*.py")):
         digest.update(source.read_bytes())

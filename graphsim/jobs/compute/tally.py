@@ -12,7 +12,7 @@ from graphsim.summaries import ListChange
 from graphsim.text.personal import is_personal
 
 EXAMPLES = 10
-"""Of lists; and for each, of the members that came, and of those that went."""
+"""So many lists are kept as examples, each with so many members that came and that went."""
 _PAIR = ["source", "target"]
 
 
@@ -33,7 +33,7 @@ class Tally:
         self.busiest: list[ListChange] = []
 
     def add(self, stored: pl.DataFrame, fresh: pl.DataFrame) -> None:
-        """Some lists as they were computed before, and as they are now. Threads may call it."""
+        """Count some lists, given as they were computed before and now. Threads may call this."""
         had, has = stored["source"].unique(), fresh["source"].unique()
         stayed = int(had.is_in(has.implode()).sum())
         before, after = self._undecided(stored), self._undecided(fresh)
@@ -51,7 +51,7 @@ class Tally:
             self._keep_busiest(moves)
 
     def _undecided(self, edges: pl.DataFrame) -> pl.DataFrame:
-        """The computed members that show: `Decisions.applied_to` on a table, without the pins."""
+        """Return the computed members that readers see, as `Decisions.applied_to` would."""
         edges = edges.select(*_PAIR, "rank")
         if not len(self._decided):
             return edges

@@ -1,4 +1,4 @@
-"""Decisions as a CSV file that a spreadsheet may open, and that loads back exactly."""
+"""Write decisions as a CSV file that a spreadsheet may open, and load them back exactly."""
 
 from typing import IO
 

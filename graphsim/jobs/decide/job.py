@@ -32,7 +32,7 @@ Change = tuple[list[Decision], list[Pair]]
 
 
 def apply_after_run(lease: Lease, lists: DecidedLists) -> None:
-    """A run writes only the lists that changed. Any others that decisions touch follow here."""
+    """Apply the decisions to the lists that a run left alone because their scores were the same."""
     if lists.store.state(lease.database.read) is None:
         return
     sources = lists.touched_by(lease.database.read, None)

@@ -67,7 +67,7 @@ def _key_to_erase(database: Database, record: GraphRecord, text: str) -> str:
 
 
 def _with_tombstone(record: GraphRecord, key: str) -> GraphRecord:
-    """An attached graph gets none: its owner may add the node again, and then want to block it."""
+    """Add the tombstone, except on an attached graph, whose owner may add the node again."""
     if record.attachment:
         return record
     tombstones = Tombstones.from_json(record.tombstones).with_key(key, record.revision)
@@ -88,7 +88,7 @@ def _with_erasure_begun(record: GraphRecord, key: str) -> GraphRecord:
 
 
 def _places(database: Database, record: GraphRecord, key: str) -> dict[str, int]:
-    """How often the key occurs in each kind of place that has it."""
+    """Count how often the key occurs in each kind of place that has it."""
     read, queries, store = database.read, record.layout.sources, DecisionStore(record.graph)
     results = [r for r in catalog.results(database, record.graph) if r.side == "queries"]
     lists = [DecidedLists.of(record, result, store) for result in results]

@@ -15,7 +15,7 @@ _MOMENT = 0.001
 
 
 def finish_erasing(lease: Lease, record: GraphRecord) -> GraphRecord:
-    """The record holds the text until the last transaction."""
+    """Remove the query everywhere. The graph's record holds it until the last transaction."""
     if (key := record.erasing) is None:
         return record
     lease.transact(lambda run: _remove_decisions(run, DecisionStore(record.graph), key))

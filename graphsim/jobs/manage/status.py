@@ -1,4 +1,4 @@
-"""The size, age and state of graphs, their results and their loads."""
+"""Report the size, age and state of graphs, their results and their loads."""
 
 import json
 import time
@@ -88,7 +88,7 @@ def held_files(records: list[HoldRecord]) -> list[HeldFile]:
 
 
 def _owners_changes(database: Database, record: GraphRecord) -> tuple[bool, str | None]:
-    """Whether an attached graph has changed, and what keeps it from being computed."""
+    """Say whether an attached graph has changed, and what keeps it from being computed."""
     if not record.attachment:
         return False, None
     try:
@@ -112,7 +112,7 @@ def _state(record: GraphRecord) -> str:
 
 
 def _edges(database: Database, record: GraphRecord, result: ResultRecord) -> int:
-    """Counted now, since a user who deletes a node deletes its lists too."""
+    """Count the edges now, since a user who deletes a node deletes its lists too."""
     side = record.side_of(result)
     if result.edges > _MOST_COUNTED_EDGES and not record.attachment:
         return result.edges + ComputedLists(side, result.name).gain(database.read)

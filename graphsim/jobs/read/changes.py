@@ -1,4 +1,4 @@
-"""What the runs of a graph's results have changed."""
+"""Report what the runs of a graph's results have changed."""
 
 import time
 

@@ -187,7 +187,7 @@ def _by_model(
 def _yielding_to_stored(
     found: Explanation, view: View, stored: float | None, why_not_stored: Callable[[str], str]
 ) -> Explanation:
-    """A part can misjudge how rare a word is, so its verdict yields to what is stored."""
+    """Prefer the stored score, since a part of the graph can misjudge how rare a word is."""
     if stored is not None:
         rest = Reason(
             "rest_of_graph", "what the whole graph adds to this part", stored - found.score
@@ -261,7 +261,7 @@ def _paths(measure: Measure, view: View, a: int, b: int) -> list[IndirectPath]:
 def _why_zero(
     found: Explanation, measure: Measure, view: View, a: int, b: int, is_part: bool
 ) -> str:
-    """A part says nothing of distances: the shortest path may lie outside it."""
+    """Say why the score is zero. A part of the graph may lack the shortest path."""
     distance = None if is_part else meeting.distance(view, a, b)
     if isinstance(measure, TextDiffusion):
         unclicked = view.name == "queries" and not degrees(view.links)[b]

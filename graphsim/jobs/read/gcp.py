@@ -1,4 +1,4 @@
-"""Recommendations by gcp, computed on the spot from the basket's neighbourhood."""
+"""Recommend by gcp, which is computed on the spot from the basket's neighbourhood."""
 
 from collections.abc import Iterable
 
