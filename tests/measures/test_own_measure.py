@@ -3,6 +3,7 @@
 import io
 import pickle
 import re
+import shutil
 
 import pytest
 from pytest import approx
@@ -186,3 +187,14 @@ def test_only_its_own_package_and_its_declaration_name_intent():
         if not name.startswith(own) and re.search(r"(?i)\bintent(\b|_)", text):
             naming.append(name)
     assert naming == []
+
+
+def test_the_walk_through_quotes_the_toy_and_prints_what_it_shows(server, toy_measure, capsys):
+    page = (ROOT / "docs/development.md").read_text()
+    *excerpts, script = re.findall(r"^```py\n(.*?)^```", page, re.MULTILINE | re.DOTALL)
+    assert all(
+        excerpt in (ROOT / "tests/support/toy_measure.py").read_text() for excerpt in excerpts
+    )
+    shutil.copytree(ROOT / "examples", "examples")
+    exec(script.replace("import toy_measure", "pass"), {})
+    assert f"```text\n{capsys.readouterr().out}```" in page
