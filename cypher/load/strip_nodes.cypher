@@ -1,6 +1,7 @@
+// $nulls maps the name of each property that is to go to null.
 UNWIND $keys AS key
 MATCH (n:<<Near>> {graph: $graph, key: key})
-WHERE coalesce(n.title, n.class, n.text, n.count, n.graphsim_window) IS NOT NULL
+WHERE any(name IN keys($nulls) WHERE n[name] IS NOT NULL)
 WITH n LIMIT $limit
-REMOVE n.title, n.class, n.text, n.count, n.graphsim_window
+SET n += $nulls
 RETURN count(*) AS changed

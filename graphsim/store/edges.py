@@ -1,11 +1,9 @@
 """Write a journalled load into the graph, from wherever it last stopped."""
 
-from collections.abc import Callable
 from typing import Any
 
 import polars as pl
 
-from graphsim.domain.kinds import Kind
 from graphsim.runtime import progress
 from graphsim.store import keys
 from graphsim.store.batches import in_batches, in_halves, read_batches, slices
@@ -15,10 +13,15 @@ from graphsim.store.failures import BatchTooLargeError
 from graphsim.store.journal import Batch, Journal, source_ends
 from graphsim.store.layout import Layout, Side
 from graphsim.store.lease import WRITER_THREADS, Lease
-from graphsim.store.statements import Statement
+from graphsim.store.properties import (
+    CLICK_SUMS,
+    NODE_DETAILS,
+    edge_properties,
+    is_stored_as_integer,
+)
+from graphsim.store.statements import Statement, cypher, escaped
 
 ROWS_PER_TRANSACTION = 10_000
-_CLICK_COLUMNS = ("impressions", "rate_clicks", "rate_views")
 
 
 def ends(side: Side, edges: pl.DataFrame) -> dict[str, Any]:
@@ -31,51 +34,94 @@ def ends(side: Side, edges: pl.DataFrame) -> dict[str, Any]:
 
 
 def apply_load(lease: Lease, layout: Layout, load: LoadRecord) -> None:
-    journal = Journal(lease.database, layout.graph, load.id)
-    sources, targets = layout.sources, layout.sources.opposite
+    """Write a committed load from the journal into the graph, from wherever it last stopped."""
+    journal, sources = Journal(lease.database, layout.graph, load.id), layout.sources
 
-    def write_nodes(step: str, rows: pl.DataFrame) -> list[Statement]:
-        file = "load/create_nodes" if load.mode == "create" else "load/merge_nodes"
-        side = sources if step == "sources" else targets
-        return [side.statement(file, keys=rows["key"].to_list())]
+    def apply_batch(batch: Batch, thread: int) -> int:
+        table = journal.read(batch)
 
-    def write_edges(step: str, rows: pl.DataFrame) -> list[Statement]:
-        return _edge_statements(sources, load, rows)
+        def write(low: int, high: int) -> None:
+            work = _statements(sources, load, batch.step, table[low:high])
+            lease.write(*work, journal.advance(batch, high), thread=thread)
 
-    def write_remainders(step: str, rows: pl.DataFrame) -> list[Statement]:
-        columns = _properties(
-            layout, rows.drop("is_gone").rename({"weightless_loads": "graphsim_blanks"})
-        )
-        properties = [{name: columns[name][at] for name in columns} for at in range(len(rows))]
-        parameters = {"properties": properties, "is_gone": rows["is_gone"].to_list()}
-        return [
-            sources.statement("load/ends", "load/set_edges", **ends(sources, rows), **parameters)
-        ]
+        in_batches(write, batch.rows, ROWS_PER_TRANSACTION, batch.done, source_ends(table))
+        return batch.rows - batch.done
+
+    def apply(description: str, batches: list[Batch], threads: int = WRITER_THREADS) -> None:
+        unfinished = [batch for batch in batches if batch.done < batch.rows]
+        with progress.step(description, sum(b.rows - b.done for b in unfinished)) as advance:
+            lease.in_parallel(apply_batch, unfinished, advance, threads)
 
     if load.is_removal:
-        _apply(
-            lease,
-            journal,
-            journal.batches("remainders"),
-            write_remainders,
-            "Subtracting",
-            WRITER_THREADS,
-        )
+        apply("Subtracting", journal.batches("remainders"))
         return
-    nodes = journal.batches("sources", "targets")
-    _apply(lease, journal, _interleaved(nodes), write_nodes, "Writing nodes", WRITER_THREADS)
+    apply("Writing nodes", _interleaved(journal.batches("sources", "targets")))
     batches = journal.batches("edges")
+    if load.mode != "replace":
+        apply("Writing edges", batches)
+        return
     # Once an edge is written, the marks of this window are this load's own.
-    if load.mode == "replace" and not any(batch.done for batch in batches):
+    if not any(batch.done for batch in batches):
         keys.sweep(lease, sources, "load/forget_window", "Clearing old marks", window=load.revision)
     # Two threads could both take a source for one that has not entered the new window yet.
-    threads = 1 if load.mode == "replace" else WRITER_THREADS
-    _apply(lease, journal, batches, write_edges, "Writing edges", threads)
-    if load.mode == "replace":
-        with progress.step("Removing old edges") as advance:
-            for page in keys.pages(lease.database, sources, 1000):
-                _leave_old_window(lease, sources, page, load.revision)
-                advance(len(page))
+    apply("Writing edges", batches, threads=1)
+    with progress.step("Removing old edges") as advance:
+        for page in keys.pages(lease.database, sources, 1000):
+            _leave_old_window(lease, sources, page, load.revision)
+            advance(len(page))
+
+
+def _interleaved(batches: list[Batch]) -> list[Batch]:
+    """Alternate between the two halves, so that the threads work on different parts of an index."""
+    half = (len(batches) + 1) // 2
+    return [batches[at] for at in sorted(range(len(batches)), key=lambda at: at % half)]
+
+
+def _statements(sources: Side, load: LoadRecord, step: str, rows: pl.DataFrame) -> list[Statement]:
+    """The statements that write some rows of a journal batch into the graph."""
+    if step in ("sources", "targets"):
+        file = "load/create_nodes" if load.mode == "create" else "load/merge_nodes"
+        side = sources if step == "sources" else sources.opposite
+        return [side.statement(file, keys=rows["key"].to_list())]
+    if step == "remainders":
+        return [_subtraction(sources, rows)]
+    located, columns = ends(sources, rows), _property_lists(sources.layout, rows)
+    if load.mode == "merge":
+        file = f"load/merge_{sources.layout.kind}"
+        columns = {name: [] for name in CLICK_SUMS} | columns  # an empty list gives null
+        return [sources.statement("load/ends", file, repeats=load.repeats, **located, **columns)]
+    creation = _creation(sources, located, columns)
+    if load.mode == "create":
+        return [creation]
+    window = {"source_keys": located["source_keys"], "window": load.revision}
+    return [sources.statement("load/enter_window", **window), creation]
+
+
+def _creation(sources: Side, located: dict[str, Any], columns: dict[str, Any]) -> Statement:
+    """The text names each property, so that the values can travel as plain lists."""
+    values = ", ".join(f"{name}: ${name}[i]" for name in columns)
+    link = f"-[:{escaped(sources.layout.relationship)} {{{values}}}]->"
+    text = cypher("load/ends", "load/create_edges", **sources.placeholders() | {"link": link})
+    return Statement(text, {"graph": sources.layout.graph} | located | columns)
+
+
+def _subtraction(sources: Side, rows: pl.DataFrame) -> Statement:
+    sums = rows.drop("is_gone").rename({"weightless_loads": "graphsim_blanks"})
+    columns = _property_lists(sources.layout, sums)
+    properties = [{name: columns[name][at] for name in columns} for at in range(len(rows))]
+    parameters = {"properties": properties, "is_gone": rows["is_gone"].to_list()}
+    return sources.statement("load/ends", "load/set_edges", **ends(sources, rows), **parameters)
+
+
+def _property_lists(layout: Layout, rows: pl.DataFrame) -> dict[str, Any]:
+    return {column.name: _stored_values(column) for column in edge_properties(layout, rows)}
+
+
+def _stored_values(column: pl.Series) -> list[Any]:
+    whole = is_stored_as_integer(column)
+    if whole.all():
+        return column.cast(pl.Int64).to_list()
+    return [int(x) if is_whole else x for x, is_whole in zip(column, whole, strict=True)]
 
 
 def _leave_old_window(lease: Lease, side: Side, page: list[Any], window: int) -> None:
@@ -127,7 +173,7 @@ def read_pairs(
 
 def stored_sums(database: Database, layout: Layout, pairs: pl.DataFrame) -> pl.DataFrame:
     """All that loads have added up on those of the pairs that are edges."""
-    numbers = ["weight", *_CLICK_COLUMNS, "weightless_loads"]
+    numbers = ["weight", *CLICK_SUMS, "weightless_loads"]
     sums = read_pairs(database, layout.sources, pairs, "pull/sums", numbers)
     return sums.with_columns(pl.col(numbers).replace(-1, None))
 
@@ -146,8 +192,10 @@ def delete_bare_nodes(
 
 def strip_nodes(lease: Lease, layout: Layout) -> None:
     """Remove all properties that graphsim set, but for `graph` and `key`."""
+    nulls = dict.fromkeys([*NODE_DETAILS, "graphsim_window"])
     for side in layout.sides:
-        keys.sweep(lease, side, "load/strip_nodes", f"Clearing the {side.name} that stay")
+        description = f"Clearing the {side.name} that stay"
+        keys.sweep(lease, side, "load/strip_nodes", description, nulls=nulls)
 
 
 def set_properties(lease: Lease, side: Side, table: pl.DataFrame, create: bool = False) -> int:
@@ -169,75 +217,3 @@ def set_properties(lease: Lease, side: Side, table: pl.DataFrame, create: bool =
         return int(written[0]["changed"]) if written else 0
 
     return sum(in_batches(write, len(table), ROWS_PER_TRANSACTION))
-
-
-def _interleaved(batches: list[Batch]) -> list[Batch]:
-    """Alternate between the two halves, so that the threads work on different parts of an index."""
-    half = (len(batches) + 1) // 2
-    return [batches[at] for at in sorted(range(len(batches)), key=lambda at: at % half)]
-
-
-def _apply(
-    lease: Lease,
-    journal: Journal,
-    batches: list[Batch],
-    statements: Callable[[str, pl.DataFrame], list[Statement]],
-    description: str,
-    threads: int,
-) -> None:
-    def apply_batch(batch: Batch, thread: int) -> int:
-        table = journal.read(batch)
-
-        def write(low: int, high: int) -> None:
-            work = statements(batch.step, table[low:high])
-            lease.write(*work, journal.advance(batch, high), thread=thread)
-
-        in_batches(write, batch.rows, ROWS_PER_TRANSACTION, batch.done, source_ends(table))
-        return batch.rows - batch.done
-
-    open_batches = [batch for batch in batches if batch.done < batch.rows]
-    with progress.step(description, sum(b.rows - b.done for b in open_batches)) as advance:
-        lease.in_parallel(apply_batch, open_batches, advance, threads)
-
-
-def _edge_statements(side: Side, load: LoadRecord, rows: pl.DataFrame) -> list[Statement]:
-    kind, located = side.layout.kind, ends(side, rows)
-    columns = _properties(side.layout, rows)
-    if kind is Kind.CLICKS:  # an empty list gives null for every edge
-        columns = {name: [] for name in (*_CLICK_COLUMNS, "rate")} | columns
-    if load.mode == "merge":
-        merge = f"load/merge_{kind}"
-        return [side.statement("load/ends", merge, repeats=load.repeats, **located, **columns)]
-    create = side.statement("load/ends", f"load/create_{kind}", **located, **columns)
-    if load.mode == "create":
-        return [create]
-    sources = located["source_keys"]
-    return [side.statement("load/enter_window", source_keys=sources, window=load.revision), create]
-
-
-def property_table(layout: Layout, rows: pl.DataFrame) -> pl.DataFrame:
-    """The rows' `source` and `target`, and a column for each property of their edges."""
-    table = rows.rename({"weight": layout.weight}) if layout.weight else rows.drop("weight")
-    if "rate_views" in table.columns:
-        rate = (pl.col("rate_clicks") / pl.col("rate_views")).fill_nan(0).clip(0, 1)
-        table = table.with_columns(rate=rate)
-    return table
-
-
-def stored_as_integers(column: pl.Series) -> pl.Series:
-    """Counts are, where they are whole."""
-    is_count = not column.name.startswith("rate")
-    return (column == column.floor()) & (column < 2**53) & is_count
-
-
-def _properties(layout: Layout, rows: pl.DataFrame) -> dict[str, Any]:
-    """A list of values for each property of the rows' edges."""
-    table = property_table(layout, rows).drop("source", "target")
-    return {column.name: _plain(column) for column in table}
-
-
-def _plain(column: pl.Series) -> list[Any]:
-    whole = stored_as_integers(column)
-    if whole.all():
-        return column.cast(pl.Int64).to_list()
-    return [int(x) if is_whole else x for x, is_whole in zip(column, whole, strict=True)]

@@ -5,8 +5,8 @@ is as it was; after that, any later job can finish it without the files.
 """
 
 import io
-import itertools
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import polars as pl
@@ -37,21 +37,33 @@ class Changes(NamedTuple):
     """Each (source, target) that they touched. None without loads, or if not all are known."""
 
 
+class Writer:
+    """Cuts tables into batches, and passes the properties of each batch's node to `save`."""
+
+    def __init__(self, graph: str, save: Callable[[Row], object]) -> None:
+        self._graph, self._save = graph, save
+        self._added: Counter[str] = Counter()
+
+    def add(self, owner: str, step: str, table: pl.DataFrame, is_applied: bool = False) -> None:
+        def add_rows(low: int, high: int) -> None:
+            table[low:high].write_parquet(data := io.BytesIO(), statistics=False)
+            batch = Batch(self._added[owner], step, high - low, high - low if is_applied else 0)
+            self._save(dict(batch._asdict(), graph=self._graph, owner=owner, data=data.getvalue()))
+            self._added[owner] += 1
+
+        in_batches(add_rows, len(table), BATCH_ROWS, cuts=source_ends(table))
+
+
+def writer(lease: Lease) -> Writer:
+    return Writer(lease.graph, lambda batch: lease.write(statement("journal/add", batch=batch)))
+
+
 class Journal:
-    """The batches of one owner, such as a load or a list of bid terms."""
+    """The stored batches of one owner, such as a load or a list of bid terms."""
 
     def __init__(self, database: Database, graph: str, owner: str) -> None:
         self._database = database
         self._identity = {"graph": graph, "owner": owner}
-        self._added = 0
-
-    def add(self, lease: Lease, step: str, table: pl.DataFrame) -> None:
-        def add_rows(low: int, high: int) -> None:
-            batch = _batch(self._added, step, table[low:high])
-            lease.write(statement("journal/add", **batch, **self._identity))
-            self._added += 1
-
-        in_batches(add_rows, len(table), BATCH_ROWS, cuts=source_ends(table))
 
     def clear(self, lease: Lease) -> None:
         lease.repeat(statement("journal/clear", **self._identity), limit=50)
@@ -81,22 +93,6 @@ def files_of(database: Database, graph: str, owners: list[str], step: str) -> li
     listing = statement("journal/list_of_owners", graph=graph, owners=owners, step=step)
     pages = read_batches(read, slices(database.read(listing), _BATCHES_PER_READ))
     return [row["data"] for page in pages for row in page]
-
-
-def _batch(position: int, step: str, rows: pl.DataFrame) -> Row:
-    rows.write_parquet(data := io.BytesIO(), statistics=False)
-    return {"position": position, "step": step, "rows": len(rows), "data": data.getvalue()}
-
-
-def batch_nodes(
-    graph: str, owner: str, tables: Iterable[tuple[str, pl.DataFrame]], applied: bool
-) -> Iterator[Row]:
-    """The properties of the nodes that `Journal.add` makes of these steps and tables."""
-    positions = itertools.count()
-    for step, table in tables:
-        for rows in in_batches(slice, len(table), BATCH_ROWS, cuts=source_ends(table)):
-            batch = _batch(next(positions), step, table[rows])
-            yield batch | {"graph": graph, "owner": owner, "done": batch["rows"] if applied else 0}
 
 
 def source_ends(table: pl.DataFrame) -> list[int]:

@@ -30,7 +30,7 @@ _PAIR = ["source", "target"]
 NO_EXCESS = pl.DataFrame(schema={"source": pl.String, "target": pl.String, "excess": pl.Float64})
 
 
-def excess_of(clicks: pl.DataFrame) -> pl.DataFrame:
+def _excess_of(clicks: pl.DataFrame) -> pl.DataFrame:
     """From all the rows of some people: `person`, `source`, `target`, `weight` and `draw`.
 
     A person gives a query one click, on the result that they clicked most.
@@ -47,8 +47,12 @@ def excess_of(clicks: pl.DataFrame) -> pl.DataFrame:
     return own.select(*_PAIR, excess=excess).filter(pl.col("excess") > 0)
 
 
-def summed(tables: list[pl.DataFrame]) -> pl.DataFrame:
-    return pl.concat([NO_EXCESS, *tables]).group_by(_PAIR).sum().sort(_PAIR)
+def total_excess(parts: Iterable[pl.DataFrame]) -> pl.DataFrame:
+    """Each pair's excess over several tables of clicks. All of a person's rows are in one table."""
+    total = NO_EXCESS
+    for clicks in parts:
+        total = pl.concat([total, _excess_of(clicks)]).group_by(_PAIR).sum().sort(_PAIR)
+    return total
 
 
 def excess(database: Database, record: GraphRecord) -> pl.DataFrame:
@@ -66,13 +70,13 @@ def store_excess(lease: Lease, record: GraphRecord) -> None:
         return
     table = _worked_out(lease.database, record)
     saved.clear(lease)  # of what a killed run left
-    for step, rows in excess_steps(table):
-        saved.add(lease, step, rows)
+    stage_excess(journal.writer(lease), record, table)
 
 
-def excess_steps(table: pl.DataFrame) -> list[tuple[str, pl.DataFrame]]:
-    """The journal's steps for it. The last shows that the others are all there."""
-    return [("excess", table), ("end", pl.DataFrame({"is_whole": [True]}))]
+def stage_excess(batches: journal.Writer, record: GraphRecord, table: pl.DataFrame) -> None:
+    """The batch of the step "end" comes last, and so shows that the others are all there."""
+    batches.add(record.excess_owner, "excess", table)
+    batches.add(record.excess_owner, "end", pl.DataFrame({"is_whole": [True]}))
 
 
 def _stored_excess(database: Database, record: GraphRecord) -> pl.DataFrame | None:
@@ -88,10 +92,7 @@ def _stored_excess(database: Database, record: GraphRecord) -> pl.DataFrame | No
 
 def _worked_out(database: Database, record: GraphRecord) -> pl.DataFrame:
     with progress.step("Counting people"):
-        total = NO_EXCESS
-        for clicks in clicks_by_person(database, record):
-            total = summed([total, excess_of(clicks)])
-        return total
+        return total_excess(clicks_by_person(database, record))
 
 
 def clicks_by_person(database: Database, record: GraphRecord) -> Iterator[pl.DataFrame]:

@@ -180,8 +180,9 @@ def too_many_edges(graph: str, count: int) -> TooLargeError:
 
 
 def joined_texts(side: Side, nodes: pl.DataFrame) -> pl.DataFrame:
-    """The `key` and whole `text` of nodes that have a `title` and a `text`, maybe empty."""
-    parts = ["key", "title", "text"] if side.name == "queries" else ["title", "text"]
+    """Each node's `key`, and all its words as one `text`. A missing part counts as empty."""
+    names = ["key", "title", "text"] if side.name == "queries" else ["title", "text"]
+    parts = [pl.col(name).fill_null("") if name in nodes else pl.lit("") for name in names]
     return nodes.select("key", text=pl.concat_str(parts, separator=" ").str.strip_chars())
 
 

@@ -4,10 +4,8 @@ from graphsim.errors import UsageError
 from graphsim.store import catalog, overlap, schema
 from graphsim.store.database import Database
 from graphsim.store.layout import Layout, Side
+from graphsim.store.properties import NODE_DETAILS, NODE_IDENTITY
 from graphsim.store.schema import Constraint, Unique
-
-_IDENTITY = ("graph", "key")
-_WRITTEN = {*_IDENTITY, "title", "class", "text", "count"}
 
 
 def check_labels(database: Database, layout: Layout, is_new: bool, named: set[str]) -> None:
@@ -56,16 +54,16 @@ def key_constraint(side: Side) -> Unique:
     label = side.end.label
     is_usual = label in ("Query", "Result", "Paper", "User", "Item")
     name = f"graphsim_{label.lower()}_key" if is_usual else side.end.index_name("unique")
-    return Unique(name, label, _IDENTITY)
+    return Unique(name, label, NODE_IDENTITY)
 
 
 def _would_break(database: Database, side: Side, constraint: Constraint) -> bool:
-    properties = set(constraint.properties)
+    properties, identity = set(constraint.properties), set(NODE_IDENTITY)
     if constraint.on_type:
         return False
-    if not constraint.only_unique and not properties <= set(_IDENTITY):
+    if not constraint.only_unique and not properties <= identity:
         return True  # it demands a property that graphsim's nodes lack
-    if not constraint.unique or not properties <= _WRITTEN or properties >= set(_IDENTITY):
+    if not constraint.unique or properties - {*identity, *NODE_DETAILS} or properties >= identity:
         return False
     return properties != {"key"} or _has_other_nodes(database, side, any_other=True)
 

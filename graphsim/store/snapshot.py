@@ -11,6 +11,7 @@ from graphsim.graph.keys import compacted
 from graphsim.measures import Measure
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.journal import Changes
+from graphsim.store.layout import Side
 from graphsim.store.people import without_excess
 from graphsim.store.pull import Puller
 
@@ -47,9 +48,7 @@ class Snapshot:
         return type(self)(record, self.edges.replacing(pairs, puller.pairs(pairs)), tuple(updated))
 
     def completed_for(self, puller: Puller, measure: Measure) -> Self:
-        sides = self.record.layout.sides
-        needed = sides if measure.uses_titles else sides[:1] if measure.scores_unlinked else []
-        missing = map(puller.texts_of, needed[len(self.texts) :])
+        missing = map(puller.texts_of, sides_with_texts(self.record, measure)[len(self.texts) :])
         excess = puller.excess() if measure.counts_people and self.excess is None else self.excess
         return replace(self, texts=(*self.texts, *missing), excess=excess)
 
@@ -74,6 +73,11 @@ class Snapshot:
         # Polars counts a text's bytes, but not the 16 that refer to them.
         in_texts = sum(column.estimated_size() + 16 * len(column) for column in texts)
         return int(edges.rows.estimated_size() + in_texts)
+
+
+def sides_with_texts(record: GraphRecord, measure: Measure) -> list[Side]:
+    sides = record.layout.sides
+    return sides if measure.uses_titles else sides[:1] if measure.scores_unlinked else []
 
 
 def whole_graph(puller: Puller, measure: Measure) -> Graph:

@@ -1,8 +1,8 @@
-"""All that `load` and then `compute` would store in an empty database, as import files."""
+"""Write what `load` and then `compute` would store in an empty database, as import files."""
 
 import uuid
-from collections import defaultdict
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Self
 
@@ -11,29 +11,27 @@ import polars as pl
 
 from graphsim.graph.graph import BYTES_PER_EDGE, Graph, NumberedEdges, View
 from graphsim.graph.keys import positions
-from graphsim.graph.matrices import degrees
 from graphsim.ingest.log import Log
 from graphsim.jobs.build.request import Request
 from graphsim.jobs.compute.job import announce_default
 from graphsim.jobs.compute.planning import plan_compute
 from graphsim.jobs.compute.run import Run
 from graphsim.jobs.load import job as load
-from graphsim.jobs.load.commit import nothing_to_load, records_after
-from graphsim.jobs.load.item_graph import item_blocks, item_pairs
-from graphsim.jobs.load.parts import lasting_parts, with_salt
-from graphsim.jobs.load.side_data import log_passed_over
+from graphsim.jobs.load.commit import lasting_parts, nothing_to_load, records_after
+from graphsim.jobs.load.item_graph import ITEMS_AT_ONCE, item_pairs, item_properties
+from graphsim.jobs.load.side_data import changes_texts, log_passed_over, stage_bid_terms
 from graphsim.measures import Measure
 from graphsim.runtime import machine, progress
-from graphsim.store import edges, imported, journal, people
+from graphsim.store import imported, journal, people
+from graphsim.store.batches import slices
 from graphsim.store.catalog import GraphRecord, LoadRecord, properties
 from graphsim.store.import_files import ImportFiles
-from graphsim.store.layout import Layout, Side
+from graphsim.store.layout import Layout
+from graphsim.store.properties import edge_properties, is_stored_as_integer
 from graphsim.store.pull import joined_texts, too_many_edges
 from graphsim.store.rates import rate_property, rates, with_impressions_of
-from graphsim.store.snapshot import Snapshot
+from graphsim.store.snapshot import Snapshot, sides_with_texts
 from graphsim.summaries import ComputeSummary, LoadSummary
-
-_NODE_STEPS = "sources", "targets"
 
 
 @dataclass(frozen=True)
@@ -42,6 +40,7 @@ class Tables:
 
     rows: Log
     parts: list[tuple[str, pl.DataFrame]]
+    """The tables that `Log.tables` yields, each with its journal step."""
 
     @classmethod
     def of(cls, graph: str, rows: Log) -> Self:
@@ -57,25 +56,13 @@ class Tables:
             raise too_many_edges(graph, rows.pairs)
         return cls(rows, parts)
 
-    @property
-    def edges(self) -> pl.DataFrame:
-        return self._joined("edges")
-
-    @property
-    def key_bytes(self) -> int:
-        keys = (table["key"] for step, table in self.parts if step in _NODE_STEPS)
-        return sum(int(part.str.len_bytes().sum()) for part in keys)
-
-    def keys(self, side: Side) -> pl.Series:
-        return self._joined(_NODE_STEPS[side.from_targets])["key"]
-
-    def _joined(self, wanted: str) -> pl.DataFrame:
-        return pl.concat(table for step, table in self.parts if step == wanted)
+    def joined(self, *steps: str) -> pl.DataFrame:
+        return pl.concat(table for step, table in self.parts if step in steps)
 
 
 @dataclass(frozen=True)
 class Contents:
-    """What was written."""
+    """The import files' arguments and schema, and the summaries of what the files hold."""
 
     import_arguments: list[str]
     schema_script: str
@@ -85,7 +72,7 @@ class Contents:
 
 @dataclass(frozen=True)
 class _Nodes:
-    """Of one side."""
+    """The nodes of one side. Their ids in the import files count up from `first_id`."""
 
     table: pl.DataFrame
     first_id: int
@@ -97,8 +84,8 @@ class _Nodes:
 def write_contents(
     folder: Path, given: load.Load, reading: load.Reading, tables: Tables, request: Request
 ) -> Contents:
-    """The tables are emptied on the way, to make room for scoring."""
-    entry, record = _records(given, reading, tables, request)
+    """Write the import files into the folder. This empties `tables`, to make room for scoring."""
+    entry, record = _records(given, reading, tables)
     layout, watch = record.layout, progress.Stopwatch()
     measure, options = request.for_rows(tables.rows)
     if request.measure is None:
@@ -106,8 +93,10 @@ def write_contents(
     files = ImportFiles(folder, entry.files)
     with given.watch("write"), progress.step("Writing the graph"):
         nodes, titled = _add_graph(files, record, tables, given.titles)
-        _add_journal(files, record, entry, tables, request.bid_terms)
-        excess = _add_lasting_parts(files, record, entry, tables.rows, measure)
+        batches = journal.Writer(record.graph, partial(files.add_record, "GraphsimBatch"))
+        if request.bid_terms is not None:
+            record = stage_bid_terms(batches, record, request.bid_terms)
+        excess = _add_journal(batches, record, entry, tables, measure)
     with watch("pull"):
         graph = _as_pulled(record, tables, nodes, excess, measure)
     tables.parts.clear()
@@ -139,114 +128,95 @@ def write_contents(
 
 
 def _records(
-    given: load.Load, reading: load.Reading, tables: Tables, request: Request
+    given: load.Load, reading: load.Reading, tables: Tables
 ) -> tuple[LoadRecord, GraphRecord]:
-    record = with_salt(reading.stored.record, tables.rows)
+    """The records of the load and its graph, as they are once no work is pending."""
     entry, record = records_after(
-        record, [], uuid.uuid4().hex, "create", tables.rows, reading.provenance
+        reading.stored.record, [], uuid.uuid4().hex, "create", tables.rows, reading.provenance
     )
     return entry, replace(
-        with_impressions_of(record, tables.edges),
+        with_impressions_of(record, tables.joined("edges")),
         applied=record.revision,
-        source_count=len(tables.keys(record.layout.sources)),
+        source_count=tables.rows.nodes[record.layout.sources.name],
         co_occurs_revision=record.revision if load.wants_item_graph(given.options) else None,
-        text_revision=int(given.titles is not None and "title" in given.titles.columns),
-        bid_terms=None if request.bid_terms is None else uuid.uuid4().hex,
+        text_revision=int(given.titles is not None and changes_texts(given.titles)),
     )
 
 
 def _add_graph(
     files: ImportFiles, record: GraphRecord, tables: Tables, titles: pl.DataFrame | None
 ) -> tuple[list[_Nodes], int]:
-    """Returns each side's nodes, and how many of them `titles` names."""
-    layout, titled = record.layout, 0
-    sides = [tables.keys(side).to_frame() for side in layout.sides]
+    """Return each side's nodes, and how many of them `titles` names."""
+    layout, titled, items = record.layout, 0, None
+    sides = [tables.joined("targets" if side.from_targets else "sources") for side in layout.sides]
     if titles is not None:
         titled = len(titles.join(sides[-1], "key", "semi"))
         log_passed_over(layout.sides[-1], len(titles) - titled)
         sides[-1] = sides[-1].join(titles, "key", "left", maintain_order="left")
-    items = None
     if record.co_occurs_revision is not None:
         items = View(Graph.from_edges(layout.kind, _weighted(tables)), compares_targets=True)
-        counts = pl.Series(degrees(items.links), dtype=pl.Int64)
-        of_each = counts.gather(positions(items.keys, sides[-1]["key"])).fill_null(0)
-        sides[-1] = sides[-1].with_columns(count=of_each)
+        sides[-1] = sides[-1].with_columns(item_properties(items, sides[-1]["key"]))
     nodes = []
     for side, table in zip(layout.sides, sides, strict=True):
         first_id = files.add_nodes(side.end.label, table.with_columns(graph=pl.lit(record.graph)))
         nodes.append(_Nodes(table, first_id))
-    _add_edges(files, layout, tables.edges, nodes)
+    _add_edges(files, layout, tables.joined("edges"), nodes)
     if items:
         ids = nodes[-1].ids(items.keys)
-        for block in item_blocks(np.arange(items.size)):
+        for block in slices(np.arange(items.size), ITEMS_AT_ONCE):
             files.add_edges("CO_OCCURS", item_pairs(items, block, ids))
     return nodes, titled
 
 
 def _add_edges(files: ImportFiles, layout: Layout, rows: pl.DataFrame, nodes: list[_Nodes]) -> None:
-    """A file's column has one type, so edges go by which of their numbers are integers."""
-    table = edges.property_table(layout, rows).with_columns(
-        source=nodes[0].ids(rows["source"]), target=nodes[-1].ids(rows["target"])
-    )
-    numbers = table.drop("source", "target")
-    pattern = pl.repeat(0, len(table), eager=True)
-    for column in numbers:
-        pattern = 2 * pattern + edges.stored_as_integers(column)
-    for _, part in table.group_by(pattern, maintain_order=True):
-        whole = [name for name in numbers.columns if edges.stored_as_integers(part[name][:1])[0]]
+    """A file's column has one type, so edges are grouped by which of their numbers are integers."""
+    columns = edge_properties(layout, rows)
+    ends = {"source": nodes[0].ids(rows["source"]), "target": nodes[-1].ids(rows["target"])}
+    pattern = pl.repeat(0, len(rows), eager=True)
+    for column in columns:
+        pattern = 2 * pattern + is_stored_as_integer(column)
+    for _, part in pl.DataFrame(ends).hstack(columns).group_by(pattern, maintain_order=True):
+        whole = [c.name for c in columns if is_stored_as_integer(part[c.name][:1])[0]]
         files.add_edges(layout.relationship, part.cast(dict.fromkeys(whole, pl.Int64)))
 
 
 def _add_journal(
-    files: ImportFiles,
+    batches: journal.Writer,
     record: GraphRecord,
     entry: LoadRecord,
     tables: Tables,
-    bid_terms: pl.Series | None,
-) -> None:
-    if entry.keeps_its_edges:
-        for batch in journal.batch_nodes(record.graph, entry.id, tables.parts, applied=True):
-            files.add_record("GraphsimBatch", batch)
-    if record.bid_terms and bid_terms is not None:
-        terms = [("bids", bid_terms.to_frame("term"))]
-        for batch in journal.batch_nodes(record.graph, record.bid_terms, terms, applied=False):
-            files.add_record("GraphsimBatch", batch)
-
-
-def _add_lasting_parts(
-    files: ImportFiles, record: GraphRecord, entry: LoadRecord, rows: Log, measure: Measure
+    measure: Measure,
 ) -> pl.DataFrame:
-    """Returns the excess clicks, which are stored too if the measure counts people."""
-    by_owner = defaultdict(list)
-    for owner, step, table in lasting_parts(record, entry.id, rows):
-        by_owner[owner].append((step, table))
-    excess = people.NO_EXCESS
-    if record.person_salt and measure.counts_people:
-        clicks = (table for part in by_owner.values() for step, table in part if step == "people")
-        excess = people.summed([people.excess_of(pl.concat(clicks))])
-        by_owner[record.excess_owner] = people.excess_steps(excess)
-    for owner, steps in by_owner.items():
-        for batch in journal.batch_nodes(record.graph, owner, steps, applied=False):
-            files.add_record("GraphsimBatch", batch)
+    """Add the batches that outlast a load. Return the excess clicks, if the measure needs them."""
+    if entry.keeps_its_edges:
+        for step, table in tables.parts:
+            batches.add(entry.id, step, table, is_applied=True)
+    clicks = []
+    for owner, step, table in lasting_parts(record, entry, tables.rows):
+        batches.add(owner, step, table)
+        if step == "people" and measure.counts_people:
+            clicks.append(table)
+    if not clicks:
+        return people.NO_EXCESS
+    excess = people.total_excess([pl.concat(clicks)])
+    people.stage_excess(batches, record, excess)
     return excess
 
 
 def _weighted(tables: Tables) -> pl.DataFrame:
-    return tables.edges.filter(pl.col("weight") > 0)
+    return tables.joined("edges").filter(pl.col("weight") > 0)
 
 
 def _as_pulled(
     record: GraphRecord, tables: Tables, nodes: list[_Nodes], excess: pl.DataFrame, measure: Measure
 ) -> Graph:
+    """The graph that `compute` would pull once the tables were stored."""
     rows = _weighted(tables)
     pulled = rows.select("source", "target", "weight")
     if name := rate_property(record):
-        values = edges.property_table(record.layout, rows)[name]
-        pulled = pulled.with_columns(rate=rates(record, rows["weight"], values))
-    texts = []
-    if measure.uses_titles or measure.scores_unlinked:
-        for side, own in zip(record.layout.sides, nodes, strict=True):
-            title = pl.col("title").fill_null("") if "title" in own.table.columns else pl.lit("")
-            texts.append(joined_texts(side, own.table.with_columns(title=title, text=pl.lit(""))))
+        stored = pl.DataFrame(edge_properties(record.layout, rows))
+        pulled = pulled.with_columns(rate=rates(record, rows["weight"], stored[name]))
+    sides = sides_with_texts(record, measure)
+    texts = tuple(joined_texts(side, nodes[side.from_targets].table) for side in sides)
     numbered = NumberedEdges.of(record.layout.kind, pulled)
-    return Snapshot(record, numbered, tuple(texts), excess).graph_for(measure)
+    return Snapshot(record, numbered, texts, excess).graph_for(measure)

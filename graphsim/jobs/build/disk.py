@@ -17,27 +17,20 @@ _EDGE_ROW, _NODE_ROW = 45, 20
 
 @dataclass(frozen=True)
 class Size:
-    """At most, since it takes every list to be full."""
+    """Upper bounds, which take every list to be full."""
 
     edges: int
-    nodes: int
-    key_bytes: int
+    store_bytes: int
+    file_bytes: int
 
     @classmethod
     def of(cls, tables: Tables, request: Request) -> Self:
         rows, (_, options) = tables.rows, request.for_rows(tables.rows)
-        compared = rows.nodes[str(options.side)]
-        listed = compared * min(options.top_k or 0, compared - 1)
-        return cls(rows.pairs + listed, rows.nodes.total(), tables.key_bytes)
-
-    @property
-    def in_store(self) -> int:
-        nodes = _STORED_NODE * self.nodes + _STORED_KEY_BYTE * self.key_bytes
-        return _STORED_EDGE * self.edges + nodes
-
-    @property
-    def in_files(self) -> int:
-        return _EDGE_ROW * self.edges + _NODE_ROW * self.nodes + self.key_bytes
+        compared, nodes = rows.nodes[str(options.side)], rows.nodes.total()
+        edges = rows.pairs + compared * min(options.top_k or 0, compared - 1)
+        key_bytes = int(tables.joined("sources", "targets")["key"].str.len_bytes().cast(int).sum())
+        in_store = _STORED_EDGE * edges + _STORED_NODE * nodes + _STORED_KEY_BYTE * key_bytes
+        return cls(edges, in_store, _EDGE_ROW * edges + _NODE_ROW * nodes + key_bytes)
 
 
 def check_room(folder: Path, needed: int, advice: str) -> None:

@@ -58,7 +58,7 @@ class _Build:
         reading = self._read(None)
         tables = self._tables(reading)
         if tables:
-            self._disk = Size.of(tables, self._request).in_files
+            self._disk = Size.of(tables, self._request).file_bytes
             check_room(folder, self._disk, "choose another --output")
         if not tables or self._request.loading.dry_run:
             return self._summary(load.summary(self._given, reading, titles=0))
@@ -117,10 +117,10 @@ class _Build:
         return mark if holds_nothing(database) else None
 
     def _choose_way(self, size: Size, obstacle: str | None) -> None:
-        self._disk = size.in_store
+        self._disk = size.store_bytes
         if not obstacle and (self._request.building.offline or size.edges >= LEAST_IMPORTED_EDGES):
             self._way, self._reason = "import", "the local server holds nothing"
-            self._disk += size.in_files
+            self._disk += size.file_bytes
         elif not obstacle:
             self._reason = "the graph is too small for an import to pay"
         check_room(self._server.home, self._disk, "set GRAPHSIM_HOME to a larger disk")

@@ -1,19 +1,22 @@
 """The point of no return of a load: its rows go into the journal, and then its record."""
 
+import secrets
 import time
 import uuid
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+
+import polars as pl
 
 from graphsim.arguments import durations
 from graphsim.errors import InputError
-from graphsim.ingest import origins
+from graphsim.ingest import days, origins
 from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.log import Log
 from graphsim.ingest.options import LoadOptions
-from graphsim.jobs.load.parts import lasting_parts, separate_days, with_salt
 from graphsim.runtime import progress
 from graphsim.store import catalog, journal, keys, sharing
-from graphsim.store.catalog import READER, GraphRecord, LoadRecord
+from graphsim.store.catalog import READER, GraphRecord, LoadRecord, part_owner
 from graphsim.store.lease import Lease
 
 
@@ -37,27 +40,40 @@ def commit(lease: Lease, record: GraphRecord, rows: Log, provenance: Provenance)
     """The load is recorded in one transaction. The graph itself is untouched."""
     database, graph, load_id = lease.database, lease.graph, uuid.uuid4().hex
     sharing.ensure_key_constraints(database, record.layout)
-    batches = journal.Journal(database, graph, load_id)
+    batches = journal.writer(lease)
     with progress.step("Staging") as advance:
         for step, table in rows.tables():
-            batches.add(lease, step, rows.usable(table))
+            batches.add(load_id, step, rows.usable(table))
             advance(len(table))
     if not rows.pairs:
         raise nothing_to_load()
-    record = with_salt(record, rows)
-    parts: dict[str, journal.Journal] = {}
-    with progress.step("Staging by person and day") as advance:
-        for owner, step, table in lasting_parts(record, load_id, rows):
-            parts.setdefault(owner, journal.Journal(database, graph, owner)).add(lease, step, table)
-            advance(len(table))
     replacing = bool(provenance.options and provenance.options.replace)
     is_empty = not any(next(keys.pages(database, side, 1), None) for side in record.layout.sides)
     mode = "create" if is_empty else "replace" if replacing else "merge"
     present = catalog.present_loads(database, graph)
     staying, replaced = ([], present) if replacing else (present, [])
     entry, updated = records_after(record, staying, load_id, mode, rows, provenance)
+    with progress.step("Staging by person and day") as advance:
+        for owner, step, table in lasting_parts(updated, entry, rows):
+            batches.add(owner, step, table)
+            advance(len(table))
     lease.write(catalog.retirement(graph, replaced, "replaced"), entry.save(), updated.save())
     return updated
+
+
+def lasting_parts(
+    record: GraphRecord, load: LoadRecord, rows: Log
+) -> Iterator[tuple[str, str, pl.DataFrame]]:
+    """The owner, step and rows of each table that stays in the journal as long as the load does."""
+    for table in rows.by_user.pseudonymous(record.person_salt or ""):
+        if not load.days:
+            yield part_owner(load.id), "people", table.drop("day", strict=False)
+            continue
+        for (day,), clicks in table.partition_by("day", as_dict=True).items():
+            yield part_owner(load.id, str(day)), "people", clicks.drop("day")
+    if load.days:
+        for day, edges in days.daily_edges(rows.by_day, rows.kind):
+            yield part_owner(load.id, str(day)), "edges", rows.usable(edges)
 
 
 def records_after(
@@ -82,7 +98,7 @@ def records_after(
         repeats=getattr(options, "repeats", "sum"),
         reader=READER,
         expires_at=_expiry(options, rows, now),
-        days=separate_days(rows),
+        days=[day.isoformat() for day in sorted(rows.days)] if len(rows.days) > 1 else None,
         loaded_at=now,
         follows=record.changed_at,
         has_rates=rows.has_rates,
@@ -92,6 +108,7 @@ def records_after(
         origins=origins.to_json(provenance.files),
         copies=[copies for _, copies in provenance.sources],
     )
+    new_salt = None if rows.by_user.is_empty else secrets.token_hex(16)
     return entry, replace(
         _with_rates(record, rows, is_added=bool(staying)),
         revision=entry.revision,
@@ -99,6 +116,7 @@ def records_after(
         has_leftovers=record.has_leftovers or mode == "replace",
         leftovers_are_listed=record.leftovers_are_listed and mode != "replace",
         next_expiry=catalog.next_expiry([*staying, entry]),
+        person_salt=record.person_salt or new_salt,
     )
 
 

@@ -5,17 +5,18 @@ import polars as pl
 
 from graphsim.engines.basket import item_graph_rows
 from graphsim.graph.graph import View
-from graphsim.graph.keys import nodes_of
+from graphsim.graph.keys import nodes_of, sorted_positions
 from graphsim.graph.matrices import Array, degrees
 from graphsim.runtime import progress
 from graphsim.store import edges, journal
+from graphsim.store.batches import slices
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.lease import Lease
 from graphsim.store.list_writer import ListWriter
 from graphsim.store.lists import ItemGraph
 from graphsim.store.pull import Puller, absent_from
 
-_ITEMS_AT_ONCE = 200
+ITEMS_AT_ONCE = 200
 _NEIGHBORHOOD_EDGES = 200_000
 
 
@@ -37,20 +38,21 @@ def update_item_graph(lease: Lease, record: GraphRecord) -> None:
         unused = iter([affected.filter(~affected.is_in(view.keys.implode()))])
     for page in unused:
         writer.clear(page)
-        edges.set_properties(lease, side, pl.DataFrame({"key": page}).with_columns(count=0))
+        edges.set_properties(lease, side, item_properties(view, page))
 
     def write(block: Array, thread: int) -> int:
         writer.write(view.keys.gather(block), item_pairs(view, block, view.keys), thread)
         return len(block)
 
     with progress.step("Writing CO_OCCURS", len(items)) as advance:
-        lease.in_parallel(write, item_blocks(items), advance)
-    counts = {"key": view.keys.gather(items), "count": degrees(view.links)[items]}
-    edges.set_properties(lease, side, pl.DataFrame(counts))
+        lease.in_parallel(write, slices(items, ITEMS_AT_ONCE), advance)
+    edges.set_properties(lease, side, item_properties(view, view.keys.gather(items)))
 
 
-def item_blocks(items: Array) -> list[Array]:
-    return [items[low : low + _ITEMS_AT_ONCE] for low in range(0, len(items), _ITEMS_AT_ONCE)]
+def item_properties(view: View, keys: pl.Series) -> pl.DataFrame:
+    """Each item's `key`, and as `count` the number of users who chose it."""
+    users = pl.Series(degrees(view.links), dtype=pl.Int64).gather(sorted_positions(view.keys, keys))
+    return pl.DataFrame({"key": keys, "count": users.fill_null(0)})
 
 
 def item_pairs(view: View, items: Array, names: pl.Series) -> pl.DataFrame:

@@ -51,7 +51,7 @@ def write_titles(
             "Use 'graphsim load titles' with --key or --side."
         )
     log_passed_over(chosen, len(table) - len(known) - len(new))
-    if {"title", "text"} & set(table.columns):
+    if changes_texts(table):
         # First, so that a run that dies halfway leaves the results stale.
         lease.write(replace(record, text_revision=record.text_revision + 1).save())
     found = edges.set_properties(lease, chosen, known)
@@ -59,6 +59,10 @@ def write_titles(
         found += edges.set_properties(lease, chosen, new, create=True)
         log.info("Added %s %s that have a text and no edge yet", f"{len(new):,}", chosen.name)
     return found
+
+
+def changes_texts(titles: pl.DataFrame) -> bool:
+    return "title" in titles.columns or "text" in titles.columns
 
 
 def log_passed_over(side: Side, unknown: int) -> None:
@@ -79,9 +83,8 @@ def replace_bid_terms(database: Database, graph: str, terms: pl.Series | None) -
     """The new list takes effect in one step. None removes the list."""
     check_takes_bids(catalog.graph(database, graph))
     with Lease(database, graph) as lease:
-        record = with_bid_terms(
-            lease, finish_pending_work(lease, catalog.graph(database, graph)), terms
-        )
+        record = finish_pending_work(lease, catalog.graph(database, graph))
+        record = with_bid_terms(lease, record, terms)
         lease.write(record.save())
         journal.trim(lease, record)
 
@@ -94,17 +97,19 @@ def check_takes_bids(record: GraphRecord) -> None:
 
 
 def with_bid_terms(lease: Lease, record: GraphRecord, terms: pl.Series | None) -> GraphRecord:
-    """Journal the terms. They take effect when the returned record is saved."""
+    """Journal the terms, if they are new. They take effect when the returned record is saved."""
+    if terms is None:
+        return replace(record, bid_terms=None)
+    terms = _without_erased(terms.to_frame("term"), "term", record)["term"]
     stored = bid_terms(lease.database, record)
-    if terms is not None:
-        terms = _without_erased(terms.to_frame("term"), "term", record)["term"]
-    if terms is not None and stored is not None and stored.equals(terms):
+    if stored is not None and stored.equals(terms):
         return record
-    owner = None if terms is None else uuid.uuid4().hex
-    if owner and terms is not None:
-        journal.Journal(lease.database, record.graph, owner).add(
-            lease, "bids", terms.to_frame("term")
-        )
+    return stage_bid_terms(journal.writer(lease), record, terms)
+
+
+def stage_bid_terms(batches: journal.Writer, record: GraphRecord, terms: pl.Series) -> GraphRecord:
+    owner = uuid.uuid4().hex
+    batches.add(owner, "bids", terms.to_frame("term"))
     return replace(record, bid_terms=owner)
 
 

@@ -81,11 +81,11 @@ def take_back(
     present = catalog.present_loads(database, record.graph)
     others = [kept for other in present if (kept := rest if other.id == load.id else other)]
     removal_id, pairs, gone = uuid.uuid4().hex, 0, 0
-    batches = journal.Journal(database, record.graph, removal_id)
+    batches = journal.writer(lease)
     mended = remainders.incomplete(pl.DataFrame(schema=remainders.SUMS))
     with progress.step("Staging", load.pairs) as advance:
         for stored, left in _remainders(database, record, load, others, given):
-            batches.add(lease, "remainders", remainders.as_stored(left, Kind(record.kind)))
+            batches.add(removal_id, "remainders", remainders.as_stored(left, Kind(record.kind)))
             pairs, gone = pairs + len(left), gone + int(left["is_gone"].sum())
             mended.update(remainders.incomplete(stored))
             mended.subtract(remainders.incomplete(left))

@@ -1,0 +1,2 @@
+// Here the link also holds the edge's properties, as in -[:CHOSE {weight: $weight[i]}]->.
+CREATE (a)<<link>>(b)

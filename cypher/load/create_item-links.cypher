@@ -1,1 +1,0 @@
-CREATE (a)-[:CO_OCCURS {count: $count[i]}]->(b)

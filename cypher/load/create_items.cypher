@@ -1,1 +1,0 @@
-CREATE (a)-[:CHOSE {weight: $weight[i]}]->(b)
