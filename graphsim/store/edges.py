@@ -141,13 +141,8 @@ def _leave_old_window(lease: Lease, side: Side, page: list[Any], window: int) ->
 
 
 def count_stored(database: Database, side: Side, pairs: pl.DataFrame) -> int:
-    """How many of some (source, target) pairs are edges."""
-
-    def count(batch: pl.DataFrame) -> int:
-        query = side.statement("load/ends", "load/count_edges", **ends(side, batch))
-        return int(database.read_one(query)["edges"])
-
-    return sum(read_batches(count, slices(pairs, ROWS_PER_TRANSACTION)))
+    """Count how many of some (source, target) pairs are edges."""
+    return len(read_pairs(database, side, pairs, "pull/linked_pairs", []))
 
 
 def read_pairs(

@@ -2,7 +2,6 @@
 
 import shlex
 from collections.abc import Iterable
-from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
@@ -31,13 +30,6 @@ rm -r "$reports"
 """
 
 
-@dataclass
-class _File:
-    flag: str
-    name: str
-    has_line_breaks: bool = False
-
-
 class ImportFiles:
     """Nodes get their ids here, which spares the importer its slowest step: looking them up."""
 
@@ -48,7 +40,9 @@ class ImportFiles:
         taken = set("".join(listed_texts))
         unprintable = map(chr, [*range(0x1F, 0x0D, -1), *range(0xE000, 0xF900)])
         self._separator = next(mark for mark in unprintable if mark not in taken)
-        self._files: dict[object, _File] = {}
+        self._files: dict[tuple[str, ...], str] = {}
+        """The name of the file for each flag and header."""
+        self._files_with_line_breaks: set[str] = set()
         self._longest_row = 0
 
     def add_nodes(self, label: str, properties: pl.DataFrame) -> int:
@@ -76,16 +70,15 @@ class ImportFiles:
 
     def arguments(self) -> list[str]:
         """For `neo4j-admin database import full DATABASE`, run in the folder."""
-        files = self._files.values()
         words = [
             "--id-type=actual",
             "--bad-tolerance=0",
             f"--array-delimiter=U+{ord(self._separator):04X}",
             f"--read-buffer-size={max(_LEAST_BUFFER, 4 * self._longest_row)}",
         ]
-        if broken := [file.name for file in files if file.has_line_breaks]:
+        if broken := sorted(self._files_with_line_breaks):
             words += ["--multiline-fields-format=v2", f"--multiline-fields={','.join(broken)}"]
-        return words + [file.flag + file.name for file in files]
+        return words + [flag + file for (flag, *_), file in self._files.items()]
 
     def _append(
         self, flag: str, role: str, name: str, ids: pl.DataFrame, properties: pl.DataFrame
@@ -103,13 +96,14 @@ class ImportFiles:
         if is_new:
             stem = name.lower() if role not in table.columns else flag.strip("-=")
             # Neo4j 2026 refuses a name that has no folder.
-            self._files[layout] = _File(flag, f"./{len(self._files) + 1:02}-{stem}.csv")
+            self._files[layout] = f"./{len(self._files) + 1:02}-{stem}.csv"
         file = self._files[layout]
         texts = [column for column in table if column.dtype == pl.String]
-        file.has_line_breaks |= any(text.str.contains_any(["\n", "\r"]).any() for text in texts)
+        if any(text.str.contains_any(["\n", "\r"]).any() for text in texts):
+            self._files_with_line_breaks.add(file)
         longest = sum(text.str.len_bytes().fill_null(0).to_numpy().max() for text in texts)
         self._longest_row = max(self._longest_row, int(longest))
-        with (self.folder / file.name).open("ab") as output:
+        with (self.folder / file).open("ab") as output:
             table.write_csv(output, include_header=is_new, quote_style="non_numeric")
 
     def _as_field(self, column: pl.Series) -> pl.Series:

@@ -7,6 +7,7 @@ is as it was; after that, any later job can finish it without the files.
 import io
 from collections import Counter
 from collections.abc import Callable, Iterable
+from itertools import chain
 from typing import NamedTuple
 
 import polars as pl
@@ -107,24 +108,25 @@ def most_kept_pairs(graph: catalog.GraphRecord) -> int:
     return max(_LEAST_KEPT_PAIRS, graph.source_count // 4)
 
 
-def kept_rows(database: Database, load: catalog.LoadRecord) -> Iterable[pl.DataFrame] | None:
-    """A load's edges, if the journal still has them all."""
-    batches = Journal(database, load.graph, load.id)
-    kept = batches.batches("remainders" if load.is_removal else "edges")
-    return map(batches.read, kept) if sum(batch.rows for batch in kept) == load.pairs else None
+def kept_rows(database: Database, *loads: catalog.LoadRecord) -> Iterable[pl.DataFrame] | None:
+    """Return the loads' edges, or None unless the journal still has them all."""
+    tables = []
+    for load in loads:
+        batches = Journal(database, load.graph, load.id)
+        kept = batches.batches("remainders" if load.is_removal else "edges")
+        if sum(batch.rows for batch in kept) != load.pairs:
+            return None
+        tables.append(map(batches.read, kept))
+    return chain.from_iterable(tables)
 
 
 def changes(database: Database, graph: catalog.GraphRecord, since: int) -> Changes:
     if since < 1:
         return Changes([], None)
-    loads, tables = catalog.loads(database, graph.graph, since), []
-    if len(loads) != graph.revision - since:
+    loads = catalog.loads(database, graph.graph, since)
+    if len(loads) != graph.revision - since or not all(load.keeps_changes for load in loads):
         return Changes(loads, None)
-    for load in loads:
-        rows = kept_rows(database, load) if load.keeps_changes else None
-        if rows is None:
-            return Changes(loads, None)
-        tables += [table.select("source", "target") for table in rows]
+    tables = [table.select("source", "target") for table in kept_rows(database, *loads) or ()]
     return Changes(loads, pl.concat(tables).unique() if tables else None)
 
 
@@ -139,10 +141,7 @@ def trim(lease: Lease, graph: catalog.GraphRecord | None) -> None:
             pairs += load.pairs
             keep += load.part_owners
             is_news = load.revision > oldest and pairs <= most_kept_pairs(graph)
-            if (
-                load.revision > graph.applied
-                or load.keeps_its_edges
-                or (load.keeps_changes and is_news)
-            ):
+            is_pending = load.revision > graph.applied
+            if is_pending or load.keeps_its_edges or (load.keeps_changes and is_news):
                 keep.append(load.id)
     lease.repeat(statement("journal/trim", graph=lease.graph, keep=keep), limit=50)

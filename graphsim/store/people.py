@@ -56,11 +56,17 @@ def total_excess(parts: Iterable[pl.DataFrame]) -> pl.DataFrame:
 
 
 def excess(database: Database, record: GraphRecord) -> pl.DataFrame:
-    """The `source`, `target` and `excess` of each pair that has some."""
+    """Return the `source`, `target` and `excess` of each pair that has excess clicks."""
     if record.person_salt is None:
         return NO_EXCESS
-    stored = _stored_excess(database, record)
-    return _worked_out(database, record) if stored is None else stored
+    saved = journal.Journal(database, record.graph, record.excess_owner)
+    if saved.batches("end"):
+        batches = saved.batches("excess")
+        files = journal.files_of(database, record.graph, [record.excess_owner], "excess")
+        if len(files) >= len(batches) and saved.batches("end"):  # a load can clear them meanwhile
+            return pl.read_parquet(files) if files else NO_EXCESS
+    with progress.step("Counting people"):
+        return total_excess(clicks_by_person(database, record))
 
 
 def store_excess(lease: Lease, record: GraphRecord) -> None:
@@ -68,7 +74,7 @@ def store_excess(lease: Lease, record: GraphRecord) -> None:
     saved = journal.Journal(lease.database, record.graph, record.excess_owner)
     if record.person_salt is None or saved.batches("end"):
         return
-    table = _worked_out(lease.database, record)
+    table = excess(lease.database, record)
     saved.clear(lease)  # of what a killed run left
     stage_excess(journal.writer(lease), record, table)
 
@@ -77,22 +83,6 @@ def stage_excess(batches: journal.Writer, record: GraphRecord, table: pl.DataFra
     """The batch of the step "end" comes last, and so shows that the others are all there."""
     batches.add(record.excess_owner, "excess", table)
     batches.add(record.excess_owner, "end", pl.DataFrame({"is_whole": [True]}))
-
-
-def _stored_excess(database: Database, record: GraphRecord) -> pl.DataFrame | None:
-    saved = journal.Journal(database, record.graph, record.excess_owner)
-    if not saved.batches("end"):
-        return None
-    batches = saved.batches("excess")
-    files = journal.files_of(database, record.graph, [record.excess_owner], "excess")
-    if len(files) < len(batches) or not saved.batches("end"):  # a load has cleared them meanwhile
-        return None
-    return pl.read_parquet(files) if files else NO_EXCESS
-
-
-def _worked_out(database: Database, record: GraphRecord) -> pl.DataFrame:
-    with progress.step("Counting people"):
-        return total_excess(clicks_by_person(database, record))
 
 
 def clicks_by_person(database: Database, record: GraphRecord) -> Iterator[pl.DataFrame]:

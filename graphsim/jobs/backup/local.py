@@ -4,7 +4,7 @@ from contextlib import closing
 
 from graphsim.errors import UsageError
 from graphsim.jobs.connection import configured_address
-from graphsim.server import LocalServer, RunningServer
+from graphsim.server import LocalServer, RunningServer, config
 from graphsim.server.releases import chosen_release
 from graphsim.store.database import Address, Database
 
@@ -24,6 +24,15 @@ def local_server() -> LocalServer:
             f"GRAPHSIM_NEO4J_VERSION to {running.version}. Nothing was changed."
         )
     return server
+
+
+def swap_obstacle(server: LocalServer) -> str | None:
+    """Say why a staged database could not take the place of the server's, if it could not."""
+    if setting := config.storage_setting(server.extra_settings()):
+        return f"extra.conf sets {setting}"
+    if not server.staging.is_one_rename_away():
+        return "a link or mount puts the database outside GRAPHSIM_HOME"
+    return None
 
 
 def connected(server: RunningServer) -> closing[Database]:

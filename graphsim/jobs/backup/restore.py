@@ -13,7 +13,7 @@ from graphsim.errors import (
     UnavailableError,
     UsageError,
 )
-from graphsim.jobs.backup.local import connected, local_server
+from graphsim.jobs.backup.local import connected, local_server, swap_obstacle
 from graphsim.runtime import machine
 from graphsim.server import LocalServer, config, dumps
 from graphsim.server.releases import chosen_release
@@ -36,7 +36,11 @@ def restore(path: Path, confirm: Callable[[str], None]) -> Restored:
     """`confirm` is asked before data is overwritten, and raises to decline."""
     server = local_server()
     staging = server.staging
-    _check_storage(server)
+    if obstacle := swap_obstacle(server):
+        raise UsageError(
+            f"Cannot restore into {server.home}, since {obstacle}. Set GRAPHSIM_HOME to a new "
+            "folder. Nothing was changed."
+        )
     if not path.is_file():
         raise InputError(f"{path} is not a file. Name one that 'graphsim db backup' wrote.")
     _check_room(server, dumps.unpacked_size(path) + _SPARE_DISK)
@@ -54,19 +58,6 @@ def restore(path: Path, confirm: Callable[[str], None]) -> Restored:
                 )
             staging.publish()
     return Restored(str(path), graphs, str(server.home), round(time.monotonic() - start, 1))
-
-
-def _check_storage(server: LocalServer) -> None:
-    if setting := config.storage_setting(server.extra_settings()):
-        obstacle = f"extra.conf sets {setting}"
-    elif not server.staging.is_one_rename_away():
-        obstacle = "a link or mount puts the database outside GRAPHSIM_HOME"
-    else:
-        return
-    raise UsageError(
-        f"Cannot restore into {server.home}, since {obstacle}. Set GRAPHSIM_HOME to a new folder. "
-        "Nothing was changed."
-    )
 
 
 def _check_room(server: LocalServer, needed: int) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from graphsim.errors import UsageError
 from graphsim.ingest.opening.frames import Input
+from graphsim.jobs.backup.local import swap_obstacle
 from graphsim.jobs.build import output
 from graphsim.jobs.build.contents import Contents, Tables, write_contents
 from graphsim.jobs.build.disk import Size, check_room
@@ -14,7 +15,7 @@ from graphsim.jobs.build.request import Request
 from graphsim.jobs.compute.job import compute
 from graphsim.jobs.load import job as load
 from graphsim.runtime import progress
-from graphsim.server import LocalServer, config
+from graphsim.server import LocalServer
 from graphsim.server.importer import run_importer
 from graphsim.store.database import Database
 from graphsim.store.imported import holds_nothing
@@ -93,10 +94,8 @@ class _Build:
             return "--no-offline was given"
         if not self._connection.is_local:
             return "the server is your own"
-        if setting := config.storage_setting(self._server.extra_settings()):
-            return f"extra.conf sets {setting}"
-        if not self._server.staging.is_one_rename_away():
-            return "a link or mount puts the database outside GRAPHSIM_HOME"
+        if obstacle := swap_obstacle(self._server):
+            return obstacle
         return _IN_USE if self._mark_if_empty() is None else None
 
     def _check_not_demanded(self, obstacle: str | None) -> None:

@@ -80,10 +80,7 @@ def _clear_unpinned_queries(lease: Lease, record: GraphRecord) -> GraphRecord:
 
 
 def _removed_pairs(database: Database, removals: list[LoadRecord]) -> pl.DataFrame | None:
-    """None if they are not all known."""
-    tables = []
-    for load in removals:
-        if (rows := journal.kept_rows(database, load)) is None:
-            return None
-        tables += [table.filter("is_gone").select("source", "target") for table in rows]
+    """Return the pairs whose edges the removals deleted, or None if they are not all known."""
+    kept = journal.kept_rows(database, *removals) or ()
+    tables = [table.filter("is_gone").select("source", "target") for table in kept]
     return pl.concat(tables) if tables else None

@@ -1,0 +1,1 @@
+RETURN collect(CASE WHEN EXISTS { (a)<<link>>(b) } THEN i END) AS pair
