@@ -1,4 +1,4 @@
-"""Checks and indexes for graphs on the user's own labels."""
+"""Check and index attached graphs, which consist of the user's own nodes and relationships."""
 
 from dataclasses import replace
 
@@ -9,11 +9,11 @@ from graphsim.store.layout import End, Layout, Side
 from graphsim.store.statements import statement
 
 UNFIT = InputError, UsageError
-"""What the checks raise while a graph cannot be computed."""
+"""The checks raise these errors while a graph cannot be computed."""
 
 
 def checked(database: Database, layout: Layout) -> tuple[Layout, str]:
-    """The layout with its key types and direction as found, and a fingerprint of its edges."""
+    """Return the layout with the key types and direction found, and its edges' fingerprint."""
     names = database.read_one(statement("attach/names"))
     wanted = [(side.end.label, "label", names["labels"]) for side in layout.sides]
     for name, noun, known in [*wanted, (layout.relationship, "relationship type", names["types"])]:
@@ -33,7 +33,7 @@ def checked(database: Database, layout: Layout) -> tuple[Layout, str]:
 
 
 def fingerprint(database: Database, layout: Layout) -> str:
-    """Changes when the number or total weight of the edges does. Empty if there are none."""
+    """Return a text made of the edges' number and total weight. It is empty without edges."""
     found = database.read_one(layout.sources.statement("attach/check_edges", rate=layout.rate))
     if found["unusable"]:
         named = " or ".join(repr(name) for name in (layout.weight, layout.rate) if name)
@@ -45,7 +45,7 @@ def fingerprint(database: Database, layout: Layout) -> str:
 
 
 def check_nodes(database: Database, layout: Layout) -> None:
-    """Their owner can change an attached graph's nodes at any time, so jobs check them again."""
+    """Check an attached graph's nodes again, since their owner can change them at any time."""
     if not layout.attached:
         return
     overlap.check_attached(database, layout)
@@ -71,7 +71,7 @@ def has_changed(database: Database, record: catalog.GraphRecord) -> bool:
 
 
 def _checked_end(database: Database, side: Side, allows_unused: bool = False) -> End:
-    """With `allows_unused`, a node that takes no part in the graph needs no key."""
+    """Check the side's keys and find their type. `allows_unused` lets unlinked nodes lack a key."""
     end, found = side.end, database.read_one(side.statement("attach/check_keys"))
     nodes, keyed = f"{end.label!r} nodes", found["nodes"] - found["missing"]
     if found["missing"] and (not allows_unused or _has_keyless_node_in_use(database, side)):
@@ -96,13 +96,13 @@ def _has_keyless_node_in_use(database: Database, side: Side) -> bool:
 
 
 def ensure_indexes(database: Database, layout: Layout) -> None:
-    """Where the user has an index on the key already, none is made."""
+    """Index each side's key, unless the user has done so."""
     for side in layout.sides:
         schema.ensure_index(database, side, "key")
 
 
 def drop_indexes(database: Database, layout: Layout) -> None:
-    """Drop the indexes that graphsim made for this graph and no other needs."""
+    """Drop the indexes that graphsim made for this graph, unless another graph needs them."""
     others = [record for record in catalog.graphs(database) if record.graph != layout.graph]
     in_use = {side.end for record in others for side in record.layout.sides}
     for side in layout.sides:

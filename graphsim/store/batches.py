@@ -1,4 +1,4 @@
-"""Work in batches. One that is too large for the server's memory is done in halves."""
+"""Work in batches. A batch that is too large for the server's memory is done in halves."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -23,9 +23,9 @@ Outcome = TypeVar("Outcome")
 def in_halves(
     work: Callable[[int, int], Outcome], low: int, high: int, cuts: Sequence[int] = ()
 ) -> list[Outcome]:
-    """Do rows low to high, in order. It splits at one of the sorted `cuts` while there is one."""
+    """Do rows `low` to `high` in order. A split falls on one of the sorted `cuts` if it can."""
     if high - low <= 1:
-        return [memory.once_it_is_free(lambda: work(low, high))]
+        return [memory.retrying_while_full(lambda: work(low, high))]
     with suppress(BatchTooLargeError), memory.without_waiting():
         return [work(low, high)]
     inside = cuts[bisect_right(cuts, low) : bisect_left(cuts, high)]
@@ -34,7 +34,7 @@ def in_halves(
 
 
 def up_to(limit: int, work: Callable[[int], Outcome]) -> list[Outcome]:
-    """For a statement that picks its own rows: `work` gets limits that add up to `limit`."""
+    """Call `work` with limits that add up to `limit`, for a statement that picks its own rows."""
     return in_halves(lambda low, high: work(high - low), 0, limit)
 
 
@@ -45,7 +45,7 @@ def in_batches(
     start: int = 0,
     cuts: Sequence[int] = (),
 ) -> list[Outcome]:
-    """One after another, as writes need. With `cuts`, a batch runs on to the next of them."""
+    """Do one batch after another, as writes need. With `cuts`, a batch ends at the next cut."""
     outcomes, low = [], start
     while low < rows:
         high = min(low + size, rows)
@@ -60,7 +60,7 @@ def slices(items: Items, size: int) -> Iterator[Items]:
 
 
 def read_batches(read: Callable[[Items], Outcome], batches: Iterable[Items]) -> Iterator[Outcome]:
-    """Several at a time, and in order."""
+    """Read several batches at a time, and yield the outcomes in order."""
 
     def read_batch(batch: Items) -> list[Outcome]:
         return in_halves(lambda low, high: read(batch[low:high]), 0, len(batch))

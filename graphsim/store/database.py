@@ -1,4 +1,4 @@
-"""One connection to Neo4j: transactions, sent again or in halves where that helps."""
+"""A connection to Neo4j runs transactions, and sends them again where that helps."""
 
 import random
 import time
@@ -8,14 +8,14 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import neo4j
-from neo4j import exceptions as failures
+from neo4j.exceptions import ConfigurationError, DriverError, Neo4jError
 
 from graphsim.errors import DatabaseError, UnavailableError, UsageError
 from graphsim.runtime import interrupts, progress
 from graphsim.store import memory
 from graphsim.store.failures import (
     CONNECT_SECONDS,
-    PassingError,
+    TransientError,
     explained,
     refused_statement,
     tls_mismatch,
@@ -40,7 +40,7 @@ class Address:
     password: str | None = field(default=None, repr=False)
     database: str | None = None
     lock_file: str | None = None
-    """Of the local server. While it is locked, the server is down on purpose, as for a backup."""
+    """This file is locked while the local server is down on purpose, as for a backup."""
 
 
 class Database:
@@ -60,12 +60,12 @@ class Database:
                 notifications_min_severity="OFF",
                 telemetry_disabled=True,
             )
-        except (failures.ConfigurationError, ValueError) as error:
+        except (ConfigurationError, ValueError) as error:
             raise UsageError(
                 f"{address.uri!r} is not a Neo4j URI. Write it like bolt://localhost:7687 or "
                 "neo4j+s://host."
             ) from error
-        # Shared by all sessions, so that a cluster shows each what the others wrote.
+        # Shared by all sessions, so that on a cluster each session sees the others' writes.
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
         self._has_answered = False
 
@@ -79,12 +79,12 @@ class Database:
         return self.read(query)[0]
 
     def write(self, query: Statement) -> list[Row]:
-        """For statements that are safe to send twice. All others go through a lease."""
+        """Run a statement that is safe to send twice. All other writes go through a lease."""
         return self.transact(lambda run: run(query))
 
     def transact(self, work: Callable[[Run], Outcome], write: bool = True) -> Outcome:
         """Run `work` in one transaction, again after a conflict or a lost connection."""
-        return memory.once_it_is_free(lambda: self._transact(work, write))
+        return memory.retrying_while_full(lambda: self._transact(work, write))
 
     def _transact(self, work: Callable[[Run], Outcome], write: bool) -> Outcome:
         first_failure = None
@@ -94,7 +94,7 @@ class Database:
                     outcome = work(run)
                 self._has_answered = True
                 return outcome
-            except (failures.Neo4jError, failures.DriverError, OSError) as failure:
+            except (Neo4jError, DriverError, OSError) as failure:
                 first_failure = first_failure or time.monotonic()
                 waited = time.monotonic() - first_failure
                 error, patience = self._explain(failure)
@@ -106,7 +106,7 @@ class Database:
                 time.sleep(random.uniform(0.01, 0.05) + min(waited / 4, 1))
 
     def run_as_given(self, query: Statement, write: bool) -> CypherResult:
-        """A user's statement, which may not be safe to send twice, and so never is."""
+        """Run a user's statement. It is never retried, since it may not be safe to send twice."""
         try:
             with self._session(write) as session:
                 result = session.run(*query)
@@ -118,7 +118,7 @@ class Database:
                 f"The statement or a parameter cannot be sent: {failure}. Give valid text, "
                 "numbers of up to 64 bits, and lists or maps of these."
             ) from failure
-        except (failures.Neo4jError, failures.DriverError, OSError) as failure:
+        except (Neo4jError, DriverError, OSError) as failure:
             raise refused_statement(failure, write) or self._explain(failure)[0] from failure
         changes = {name: count for name, count in counters.items() if type(count) is int and count}
         return CypherResult(columns, rows, changes)
@@ -147,11 +147,11 @@ class Database:
             return True
 
     def _explain(self, failure: Exception) -> tuple[DatabaseError, float]:
-        """The error to raise, and for how many seconds trying again is worth it."""
+        """Return the error to raise, and for how many seconds to keep trying first."""
         address = self.address
         error = explained(failure, address.uri, address.username, address.database)
         if isinstance(error, UnavailableError):
             if self._has_answered:
                 return error, RETRY_SECONDS
             return tls_mismatch(address.uri) or error, 0
-        return error, _CONFLICT_SECONDS if isinstance(error, PassingError) else 0
+        return error, _CONFLICT_SECONDS if isinstance(error, TransientError) else 0

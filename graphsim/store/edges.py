@@ -1,4 +1,4 @@
-"""Write a journalled load into the graph, from wherever it last stopped."""
+"""Write a loaded graph's nodes and edges, and read back what is stored on given pairs."""
 
 from typing import Any
 
@@ -25,7 +25,7 @@ ROWS_PER_TRANSACTION = 10_000
 
 
 def ends(side: Side, edges: pl.DataFrame) -> dict[str, Any]:
-    """The parameters of load/ends."""
+    """Return the parameters with which load/ends.cypher finds the edges' nodes."""
     parameters = {}
     for column, end in (("source", side.end), ("target", side.opposite.end)):
         parameters[f"{column}_keys"] = end.stored(edges[column].unique().sort().to_list())
@@ -60,10 +60,11 @@ def apply_load(lease: Lease, layout: Layout, load: LoadRecord) -> None:
     if load.mode != "replace":
         apply("Writing edges", batches)
         return
-    # Once an edge is written, the marks of this window are this load's own.
+    # A replacing load marks each source that it has rewritten with its revision, the "window".
+    # Before the first edge is written, such marks can only be left from a dropped graph.
     if not any(batch.done for batch in batches):
         keys.sweep(lease, sources, "load/forget_window", "Clearing old marks", window=load.revision)
-    # Two threads could both take a source for one that has not entered the new window yet.
+    # Two threads could both find a source unmarked, and delete each other's new edges.
     apply("Writing edges", batches, threads=1)
     with progress.step("Removing old edges") as advance:
         for page in keys.pages(lease.database, sources, 1000):
@@ -78,7 +79,7 @@ def _interleaved(batches: list[Batch]) -> list[Batch]:
 
 
 def _statements(sources: Side, load: LoadRecord, step: str, rows: pl.DataFrame) -> list[Statement]:
-    """The statements that write some rows of a journal batch into the graph."""
+    """Return the statements that write some rows of a journal batch into the graph."""
     if step in ("sources", "targets"):
         file = "load/create_nodes" if load.mode == "create" else "load/merge_nodes"
         side = sources if step == "sources" else sources.opposite
@@ -98,7 +99,7 @@ def _statements(sources: Side, load: LoadRecord, step: str, rows: pl.DataFrame) 
 
 
 def _creation(sources: Side, located: dict[str, Any], columns: dict[str, Any]) -> Statement:
-    """The text names each property, so that the values can travel as plain lists."""
+    """Name each property in the statement's text, so that the values travel as plain lists."""
     values = ", ".join(f"{name}: ${name}[i]" for name in columns)
     link = f"-[:{escaped(sources.layout.relationship)} {{{values}}}]->"
     text = cypher("load/ends", "load/create_edges", **sources.placeholders() | {"link": link})
@@ -125,7 +126,7 @@ def _stored_values(column: pl.Series) -> list[Any]:
 
 
 def _leave_old_window(lease: Lease, side: Side, page: list[Any], window: int) -> None:
-    """Each source loses all its edges at once, unless they alone are too many for the server."""
+    """Delete the old edges of the sources that a replacing load lacks, each source's at once."""
 
     def remove(low: int, high: int) -> None:
         some = page[low:high]
@@ -135,7 +136,7 @@ def _leave_old_window(lease: Lease, side: Side, page: list[Any], window: int) ->
         except BatchTooLargeError:
             if len(some) > 1:
                 raise
-            lease.repeat(query)
+            lease.repeat(query)  # this source alone has too many edges for one transaction
 
     in_halves(remove, 0, len(page))
 
@@ -153,7 +154,7 @@ def read_pairs(
     numbers: list[str],
     **parameters: Any,
 ) -> pl.DataFrame:
-    """`source`, `target` and the statement's columns of numbers, for the pairs that it finds."""
+    """Return `source`, `target` and the statement's `numbers`, for the pairs that it finds."""
     pairs = pairs.select("source", "target").sort("source", "target")
 
     def read(batch: pl.DataFrame) -> pl.DataFrame:
@@ -167,7 +168,7 @@ def read_pairs(
 
 
 def stored_sums(database: Database, layout: Layout, pairs: pl.DataFrame) -> pl.DataFrame:
-    """All that loads have added up on those of the pairs that are edges."""
+    """Return the sums that loads have stored on those of the pairs that are edges."""
     numbers = ["weight", *CLICK_SUMS, "weightless_loads"]
     sums = read_pairs(database, layout.sources, pairs, "pull/sums", numbers)
     return sums.with_columns(pl.col(numbers).replace(-1, None))
@@ -176,7 +177,7 @@ def stored_sums(database: Database, layout: Layout, pairs: pl.DataFrame) -> pl.D
 def delete_bare_nodes(
     lease: Lease, layout: Layout, with_texts: bool = False, ends_of: pl.DataFrame | None = None
 ) -> None:
-    """All, or those at the ends of some pairs. A node that has a text stays without an edge."""
+    """Delete edgeless nodes, all or those in `ends_of`. Those with a text go only `with_texts`."""
     for side in layout.sides:
         some = None if ends_of is None else side.keys_in(ends_of)
         description = f"Removing unused {side.name}"
@@ -194,7 +195,7 @@ def strip_nodes(lease: Lease, layout: Layout) -> None:
 
 
 def set_properties(lease: Lease, side: Side, table: pl.DataFrame, create: bool = False) -> int:
-    """Set the other columns on the nodes in the column `key`; returns how many exist.
+    """Set the other columns on the nodes in the column `key`, and return how many nodes exist.
 
     A null leaves the stored value alone.
     """

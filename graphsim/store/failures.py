@@ -1,4 +1,4 @@
-"""The driver's failures as graphsim's errors, each with its own cause and advice."""
+"""Turn the driver's failures into graphsim's errors, each with its own cause and advice."""
 
 import socket
 import ssl
@@ -23,8 +23,8 @@ class ForbiddenError(DatabaseError):
     """The user is known, and lacks a right."""
 
 
-class PassingError(DatabaseError):
-    """A conflict or the like. The same transaction may well pass when it is sent again."""
+class TransientError(DatabaseError):
+    """A transient failure, such as a conflict. The same transaction may pass when it is retried."""
 
 
 def explained(failure: Exception, uri: str, username: str, database: str | None) -> DatabaseError:
@@ -49,8 +49,8 @@ def explained(failure: Exception, uri: str, username: str, database: str | None)
             "Grant that right, or connect as a user who has it."
         )
     if reason in ("ForbiddenOnReadOnlyDatabase", "WriteOnReadOnlyAccessDatabase"):
-        # A cluster sends the first while it changes its leader, and the driver then asks another.
-        kind = PassingError if reason == "ForbiddenOnReadOnlyDatabase" else DatabaseError
+        # A cluster sends this code while it changes its leader; a retry reaches the new leader.
+        kind = TransientError if reason == "ForbiddenOnReadOnlyDatabase" else DatabaseError
         return kind(f"{server} is read-only. Connect to a server that takes writes.")
     if reason == "DatabaseNotFound":
         return DatabaseError(f"{server} has no database {database!r}. Check NEO4J_DATABASE.")
@@ -76,14 +76,14 @@ def explained(failure: Exception, uri: str, username: str, database: str | None)
         "ConstraintValidationFailed": " If the constraint is your application's, run 'graphsim "
         "drop' on this graph, and load it anew with --label and --target-label.",
     }
-    is_passing = isinstance(failure, Neo4jError) and failure.is_retryable()
-    is_passing |= reason in ("AuthorizationExpired", "EquivalentSchemaRuleAlreadyExists")
-    kind = PassingError if is_passing else DatabaseError
+    is_transient = isinstance(failure, Neo4jError) and failure.is_retryable()
+    is_transient |= reason in ("AuthorizationExpired", "EquivalentSchemaRuleAlreadyExists")
+    kind = TransientError if is_transient else DatabaseError
     return kind(f"{server} failed ({code}): {said}.{advice.get(reason, '')}")
 
 
 def _unsupported(server: str, said: str) -> DatabaseError:
-    """Before Neo4j 5.7, Bolt lacks a setting that graphsim sends when it connects."""
+    """Explain the driver's refusal. Bolt before Neo4j 5.7 lacks a setting that graphsim sends."""
     if "not supported for the Bolt Protocol" not in said:
         return DatabaseError(
             f"The driver cannot use {server}: {said.rstrip('.')}. graphsim needs Neo4j 5.26 or "
@@ -96,7 +96,7 @@ def _unsupported(server: str, said: str) -> DatabaseError:
 
 
 def refused_statement(failure: Exception, write: bool) -> GraphsimError | None:
-    """Of a user's own statement. None where the server or the login is the cause."""
+    """Explain why a user's statement failed. Return None if the server or login is the cause."""
     if not isinstance(failure, Neo4jError):
         if write:
             return UnavailableError(
@@ -115,9 +115,9 @@ def refused_statement(failure: Exception, write: bool) -> GraphsimError | None:
 
 
 def tls_mismatch(uri: str) -> DatabaseError | None:
-    """Why a server that is there cannot be talked to, if encryption is the cause.
+    """Explain why a running server cannot be reached, if encryption is the cause.
 
-    The driver reports all of these as an unreachable server, so this shakes hands itself.
+    The driver reports every such case as an unreachable server, so this tries its own handshakes.
     """
     parts = urlsplit(uri)
     scheme, _, security = parts.scheme.partition("+")
@@ -125,9 +125,9 @@ def tls_mismatch(uri: str) -> DatabaseError | None:
     unchecked = ssl.create_default_context()
     unchecked.check_hostname, unchecked.verify_mode = False, ssl.CERT_NONE
     try:
-        speaks_tls = _refusal(place, unchecked) is None
+        speaks_tls = _tls_failure(place, unchecked) is None
         if speaks_tls and security == "s":
-            refusal = _refusal(place, ssl.create_default_context())
+            refusal = _tls_failure(place, ssl.create_default_context())
             if isinstance(refusal, ssl.SSLCertVerificationError):
                 return DatabaseError(
                     f"The TLS certificate of Neo4j at {uri} is not trusted: "
@@ -148,7 +148,7 @@ def tls_mismatch(uri: str) -> DatabaseError | None:
     return None
 
 
-def _refusal(place: tuple[str, int], context: ssl.SSLContext) -> OSError | None:
+def _tls_failure(place: tuple[str, int], context: ssl.SSLContext) -> OSError | None:
     with socket.create_connection(place, CONNECT_SECONDS) as connection:
         try:
             context.wrap_socket(connection, server_hostname=place[0]).close()

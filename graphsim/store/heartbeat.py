@@ -1,4 +1,4 @@
-"""Renews a lease from a process of its own, which no computation that holds the GIL can stall.
+"""Renew a lease from a separate process, which a computation that holds the GIL cannot stall.
 
 Most leases end before their first renewal, so this file imports next to nothing until then.
 """

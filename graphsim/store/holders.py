@@ -1,4 +1,4 @@
-"""A lease's holder is a process, which renews the lease until it finishes or is known dead."""
+"""Identify the process that holds a lease, renew its lease, and tell whether it has died."""
 
 import hashlib
 import os
@@ -33,7 +33,7 @@ def renew(database: Database, graph: str, token: str, seconds: float) -> None:
 
 
 def has_died(holder: dict[str, Any]) -> bool:
-    """Only a holder among this process's own process ids can be known dead; others must expire."""
+    """Say whether the holder is known to be dead. A lease held on another host must expire."""
     if holder["host"] != _host():
         return False
     if holder["pid"] == os.getpid():
@@ -53,7 +53,7 @@ def is_suspended(pid: int) -> bool:
 
 
 def _host() -> str:
-    """Containers can share a host name, so it comes with a mark of the space of process ids."""
+    """Return the host name, with a hash of the pid namespace since containers can share a name."""
     if sys.platform != "linux":
         return socket.gethostname()
     try:
@@ -65,5 +65,5 @@ def _host() -> str:
 
 
 def _sees_own_processes() -> bool:
-    """False where /proc belongs to other process ids, as under a bare `unshare --pid`."""
+    """Return False where /proc shows another pid namespace, as under a bare `unshare --pid`."""
     return sys.platform != "linux" or Path("/proc/self").resolve().name == str(os.getpid())

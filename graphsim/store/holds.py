@@ -1,4 +1,4 @@
-"""The rows in a watched folder that were not loaded, and why. No record has users' text."""
+"""Record which rows in a watched folder were not loaded, and why. No record has users' text."""
 
 from dataclasses import asdict, dataclass, fields
 from typing import Any
@@ -13,21 +13,21 @@ HELD, REFUSED, DISCARDED = "held", "refused", "discarded"
 
 @dataclass(frozen=True)
 class HoldRecord:
-    """A file, or one stretch of a growing log."""
+    """A file that was not loaded, or such a stretch of a growing log."""
 
     graph: str
     id: str
     state: str
-    """Held as strange, discarded after that, or refused because it cannot be read."""
+    """The rows are held as suspicious, were discarded after that, or are refused as unreadable."""
     reason: str
     since: float
     paths: list[str]
     """The files in the folder that have these rows."""
     rows: int | None = None
     origins: str = "[]"
-    """As a load's: the content and the bytes that are held."""
+    """The content and the bytes that are held, in the form of `LoadRecord.origins`."""
     missing_since: float | None = None
-    """While `paths` is empty."""
+    """The time since which `paths` has been empty."""
 
     @property
     def needs_attention(self) -> bool:
@@ -41,14 +41,14 @@ class HoldRecord:
 
 
 def records(database: Database, graph: str) -> list[HoldRecord]:
-    """The oldest first."""
+    """Return the graph's holds, the oldest first."""
     known = {field.name for field in fields(HoldRecord)}
     stored = (row["record"] for row in database.read(statement("holds/read", graph=graph)))
     return [HoldRecord(**{name: one[name] for name in known & one.keys()}) for one in stored]
 
 
 def by_file(some: list[HoldRecord]) -> dict[tuple[str, str], list[HoldRecord]]:
-    """Those that need attention, by path and state."""
+    """Group the holds that need attention by path and state."""
     files: dict[tuple[str, str], list[HoldRecord]] = {}
     for record in some:
         if record.needs_attention:
@@ -62,7 +62,7 @@ def forgetting(some: list[HoldRecord]) -> list[Statement]:
 
 
 def recent_parts(database: Database, graph: str) -> str | None:
-    """What the watcher noted of the latest files, as JSON."""
+    """Return what the watcher noted about the latest files, as JSON."""
     parts: str | None = database.read_one(statement("holds/recent", graph=graph))["parts"]
     return parts
 
@@ -72,7 +72,7 @@ def saving_recent_parts(graph: str, parts: str | None) -> Statement:
 
 
 def write(database: Database, graph: str, *queries: Statement) -> None:
-    """In one transaction that waits for no lease, and leaves nothing behind a drop."""
+    """Commit the queries together, without waiting for the lease. A dropped graph is an error."""
 
     def work(run: Run) -> None:
         catalog.check_in_use(run, graph)

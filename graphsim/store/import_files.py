@@ -1,4 +1,4 @@
-"""A database's nodes and relationships as CSV files for Neo4j's offline importer."""
+"""Write a database's nodes and relationships as CSV files for Neo4j's offline importer."""
 
 import shlex
 from collections.abc import Iterable
@@ -31,10 +31,10 @@ rm -r "$reports"
 
 
 class ImportFiles:
-    """Nodes get their ids here, which spares the importer its slowest step: looking them up."""
+    """A folder of import files. It numbers the nodes, which spares the importer a slow lookup."""
 
     def __init__(self, folder: Path, listed_texts: Iterable[str]) -> None:
-        """`listed_texts` are all that will stand in a list, whose separator has no escape."""
+        """`listed_texts` are all texts in list properties. The separator must not occur in them."""
         self.folder = folder
         self.nodes = self.edges = 0
         taken = set("".join(listed_texts))
@@ -46,7 +46,7 @@ class ImportFiles:
         self._longest_row = 0
 
     def add_nodes(self, label: str, properties: pl.DataFrame) -> int:
-        """Returns the first one's id. The others follow it."""
+        """Return the first node's id. The other nodes' ids count up from there."""
         first, self.nodes = self.nodes, self.nodes + len(properties)
         ids = pl.int_range(first, self.nodes, eager=True).alias(":ID")
         self._append("--nodes", ":LABEL", label, ids.to_frame(), properties)
@@ -69,7 +69,7 @@ class ImportFiles:
         self._append("--relationships", ":TYPE", type, ends, edges.drop("source", "target"))
 
     def arguments(self) -> list[str]:
-        """For `neo4j-admin database import full DATABASE`, run in the folder."""
+        """Return the arguments for `neo4j-admin database import full`, to be run in the folder."""
         words = [
             "--id-type=actual",
             "--bad-tolerance=0",
@@ -86,7 +86,7 @@ class ImportFiles:
         if not len(ids):
             return
         table = ids.with_columns(map(self._as_field, properties))
-        # A flag is quicker than a column, but cannot hold every name.
+        # A label or type is quicker in the flag than in a column, but not every name fits there.
         if name.isascii() and name.isidentifier():
             flag = f"{flag}={name}="
         else:
@@ -107,7 +107,7 @@ class ImportFiles:
             table.write_csv(output, include_header=is_new, quote_style="non_numeric")
 
     def _as_field(self, column: pl.Series) -> pl.Series:
-        """Named as the importer's header has it."""
+        """Return the column as the importer reads it, with its type in its name."""
         if not isinstance(column.dtype, pl.List):
             return column.alias(f"{column.name}:{_TYPES[column.dtype.base_type()]}")
         type = _TYPES[column.dtype.inner.base_type()]
@@ -116,5 +116,5 @@ class ImportFiles:
 
 
 def import_script(arguments: list[str]) -> str:
-    """A shell script that runs the importer on the files beside it."""
+    """Return a shell script that runs the importer on the files beside the script."""
     return _SCRIPT.format(arguments=" \\\n  ".join(map(shlex.quote, arguments)))

@@ -1,4 +1,4 @@
-"""Around an offline import: whether a database may be replaced, and the schema that one lacks."""
+"""Check whether an import may replace a database, and create the schema that an import lacks."""
 
 from graphsim.runtime import progress
 from graphsim.store import catalog, schema, sharing
@@ -9,11 +9,11 @@ from graphsim.store.search import needs_word_index
 from graphsim.store.statements import Statement, statement
 
 FORMAT_RECORD = {"id": "graphsim", "version": catalog.FORMAT_VERSION, "lacks_schema": True}
-"""The importer makes no constraints, so whoever connects first does."""
+"""The importer creates no constraints, so the first client that connects creates them."""
 
 
 def holds_nothing(database: Database) -> bool:
-    """Nothing but what graphsim makes again when it needs it."""
+    """Say whether the database holds only things that graphsim creates again when it needs them."""
     checks = "import/commits", "import/nodes", "import/indexes"  # a commit may be about to show
     return not any(database.read_one(statement(check))["found"] for check in checks)
 
@@ -31,7 +31,7 @@ def complete_schema(database: Database) -> None:
 
 
 def schema_script(graph: GraphRecord, result: ResultRecord) -> str:
-    """What `complete_schema` would run."""
+    """Return the statements that `complete_schema` would run, as a Cypher script."""
     statements: list[Statement] = [unique.creation() for unique in _constraints([graph])]
     for side in _searched_sides(graph, [result]):
         statements.append(schema.index_creation(side, "text"))

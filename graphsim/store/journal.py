@@ -1,7 +1,8 @@
-"""Tables parked in Neo4j as Parquet batches.
+"""The journal keeps tables in Neo4j, as batches of Parquet rows.
 
-A load is copied here whole before it touches the graph. Until its record is committed, the graph
-is as it was; after that, any later job can finish it without the files.
+A load is copied here whole before it touches the graph. Once its record is committed, any job can
+finish the load without the files. A batch has an owner, such as a load, and a step that names the
+kind of its rows, such as "edges".
 """
 
 import io
@@ -31,15 +32,15 @@ class Batch(NamedTuple):
 
 
 class Changes(NamedTuple):
-    """What has happened to a graph's edges since some revision."""
+    """The changes to a graph's edges since some revision."""
 
     loads: list[catalog.LoadRecord]
     pairs: pl.DataFrame | None
-    """Each (source, target) that they touched. None without loads, or if not all are known."""
+    """Each (source, target) that the loads touched. None without loads, or if some are unknown."""
 
 
 class Writer:
-    """Cuts tables into batches, and passes the properties of each batch's node to `save`."""
+    """A writer cuts tables into batches, and passes each batch's node properties to `save`."""
 
     def __init__(self, graph: str, save: Callable[[Row], object]) -> None:
         self._graph, self._save = graph, save
@@ -81,12 +82,12 @@ class Journal:
         return map(self.read, self.batches(step))
 
     def advance(self, batch: Batch, done: int) -> Statement:
-        """To be committed together with the rows up to `done`."""
+        """Return the statement to commit together with the batch's rows up to `done`."""
         return statement("journal/advance", position=batch.position, done=done, **self._identity)
 
 
 def files_of(database: Database, graph: str, owners: list[str], step: str) -> list[bytes]:
-    """One step's batches of many owners, each as the bytes of a Parquet file."""
+    """Return one step's batches of many owners, each as the bytes of a Parquet file."""
 
     def read(batches: list[Row]) -> list[Row]:
         return database.read(statement("journal/read_many", graph=graph, batches=batches))
@@ -97,14 +98,14 @@ def files_of(database: Database, graph: str, owners: list[str], step: str) -> li
 
 
 def source_ends(table: pl.DataFrame) -> list[int]:
-    """Where sorted edges can be cut without parting one source's. Empty for other tables."""
+    """Return where each source's rows end in a table of sorted edges. Other tables give []."""
     if "source" not in table.columns:
         return []
     return table["source"].rle().struct["len"].cum_sum().to_list()
 
 
 def most_kept_pairs(graph: catalog.GraphRecord) -> int:
-    """More changes are not remembered edge by edge: pulling everything is then the cheaper way."""
+    """Return how many changed pairs to remember. Beyond that, pulling everything is cheaper."""
     return max(_LEAST_KEPT_PAIRS, graph.source_count // 4)
 
 

@@ -1,4 +1,4 @@
-"""One job at a time per graph, and every write of that job exactly once.
+"""A lease lets one job at a time write to a graph, and commits each write exactly once.
 
 Each transaction first locks its writer thread's node of the lease and checks the token there, so
 a job that lost the lease cannot write. It also stores its step number there, so a batch that is
@@ -31,9 +31,9 @@ log = logging.getLogger(__name__)
 
 LEASE_SECONDS = 60.0
 WRITER_THREADS = 2
-"""Transactions in flight. Neo4j commits each on one core, and a second fills the gaps."""
+"""Neo4j commits a transaction on one core, so a second thread fills the gaps."""
 DELETE_LIMIT = 10_000
-_HOLDER = -1
+_HOLDER = -1  # the lease has a node for each writer thread, and this one for its holder
 
 
 class BusyError(GraphsimError):
@@ -65,7 +65,7 @@ class Lease:
                 log.info("%s; waiting", busy)
                 announced = True
             time.sleep(0.25)
-        # The thread serves alone in a program that embeds Python, and so cannot start another.
+        # A program that embeds Python cannot start the heartbeat process, and needs this thread.
         threading.Thread(target=self._keep_alive, daemon=True).start()
         if Path(sys.executable or "").name.lower().startswith("python"):
             with suppress(OSError):
@@ -82,21 +82,21 @@ class Lease:
 
     def forget(self) -> None:
         """Remove the lease's own nodes, once its graph is gone."""
-        self.database.write(self._about_me("lease/forget"))
+        self.database.write(self._statement("lease/forget"))
 
     def write(self, *queries: Statement, thread: int = 0) -> list[Row] | None:
-        """Commit the queries together. Returns the last one's rows, or None if those were lost."""
+        """Commit the queries together. Return the last query's rows, or None if those were lost."""
         return self.transact(lambda run: [run(query) for query in queries][-1], thread)
 
     def transact(self, work: Callable[[Run], Outcome], thread: int = 0) -> Outcome | None:
-        """Commit the work exactly once. Returns its outcome, or None if that was lost."""
+        """Commit the work exactly once. Return its outcome, or None if that was lost."""
         if self._failed.is_set():
             raise LeaseLostError("The job was interrupted.")
         self._steps[thread] += 1
 
         def fenced(run: Run) -> Outcome | None:
-            run(self._about_me("lease/lock", threads=[thread]))
-            fence = run(self._about_me("lease/fence", thread=thread, step=self._steps[thread]))
+            run(self._statement("lease/lock", threads=[thread]))
+            fence = run(self._statement("lease/fence", thread=thread, step=self._steps[thread]))
             if not fence:
                 raise LeaseLostError(
                     f"The lease on the graph {self.graph!r} expired or passed to another job, so "
@@ -149,18 +149,18 @@ class Lease:
                 self._failed.clear()
                 raise
 
-    def _about_me(self, file: str, **parameters: object) -> Statement:
+    def _statement(self, file: str, **parameters: object) -> Statement:
         return statement(file, graph=self.graph, token=self._token, **parameters)
 
     def _take(self, run: Run) -> Row | None:
         """Take the lease, or return who has it."""
-        run(self._about_me("lease/lock", threads=[_HOLDER]))
-        for holder in run(self._about_me("lease/holder")):
+        run(self._statement("lease/lock", threads=[_HOLDER]))
+        for holder in run(self._statement("lease/holder")):
             if holder["token"] != self._token and not holders.has_died(holder):
                 return holder
-        run(self._about_me("lease/lock", threads=list(range(WRITER_THREADS))))
+        run(self._statement("lease/lock", threads=list(range(WRITER_THREADS))))
         holder = holders.this_process()
-        run(self._about_me("lease/take", holder=holder, milliseconds=int(self._seconds * 1000)))
+        run(self._statement("lease/take", holder=holder, milliseconds=int(self._seconds * 1000)))
         return None
 
     def _keep_alive(self) -> None:
@@ -169,7 +169,7 @@ class Lease:
                 holders.renew(self.database, self.graph, self._token, self._seconds)
 
     def _start_heartbeat(self) -> None:
-        """Its orders hold the password, so they go through a pipe."""
+        """Start the process that renews the lease. Its settings hold a password, hence the pipe."""
         process = subprocess.Popen(
             [sys.executable, "-I", "-S", heartbeat.__file__],
             stdin=subprocess.PIPE,
@@ -181,14 +181,14 @@ class Lease:
         self._at_end.callback(process.kill)
         address = astuple(self.database.address)
         path = [str(folder) for folder in sys.path]
-        orders = path, os.getpid(), address, str(self.graph), self._token, self._seconds
+        settings = path, os.getpid(), address, str(self.graph), self._token, self._seconds
         assert process.stdin
         with process.stdin as pipe:
-            pipe.write(marshal.dumps(orders))
+            pipe.write(marshal.dumps(settings))
 
 
 def between_writes(database: Database, graph: str, work: Callable[[Run], Outcome]) -> Outcome:
-    """One transaction, whoever holds the lease. No transaction of that job overlaps it."""
+    """Run one transaction without taking the lease. It overlaps no transaction of the holder."""
 
     def locked(run: Run) -> Outcome:
         run(statement("lease/lock", graph=graph, threads=list(range(WRITER_THREADS))))
@@ -202,7 +202,7 @@ def is_held(database: Database, graph: str) -> bool:
 
 
 def wait_for_all_jobs(database: Database) -> None:
-    """Until no graph's lease has a live holder. Another job may start right after."""
+    """Wait until no graph's lease has a live holder. Another job may start right after."""
     announced: set[str] = set()
     while True:
         found = database.read(statement("backup/holders"))

@@ -20,7 +20,7 @@ _caller_handles_it = ContextVar("caller_handles_it", default=False)
 
 @contextmanager
 def without_waiting() -> Iterator[None]:
-    """For work that its caller splits, or sends again."""
+    """Raise at once on a full pool, for work that the caller splits or sends again."""
     token = _caller_handles_it.set(True)
     try:
         yield
@@ -28,7 +28,7 @@ def without_waiting() -> Iterator[None]:
         _caller_handles_it.reset(token)
 
 
-def once_it_is_free(work: Callable[[], Outcome]) -> Outcome:
+def retrying_while_full(work: Callable[[], Outcome]) -> Outcome:
     if _caller_handles_it.get():
         return work()
     start = time.monotonic()

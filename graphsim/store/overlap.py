@@ -18,7 +18,7 @@ def check_new_attachment(database: Database, layout: Layout) -> None:
                 f"Labels that start with Graphsim, such as {label!r}, are graphsim's bookkeeping. "
                 "Name a label of your own."
             )
-    for loaded in _loaded_under(database, layout):
+    for loaded in _overlapping_graphs(database, layout):
         raise UsageError(
             f"These are nodes of the loaded graph {loaded.graph!r}, which would take the new "
             f"{layout.result_type} edges for its own. Compute on that graph, where --name keeps "
@@ -27,26 +27,28 @@ def check_new_attachment(database: Database, layout: Layout) -> None:
 
 
 def check_attached(database: Database, layout: Layout) -> None:
-    """Earlier releases allowed an overlap, and a label that is added to nodes can make one."""
-    for loaded in _loaded_under(database, layout):
+    """Refuse an overlap that an earlier release allowed, or that a label added later has made."""
+    for loaded in _overlapping_graphs(database, layout):
         raise _mixed(layout, loaded.layout)
 
 
 def check_result(database: Database, record: GraphRecord, name: str) -> None:
-    """Refuse a loaded graph's result if an attached graph has stored its own among those edges."""
+    """Refuse a loaded graph's result if an attached graph stores a result of that name there."""
     if record.attachment:
         return
     for other in attached_on_labels(database, record.layout):
         has_namesake = any(result.name == name for result in catalog.results(database, other.graph))
-        under = _loaded_under(database, other.layout) if has_namesake else []
-        if any(loaded.graph == record.graph for loaded in under):
+        overlapping = _overlapping_graphs(database, other.layout) if has_namesake else []
+        if any(loaded.graph == record.graph for loaded in overlapping):
             raise _mixed(other.layout, record.layout)
 
 
 def results_mixed_with(database: Database, record: GraphRecord, name: str) -> list[ResultRecord]:
-    """The loaded graphs' results that share their edges with an attached graph's result."""
-    under = _loaded_under(database, record.layout) if record.attachment else []
-    results = (result for loaded in under for result in catalog.results(database, loaded.graph))
+    """Return the loaded graphs' results that share their edges with an attached graph's result."""
+    overlapping = _overlapping_graphs(database, record.layout) if record.attachment else []
+    results = (
+        result for loaded in overlapping for result in catalog.results(database, loaded.graph)
+    )
     return [result for result in results if result.name == name]
 
 
@@ -55,22 +57,22 @@ def attached_on_labels(database: Database, layout: Layout) -> list[GraphRecord]:
     return [record for record in attached if _labels(record.layout) & _labels(layout)]
 
 
-def _loaded_under(database: Database, attached: Layout) -> list[GraphRecord]:
-    """The loaded graphs that have some of its nodes, and use its result type."""
-    rivals = {
+def _overlapping_graphs(database: Database, attached: Layout) -> list[GraphRecord]:
+    """Return the loaded graphs that share nodes and the result type with an attached graph."""
+    candidates = {
         record.graph: record
         for record in catalog.graphs(database)
         if not record.attachment and attached.result_type in (record.layout.result_type, *OWN_TYPES)
     }
-    if not rivals:
+    if not candidates:
         return []
     found = {
         row["graph"]
         for side in attached.sides
-        for row in database.read(side.statement("attach/loaded_nodes", graphs=list(rivals)))
-        if _labels(rivals[row["graph"]].layout) & set(row["labels"])
+        for row in database.read(side.statement("attach/loaded_nodes", graphs=list(candidates)))
+        if _labels(candidates[row["graph"]].layout) & set(row["labels"])
     }
-    return [rivals[name] for name in sorted(found)]
+    return [candidates[name] for name in sorted(found)]
 
 
 def _labels(layout: Layout) -> set[str]:

@@ -24,16 +24,16 @@ from graphsim.store.database import Database
 from graphsim.store.lease import Lease
 
 MOST_QUERIES = 100
-"""That one person counts for."""
+"""The most queries in which one person's clicks count."""
 ROWS_AT_ONCE = 3_000_000
 _PAIR = ["source", "target"]
 NO_EXCESS = pl.DataFrame(schema={"source": pl.String, "target": pl.String, "excess": pl.Float64})
 
 
 def _excess_of(clicks: pl.DataFrame) -> pl.DataFrame:
-    """From all the rows of some people: `person`, `source`, `target`, `weight` and `draw`.
+    """Return the excess in some people's rows: `person`, `source`, `target`, `weight` and `draw`.
 
-    A person gives a query one click, on the result that they clicked most.
+    A person gives a query one click, on the document that they clicked most.
     """
     weight = pl.col("weight")
     is_repeated = (pl.col("person") ^ pl.col("source").hash()).is_duplicated()
@@ -48,7 +48,7 @@ def _excess_of(clicks: pl.DataFrame) -> pl.DataFrame:
 
 
 def total_excess(parts: Iterable[pl.DataFrame]) -> pl.DataFrame:
-    """Each pair's excess over several tables of clicks. All of a person's rows are in one table."""
+    """Sum each pair's excess over tables of clicks. A person's rows must all be in one table."""
     total = NO_EXCESS
     for clicks in parts:
         total = pl.concat([total, _excess_of(clicks)]).group_by(_PAIR).sum().sort(_PAIR)
@@ -70,23 +70,23 @@ def excess(database: Database, record: GraphRecord) -> pl.DataFrame:
 
 
 def store_excess(lease: Lease, record: GraphRecord) -> None:
-    """Until the edges next change, readers then need not go through every person's clicks."""
+    """Save the excess, so that readers need not work it out again until the edges change."""
     saved = journal.Journal(lease.database, record.graph, record.excess_owner)
     if record.person_salt is None or saved.batches("end"):
         return
     table = excess(lease.database, record)
-    saved.clear(lease)  # of what a killed run left
+    saved.clear(lease)  # a killed run may have left some batches
     stage_excess(journal.writer(lease), record, table)
 
 
 def stage_excess(batches: journal.Writer, record: GraphRecord, table: pl.DataFrame) -> None:
-    """The batch of the step "end" comes last, and so shows that the others are all there."""
+    """Journal the excess, and then a batch "end" which shows that no batch is missing."""
     batches.add(record.excess_owner, "excess", table)
     batches.add(record.excess_owner, "end", pl.DataFrame({"is_whole": [True]}))
 
 
 def clicks_by_person(database: Database, record: GraphRecord) -> Iterator[pl.DataFrame]:
-    """Parts of bounded size. All rows of one person are in one part."""
+    """Yield all clicks in tables of bounded size. All rows of one person are in the same table."""
     loads = catalog.present_loads(database, record.graph)
     owners = [owner for load in loads for owner in load.part_owners]
     if files := journal.files_of(database, record.graph, owners, "people"):
@@ -95,7 +95,7 @@ def clicks_by_person(database: Database, record: GraphRecord) -> Iterator[pl.Dat
 
 
 def _by_person(files: list[bytes], count: int) -> Iterable[list[bytes]]:
-    """The rows of some Parquet files, dealt out to so many lists of files."""
+    """Divide the rows of some Parquet files by person among `count` lists of files."""
     parts = defaultdict(list)
     for some in slices(files, max(ROWS_AT_ONCE // journal.BATCH_ROWS // 4, 1)):
         for part, rows in pl.read_parquet(some).group_by(pl.col("person").alias("part") % count):
@@ -105,7 +105,7 @@ def _by_person(files: list[bytes], count: int) -> Iterable[list[bytes]]:
 
 
 def without_excess(graph: Graph, excess: pl.DataFrame) -> Graph:
-    """The graph, or a part of it, with each person counted once."""
+    """Return the graph, which may be a part of the stored graph, with each person counted once."""
     numbered = excess.with_columns(
         source=positions(graph.source_keys, excess["source"]),
         target=positions(graph.target_keys, excess["target"]),
@@ -115,6 +115,6 @@ def without_excess(graph: Graph, excess: pl.DataFrame) -> Graph:
     sources, targets, values = (column.to_numpy() for column in numbered)
     edges = graph.weights.tocoo()
     taken = Matrix((values, (sources, targets)), shape=graph.weights.shape)[edges.row, edges.col]
-    # Rounded, so that what floats leave behind does not keep an edge alive.
+    # Rounded, so that a floating-point remainder does not keep an edge.
     left = np.where(taken > 0, (edges.data - taken).round(6).clip(min=0), edges.data)
     return graph.reweighted(left, graph.logged_rates)

@@ -1,4 +1,4 @@
-"""The properties of a loaded graph's nodes and edges, for transactions and offline imports."""
+"""Define the properties of a loaded graph's nodes and edges, for loads and offline imports."""
 
 from typing import TYPE_CHECKING
 
@@ -13,7 +13,7 @@ CLICK_SUMS = "impressions", "rate_clicks", "rate_views"
 
 
 def edge_properties(layout: Layout, rows: "pl.DataFrame") -> list["pl.Series"]:
-    """A column for each property of the edges that a load's summed rows become."""
+    """Return a column for each property of the edges that a load's summed rows become."""
     columns = rows.drop("source", "target", "weight").get_columns()
     if layout.weight:
         columns.insert(0, rows["weight"].alias(layout.weight))

@@ -44,7 +44,7 @@ class Puller:
         return NumberedEdges.of(kind, pl.concat(tables))
 
     def pairs(self, wanted: pl.DataFrame) -> pl.DataFrame:
-        """Those of some (source, target) pairs that are edges, with `all_edges`' columns."""
+        """Return those of the (source, target) pairs that are edges, with weights and rates."""
         side, numbers = self._layout.sources, self._numbers
         return self._with_rates(
             edges.read_pairs(self._database, side, wanted, "pull/pairs", numbers, rate=self._rate)
@@ -54,16 +54,16 @@ class Puller:
         return people.excess(self._database, self.record)
 
     def by_people(self, graph: Graph) -> Graph:
-        """A pulled graph with each person counted once, where the loads say who clicked."""
+        """Return a pulled graph with each person counted once, where the loads say who clicked."""
         return people.without_excess(graph, self.excess())
 
     def texts(self) -> tuple[pl.DataFrame, pl.DataFrame]:
-        """The key and text of every source, and of every target."""
+        """Return the key and text of every source, and of every target."""
         tables = [self.texts_of(side) for side in self._layout.sides]
         return tables[0], tables[-1]
 
     def texts_of(self, side: Side, some: pl.Series | None = None) -> pl.DataFrame:
-        """Also of the nodes that have no edge with a positive weight."""
+        """Return the nodes' keys and texts, even where no edge of a node has a positive weight."""
         schema = dict.fromkeys(["key", "title", "text"], pl.String())
 
         def read(stored: list[Any]) -> pl.DataFrame:
@@ -75,7 +75,7 @@ class Puller:
             return joined_texts(side, pl.concat([pl.DataFrame(schema=schema), *tables]))
 
     def around(self, side: Side, start: Iterable[str], links: int, budget: int) -> Graph | None:
-        """All edges of the nodes up to `links` away from some keys; None if that is over budget."""
+        """Pull the edges of the nodes up to `links` away from some keys, or None if over budget."""
         frontier = set(start)
         seen: dict[str, set[str]] = {side.name: set(frontier)}
         tables: list[pl.DataFrame] = []
@@ -95,13 +95,13 @@ class Puller:
     def edges_of(
         self, side: Side, some: Iterable[str], heaviest: int | None = None
     ) -> pl.DataFrame:
-        """The edges of some nodes: all, or each node's heaviest."""
+        """Return the edges of some nodes: all, or each node's heaviest."""
         read = partial(self._edges, side, heaviest=heaviest)
         tables = read_batches(read, keys.pages(self._database, side, some=some))
         return pl.concat([self._no_edges(), *tables])
 
     def stored_edges(self, sources: pl.Series) -> pl.DataFrame:
-        """The sources' edges with all that a load would have stored on them."""
+        """Return the sources' edges, with all the sums that a load would have stored on them."""
         record, layout = self.record, self._layout
         schema = _edge_schema(["weight", "impressions", "rate_clicks", "rate_views", "rate"])
         stored = self._rows(layout.sources, "pull/stored_edges", sources, schema, rate=layout.rate)
@@ -117,7 +117,7 @@ class Puller:
         return stored.select(kept)
 
     def labels(self, side: Side, some: pl.Series) -> pl.DataFrame:
-        """The key, title, class and text of those nodes that have any of them."""
+        """Return the key, title, class and text of the nodes that have a title, class or text."""
         schema = dict.fromkeys(["key", "title", "class", "text"], pl.String())
         return self._rows(side, "pull/labels", some, schema)
 
@@ -180,14 +180,14 @@ def too_many_edges(graph: str, count: int) -> TooLargeError:
 
 
 def joined_texts(side: Side, nodes: pl.DataFrame) -> pl.DataFrame:
-    """Each node's `key`, and all its words as one `text`. A missing part counts as empty."""
+    """Return each node's `key`, and all its words as one `text`. Missing parts count as empty."""
     names = ["key", "title", "text"] if side.name == "queries" else ["title", "text"]
     parts = [pl.col(name).fill_null("") if name in nodes else pl.lit("") for name in names]
     return nodes.select("key", text=pl.concat_str(parts, separator=" ").str.strip_chars())
 
 
 def absent_from(database: Database, side: Side, known: pl.Series) -> Iterator[pl.Series]:
-    """Pages of the side's keys that are not among the sorted `known` ones."""
+    """Yield pages of the side's keys that are not among the sorted `known` keys."""
     for page in keys.pages(database, side):
         stored = pl.Series(page, dtype=pl.String, strict=False)
         if len(absent := stored.filter(sorted_positions(known, stored).is_null())):
@@ -195,7 +195,7 @@ def absent_from(database: Database, side: Side, known: pl.Series) -> Iterator[pl
 
 
 def each_pair_once(tables: list[pl.DataFrame]) -> pl.DataFrame:
-    """Each pair from the first table that has it. Parallel edges within a table all stay."""
+    """Take each pair from the first table that has it. Parallel edges within a table all stay."""
     numbered = pl.concat(table.with_columns(table=at) for at, table in enumerate(tables))
     first = pl.col("table") == pl.col("table").min().over("source", "target")
     return numbered.filter(first).drop("table")

@@ -1,4 +1,4 @@
-"""Which of a click graph's stored numbers make its rates."""
+"""Work out a click graph's rates from the numbers on its edges."""
 
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -13,17 +13,17 @@ _PROPERTIES = {POSITION_RULE: "rate", IMPRESSIONS_RULE: "impressions"}
 
 
 def rate_property(record: GraphRecord) -> str | None:
-    """The number on each edge that its rate follows from. None where rates are shares."""
+    """Name the edge property that rates follow from. None where rates are shares of the clicks."""
     return record.layout.rate or _PROPERTIES.get(record.rate_rule)
 
 
 def rates(record: GraphRecord, weights: "pl.Series", values: "pl.Series") -> "pl.Series":
-    """From the edges' weights, and their values of that property."""
+    """Return the rates, given the edges' weights and their values of the `rate_property`."""
     return weights / values if record.rate_rule == IMPRESSIONS_RULE else values
 
 
 def with_checked_impressions(database: Database, record: GraphRecord) -> GraphRecord:
-    """The record with `lacks_impressions` settled by the edges, whatever the loads' order."""
+    """Settle `lacks_impressions` from the stored edges, so that the loads' order is irrelevant."""
     if not record.needs_impression_check:
         return record
     pairs = database.read_one(record.layout.sources.statement("pull/unshown"))
@@ -31,7 +31,7 @@ def with_checked_impressions(database: Database, record: GraphRecord) -> GraphRe
 
 
 def with_impressions_of(record: GraphRecord, rows: "pl.DataFrame") -> GraphRecord:
-    """The same, for a graph that is made of these rows."""
+    """Settle `lacks_impressions` for a graph that consists of these rows."""
     if not record.needs_impression_check:
         return record
     clicked = rows.filter(rows["weight"] > 0)

@@ -1,4 +1,4 @@
-"""Constraints and indexes. Only what is missing is created, so most jobs need no schema rights."""
+"""Create constraints and indexes, only where missing, so that most jobs need no schema rights."""
 
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
@@ -29,7 +29,7 @@ class Constraint(NamedTuple):
     properties: list[str]
     unique: bool
     only_unique: bool
-    """It allows nodes that lack the properties."""
+    """The constraint allows nodes that lack the properties."""
     on_type: bool
 
     def serves_as(self, wanted: Unique) -> bool:
@@ -37,7 +37,7 @@ class Constraint(NamedTuple):
 
 
 def constraints(database: Database) -> list[Constraint] | None:
-    """Those on nodes, or None if this user may not see them."""
+    """Return the constraints on nodes, or None if this user may not see them."""
     try:
         return [Constraint(**row) for row in database.read(statement("schema/constraints"))]
     except ForbiddenError:
@@ -45,7 +45,7 @@ def constraints(database: Database) -> list[Constraint] | None:
 
 
 def ensure_constraints(database: Database, wanted: Iterable[Unique], made_before: bool) -> None:
-    """`made_before` settles it for a user who may not list constraints."""
+    """Create the missing constraints. A user who may not list them relies on `made_before`."""
     present = constraints(database)
     if present is None and made_before:
         return
@@ -54,7 +54,7 @@ def ensure_constraints(database: Database, wanted: Iterable[Unique], made_before
 
 
 def ensure_index(database: Database, side: Side, purpose: Purpose) -> str:
-    """The name of an index on the side's key that is ready for use; the user's own will do."""
+    """Return the name of an index on the side's key, once it is ready. A user's index will do."""
     found = _indexes(database, side, purpose)
     name: str = found[0]["name"] if found else side.end.index_name(purpose)
     state = found[0]["state"] if found else None
@@ -78,7 +78,7 @@ def index_creation(side: Side, purpose: Purpose) -> Statement:
 
 
 def drop_index(database: Database, side: Side, purpose: Purpose) -> None:
-    """If graphsim made it."""
+    """Drop the index, if graphsim created it."""
     name = side.end.index_name(purpose)
     if any(index["name"] == name for index in _indexes(database, side, purpose)):
         database.write(statement("schema/drop_index", name=name))

@@ -11,7 +11,7 @@ from graphsim.store.schema import Constraint, Unique
 def check_labels(database: Database, layout: Layout, is_new: bool, named: set[str]) -> None:
     """Refuse a label whose constraints a load would break, or that a new graph would share.
 
-    Sharing is allowed for the labels that the user `named`, unless a graph is attached to them.
+    The labels that the user `named` may be shared, unless a graph is attached to them.
     """
     present = schema.constraints(database) or []
     attached = overlap.attached_on_labels(database, layout) if is_new else []

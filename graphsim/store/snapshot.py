@@ -1,4 +1,4 @@
-"""A graph's edges and texts as they were at one revision, to be brought up to date in memory."""
+"""A snapshot holds a graph's edges and texts at one revision, and can be updated in memory."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -26,7 +26,7 @@ class Snapshot:
     """The clicks beyond one a person, once a measure has needed them."""
 
     def can_follow(self, record: GraphRecord, changes: Changes) -> bool:
-        """Whether the changes lead from this very state, and not from a namesake's, to `record`."""
+        """Say whether the changes lead to `record` from this state, not from a dropped graph's."""
         if record.rate_rule != self.record.rate_rule:
             return False
         if not changes.loads:
@@ -34,7 +34,7 @@ class Snapshot:
         return changes.pairs is not None and changes.loads[0].follows == self.record.changed_at
 
     def following(self, puller: Puller, record: GraphRecord, changes: Changes) -> Self:
-        """With the changed pairs read again, so that nothing is added up twice or differently."""
+        """Return the snapshot after the changes. Changed pairs are read again, not summed here."""
         texts = self.texts if record.text_revision == self.record.text_revision else ()
         pairs = changes.pairs
         if pairs is None:
@@ -53,7 +53,7 @@ class Snapshot:
         return replace(self, texts=(*self.texts, *missing), excess=excess)
 
     def graph_for(self, measure: Measure) -> Graph:
-        """All that the measure reads, from a snapshot that was completed for it."""
+        """Return all that the measure reads. The snapshot must have been completed for it."""
         if measure.uses_rates:
             graph = Graph.from_numbered(self.edges, self.record.rate_rule)
         else:
@@ -81,6 +81,6 @@ def sides_with_texts(record: GraphRecord, measure: Measure) -> list[Side]:
 
 
 def whole_graph(puller: Puller, measure: Measure) -> Graph:
-    """All that the measure reads."""
+    """Pull all that the measure reads."""
     snapshot = Snapshot(puller.record, puller.all_edges())
     return snapshot.completed_for(puller, measure).graph_for(measure)

@@ -1,4 +1,4 @@
-"""Statements come from the files in cypher/; this fills in the names they leave open."""
+"""Read statements from the files in cypher/, and fill in their placeholders."""
 
 import re
 from functools import cache
@@ -16,7 +16,7 @@ class Statement(NamedTuple):
 
 @cache
 def cypher(*files: str, **names: str) -> str:
-    """The files' text, joined and filled in one pass, so no name is read as a placeholder."""
+    """Join the files and fill them in one pass, so that no name is read as a placeholder."""
     text = "".join((FOLDER / f"{file}.cypher").read_text() for file in files)
     return re.sub(r"<<(\w+)>>", lambda placeholder: names[placeholder[1]], text)
 
@@ -26,5 +26,5 @@ def statement(file: str, /, **parameters: Any) -> Statement:
 
 
 def escaped(name: str) -> str:
-    """A name as Cypher, which reads \\u0060 as a backtick even between backticks."""
+    """Quote a name for Cypher, which reads \\u0060 as a backtick even between backticks."""
     return "`" + name.replace("\\", "\\u005C").replace("`", "``") + "`"

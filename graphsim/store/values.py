@@ -1,4 +1,4 @@
-"""Neo4j's values as plain ones, which JSON can hold."""
+"""Convert Neo4j's values to plain Python values, which JSON can hold."""
 
 import math
 from typing import Any

@@ -9,7 +9,7 @@ from support.samples import exported, stored_edges, write_csv
 import graphsim
 from graphsim.errors import DatabaseError, UsageError
 from graphsim.store.database import Database
-from graphsim.store.failures import ForbiddenError, PassingError, explained
+from graphsim.store.failures import ForbiddenError, TransientError, explained
 
 ORDERS = [("ann", "tea"), ("ann", "jam"), ("bob", "tea"), ("bob", "rye")]
 
@@ -175,7 +175,7 @@ def test_a_password_that_must_be_changed_is_not_called_wrong(server, cypher):
     ("reason", "kind", "message"),
     [
         ("Forbidden", ForbiddenError, "does not allow this to the user 'ann': Why. Grant"),
-        ("AuthorizationExpired", PassingError, "AuthorizationExpired"),
+        ("AuthorizationExpired", TransientError, "AuthorizationExpired"),
     ],
 )
 def test_failures_that_only_neo4j_enterprise_sends(reason, kind, message):

@@ -1,4 +1,4 @@
-"""The local server, for commands that work on its files."""
+"""Reach the local server, for the commands that work on its files."""
 
 from contextlib import closing
 
@@ -10,7 +10,7 @@ from graphsim.store.database import Address, Database
 
 
 def local_server() -> LocalServer:
-    """Refused where the user's other commands go to another server, or another Neo4j release."""
+    """Return the local server, unless the user's settings name another server or Neo4j release."""
     server, configured = LocalServer(), configured_address(None)
     if configured and configured.uri != server.last_uri():
         raise UsageError(

@@ -1,4 +1,4 @@
-"""Put a backup in the place of the local server's database, once it is known to open."""
+"""Replace the local server's database by a backup, once the backup is known to open."""
 
 import time
 from collections.abc import Callable
@@ -21,7 +21,7 @@ from graphsim.store import catalog, lease
 from graphsim.store.imported import holds_nothing
 
 _SPARE_DISK = 50 * machine.MIB
-"""For the trial server's own files."""
+"""The room that the trial server needs for its own files."""
 
 
 @dataclass(frozen=True)
@@ -71,12 +71,12 @@ def _check_room(server: LocalServer, needed: int) -> None:
 
 
 def _mark_if_empty(server: LocalServer) -> str | None:
-    """A stopped or broken database is not looked into: it may be what the backup is to mend."""
+    """Return a mark that changes with each commit, or None if the server may hold data."""
     mark = server.staging.write_mark()
     if not server.staging.has_database():
         return mark
     if not (running := server.status()):
-        return None
+        return None  # not started for a look, since the backup may be meant to repair it
     try:
         with connected(running) as database:
             return mark if holds_nothing(database) else None
@@ -85,7 +85,7 @@ def _mark_if_empty(server: LocalServer) -> str | None:
 
 
 def _stage(server: LocalServer, path: Path) -> list[str]:
-    """Open the backup on a server of its own, in the staging folder. Returns its graphs' names."""
+    """Open the backup on a trial server in the staging folder, and return its graphs' names."""
     staging = server.staging
     trial = LocalServer(staging.home / "trial")
     trial.home.mkdir()
@@ -93,18 +93,18 @@ def _stage(server: LocalServer, path: Path) -> list[str]:
     (trial.home / "extra.conf").write_text(config.as_text(settings), encoding="utf-8")
     dumps.unpack(server, path, trial)
     try:
-        graphs = _opened(trial, path)
+        graphs = _try_out(trial, path)
     finally:
         trial.stop()
     (trial.folder / "data").rename(staging.home / "data")
     return graphs
 
 
-def _opened(trial: LocalServer, path: Path) -> list[str]:
+def _try_out(trial: LocalServer, path: Path) -> list[str]:
     try:
         running = trial.start()
         with connected(running) as database:
-            lease.release_all(database)  # their holders work on the database that was backed up
+            lease.release_all(database)  # the leases are those of jobs on the original database
     except DatabaseError as error:
         # Neo4j starts even on a database that it cannot open, and then calls that unavailable.
         cause = "" if isinstance(error, UnavailableError) else f" {error.message}"

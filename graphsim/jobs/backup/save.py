@@ -39,7 +39,7 @@ def back_up(path: Path, confirm: Callable[[str], None]) -> Backup:
                 lease.wait_for_all_jobs(database)
         with server.paused():  # to the end, so that a failed restart costs no backup
             _dump(server, java, file)
-            dumps.unpacked_size(draft)
+            dumps.unpacked_size(draft)  # raises if the dump cannot be read
             if target.exists() and not is_replaced:
                 raise GraphsimError(f"{path} appeared meanwhile, and was kept. Name a new file.")
             draft.replace(target)
@@ -60,7 +60,7 @@ def _dump(server: LocalServer, java: list[str], file: IO[bytes]) -> None:
 
 @contextmanager
 def _draft_beside(target: Path, server: LocalServer) -> Iterator[tuple[Path, IO[bytes]]]:
-    """Only its owner can read it. Each home has one name, so what a kill left is replaced."""
+    """Open a private temporary file. Its name is fixed, so a killed backup's file is replaced."""
     home = hashlib.sha256(os.fsencode(server.home)).hexdigest()[:8]
     draft = target.with_name(f".graphsim-{home}.partial")
     try:

@@ -36,7 +36,7 @@ from graphsim.summaries import ComputeSummary, LoadSummary
 
 @dataclass(frozen=True)
 class Tables:
-    """A whole load in memory."""
+    """The summed rows of a whole load, held in memory."""
 
     rows: Log
     parts: list[tuple[str, pl.DataFrame]]
@@ -62,7 +62,7 @@ class Tables:
 
 @dataclass(frozen=True)
 class Contents:
-    """The import files' arguments and schema, and the summaries of what the files hold."""
+    """What the importer needs beside the files, and the summaries of what the files hold."""
 
     import_arguments: list[str]
     schema_script: str
@@ -130,7 +130,7 @@ def write_contents(
 def _records(
     given: load.Load, reading: load.Reading, tables: Tables
 ) -> tuple[LoadRecord, GraphRecord]:
-    """The records of the load and its graph, as they are once no work is pending."""
+    """Return the records of the load and its graph, as they are once no work is pending."""
     entry, record = records_after(
         reading.stored.record, [], uuid.uuid4().hex, "create", tables.rows, reading.provenance
     )
@@ -169,7 +169,7 @@ def _add_graph(
 
 
 def _add_edges(files: ImportFiles, layout: Layout, rows: pl.DataFrame, nodes: list[_Nodes]) -> None:
-    """A file's column has one type, so edges are grouped by which of their numbers are integers."""
+    """Write a file for each mix of integer and float properties, since a column has one type."""
     columns = edge_properties(layout, rows)
     ends = {"source": nodes[0].ids(rows["source"]), "target": nodes[-1].ids(rows["target"])}
     pattern = pl.repeat(0, len(rows), eager=True)
@@ -210,7 +210,7 @@ def _weighted(tables: Tables) -> pl.DataFrame:
 def _as_pulled(
     record: GraphRecord, tables: Tables, nodes: list[_Nodes], excess: pl.DataFrame, measure: Measure
 ) -> Graph:
-    """The graph that `compute` would pull once the tables were stored."""
+    """Return the graph that `compute` would pull if the tables were stored."""
     rows = _weighted(tables)
     pulled = rows.select("source", "target", "weight")
     if name := rate_property(record):

@@ -1,4 +1,4 @@
-"""How much disk a build takes, checked before the long part begins."""
+"""Estimate how much disk a build takes, and check that before the long part begins."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,12 +12,12 @@ from graphsim.runtime import machine
 # Bytes in Neo4j's record format: an edge is 34 and two property records of 41. A node is 15, its
 # properties and its entry in the key index, and a long key takes blocks of 128 beyond that.
 _STORED_EDGE, _STORED_NODE, _STORED_KEY_BYTE = 120, 150, 4
-_EDGE_ROW, _NODE_ROW = 45, 20
+_EDGE_ROW, _NODE_ROW = 45, 20  # bytes in an import file
 
 
 @dataclass(frozen=True)
 class Size:
-    """Upper bounds, which take every list to be full."""
+    """A build's edges and bytes on disk. They are upper bounds, which take each list to be full."""
 
     edges: int
     store_bytes: int

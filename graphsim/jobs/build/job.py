@@ -1,4 +1,4 @@
-"""Load and compute in one go: by an offline import where that is safe and quicker."""
+"""Load and compute in one go, by an offline import where that is safe and quicker."""
 
 import logging
 from collections.abc import Callable, Iterable
@@ -24,7 +24,7 @@ from graphsim.summaries import BuildSummary, ComputeSummary, LoadSummary
 log = logging.getLogger(__name__)
 
 LEAST_IMPORTED_EDGES = 500_000
-"""With the lists. Below it, transactions take less time than starting the importer and Neo4j."""
+"""The lists' edges count too. For fewer, transactions beat starting the importer and Neo4j."""
 _IN_USE = "the local server holds data"
 
 
@@ -89,7 +89,7 @@ class _Build:
         return self._by_transactions(reading)
 
     def _obstacle(self) -> str | None:
-        """What rules an import out, whatever the size."""
+        """Say what rules an import out, whatever the graph's size."""
         if self._request.building.offline is False:
             return "--no-offline was given"
         if not self._connection.is_local:
@@ -106,6 +106,7 @@ class _Build:
             )
 
     def _mark_if_empty(self) -> str | None:
+        """Return a mark that changes with each commit, or None if the server holds data."""
         staging = self._server.staging
         if not staging.has_database():
             return ""
@@ -139,7 +140,7 @@ class _Build:
             return write_contents(folder, self._given, reading, tables, self._request)
 
     def _import(self, reading: load.Reading, tables: Tables) -> Contents | None:
-        """None if the server has not stayed empty."""
+        """Import the graph and swap it in. Return None if the server has not stayed empty."""
         server = self._server
         with self._watch("start"):
             java = server.java_command()  # first, since it can fail

@@ -1,4 +1,4 @@
-"""A folder of import files for a server of the user's own."""
+"""Fill a folder with import files for a server of the user's own."""
 
 import shlex
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ def check_empty(folder: Path) -> None:
 
 @contextmanager
 def filling(folder: Path) -> Iterator[None]:
-    """A failure leaves the folder empty."""
+    """Create the folder, and empty it again if the block fails."""
     folder.mkdir(parents=True, exist_ok=True)
     check_empty(folder)
     try:
@@ -29,7 +29,7 @@ def filling(folder: Path) -> Iterator[None]:
 
 
 def write_scripts(folder: Path, contents: Contents) -> str:
-    """They come last, so a folder that has them is whole. Returns the command to run."""
+    """Return the command to run. The scripts come last, so a folder that has them is complete."""
     (folder / "schema.cypher").write_text(contents.schema_script, encoding="utf-8")
     script = folder / "import.sh"
     script.write_text(import_script(contents.import_arguments), encoding="utf-8", newline="\n")

@@ -1,4 +1,4 @@
-"""What a build is asked to do."""
+"""A request holds a build's measure, and its options for loading, computing and building."""
 
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -30,7 +30,7 @@ class Request:
     def of(
         cls, declaration: type[LoadOptions], measure: str | Measure | None, keywords: dict[str, Any]
     ) -> Self:
-        """From the keywords of loading, computing and building, all in one heap."""
+        """Sort one dictionary of keywords into the options of loading, computing and building."""
         check_names(keywords, "build", declaration, ComputeOptions, BuildOptions)
         building, computing = BuildOptions.taken_from(keywords), ComputeOptions.taken_from(keywords)
         if isinstance(measure, str):
@@ -41,7 +41,7 @@ class Request:
         return cls(loading, measure, ComputeOptions(**computing), BuildOptions(**building))
 
     def checked(self) -> Self:
-        """Refuse now what `compute` would refuse after the load. It reads the bid terms."""
+        """Read the bid terms, and refuse now what `compute` would refuse after the load."""
         kind, request = self.loading.kind, self
         if self.building.bid_terms:
             if kind is not Kind.CLICKS:
@@ -54,6 +54,6 @@ class Request:
         return request
 
     def for_rows(self, rows: Log) -> tuple[Measure, ComputeOptions]:
-        """The measure and options in force on a graph of just these rows, once they are counted."""
+        """Return the measure and options for a graph of just these rows, which must be counted."""
         measure = self.measure or default_measure(rows.kind, rows.nodes.values())
         return measure, completed_options(rows.kind, measure, self.computing)

@@ -1,4 +1,4 @@
-"""The point of no return of a load: its rows go into the journal, and then its record."""
+"""Commit a load: copy its rows into the journal, and then save its record."""
 
 import secrets
 import time
@@ -22,11 +22,11 @@ from graphsim.store.lease import Lease
 
 @dataclass(frozen=True)
 class Provenance:
-    """Where a load's rows came from, so that they can be read again. A partition has none."""
+    """Where a load's rows came from, so that they can be read again. A partition has no files."""
 
     options: LoadOptions | None = None
     sources: list[tuple[Source, int]] = field(default_factory=list)
-    """Each with how often its content was loaded before."""
+    """Each source comes with the number of times that its content was loaded before."""
     files: list[origins.Origin] = field(default_factory=list)
 
 
@@ -37,7 +37,7 @@ def nothing_to_load() -> InputError:
 
 
 def commit(lease: Lease, record: GraphRecord, rows: Log, provenance: Provenance) -> GraphRecord:
-    """The load is recorded in one transaction. The graph itself is untouched."""
+    """Stage the rows, and record the load in one transaction. No node or edge changes yet."""
     database, graph, load_id = lease.database, lease.graph, uuid.uuid4().hex
     sharing.ensure_key_constraints(database, record.layout)
     batches = journal.writer(lease)
@@ -64,7 +64,7 @@ def commit(lease: Lease, record: GraphRecord, rows: Log, provenance: Provenance)
 def lasting_parts(
     record: GraphRecord, load: LoadRecord, rows: Log
 ) -> Iterator[tuple[str, str, pl.DataFrame]]:
-    """The owner, step and rows of each table that stays in the journal as long as the load does."""
+    """Yield the owner, step and rows of each table that the journal keeps as long as the load."""
     for table in rows.by_user.pseudonymous(record.person_salt or ""):
         if not load.days:
             yield part_owner(load.id), "people", table.drop("day", strict=False)
@@ -84,7 +84,7 @@ def records_after(
     rows: Log,
     provenance: Provenance,
 ) -> tuple[LoadRecord, GraphRecord]:
-    """Those of a load and its graph, once it is committed beside the loads that stay."""
+    """Return the records of a new load and of its graph, given the earlier loads that stay."""
     options, now = provenance.options, time.time()
     entry = LoadRecord(
         record.graph,
@@ -127,7 +127,7 @@ def _expiry(options: LoadOptions | None, rows: Log, now: float) -> float | None:
 
 
 def _with_rates(record: GraphRecord, rows: Log, is_added: bool) -> GraphRecord:
-    """With what all its edges will have once these rows are in."""
+    """Note whether all the graph's edges will have rates and impressions once the rows are in."""
     has_rates = rows.has_rates and (record.has_rates or not is_added)
     has_impressions = rows.has_impressions and (record.has_impressions or not is_added)
     surely_shown = not rows.unshown_pairs and (record.lacks_impressions is False or not is_added)

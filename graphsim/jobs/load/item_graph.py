@@ -21,7 +21,7 @@ _NEIGHBORHOOD_EDGES = 200_000
 
 
 def update_item_graph(lease: Lease, record: GraphRecord) -> None:
-    """Recount the items of every user that changed."""
+    """Recount the items of every user whose edges have changed."""
     database, layout = lease.database, record.layout
     side, puller = layout.side("items"), Puller(database, record)
     changes = journal.changes(database, record, record.co_occurs_revision or 0).pairs
@@ -50,13 +50,13 @@ def update_item_graph(lease: Lease, record: GraphRecord) -> None:
 
 
 def item_properties(view: View, keys: pl.Series) -> pl.DataFrame:
-    """Each item's `key`, and as `count` the number of users who chose it."""
+    """Return each item's `key`, and as `count` the number of users who chose the item."""
     users = pl.Series(degrees(view.links), dtype=pl.Int64).gather(sorted_positions(view.keys, keys))
     return pl.DataFrame({"key": keys, "count": users.fill_null(0)})
 
 
 def item_pairs(view: View, items: Array, names: pl.Series) -> pl.DataFrame:
-    """The CO_OCCURS edges of some items. A pair is stored once, from the smaller key."""
+    """Return the CO_OCCURS edges of some items. A pair is stored once, from the smaller key."""
     together = item_graph_rows(view, items)[0].tocoo()
     upper = together.col > items[together.row]
     pairs = {

@@ -1,4 +1,4 @@
-"""What committed loads leave to do: write their edges, update the item graph, clear leftovers.
+"""Finish committed loads: write their edges, update the item graph, and delete unused nodes.
 
 Every job that holds the lease starts here, which is why a crash needs no repair.
 """
@@ -42,7 +42,7 @@ def finish_pending_work(lease: Lease, record: GraphRecord) -> GraphRecord:
 
 
 def _clear_leftovers(lease: Lease, record: GraphRecord, applied: list[LoadRecord]) -> GraphRecord:
-    """Nodes that lost their edges go: at once, or else when no stale list leads to them."""
+    """Delete the nodes that lost their edges. A node stays while a stale list leads to it."""
     database = lease.database
     if not record.has_leftovers:
         return record

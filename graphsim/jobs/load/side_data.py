@@ -1,4 +1,4 @@
-"""Titles, texts, classes and bid terms."""
+"""Store and read a graph's titles, texts, classes and bid terms."""
 
 import logging
 import uuid
@@ -29,10 +29,11 @@ def write_titles(
     side: str | None = None,
     keys_are_sure: bool = False,
 ) -> int:
-    """By default on the results, papers or items. Returns how many nodes were set.
+    """Set the table's titles, texts and classes, and return the number of nodes that were set.
 
-    A key that has a text joins the graph if it is new, so that text-diffusion can place it.
-    If all keys are new, that is taken for a wrong column, unless `keys_are_sure`.
+    The default side is the documents, papers or items. A new key that has a text joins the graph,
+    so that text-diffusion can place it. If all keys are new, the key column is taken to be wrong,
+    unless `keys_are_sure`.
     """
     if record.attachment:
         raise UsageError(
@@ -80,7 +81,7 @@ def load_titles(
 
 
 def replace_bid_terms(database: Database, graph: str, terms: pl.Series | None) -> None:
-    """The new list takes effect in one step. None removes the list."""
+    """Replace the graph's bid terms in one step. None removes them."""
     check_takes_bids(catalog.graph(database, graph))
     with Lease(database, graph) as lease:
         record = finish_pending_work(lease, catalog.graph(database, graph))
