@@ -18,8 +18,11 @@ from support.samples import days_ago, exported, random_edges, shop_edges, write_
 
 import graphsim
 from graphsim.errors import InputError, TooLargeError, UsageError
+from graphsim.jobs.build import contents
 from graphsim.jobs.build import job as build
 from graphsim.server import LocalServer
+from graphsim.store import edges as edge_store
+from graphsim.store.properties import edge_properties
 
 ODD_KEYS = [
     'say "hi"', '"', "a,b;c", "back\\", '\\"', "two\nlines", "cr\rlf\r\nend", "tab\there", "007",
@@ -160,6 +163,20 @@ def test_the_import_files_hold_what_load_and_compute_store(case, client, cypher)
     assert written_state("new/folder") == stored_state(cypher, client.graph)
     for ours, theirs in ((built.load, loaded), (built.compute, computed)):
         assert vars(ours) | {"seconds": 0} == vars(theirs) | {"seconds": 0}
+
+
+def test_a_new_edge_property_reaches_both_routes(client, cypher, monkeypatch):
+    def with_half(layout, rows):
+        return [*edge_properties(layout, rows), (rows["weight"] / 2).alias("half")]
+
+    for module in (contents, edge_store):
+        monkeypatch.setattr(module, "edge_properties", with_half)
+    log = write_csv(random_edges("clicks", 0))
+    client.build_clicks(log, output="folder")
+    client.build_clicks(log)
+    stored = stored_state(cypher, client.graph)
+    assert written_state("folder") == stored
+    assert all("'half'" in row for row in stored if "'CLICKED'" in row)
 
 
 def odd_shop():
