@@ -46,10 +46,8 @@ def check_result(database: Database, record: GraphRecord, name: str) -> None:
 def results_mixed_with(database: Database, record: GraphRecord, name: str) -> list[ResultRecord]:
     """Return the loaded graphs' results that share their edges with an attached graph's result."""
     overlapping = _overlapping_graphs(database, record.layout) if record.attachment else []
-    results = (
-        result for loaded in overlapping for result in catalog.results(database, loaded.graph)
-    )
-    return [result for result in results if result.name == name]
+    results = (catalog.results(database, loaded.graph) for loaded in overlapping)
+    return [result for some in results for result in some if result.name == name]
 
 
 def attached_on_labels(database: Database, layout: Layout) -> list[GraphRecord]:
