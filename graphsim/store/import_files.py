@@ -1,8 +1,7 @@
-"""A database's nodes and relationships as CSV files for Neo4j's offline importer."""
+"""Write a database's nodes and relationships as CSV files for Neo4j's offline importer."""
 
 import shlex
 from collections.abc import Iterable
-from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
@@ -31,28 +30,23 @@ rm -r "$reports"
 """
 
 
-@dataclass
-class _File:
-    flag: str
-    name: str
-    has_line_breaks: bool = False
-
-
 class ImportFiles:
-    """Nodes get their ids here, which spares the importer its slowest step: looking them up."""
+    """A folder of import files. It numbers the nodes, which spares the importer a slow lookup."""
 
     def __init__(self, folder: Path, listed_texts: Iterable[str]) -> None:
-        """`listed_texts` are all that will stand in a list, whose separator has no escape."""
+        """`listed_texts` are all texts in list properties. The separator must not occur in them."""
         self.folder = folder
         self.nodes = self.edges = 0
         taken = set("".join(listed_texts))
         unprintable = map(chr, [*range(0x1F, 0x0D, -1), *range(0xE000, 0xF900)])
         self._separator = next(mark for mark in unprintable if mark not in taken)
-        self._files: dict[object, _File] = {}
+        self._files: dict[tuple[str, ...], str] = {}
+        """The name of the file for each flag and header."""
+        self._files_with_line_breaks: set[str] = set()
         self._longest_row = 0
 
     def add_nodes(self, label: str, properties: pl.DataFrame) -> int:
-        """Returns the first one's id. The others follow it."""
+        """Return the first node's id. The other nodes' ids count up from there."""
         first, self.nodes = self.nodes, self.nodes + len(properties)
         ids = pl.int_range(first, self.nodes, eager=True).alias(":ID")
         self._append("--nodes", ":LABEL", label, ids.to_frame(), properties)
@@ -75,17 +69,16 @@ class ImportFiles:
         self._append("--relationships", ":TYPE", type, ends, edges.drop("source", "target"))
 
     def arguments(self) -> list[str]:
-        """For `neo4j-admin database import full DATABASE`, run in the folder."""
-        files = self._files.values()
+        """Return the arguments for `neo4j-admin database import full`, to be run in the folder."""
         words = [
             "--id-type=actual",
             "--bad-tolerance=0",
             f"--array-delimiter=U+{ord(self._separator):04X}",
             f"--read-buffer-size={max(_LEAST_BUFFER, 4 * self._longest_row)}",
         ]
-        if broken := [file.name for file in files if file.has_line_breaks]:
+        if broken := sorted(self._files_with_line_breaks):
             words += ["--multiline-fields-format=v2", f"--multiline-fields={','.join(broken)}"]
-        return words + [file.flag + file.name for file in files]
+        return words + [flag + file for (flag, *_), file in self._files.items()]
 
     def _append(
         self, flag: str, role: str, name: str, ids: pl.DataFrame, properties: pl.DataFrame
@@ -93,7 +86,7 @@ class ImportFiles:
         if not len(ids):
             return
         table = ids.with_columns(map(self._as_field, properties))
-        # A flag is quicker than a column, but cannot hold every name.
+        # A label or type is quicker in the flag than in a column, but not every name fits there.
         if name.isascii() and name.isidentifier():
             flag = f"{flag}={name}="
         else:
@@ -103,17 +96,18 @@ class ImportFiles:
         if is_new:
             stem = name.lower() if role not in table.columns else flag.strip("-=")
             # Neo4j 2026 refuses a name that has no folder.
-            self._files[layout] = _File(flag, f"./{len(self._files) + 1:02}-{stem}.csv")
+            self._files[layout] = f"./{len(self._files) + 1:02}-{stem}.csv"
         file = self._files[layout]
         texts = [column for column in table if column.dtype == pl.String]
-        file.has_line_breaks |= any(text.str.contains_any(["\n", "\r"]).any() for text in texts)
+        if any(text.str.contains_any(["\n", "\r"]).any() for text in texts):
+            self._files_with_line_breaks.add(file)
         longest = sum(text.str.len_bytes().fill_null(0).to_numpy().max() for text in texts)
         self._longest_row = max(self._longest_row, int(longest))
-        with (self.folder / file.name).open("ab") as output:
+        with (self.folder / file).open("ab") as output:
             table.write_csv(output, include_header=is_new, quote_style="non_numeric")
 
     def _as_field(self, column: pl.Series) -> pl.Series:
-        """Named as the importer's header has it."""
+        """Return the column as the importer reads it, with its type in its name."""
         if not isinstance(column.dtype, pl.List):
             return column.alias(f"{column.name}:{_TYPES[column.dtype.base_type()]}")
         type = _TYPES[column.dtype.inner.base_type()]
@@ -122,5 +116,5 @@ class ImportFiles:
 
 
 def import_script(arguments: list[str]) -> str:
-    """A shell script that runs the importer on the files beside it."""
+    """Return a shell script that runs the importer on the files beside the script."""
     return _SCRIPT.format(arguments=" \\\n  ".join(map(shlex.quote, arguments)))

@@ -1,12 +1,14 @@
-"""Tables parked in Neo4j as Parquet batches.
+"""The journal keeps tables in Neo4j, as batches of Parquet rows.
 
-A load is copied here whole before it touches the graph. Until its record is committed, the graph
-is as it was; after that, any later job can finish it without the files.
+A load is copied here whole before it touches the graph. Once its record is committed, any job can
+finish the load without the files. A batch has an owner, such as a load, and a step that names the
+kind of its rows, such as "edges".
 """
 
 import io
-import itertools
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable
+from itertools import chain
 from typing import NamedTuple
 
 import polars as pl
@@ -30,28 +32,40 @@ class Batch(NamedTuple):
 
 
 class Changes(NamedTuple):
-    """What has happened to a graph's edges since some revision."""
+    """The changes to a graph's edges since some revision."""
 
     loads: list[catalog.LoadRecord]
     pairs: pl.DataFrame | None
-    """Each (source, target) that they touched. None without loads, or if not all are known."""
+    """Each (source, target) that the loads touched. None without loads, or if some are unknown."""
+
+
+class Writer:
+    """A writer cuts tables into batches, and passes each batch's node properties to `save`."""
+
+    def __init__(self, graph: str, save: Callable[[Row], object]) -> None:
+        self._graph, self._save = graph, save
+        self._added: Counter[str] = Counter()
+
+    def add(self, owner: str, step: str, table: pl.DataFrame, is_applied: bool = False) -> None:
+        def add_rows(low: int, high: int) -> None:
+            table[low:high].write_parquet(data := io.BytesIO(), statistics=False)
+            batch = Batch(self._added[owner], step, high - low, high - low if is_applied else 0)
+            self._save(dict(batch._asdict(), graph=self._graph, owner=owner, data=data.getvalue()))
+            self._added[owner] += 1
+
+        in_batches(add_rows, len(table), BATCH_ROWS, cuts=source_ends(table))
+
+
+def writer(lease: Lease) -> Writer:
+    return Writer(lease.graph, lambda batch: lease.write(statement("journal/add", batch=batch)))
 
 
 class Journal:
-    """The batches of one owner, such as a load or a list of bid terms."""
+    """The stored batches of one owner, such as a load or a list of bid terms."""
 
     def __init__(self, database: Database, graph: str, owner: str) -> None:
         self._database = database
         self._identity = {"graph": graph, "owner": owner}
-        self._added = 0
-
-    def add(self, lease: Lease, step: str, table: pl.DataFrame) -> None:
-        def add_rows(low: int, high: int) -> None:
-            batch = _batch(self._added, step, table[low:high])
-            lease.write(statement("journal/add", **batch, **self._identity))
-            self._added += 1
-
-        in_batches(add_rows, len(table), BATCH_ROWS, cuts=source_ends(table))
 
     def clear(self, lease: Lease) -> None:
         lease.repeat(statement("journal/clear", **self._identity), limit=50)
@@ -68,12 +82,12 @@ class Journal:
         return map(self.read, self.batches(step))
 
     def advance(self, batch: Batch, done: int) -> Statement:
-        """To be committed together with the rows up to `done`."""
+        """Return the statement to commit together with the batch's rows up to `done`."""
         return statement("journal/advance", position=batch.position, done=done, **self._identity)
 
 
 def files_of(database: Database, graph: str, owners: list[str], step: str) -> list[bytes]:
-    """One step's batches of many owners, each as the bytes of a Parquet file."""
+    """Return one step's batches of many owners, each as the bytes of a Parquet file."""
 
     def read(batches: list[Row]) -> list[Row]:
         return database.read(statement("journal/read_many", graph=graph, batches=batches))
@@ -83,52 +97,37 @@ def files_of(database: Database, graph: str, owners: list[str], step: str) -> li
     return [row["data"] for page in pages for row in page]
 
 
-def _batch(position: int, step: str, rows: pl.DataFrame) -> Row:
-    rows.write_parquet(data := io.BytesIO(), statistics=False)
-    return {"position": position, "step": step, "rows": len(rows), "data": data.getvalue()}
-
-
-def batch_nodes(
-    graph: str, owner: str, tables: Iterable[tuple[str, pl.DataFrame]], applied: bool
-) -> Iterator[Row]:
-    """The properties of the nodes that `Journal.add` makes of these steps and tables."""
-    positions = itertools.count()
-    for step, table in tables:
-        for rows in in_batches(slice, len(table), BATCH_ROWS, cuts=source_ends(table)):
-            batch = _batch(next(positions), step, table[rows])
-            yield batch | {"graph": graph, "owner": owner, "done": batch["rows"] if applied else 0}
-
-
 def source_ends(table: pl.DataFrame) -> list[int]:
-    """Where sorted edges can be cut without parting one source's. Empty for other tables."""
+    """Return where each source's rows end in a table of sorted edges. Other tables give []."""
     if "source" not in table.columns:
         return []
     return table["source"].rle().struct["len"].cum_sum().to_list()
 
 
 def most_kept_pairs(graph: catalog.GraphRecord) -> int:
-    """More changes are not remembered edge by edge: pulling everything is then the cheaper way."""
+    """Return how many changed pairs to remember. Beyond that, pulling everything is cheaper."""
     return max(_LEAST_KEPT_PAIRS, graph.source_count // 4)
 
 
-def kept_rows(database: Database, load: catalog.LoadRecord) -> Iterable[pl.DataFrame] | None:
-    """A load's edges, if the journal still has them all."""
-    batches = Journal(database, load.graph, load.id)
-    kept = batches.batches("remainders" if load.is_removal else "edges")
-    return map(batches.read, kept) if sum(batch.rows for batch in kept) == load.pairs else None
+def kept_rows(database: Database, *loads: catalog.LoadRecord) -> Iterable[pl.DataFrame] | None:
+    """Return the loads' edges, or None unless the journal still has them all."""
+    tables = []
+    for load in loads:
+        batches = Journal(database, load.graph, load.id)
+        kept = batches.batches("remainders" if load.is_removal else "edges")
+        if sum(batch.rows for batch in kept) != load.pairs:
+            return None
+        tables.append(map(batches.read, kept))
+    return chain.from_iterable(tables)
 
 
 def changes(database: Database, graph: catalog.GraphRecord, since: int) -> Changes:
     if since < 1:
         return Changes([], None)
-    loads, tables = catalog.loads(database, graph.graph, since), []
-    if len(loads) != graph.revision - since:
+    loads = catalog.loads(database, graph.graph, since)
+    if len(loads) != graph.revision - since or not all(load.keeps_changes for load in loads):
         return Changes(loads, None)
-    for load in loads:
-        rows = kept_rows(database, load) if load.keeps_changes else None
-        if rows is None:
-            return Changes(loads, None)
-        tables += [table.select("source", "target") for table in rows]
+    tables = [table.select("source", "target") for table in kept_rows(database, *loads) or ()]
     return Changes(loads, pl.concat(tables).unique() if tables else None)
 
 
@@ -143,10 +142,7 @@ def trim(lease: Lease, graph: catalog.GraphRecord | None) -> None:
             pairs += load.pairs
             keep += load.part_owners
             is_news = load.revision > oldest and pairs <= most_kept_pairs(graph)
-            if (
-                load.revision > graph.applied
-                or load.keeps_its_edges
-                or (load.keeps_changes and is_news)
-            ):
+            is_pending = load.revision > graph.applied
+            if is_pending or load.keeps_its_edges or (load.keeps_changes and is_news):
                 keep.append(load.id)
     lease.repeat(statement("journal/trim", graph=lease.graph, keep=keep), limit=50)

@@ -24,16 +24,16 @@ from graphsim.store.database import Database
 from graphsim.store.lease import Lease
 
 MOST_QUERIES = 100
-"""That one person counts for."""
+"""The most queries in which one person's clicks count."""
 ROWS_AT_ONCE = 3_000_000
 _PAIR = ["source", "target"]
 NO_EXCESS = pl.DataFrame(schema={"source": pl.String, "target": pl.String, "excess": pl.Float64})
 
 
-def excess_of(clicks: pl.DataFrame) -> pl.DataFrame:
-    """From all the rows of some people: `person`, `source`, `target`, `weight` and `draw`.
+def _excess_of(clicks: pl.DataFrame) -> pl.DataFrame:
+    """Return the excess in some people's rows: `person`, `source`, `target`, `weight` and `draw`.
 
-    A person gives a query one click, on the result that they clicked most.
+    A person gives a query one click, on the document that they clicked most.
     """
     weight = pl.col("weight")
     is_repeated = (pl.col("person") ^ pl.col("source").hash()).is_duplicated()
@@ -47,55 +47,46 @@ def excess_of(clicks: pl.DataFrame) -> pl.DataFrame:
     return own.select(*_PAIR, excess=excess).filter(pl.col("excess") > 0)
 
 
-def summed(tables: list[pl.DataFrame]) -> pl.DataFrame:
-    return pl.concat([NO_EXCESS, *tables]).group_by(_PAIR).sum().sort(_PAIR)
+def total_excess(parts: Iterable[pl.DataFrame]) -> pl.DataFrame:
+    """Sum each pair's excess over tables of clicks. A person's rows must all be in one table."""
+    total = NO_EXCESS
+    for clicks in parts:
+        total = pl.concat([total, _excess_of(clicks)]).group_by(_PAIR).sum().sort(_PAIR)
+    return total
 
 
 def excess(database: Database, record: GraphRecord) -> pl.DataFrame:
-    """The `source`, `target` and `excess` of each pair that has some."""
+    """Return the `source`, `target` and `excess` of each pair that has excess clicks."""
     if record.person_salt is None:
         return NO_EXCESS
-    stored = _stored_excess(database, record)
-    return _worked_out(database, record) if stored is None else stored
+    saved = journal.Journal(database, record.graph, record.excess_owner)
+    if saved.batches("end"):
+        batches = saved.batches("excess")
+        files = journal.files_of(database, record.graph, [record.excess_owner], "excess")
+        if len(files) >= len(batches) and saved.batches("end"):  # a load can clear them meanwhile
+            return pl.read_parquet(files) if files else NO_EXCESS
+    with progress.step("Counting people"):
+        return total_excess(clicks_by_person(database, record))
 
 
 def store_excess(lease: Lease, record: GraphRecord) -> None:
-    """Until the edges next change, readers then need not go through every person's clicks."""
+    """Save the excess, so that readers need not work it out again until the edges change."""
     saved = journal.Journal(lease.database, record.graph, record.excess_owner)
     if record.person_salt is None or saved.batches("end"):
         return
-    table = _worked_out(lease.database, record)
-    saved.clear(lease)  # of what a killed run left
-    for step, rows in excess_steps(table):
-        saved.add(lease, step, rows)
+    table = excess(lease.database, record)
+    saved.clear(lease)  # a killed run may have left some batches
+    stage_excess(journal.writer(lease), record, table)
 
 
-def excess_steps(table: pl.DataFrame) -> list[tuple[str, pl.DataFrame]]:
-    """The journal's steps for it. The last shows that the others are all there."""
-    return [("excess", table), ("end", pl.DataFrame({"is_whole": [True]}))]
-
-
-def _stored_excess(database: Database, record: GraphRecord) -> pl.DataFrame | None:
-    saved = journal.Journal(database, record.graph, record.excess_owner)
-    if not saved.batches("end"):
-        return None
-    batches = saved.batches("excess")
-    files = journal.files_of(database, record.graph, [record.excess_owner], "excess")
-    if len(files) < len(batches) or not saved.batches("end"):  # a load has cleared them meanwhile
-        return None
-    return pl.read_parquet(files) if files else NO_EXCESS
-
-
-def _worked_out(database: Database, record: GraphRecord) -> pl.DataFrame:
-    with progress.step("Counting people"):
-        total = NO_EXCESS
-        for clicks in clicks_by_person(database, record):
-            total = summed([total, excess_of(clicks)])
-        return total
+def stage_excess(batches: journal.Writer, record: GraphRecord, table: pl.DataFrame) -> None:
+    """Journal the excess, and then a batch "end" which shows that no batch is missing."""
+    batches.add(record.excess_owner, "excess", table)
+    batches.add(record.excess_owner, "end", pl.DataFrame({"is_whole": [True]}))
 
 
 def clicks_by_person(database: Database, record: GraphRecord) -> Iterator[pl.DataFrame]:
-    """Parts of bounded size. All rows of one person are in one part."""
+    """Yield all clicks in tables of bounded size. All rows of one person are in the same table."""
     loads = catalog.present_loads(database, record.graph)
     owners = [owner for load in loads for owner in load.part_owners]
     if files := journal.files_of(database, record.graph, owners, "people"):
@@ -104,7 +95,7 @@ def clicks_by_person(database: Database, record: GraphRecord) -> Iterator[pl.Dat
 
 
 def _by_person(files: list[bytes], count: int) -> Iterable[list[bytes]]:
-    """The rows of some Parquet files, dealt out to so many lists of files."""
+    """Divide the rows of some Parquet files by person among `count` lists of files."""
     parts = defaultdict(list)
     for some in slices(files, max(ROWS_AT_ONCE // journal.BATCH_ROWS // 4, 1)):
         for part, rows in pl.read_parquet(some).group_by(pl.col("person").alias("part") % count):
@@ -114,7 +105,7 @@ def _by_person(files: list[bytes], count: int) -> Iterable[list[bytes]]:
 
 
 def without_excess(graph: Graph, excess: pl.DataFrame) -> Graph:
-    """The graph, or a part of it, with each person counted once."""
+    """Return the graph, which may be a part of the stored graph, with each person counted once."""
     numbered = excess.with_columns(
         source=positions(graph.source_keys, excess["source"]),
         target=positions(graph.target_keys, excess["target"]),
@@ -124,6 +115,6 @@ def without_excess(graph: Graph, excess: pl.DataFrame) -> Graph:
     sources, targets, values = (column.to_numpy() for column in numbered)
     edges = graph.weights.tocoo()
     taken = Matrix((values, (sources, targets)), shape=graph.weights.shape)[edges.row, edges.col]
-    # Rounded, so that what floats leave behind does not keep an edge alive.
+    # Rounded, so that a floating-point remainder does not keep an edge.
     left = np.where(taken > 0, (edges.data - taken).round(6).clip(min=0), edges.data)
     return graph.reweighted(left, graph.logged_rates)

@@ -1,4 +1,4 @@
-"""A graph's edges and texts as they were at one revision, to be brought up to date in memory."""
+"""A snapshot holds a graph's edges and texts at one revision, and can be updated in memory."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -11,6 +11,7 @@ from graphsim.graph.keys import compacted
 from graphsim.measures import Measure
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.journal import Changes
+from graphsim.store.layout import Side
 from graphsim.store.people import without_excess
 from graphsim.store.pull import Puller
 
@@ -25,7 +26,7 @@ class Snapshot:
     """The clicks beyond one a person, once a measure has needed them."""
 
     def can_follow(self, record: GraphRecord, changes: Changes) -> bool:
-        """Whether the changes lead from this very state, and not from a namesake's, to `record`."""
+        """Say whether the changes lead to `record` from this state, not from a dropped graph's."""
         if record.rate_rule != self.record.rate_rule:
             return False
         if not changes.loads:
@@ -33,7 +34,7 @@ class Snapshot:
         return changes.pairs is not None and changes.loads[0].follows == self.record.changed_at
 
     def following(self, puller: Puller, record: GraphRecord, changes: Changes) -> Self:
-        """With the changed pairs read again, so that nothing is added up twice or differently."""
+        """Return the snapshot after the changes. Changed pairs are read again, not summed here."""
         texts = self.texts if record.text_revision == self.record.text_revision else ()
         pairs = changes.pairs
         if pairs is None:
@@ -47,14 +48,12 @@ class Snapshot:
         return type(self)(record, self.edges.replacing(pairs, puller.pairs(pairs)), tuple(updated))
 
     def completed_for(self, puller: Puller, measure: Measure) -> Self:
-        sides = self.record.layout.sides
-        needed = sides if measure.uses_titles else sides[:1] if measure.scores_unlinked else []
-        missing = map(puller.texts_of, needed[len(self.texts) :])
+        missing = map(puller.texts_of, sides_with_texts(self.record, measure)[len(self.texts) :])
         excess = puller.excess() if measure.counts_people and self.excess is None else self.excess
         return replace(self, texts=(*self.texts, *missing), excess=excess)
 
     def graph_for(self, measure: Measure) -> Graph:
-        """All that the measure reads, from a snapshot that was completed for it."""
+        """Return all that the measure reads. The snapshot must have been completed for it."""
         if measure.uses_rates:
             graph = Graph.from_numbered(self.edges, self.record.rate_rule)
         else:
@@ -76,7 +75,12 @@ class Snapshot:
         return int(edges.rows.estimated_size() + in_texts)
 
 
+def sides_with_texts(record: GraphRecord, measure: Measure) -> list[Side]:
+    sides = record.layout.sides
+    return sides if measure.uses_titles else sides[:1] if measure.scores_unlinked else []
+
+
 def whole_graph(puller: Puller, measure: Measure) -> Graph:
-    """All that the measure reads."""
+    """Pull all that the measure reads."""
     snapshot = Snapshot(puller.record, puller.all_edges())
     return snapshot.completed_for(puller, measure).graph_for(measure)

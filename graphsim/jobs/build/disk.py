@@ -1,4 +1,4 @@
-"""How much disk a build takes, checked before the long part begins."""
+"""Estimate how much disk a build takes, and check that before the long part begins."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,32 +12,25 @@ from graphsim.runtime import machine
 # Bytes in Neo4j's record format: an edge is 34 and two property records of 41. A node is 15, its
 # properties and its entry in the key index, and a long key takes blocks of 128 beyond that.
 _STORED_EDGE, _STORED_NODE, _STORED_KEY_BYTE = 120, 150, 4
-_EDGE_ROW, _NODE_ROW = 45, 20
+_EDGE_ROW, _NODE_ROW = 45, 20  # bytes in an import file
 
 
 @dataclass(frozen=True)
 class Size:
-    """At most, since it takes every list to be full."""
+    """A build's edges and bytes on disk. They are upper bounds, which take each list to be full."""
 
     edges: int
-    nodes: int
-    key_bytes: int
+    store_bytes: int
+    file_bytes: int
 
     @classmethod
     def of(cls, tables: Tables, request: Request) -> Self:
         rows, (_, options) = tables.rows, request.for_rows(tables.rows)
-        compared = rows.nodes[str(options.side)]
-        listed = compared * min(options.top_k or 0, compared - 1)
-        return cls(rows.pairs + listed, rows.nodes.total(), tables.key_bytes)
-
-    @property
-    def in_store(self) -> int:
-        nodes = _STORED_NODE * self.nodes + _STORED_KEY_BYTE * self.key_bytes
-        return _STORED_EDGE * self.edges + nodes
-
-    @property
-    def in_files(self) -> int:
-        return _EDGE_ROW * self.edges + _NODE_ROW * self.nodes + self.key_bytes
+        compared, nodes = rows.nodes[str(options.side)], rows.nodes.total()
+        edges = rows.pairs + compared * min(options.top_k or 0, compared - 1)
+        key_bytes = int(tables.joined("sources", "targets")["key"].str.len_bytes().cast(int).sum())
+        in_store = _STORED_EDGE * edges + _STORED_NODE * nodes + _STORED_KEY_BYTE * key_bytes
+        return cls(edges, in_store, _EDGE_ROW * edges + _NODE_ROW * nodes + key_bytes)
 
 
 def check_room(folder: Path, needed: int, advice: str) -> None:

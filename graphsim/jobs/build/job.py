@@ -1,4 +1,4 @@
-"""Load and compute in one go: by an offline import where that is safe and quicker."""
+"""Load and compute in one go, by an offline import where that is safe and quicker."""
 
 import logging
 from collections.abc import Callable, Iterable
@@ -7,6 +7,7 @@ from pathlib import Path
 
 from graphsim.errors import UsageError
 from graphsim.ingest.opening.frames import Input
+from graphsim.jobs.backup.local import swap_obstacle
 from graphsim.jobs.build import output
 from graphsim.jobs.build.contents import Contents, Tables, write_contents
 from graphsim.jobs.build.disk import Size, check_room
@@ -14,7 +15,7 @@ from graphsim.jobs.build.request import Request
 from graphsim.jobs.compute.job import compute
 from graphsim.jobs.load import job as load
 from graphsim.runtime import progress
-from graphsim.server import LocalServer, config
+from graphsim.server import LocalServer
 from graphsim.server.importer import run_importer
 from graphsim.store.database import Database
 from graphsim.store.imported import holds_nothing
@@ -23,7 +24,7 @@ from graphsim.summaries import BuildSummary, ComputeSummary, LoadSummary
 log = logging.getLogger(__name__)
 
 LEAST_IMPORTED_EDGES = 500_000
-"""With the lists. Below it, transactions take less time than starting the importer and Neo4j."""
+"""The lists' edges count too. For fewer, transactions beat starting the importer and Neo4j."""
 _IN_USE = "the local server holds data"
 
 
@@ -58,7 +59,7 @@ class _Build:
         reading = self._read(None)
         tables = self._tables(reading)
         if tables:
-            self._disk = Size.of(tables, self._request).in_files
+            self._disk = Size.of(tables, self._request).file_bytes
             check_room(folder, self._disk, "choose another --output")
         if not tables or self._request.loading.dry_run:
             return self._summary(load.summary(self._given, reading, titles=0))
@@ -88,15 +89,13 @@ class _Build:
         return self._by_transactions(reading)
 
     def _obstacle(self) -> str | None:
-        """What rules an import out, whatever the size."""
+        """Say what rules an import out, whatever the graph's size."""
         if self._request.building.offline is False:
             return "--no-offline was given"
         if not self._connection.is_local:
             return "the server is your own"
-        if setting := config.storage_setting(self._server.extra_settings()):
-            return f"extra.conf sets {setting}"
-        if not self._server.staging.is_one_rename_away():
-            return "a link or mount puts the database outside GRAPHSIM_HOME"
+        if obstacle := swap_obstacle(self._server):
+            return obstacle
         return _IN_USE if self._mark_if_empty() is None else None
 
     def _check_not_demanded(self, obstacle: str | None) -> None:
@@ -107,6 +106,7 @@ class _Build:
             )
 
     def _mark_if_empty(self) -> str | None:
+        """Return a mark that changes with each commit, or None if the server holds data."""
         staging = self._server.staging
         if not staging.has_database():
             return ""
@@ -117,10 +117,10 @@ class _Build:
         return mark if holds_nothing(database) else None
 
     def _choose_way(self, size: Size, obstacle: str | None) -> None:
-        self._disk = size.in_store
+        self._disk = size.store_bytes
         if not obstacle and (self._request.building.offline or size.edges >= LEAST_IMPORTED_EDGES):
             self._way, self._reason = "import", "the local server holds nothing"
-            self._disk += size.in_files
+            self._disk += size.file_bytes
         elif not obstacle:
             self._reason = "the graph is too small for an import to pay"
         check_room(self._server.home, self._disk, "set GRAPHSIM_HOME to a larger disk")
@@ -140,7 +140,7 @@ class _Build:
             return write_contents(folder, self._given, reading, tables, self._request)
 
     def _import(self, reading: load.Reading, tables: Tables) -> Contents | None:
-        """None if the server has not stayed empty."""
+        """Import the graph and swap it in. Return None if the server has not stayed empty."""
         server = self._server
         with self._watch("start"):
             java = server.java_command()  # first, since it can fail
