@@ -1,4 +1,4 @@
-"""Lengths of time, as people write them."""
+"""This module reads and writes lengths of time, such as 30d or 90min."""
 
 import re
 

@@ -1,4 +1,7 @@
-"""Declared parameters: one line gives a typed keyword, a flag, their help and their validation."""
+"""A parameter is declared in one line, which gives its keyword, flag, help and validation."""
+
+# Not pydantic: importing it makes --help half as slow again, and we would still need our own
+# messages, and our own rules for NumPy's integers, paths and column numbers.
 
 import inspect
 import json
@@ -9,39 +12,25 @@ import reprlib
 import typing
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import Field, asdict, dataclass, field, fields
+from dataclasses import Field, dataclass, field, fields
+from operator import ge, gt, le, lt
 from typing import Any, ClassVar, Literal, Self, TypeVar
 
 from graphsim.errors import UsageError, did_you_mean
 from graphsim.errors.python_terms import in_python_terms
 
 Value = TypeVar("Value")
-
 Declaration = TypeVar("Declaration", bound="type[Parameters]")
 FilePath = str | os.PathLike[str]
 
-LONGEST_NAME = 100
-
-
-@dataclass(frozen=True)
-class Range:
-    at_least: float | None = None
-    above: float | None = None
-    at_most: float | None = None
-    below: float | None = None
-
-    def __contains__(self, value: float) -> bool:
-        return (
-            math.isfinite(value)
-            and (self.at_least is None or value >= self.at_least)
-            and (self.above is None or value > self.above)
-            and (self.at_most is None or value <= self.at_most)
-            and (self.below is None or value < self.below)
-        )
-
-    def __str__(self) -> str:
-        limits = asdict(self).items()
-        return " and ".join(f"{k.replace('_', ' ')} {v:g}" for k, v in limits if v is not None)
+_LONGEST_NAME = 100
+_LIMITS = {"at_least": ge, "above": gt, "at_most": le, "below": lt}
+_TYPES: dict[type, tuple[type[Any], str]] = {
+    bool: (bool, "true or false"),
+    int: (numbers.Integral, "a whole number"),
+    float: (numbers.Real, "a number"),
+    str: (str, "text"),
+}
 
 
 def parameter(
@@ -53,7 +42,8 @@ def parameter(
     **limits: float,
 ) -> Value:
     """Declare a parameter. `takes` says what its text stands for, and `heading` groups its flag."""
-    metadata = {"help": help, "range": Range(**limits), "takes": takes, "heading": heading}
+    assert limits.keys() <= _LIMITS.keys(), limits
+    metadata = {"help": help, "limits": limits, "takes": takes, "heading": heading}
     return field(default=default, metadata=metadata)
 
 
@@ -62,74 +52,65 @@ def flag(name: str) -> str:
 
 
 def name_and_settings(text: str) -> tuple[str, dict[str, Any]]:
-    """Of a measure that is written as NAME or NAME:parameter=value,parameter=value."""
+    """Parse a measure that is written as NAME or NAME:parameter=value,parameter=value."""
     name, _, rest = text.partition(":")
     values: dict[str, Any] = {}
     for setting in filter(None, rest.split(",")):
         key, equals, value = (part.strip() for part in setting.partition("="))
         if not equals:
             raise UsageError(f"Cannot read {text!r}. Write it like simrank:decay=0.6,direction=in.")
-        values[key := key.replace("-", "_")] = value
+        key = key.replace("-", "_")
+        values[key] = value
         with suppress(ValueError):
             values[key] = json.loads(value)
     return name, values
 
 
-def check(name: str, value: Any, annotation: Any, limits: Range | None = None) -> Any:
+def check(name: str, value: Any, annotation: Any, **limits: float) -> Any:
     """Return the value as its declared type, or say what is wrong with it."""
     options = typing.get_args(annotation)
     if type(None) in options:
-        return None if value is None else check(name, value, options[0], limits)
+        return None if value is None else check(name, value, options[0], **limits)
     if typing.get_origin(annotation) is Literal:
         if value not in options:
             raise UsageError(f"{flag(name)} is {value!r}. Choose from: {', '.join(options)}.")
         return value
     if typing.get_origin(annotation) is list:
         several = value if isinstance(value, list | tuple) else [value]
-        return [check(name, one, options[0], limits) for one in several]
+        return [check(name, one, options[0], **limits) for one in several]
     accepted, noun = _TYPES[annotation]
     if annotation is str and isinstance(value, int | os.PathLike):  # a column number or a path
         value = str(value) if isinstance(value, int) else os.fspath(value)
     if not isinstance(value, accepted) or isinstance(value, bool) != (annotation is bool):
         raise UsageError(f"{flag(name)} is {reprlib.repr(value)}. It must be {noun}.")
-    if annotation in (int, float) and value not in (limits or Range()):
-        raise UsageError(f"{flag(name)} is {value}. It must be {str(limits or '') or 'finite'}.")
+    if annotation in (int, float):
+        is_within = all(_LIMITS[word](value, limit) for word, limit in limits.items())
+        if not (is_within and math.isfinite(value)):
+            wanted = " and ".join(f"{word.replace('_', ' ')} {limits[word]:g}" for word in limits)
+            raise UsageError(f"{flag(name)} is {value}. It must be {wanted or 'finite'}.")
     return annotation(value)
 
 
 def check_name(flag: str, name: str) -> str:
-    if (
-        not isinstance(name, str)
-        or not name.strip()
-        or len(name) > LONGEST_NAME
-        or not name.isprintable()
-    ):
-        raise UsageError(f"{flag} must have 1 to {LONGEST_NAME} printable characters.")
+    is_printable = isinstance(name, str) and name.isprintable()
+    if not is_printable or not name.strip() or len(name) > _LONGEST_NAME:
+        raise UsageError(f"{flag} must have 1 to {_LONGEST_NAME} printable characters.")
     return name
-
-
-_TYPES: dict[type, tuple[type[Any], str]] = {
-    bool: (bool, "true or false"),
-    int: (numbers.Integral, "a whole number"),
-    float: (numbers.Real, "a number"),
-    str: (str, "text"),
-}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
-    """Fields declared with `parameter`, checked when the object is made."""
+    """A dataclass whose fields come from `parameter`, and are checked when an object is made."""
 
     headings: ClassVar[tuple[str, ...]] = ("Options",)
-    """Those of its flags in --help. The first is for parameters that name none."""
+    """The headings of its flags in --help. The first is the default."""
 
     def __post_init__(self) -> None:
         annotations = self.annotations()
         for one in fields(self):
-            name, limits = one.name, one.metadata["range"]
-            object.__setattr__(
-                self, name, check(name, getattr(self, name), annotations[name], limits)
-            )
+            given, limits = getattr(self, one.name), one.metadata["limits"]
+            checked = check(one.name, given, annotations[one.name], **limits)
+            object.__setattr__(self, one.name, checked)
 
     @classmethod
     def annotations(cls) -> dict[str, Any]:
@@ -142,13 +123,13 @@ class Parameters:
 
     @classmethod
     def taken_from(cls, values: dict[str, Any]) -> dict[str, Any]:
-        """Remove and return those that it declares."""
+        """Remove this class's parameters from `values`, and return them."""
         return {field.name: values.pop(field.name) for field in fields(cls) if field.name in values}
 
 
 @typing.dataclass_transform(frozen_default=True, kw_only_default=True)
 def declared(declaration: Declaration) -> Declaration:
-    """Make it a frozen dataclass of keywords, and add these to its docstring."""
+    """Make a class a frozen, keyword-only dataclass, and list its parameters in its docstring."""
     dataclass(frozen=True, kw_only=True)(declaration)
     declaration.__doc__ = with_parameters(declaration.__doc__, declaration)
     return declaration
@@ -164,7 +145,7 @@ def with_parameters(docstring: str | None, *declarations: type[Parameters]) -> s
 
 
 def fields_of(*declarations: type[Parameters]) -> list[Field[Any]]:
-    """Each name once."""
+    """Return the fields of all the declarations, with each name once."""
     return list({one.name: one for each in declarations for one in fields(each)}.values())
 
 

@@ -11,7 +11,6 @@ from graphsim import measures
 from graphsim.arguments.parameters import (
     FilePath,
     Parameters,
-    Range,
     check,
     check_name,
     fields_of,
@@ -73,7 +72,7 @@ def takes(*declarations: type[Parameters], and_more: bool = False) -> Callable[[
 
 
 def count(name: str, value: int) -> int:
-    return int(check(name, value, int, Range(at_least=1, below=2**31)))
+    return int(check(name, value, int, at_least=1, below=2**31))
 
 
 def several(keys: str | Iterable[str]) -> list[str]:

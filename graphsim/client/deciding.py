@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import IO, TYPE_CHECKING
 
-from graphsim.arguments.parameters import FilePath, Range, check
+from graphsim.arguments.parameters import FilePath, check
 from graphsim.client.base import Connected
 
 if TYPE_CHECKING:
@@ -70,7 +70,7 @@ class Deciding(Connected):
         ...     page.link.startswith("http://127.0.0.1:")
         True
         """
-        port = check("port", port, int, Range(at_least=0, at_most=65535))
+        port = check("port", port, int, at_least=0, at_most=65535)
         from graphsim.review import ReviewPage
 
         return ReviewPage(self._database, self.graph, measure, side, port)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from graphsim import measures
-from graphsim.arguments.parameters import Range, check, name_and_settings
+from graphsim.arguments.parameters import check, name_and_settings
 from graphsim.domain.kinds import Direction, Engine, Kind
 from graphsim.engines.plan import all_lists
 from graphsim.evaluate.results import Evaluation
@@ -43,11 +43,9 @@ class MeasureSpec:
     def parse(cls, text: str, kind: Kind) -> "MeasureSpec":
         name, values = name_and_settings(text)
         if name == "gcp" and kind is Kind.ITEMS and set(values) <= {"depth"}:
-            return cls(
-                text, None, depth=check("depth", values.get("depth", 2), int, Range(at_least=1))
-            )
+            return cls(text, None, depth=check("depth", values.get("depth", 2), int, at_least=1))
         direction, engine = values.pop("direction", None), values.pop("engine", "auto")
-        top_k = check("top_k", values.pop("top_k", None), int | None, Range(at_least=1))
+        top_k = check("top_k", values.pop("top_k", None), int | None, at_least=1)
         measure = measures.create(name, **values)
         top_k = top_k or (_RECOMMENDATION_TOP_K if kind is Kind.ITEMS else measure.usual_top_k)
         measure.orientation(kind, None, direction)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from graphsim import engines
-from graphsim.arguments.parameters import Parameters, Range, check, declared
+from graphsim.arguments.parameters import Parameters, check, declared
 from graphsim.domain.kinds import Direction, Engine, Kind, KindName
 from graphsim.errors import UsageError
 
@@ -136,7 +136,7 @@ class Measure(Parameters):
         """
         from graphsim.graph.graph import Graph
 
-        check("k", k, int, Range(at_least=1))
+        check("k", k, int, at_least=1)
         usual = next(candidate for candidate in Kind if candidate in self.kinds)
         chosen = check("kind", kind or usual, KindName)
         view = self.view(Graph.from_matrix(Kind(chosen), matrix), side, direction)
