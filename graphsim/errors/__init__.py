@@ -1,4 +1,4 @@
-"""The errors graphsim raises on purpose. Each message names a cause and what to do about it."""
+"""These are the errors that graphsim raises on purpose. Each names a cause and what to do."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -7,9 +7,9 @@ from graphsim.errors.python_terms import in_python_terms
 
 
 class GraphsimError(Exception):
-    """Base of every expected failure. The command line prints it and exits with 1.
+    """The base of every expected failure. The command line prints the error and exits with 1.
 
-    Its text names keywords and methods. `message` says the same with flags and commands.
+    `str(error)` names keywords and methods. `message` says the same with flags and commands.
 
     >>> error = UsageError("Lower --top-k.")
     >>> str(error), error.message
@@ -53,7 +53,7 @@ class LeaseLostError(DatabaseError):
 
 
 def describe(error: BaseException) -> str:
-    """Any failure as one message for the command line, a log or a stored record."""
+    """Turn any failure into one message for the command line, a log or a stored record."""
     if isinstance(error, GraphsimError):
         return error.message
     if isinstance(error, MemoryError):
@@ -64,12 +64,12 @@ def describe(error: BaseException) -> str:
 
 
 def as_utf8(text: str) -> str:
-    """File names may hold bytes that are not UTF-8, which can be neither shown nor stored."""
+    """Replace a file name's bytes that are not UTF-8, since they cannot be shown or stored."""
     return text.encode(errors="surrogateescape").decode(errors="replace")
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """A sentence to append to a message, or nothing when no known word is close."""
+    """Return a sentence that suggests close known words, or "" if there are none."""
     close = get_close_matches(word, list(known), n=3, cutoff=0.6)
     return f" Did you mean {' or '.join(map(repr, close))}?" if close else ""
 

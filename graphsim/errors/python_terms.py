@@ -1,8 +1,12 @@
-"""Messages are written with flags and commands. This restates them for callers in Python."""
+"""Messages are written with flags and commands. This module restates them for Python callers."""
+
+# No library does this. Placeholders would need markup in every message and help text, and a
+# mistake here can only misword a message. A test checks that every name it produces exists.
 
 import re
 
 _KEYWORDS = {"for": "for_keys", "class": "class_", "param": "parameters"}
+# The first entry that starts a command wins. Any other command is the method of the same name.
 _CALLS = {
     "drop --bids": "drop_bids()",
     "drop --measure": "drop_result()",
@@ -15,14 +19,13 @@ _CALLS = {
     "measures": "graphsim.measures.names()",
     "worker --once": "refresh()",
 }
-_ONLY_COMMANDS = ("db", "cypher")
 
 _QUOTED = r"""'(?:\\.|[^'\\\n])*'|"(?:\\.|[^"\\\n])*\""""
 # Any other word after a flag is part of the sentence, so other values must be quoted.
 _TAKES_A_WORD = "decimal|direction|encoding|engine|format|matching|preset"
 _TERMS = re.compile(
     rf"""(?<![^\s(\[])(?:
-        'graphsim[ ](?P<command>[^']+)'
+        'graphsim[ ](?!db|cypher)(?P<command>[^']+)'  # these two stay commands
         | {_QUOTED}  # a user's own text
         | --param[ ](?P<parameter>\w+)=VALUE
         | --no-(?P<negated>[a-z-]+)
@@ -34,7 +37,8 @@ _TERMS = re.compile(
 
 
 def in_python_terms(message: str) -> str:
-    """
+    """Replace flags by keywords and commands by calls. Other quoted text stays as it is.
+
     >>> in_python_terms("Lower --top-k, or use --engine fast. 'graphsim status' shows '--x'.")
     "Lower `top_k`, or use `engine='fast'`. `status()` shows '--x'."
     """
@@ -43,7 +47,8 @@ def in_python_terms(message: str) -> str:
 
 def _restated(found: re.Match[str]) -> str:
     if command := found["command"]:
-        return found[0] if command.startswith(_ONLY_COMMANDS) else f"`{_call(command)}`"
+        calls = (call for start, call in _CALLS.items() if command.startswith(start))
+        return f"`{next(calls, command.split()[0] + '()')}`"
     if parameter := found["parameter"]:
         return f"`parameters={{{parameter!r}: ...}}`"
     if negated := found["negated"]:
@@ -58,10 +63,3 @@ def _restated(found: re.Match[str]) -> str:
 
 def _keyword(flag: str) -> str:
     return _KEYWORDS.get(flag, flag.replace("-", "_"))
-
-
-def _call(command: str) -> str:
-    for start, call in _CALLS.items():
-        if command.startswith(start):
-            return call
-    return f"{command.split()[0]}()"
