@@ -195,7 +195,26 @@ class EvaluateKeywords(TypedDict, total=False):
     """Random leave-one-out splits. Default: 5."""
 
 
-class ComputeAnyKeywords(ComputeKeywords, total=False):
+class SuggestKeywords(TypedDict, total=False):
+    confidence: float
+    """Of intent."""
+    lambda_r: float
+    """Of coregu."""
+    lambda_u: float
+    """Of cohits."""
+    lambda_v: float
+    """Of cohits."""
+    language: str
+    """Of cohits, coregu."""
+    max_nodes: int
+    """Of cohits, companion, coregu, max-flow."""
+    mu_alpha: float
+    """Of coregu."""
+    seed: int
+    """Of intent."""
+
+
+class ComputeAnyKeywords(ComputeKeywords, SuggestKeywords, total=False):
     alpha: float
     """Of diffusion, ecbc, rp3beta, tversky."""
     basic: bool
@@ -206,8 +225,6 @@ class ComputeAnyKeywords(ComputeKeywords, total=False):
     """Of text-diffusion."""
     chebyshev: bool
     """Of minkowski."""
-    confidence: float
-    """Of intent."""
     decay: float
     """Of evidence-simrank, extended-pagesim, extended-simrank, pagesim, simrank, simrank++."""
     evidence: Literal["geometric", "exponential"]
@@ -222,24 +239,12 @@ class ComputeAnyKeywords(ComputeKeywords, total=False):
     """Of companion, evidence-simrank, extended-simrank, matchsim, simrank, simrank++."""
     keep: int
     """Of evidence-simrank, extended-simrank, matchsim, simrank, simrank++."""
-    lambda_r: float
-    """Of coregu."""
-    lambda_u: float
-    """Of cohits."""
-    lambda_v: float
-    """Of cohits."""
-    language: str
-    """Of cohits, coregu."""
     length: int
     """Of katz."""
     matching: Literal["exact", "approximate"]
     """Of matchsim."""
     max_neighbors: int | None
     """Of matchsim."""
-    max_nodes: int
-    """Of cohits, companion, coregu, max-flow."""
-    mu_alpha: float
-    """Of coregu."""
     normalized: bool
     """Of commute-time."""
     other_decay: float | None
@@ -253,8 +258,6 @@ class ComputeAnyKeywords(ComputeKeywords, total=False):
     """Of ease."""
     restart: float
     """Of rooted-pagerank."""
-    seed: int
-    """Of intent."""
     spread: float
     """Of text-diffusion."""
     terms: int
@@ -263,25 +266,6 @@ class ComputeAnyKeywords(ComputeKeywords, total=False):
     """Of diffusion, evidence-simrank, rooted-pagerank, simrank, simrank++."""
     weighted: bool | None
     """Of cosine, minkowski."""
-
-
-class SuggestKeywords(TypedDict, total=False):
-    confidence: float
-    """Of intent."""
-    lambda_r: float
-    """Of coregu."""
-    lambda_u: float
-    """Of cohits."""
-    lambda_v: float
-    """Of cohits."""
-    language: str
-    """Of cohits, coregu."""
-    max_nodes: int
-    """Of cohits, coregu."""
-    mu_alpha: float
-    """Of coregu."""
-    seed: int
-    """Of intent."""
 
 
 class BuildClickKeywords(BuildKeywords, ClickKeywords, ComputeKeywords, total=False):

@@ -1,4 +1,4 @@
-"""The files that follow from the code: python -m scripts.generate."""
+"""`python -m scripts.generate` rewrites the files that are derived from the code."""
 
 from pathlib import Path
 

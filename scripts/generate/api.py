@@ -1,4 +1,4 @@
-"""docs/api.md, from the signatures and docstrings."""
+"""Write docs/api.md from the signatures and docstrings."""
 
 import ast
 import inspect
@@ -71,7 +71,7 @@ def _methods(owner: str, holder: type) -> Iterator[str]:
 
 
 def _function(title: str, function: Callable[..., Any]) -> Iterator[str]:
-    """With the signature as it is written, since the docstring spells the keywords out."""
+    """Show the signature as the source has it, since the docstring lists the keywords."""
     source = textwrap.dedent(inspect.getsource(function))
     definition = ast.parse(source).body[0]
     assert isinstance(definition, ast.FunctionDef)
@@ -79,7 +79,7 @@ def _function(title: str, function: Callable[..., Any]) -> Iterator[str]:
         source.splitlines()[definition.lineno - 1 : definition.body[0].lineno - 1]
     )
     yield from (f"### {title}", _code(re.sub(r": Unpack\[\w+\]|:$", "", signature)))
-    # Theirs are those of a load and of `compute`.
+    # The build methods' parameters are already listed under the loads and `compute`.
     yield from _docstring(function, with_parameters=not title.startswith("Client.build_"))
 
 

@@ -1,4 +1,4 @@
-"""docs/commands.md, from the same sections as --help."""
+"""Write docs/commands.md from the same sections as --help."""
 
 import inspect
 import re
@@ -67,7 +67,7 @@ class _Page:
             yield from self._tables(words, _sections(command))
 
     def _tables(self, words: str, sections: Sections) -> Iterator[str]:
-        """A long one that an earlier command has too is only linked."""
+        """Yield a table for each section, or a link if an earlier command has that long table."""
         sections.pop(CONNECTION, None)
         linked: dict[str, list[str]] = {}
         for heading, rows in sections.items():

@@ -1,7 +1,8 @@
-"""The TypedDicts that show editors and type checkers the client's keywords."""
+"""Write the TypedDicts that show the client's keywords to editors and type checkers."""
 
 import textwrap
 import typing
+from collections.abc import Iterable
 from dataclasses import Field, fields
 from typing import Any, Literal
 
@@ -37,10 +38,11 @@ TEXT_TYPES = {"COLUMN": "str | int", "FILE": "FilePath", "FOLDER": "FilePath"}
 
 def module() -> str:
     classes = list(map(_of_options, OPTIONS))
-    every_measure = [REGISTRY[name] for name in measures.names()]
-    classes.append(_of_measures("ComputeAnyKeywords", "ComputeKeywords", every_measure))
-    suggesting = [measures.Intent, measures.CoHITS, measures.CoRegu]
-    classes.append(_of_measures("SuggestKeywords", "TypedDict", suggesting))
+    keys = _measure_keys([REGISTRY[name] for name in measures.names()])
+    of_suggest = _measure_keys([measures.Intent, measures.CoHITS, measures.CoRegu])
+    shared = [keys.pop(name) for name in of_suggest]
+    classes.append(_class("SuggestKeywords", "TypedDict", shared))
+    classes.append(_class("ComputeAnyKeywords", "ComputeKeywords, SuggestKeywords", keys.values()))
     for kind in ("Click", "Citation", "Item"):
         parents = f"BuildKeywords, {kind}Keywords, ComputeKeywords"
         classes.append(_class(f"Build{kind}Keywords", parents, ["    pass"]))
@@ -62,24 +64,24 @@ def _of_options(declaration: type[Parameters]) -> str:
     return _class(_name(declaration), "TypedDict" if parent is Parameters else _name(parent), keys)
 
 
-def _of_measures(name: str, parent: str, some: list[type[measures.Measure]]) -> str:
-    """A name that several measures use gets their widest type, and says whose it is."""
+def _measure_keys(some: list[type[measures.Measure]]) -> dict[str, str]:
+    """Return each parameter's source text, with its widest type and the measures that take it."""
     types: dict[str, set[str]] = {}
     owners: dict[str, list[str]] = {}
     for measure in some:
         for field in fields(measure):
             types.setdefault(field.name, set()).add(_type(measure.annotations()[field.name], field))
             owners.setdefault(field.name, []).append(measure.name)
-    keys = []
+    keys = {}
     for key in sorted(types):
         widest = max(types[key], key=len)
         assert all(widest.startswith(other) for other in types[key]), key
-        keys.append(_key(key, widest, f"Of {', '.join(owners[key])}."))
-    return _class(name, parent, keys)
+        keys[key] = _key(key, widest, f"Of {', '.join(owners[key])}.")
+    return keys
 
 
 def _type(annotation: Any, field: Field[Any]) -> str:
-    """All that `parameters.check` takes for it."""
+    """Return a type for all the values that `parameters.check` accepts for the field."""
     options = typing.get_args(annotation)
     if type(None) in options:
         return f"{_type(options[0], field)} | None"
@@ -106,5 +108,5 @@ def _key(name: str, type: str, meaning: str) -> str:
     return f"    {name}: {type}\n{docstring}"
 
 
-def _class(name: str, parents: str, keys: list[str]) -> str:
+def _class(name: str, parents: str, keys: Iterable[str]) -> str:
     return "\n".join([f"class {name}({parents}, total=False):", *keys, ""])

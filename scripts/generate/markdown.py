@@ -7,7 +7,7 @@ GENERATED = "<!-- `make generate` writes this page from the code. Edit that. -->
 
 
 def prose(text: str) -> str:
-    """Flags and quoted commands as code, and nothing else as markup."""
+    """Format flags and quoted commands as code, and escape any other markup."""
     text = re.sub(r"'(graphsim [^']+)'", r"`\1`", text)
     parts = text.split("`")
     for at in range(0, len(parts), 2):
@@ -17,7 +17,7 @@ def prose(text: str) -> str:
 
 
 def table(heading: str, rows: Iterable[tuple[str, str]]) -> str:
-    """The first column is code."""
+    """Return a table of terms, formatted as code, and their meanings."""
     cells = [
         (heading, "Meaning"),
         ("---", "---"),

@@ -1,4 +1,4 @@
-"""The pattern of personal text, written into the statement that needs it."""
+"""Write the pattern that finds personal text into the Cypher statement that needs it."""
 
 import re
 from pathlib import Path
