@@ -177,9 +177,9 @@ def test_a_job_that_keeps_losing_its_lease_rests():
 
     attempts = Attempts(lambda report: None)
     attempts.run("graph", "refresh", "job", lose)
-    assert not attempts.is_resting("job")
+    assert not attempts.is_backing_off("job")
     attempts.run("graph", "refresh", "job", lose)
-    assert attempts.is_resting("job")
+    assert attempts.is_backing_off("job")
 
 
 def test_a_failure_is_logged_and_shown_and_the_old_lists_stay(client):

@@ -1,4 +1,4 @@
-"""Run the worker's jobs so that none can end it, or be retried without a pause."""
+"""This module runs the worker's jobs. A failed job is reported, and retried after a pause."""
 
 import time
 from collections.abc import Callable, Hashable
@@ -19,14 +19,14 @@ class Attempts:
         self._on_report = on_report
         self._failed_at: dict[Hashable, float] = {}
 
-    def is_resting(self, identity: Hashable) -> bool:
+    def is_backing_off(self, identity: Hashable) -> bool:
         failed_at = self._failed_at.get(identity)
         return failed_at is not None and time.monotonic() - failed_at < RETRY_SECONDS
 
     def run(
         self, graph: str, job: str, identity: Hashable, work: Callable[[], Any]
     ) -> BaseException | None:
-        """Report the job, and return its error. Only a lost database is raised."""
+        """Run and report a job, and return its error, if any. Only UnavailableError is raised."""
         start = time.monotonic()
         try:
             outcome = work()
@@ -51,12 +51,12 @@ class Attempts:
     def failed(
         self, graph: str, job: str, identity: Hashable, error: BaseException, seconds: float
     ) -> None:
-        """The job rests. One that lost its lease for the first time is tried again at once."""
+        """Report a failure and start the pause. A job's first lost lease gets no pause."""
         now = time.monotonic()
-        is_pardoned = isinstance(error, LeaseLostError) and identity not in self._failed_at
+        skips_pause = isinstance(error, LeaseLostError) and identity not in self._failed_at
         self._failed_at = {
             other: at for other, at in self._failed_at.items() if now - at < 24 * 3600
         }
-        self._failed_at[identity] = now - RETRY_SECONDS if is_pardoned else now
+        self._failed_at[identity] = now - RETRY_SECONDS if skips_pause else now
         message, is_held = as_utf8(describe(error)), isinstance(error, HeldError)
         self._on_report(JobReport(graph, job, round(seconds, 3), error=message, held=is_held))

@@ -1,4 +1,4 @@
-"""The worker's log: one line of JSON for each thing that happens."""
+"""This module writes the worker's log, which has one line of JSON for each event."""
 
 import json
 import logging

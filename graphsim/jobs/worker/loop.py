@@ -1,4 +1,4 @@
-"""One round over the folder and the graphs, and the loop around it."""
+"""The worker runs in rounds. Each loads new files, expires old loads and refreshes results."""
 
 import time
 from collections.abc import Callable
@@ -27,7 +27,7 @@ from graphsim.summaries import JobReport
 
 class Worker:
     def __init__(self, graph: str, all_graphs: bool, options: RoundOptions, cache: Cache) -> None:
-        """A watched folder feeds `graph`, also where all graphs are served."""
+        """Files in a watched folder are loaded into `graph`, even with `all_graphs`."""
         self._graph = None if all_graphs else graph
         self._cache, self._tolerance = cache, options.tolerance
         self._watcher = Watcher(graph, options) if options.watch else None
@@ -36,7 +36,7 @@ class Worker:
         self.metrics = Metrics()
 
     def run_once(self, database: Database, patient: bool = True) -> list[JobReport]:
-        """If patient, it waits for busy graphs and for new files to be complete."""
+        """Run one round. If `patient`, wait for busy graphs and for new files to be complete."""
         self._reports = []
         catalog.stored_format(database)
         if self._watcher:
@@ -48,7 +48,7 @@ class Worker:
     def run_forever(
         self, connect: Callable[[], Database], disconnect: Callable[[], None], interval: float
     ) -> None:
-        """Only a wrong configuration ends this; a server that is down is waited for."""
+        """Run rounds, and wait while the server is down. Only a wrong configuration raises."""
         was_connected = is_waiting = False
         while True:
             try:
@@ -64,7 +64,7 @@ class Worker:
                 if not is_waiting:
                     log_event("waiting", error=error.message)
                 is_waiting = True
-                self.metrics.lost_database()
+                self.metrics.has_database = False
                 disconnect()
             time.sleep(interval)
 
@@ -75,6 +75,7 @@ class Worker:
         self._reports.append(report)
 
     def _observe(self, database: Database) -> None:
+        """Update the metrics, and remove dropped graphs from the cache."""
         graphs = catalog.graphs(database, self._graph)
         self._cache.keep_only([record.graph for record in graphs])
         states = [
@@ -94,9 +95,9 @@ class Worker:
         release_freed_memory()
 
     def _guarded(self, record: GraphRecord, job: str, work: Callable[[], None]) -> None:
-        """Whatever goes wrong on one graph leaves the others served."""
+        """Run `work` and report any failure, so that one graph cannot stop the others."""
         start, identity = time.monotonic(), (job, record.graph, record.revision)
-        if record.dropping or self._attempts.is_resting(identity):
+        if record.dropping or self._attempts.is_backing_off(identity):
             return
         try:
             work()
@@ -124,10 +125,10 @@ class Worker:
             if record.applied < record.revision:  # a subtraction failed halfway
                 return
             self._observe(database)
-            for result in self._stale(database, record):
+            for result in self._due_results(database, record):
                 work = partial(refresh, lease, record, result, self._tolerance, self._cache)
                 job = f"refresh {result.name}"
-                error = self._attempts.run(record.graph, job, _refreshing(record, result), work)
+                error = self._attempts.run(record.graph, job, _refresh_id(record, result), work)
                 self._recover_from(error)
                 if isinstance(error, LeaseLostError):
                     return
@@ -139,21 +140,21 @@ class Worker:
         except UnavailableError:
             raise
         except FAILURES as error:
-            _note_error(lease, error)
+            _store_error(lease, error)
             raise
         if record.applied < record.revision:
             self._report(JobReport(lease.graph, "finish load", round(time.monotonic() - start, 3)))
         if not expired(lease.database, record):
-            _note_error(lease, None)
+            _store_error(lease, None)
 
     def _expire(self, lease: Lease) -> None:
         for load in expired(lease.database, catalog.graph(lease.database, lease.graph)):
-            if self._attempts.is_resting(load.id):
+            if self._attempts.is_backing_off(load.id):
                 return
             work = partial(take_back, lease, load, "expired")
             error = self._attempts.run(lease.graph, f"expire load {load.revision}", load.id, work)
             self._recover_from(error)
-            _note_error(lease, error)
+            _store_error(lease, error)
             if error:
                 return
 
@@ -164,31 +165,31 @@ class Worker:
             or record.needs_impression_check
         )
         due = expired(database, record)
-        if has_pending_work or (due and not self._attempts.is_resting(due[0].id)):
+        if has_pending_work or (due and not self._attempts.is_backing_off(due[0].id)):
             return True
         if record.attachment and attached.has_changed(database, record):
             return True
         results = catalog.results(database, record.graph)
         if not any(result.is_stale(record) for result in results):
             return record.has_leftovers or bool(record.error and not due)
-        return bool(self._stale(database, record))
+        return bool(self._due_results(database, record))
 
-    def _stale(self, database: Database, record: GraphRecord) -> list[ResultRecord]:
+    def _due_results(self, database: Database, record: GraphRecord) -> list[ResultRecord]:
         return [
             result
             for result in catalog.results(database, record.graph)
             if result.is_stale(record)
             and not result.dropping
-            and not self._attempts.is_resting(_refreshing(record, result))
+            and not self._attempts.is_backing_off(_refresh_id(record, result))
         ]
 
 
-def _refreshing(record: GraphRecord, result: ResultRecord) -> tuple[object, ...]:
-    """It holds the revision, so a failed refresh is tried again after a new load."""
+def _refresh_id(record: GraphRecord, result: ResultRecord) -> tuple[object, ...]:
+    """Identify a refresh. The revision is included, so a new load ends a failed one's pause."""
     return record.graph, record.revision, result.name, result.side
 
 
-def _note_error(lease: Lease, error: BaseException | None) -> None:
+def _store_error(lease: Lease, error: BaseException | None) -> None:
     message = describe(error) if error else None
     with suppress(DatabaseError):
         record = catalog.graph(lease.database, lease.graph)

@@ -1,10 +1,11 @@
-"""Prometheus metrics and a health check."""
+"""This module serves the worker's Prometheus metrics and its health check."""
 
 import socket
 import threading
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from socketserver import ThreadingMixIn
 from typing import NamedTuple
 from wsgiref.simple_server import WSGIRequestHandler, WSGIServer
@@ -61,9 +62,6 @@ class Metrics(Collector):
                 self._failures.labels(graph.graph, "refresh", result.name)
                 self._changed.labels(graph.graph, "refresh", result.name)
 
-    def lost_database(self) -> None:
-        self.has_database = False
-
     def count(self, report: JobReport) -> None:
         task, _, subject = report.job.partition(" ")
         labels = report.graph, task, subject if task == "refresh" else ""
@@ -78,54 +76,39 @@ class Metrics(Collector):
             self._edges.labels(*labels).inc(change.edges)
 
     def collect(self) -> Iterable[GaugeMetricFamily]:
-        """Ages are worked out when asked for, so they go on rising while a job runs."""
-        labels, now = ["graph", "result", "side"], time.time()
-        graph_age = GaugeMetricFamily(
-            "graphsim_graph_age_seconds", "Since its edges last changed.", labels=["graph"]
-        )
-        age = GaugeMetricFamily(
-            "graphsim_result_age_seconds", "Since it was computed or refreshed.", labels=labels
-        )
-        stale = GaugeMetricFamily(
-            "graphsim_result_stale", "1 if its graph has changed since.", labels=labels
-        )
-        for graph, results, *_ in self._graphs:
+        """Compute the gauges for one scrape, so that ages go on rising while a job runs."""
+        of_graph = partial(GaugeMetricFamily, labels=["graph"])
+        of_result = partial(GaugeMetricFamily, labels=["graph", "result", "side"])
+        of_state = partial(GaugeMetricFamily, labels=["graph", "state"])
+        graph_age = of_graph("graphsim_graph_age_seconds", "Since its edges last changed.")
+        age = of_result("graphsim_result_age_seconds", "Since it was computed or refreshed.")
+        stale = of_result("graphsim_result_stale", "1 if its graph has changed since.")
+        lists = of_result("graphsim_changed_lists_ratio", "Share that its last run changed.")
+        traffic = of_result("graphsim_changed_traffic_ratio", "Share of traffic on those lists.")
+        held = of_state("graphsim_held_files", "Watched files with rows not loaded.")
+
+        now = time.time()
+        for graph, results, latest_runs, holds in self._graphs:
             graph_age.add_metric([graph.graph], now - graph.changed_at)
             for result in results:
-                identity = [graph.graph, result.name, result.side]
-                stale.add_metric(identity, result.is_stale(graph))
+                labels = [graph.graph, result.name, result.side]
+                stale.add_metric(labels, result.is_stale(graph))
                 if result.computed_at:
-                    age.add_metric(identity, now - result.computed_at)
-        return graph_age, age, stale, *self._changes(labels), self._held_files()
-
-    def _held_files(self) -> GaugeMetricFamily:
-        held = GaugeMetricFamily(
-            "graphsim_held_files", "Watched files with rows not loaded.", labels=["graph", "state"]
-        )
-        for graph, *_, holds in self._graphs:
+                    age.add_metric(labels, now - result.computed_at)
+            for run in latest_runs:
+                lists.add_metric([run.graph, run.name, run.side], run.share_of_lists)
+                traffic.add_metric([run.graph, run.name, run.side], run.share_of_traffic)
             states = [state for _, state in by_file(holds)]
             for state in (HELD, REFUSED):
                 held.add_metric([graph.graph, state], states.count(state))
-        return held
-
-    def _changes(self, labels: list[str]) -> Iterable[GaugeMetricFamily]:
-        lists = GaugeMetricFamily(
-            "graphsim_changed_lists_ratio", "Share that its last run changed.", labels=labels
-        )
-        traffic = GaugeMetricFamily(
-            "graphsim_changed_traffic_ratio", "Share of traffic on those lists.", labels=labels
-        )
-        for run in (run for state in self._graphs for run in state.latest_runs):
-            lists.add_metric([run.graph, run.name, run.side], run.share_of_lists)
-            traffic.add_metric([run.graph, run.name, run.side], run.share_of_traffic)
-        return lists, traffic
+        return graph_age, age, stale, lists, traffic, held
 
 
 class _Server(ThreadingMixIn, WSGIServer):
     daemon_threads = True
 
     def handle_error(self, *failed_request: object) -> None:
-        """A scraper that hangs up must not put a traceback into the log."""
+        """Log nothing, so that a scraper that hangs up leaves no traceback."""
 
 
 class _Server6(_Server):
@@ -136,11 +119,12 @@ class _QuietHandler(WSGIRequestHandler):
     timeout = 30
 
     def log_message(self, format: str, *arguments: object) -> None:
-        """The worker's log holds its jobs alone."""
+        """Log nothing, since the worker's log is only for its jobs."""
 
 
 @contextmanager
 def serving(metrics: Metrics, host: str, port: int) -> Iterator[None]:
+    """Serve /metrics and /health on a thread. prometheus_client's own server has no /health."""
     exposition = make_wsgi_app(metrics.registry)
 
     def answer(request: WSGIEnvironment, respond: StartResponse) -> Iterable[bytes]:

@@ -1,4 +1,4 @@
-"""The worker's options. Each is a keyword in Python and a flag on the command line."""
+"""These are the worker's options. Each is a keyword in Python and a flag on the command line."""
 
 from pathlib import Path
 

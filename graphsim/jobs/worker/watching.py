@@ -47,7 +47,7 @@ class Watcher:
                 self._attempt(database, attempts, file)
             self._review_holds(database, attempts)
         except (NotFoundError, UsageError, OSError) as obstacle:
-            if not attempts.is_resting(self._folder):
+            if not attempts.is_backing_off(self._folder):
                 attempts.failed(self._graph, "watch", self._folder, obstacle, 0)
 
     def _look(self, database: Database) -> None:
@@ -77,7 +77,7 @@ class Watcher:
     def _attempt(self, database: Database, attempts: Attempts, file: WatchedFile) -> None:
         settings = _settings(self._history.read(database), file)
         attempt = file.path, file.stamp, settings
-        if attempts.is_resting(attempt):
+        if attempts.is_backing_off(attempt):
             return
         job = as_utf8(f"load {file.path.relative_to(self._folder)}")
         error = attempts.run(self._graph, job, attempt, partial(self._load, database, file))
