@@ -1,4 +1,4 @@
-"""The command line: it parses, calls one function, and prints."""
+"""This package is the command line. Each command parses, calls one function, and prints."""
 
 import os
 import sys
@@ -10,7 +10,6 @@ import typer
 import graphsim
 from graphsim.cli import build, compute, cypher, db, decide, evaluate, load, manage, read, status
 from graphsim.cli.changes import changes
-from graphsim.cli.discard import discard
 from graphsim.cli.help import Command, Group, Sections, flag_sections, summary
 from graphsim.cli.options import command
 from graphsim.cli.reporting import install_reporting
@@ -46,7 +45,7 @@ _BY_TASK: dict[str, dict[str, typer.Typer | Callable[..., None]]] = {
         "build": build.app,
         "attach": load.attach,
         "unload": load.unload,
-        "discard": discard,
+        "discard": status.discard,
         "erase": manage.erase,
         "drop": manage.drop,
         "db": db.app,
@@ -105,7 +104,7 @@ app = _app_with(_COMMANDS)
 
 
 def _app_for(words: list[str]) -> typer.Typer:
-    """With the named command alone, since building them all takes a tenth of a quick one's time."""
+    """Return an app with only the named command. Building all would slow a quick one by a tenth."""
     return _app_with(words[:1]) if words and words[0] in _COMMANDS else app
 
 

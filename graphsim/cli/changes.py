@@ -1,4 +1,4 @@
-"""graphsim changes."""
+"""The `changes` command shows what each run changed in a result's lists."""
 
 import sys
 from dataclasses import asdict

@@ -1,4 +1,4 @@
-"""graphsim cypher."""
+"""The `cypher` command runs a statement or a shipped query."""
 
 import json
 import logging
@@ -32,7 +32,7 @@ def cypher(
 ) -> None:
     """Run a statement or a shipped query, with $graph filled in.
 
-    Alone, it lists the shipped queries.
+    With no statement, list the shipped queries.
     """
     if statement is None:
         _list_shipped(format)

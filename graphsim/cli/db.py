@@ -1,4 +1,4 @@
-"""graphsim db: the local Neo4j."""
+"""The `db` commands start, stop, inspect, back up and restore the local Neo4j."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -28,7 +28,7 @@ def _server() -> "LocalServer":
 @app.command(cls=Command)
 @command
 def start(format: Format = "table") -> None:
-    """Start it, fetching Neo4j on first use."""
+    """Start the local server, fetching Neo4j on first use."""
     _server().start()
     _print_status(format)
 
@@ -36,21 +36,21 @@ def start(format: Format = "table") -> None:
 @app.command(cls=Command)
 @command
 def stop() -> None:
-    """Stop it. Its data stays."""
+    """Stop the local server. Its data stays."""
     print("Stopped." if _server().stop() else "It was not running.")
 
 
 @app.command(cls=Command)
 @command
 def status(format: Format = "table") -> None:
-    """Say whether it runs, and where."""
+    """Say whether the local server runs, and where."""
     _print_status(format)
 
 
 @app.command(cls=Command)
 @command
 def env() -> None:
-    """Print NEO4J_ settings for other clients, password included. Starts it if need be."""
+    """Print NEO4J_ settings for other clients, password included. Starts the server if needed."""
     server = _server().start()
     print(f"NEO4J_URI={server.uri}\nNEO4J_USERNAME={server.username}")
     print(f"NEO4J_PASSWORD={server.password}\nNEO4J_DATABASE=neo4j")
@@ -63,10 +63,10 @@ def backup(
     yes: Yes = False,
     format: Format = "table",
 ) -> None:
-    """Write all its graphs to a file. It is stopped meanwhile."""
+    """Write all local graphs to a file. The server is stopped meanwhile."""
     from graphsim.jobs.backup.save import back_up
 
-    saved = back_up(file, _asking(yes))
+    saved = back_up(file, _confirmation(yes))
     print_summary(saved, format, hidden=["bytes"], size=machine.format_size(saved.bytes))
 
 
@@ -76,13 +76,13 @@ def restore(
     yes: Yes = False,
     format: Format = "table",
 ) -> None:
-    """Fill it from a backup. It asks before it replaces any data."""
+    """Fill the local server from a backup. Asks before replacing any data."""
     from graphsim.jobs.backup.restore import restore
 
-    print_summary(restore(file, _asking(yes)), format)
+    print_summary(restore(file, _confirmation(yes)), format)
 
 
-def _asking(yes: bool) -> Callable[[str], None]:
+def _confirmation(yes: bool) -> Callable[[str], None]:
     return lambda question: None if yes else confirm(question, "changed")
 
 

@@ -1,4 +1,4 @@
-"""Commands for choosing a measure: measures, evaluate."""
+"""The `measures` and `evaluate` commands help to choose a measure."""
 
 from dataclasses import asdict, fields
 from pathlib import Path
@@ -34,9 +34,8 @@ def measures(format: Format = "table") -> None:
         return
     shown = [row for row in rows if not row["baseline"]]
     print_rows(shown, format, ("name", "kinds", "default_for", "summary"))
-    print(
-        f"\nBaselines, for comparison: {readable([row['name'] for row in rows if row['baseline']])}"
-    )
+    baselines = [row["name"] for row in rows if row["baseline"]]
+    print(f"\nBaselines, for comparison: {readable(baselines)}")
 
 
 @with_flags(EvaluateOptions)
@@ -84,8 +83,6 @@ def _print_evaluation(found: Evaluation) -> None:
         print(title)
         print_rows(rows, "table")
         print()
-    print(
-        "Means with 95% confidence intervals; winners by paired differences.",
-        *found.notes,
-        sep="\n",
-    )
+    print("Means with 95% confidence intervals; winners by paired differences.")
+    for note in found.notes:
+        print(note)

@@ -1,4 +1,4 @@
-"""--help in sections. It is plain text, since importing Rich would double the wait."""
+"""This module prints --help in sections, as plain text: importing Rich would double the wait."""
 
 import inspect
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from typer.core import TyperCommand, TyperGroup
 
 Sections = dict[str, list[tuple[str, str]]]
-"""Headings, each with its terms and what they mean."""
+"""Maps each heading to its terms and their meanings."""
 
 _VALUE_NAMES = {"str": "TEXT", "list[str]": "TEXT", "int": "N", "float": "X", "path": "FILE"}
 
@@ -36,24 +36,20 @@ def summary(command: Any) -> str:
     return inspect.cleandoc(command.help or "").partition("\n")[0]
 
 
-def _write(sections: Sections, formatter: Any) -> None:
-    for heading, terms in sections.items():
-        with formatter.section(heading):
-            formatter.write_dl(terms)
-
-
-class Command(TyperCommand):
+class _HelpInSections:
     def sections(self, ctx: Any) -> Sections:
         return flag_sections(self, ctx)
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
-        _write(self.sections(ctx), formatter)
+        for heading, terms in self.sections(ctx).items():
+            with formatter.section(heading):
+                formatter.write_dl(terms)
 
 
-class Group(TyperGroup):
+class Command(_HelpInSections, TyperCommand):
+    pass
+
+
+class Group(_HelpInSections, TyperGroup):
     def sections(self, ctx: Any) -> Sections:
-        commands = [(name, summary(command)) for name, command in self.commands.items()]
-        return {"Commands": commands}
-
-    def format_options(self, ctx: Any, formatter: Any) -> None:
-        _write(self.sections(ctx), formatter)
+        return {"Commands": [(name, summary(command)) for name, command in self.commands.items()]}

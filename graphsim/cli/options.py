@@ -1,4 +1,4 @@
-"""Flags that commands share, and flags that follow from declared parameters."""
+"""This module has the flags that commands share, and makes flags from declared parameters."""
 
 import inspect
 from collections.abc import Callable
@@ -68,7 +68,7 @@ def _names(name: str, annotation: Any) -> list[str]:
 
 
 def switches_of(declaration: type[Parameters]) -> list[str]:
-    """Its flags that take no value."""
+    """Return the declaration's flags that take no value."""
     return [
         switch
         for name, annotation in declaration.annotations().items()
@@ -78,7 +78,7 @@ def switches_of(declaration: type[Parameters]) -> list[str]:
 
 
 def _flags(declaration: type[Parameters]) -> list[inspect.Parameter]:
-    """Heading by heading."""
+    """Return a flag for each parameter, in the order of the declaration's headings."""
     annotations, headings = declaration.annotations(), declaration.headings
     flags: dict[str, list[inspect.Parameter]] = {heading: [] for heading in headings}
     for field in fields(declaration):
@@ -105,7 +105,7 @@ def with_flags(*declarations: type[Parameters]) -> Callable[[Function], Function
 
 
 def command(function: Function) -> Function:
-    """Add the connection flags. The function gets a `client`, or the `graph` flag, if it asks."""
+    """Add the connection flags, and pass `client` and `graph` if the function takes them."""
     signature = inspect.signature(function)
     asked = signature.parameters
     own = [p for p in asked.values() if p.name not in ("client", "graph")]

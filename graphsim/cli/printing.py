@@ -1,4 +1,4 @@
-"""Results, on standard output, as a table, JSON or CSV."""
+"""This module prints a command's output as a table, JSON or CSV."""
 
 import csv
 import json
@@ -16,7 +16,7 @@ def print_json(value: Any) -> None:
 
 
 def _json(value: Any, indent: int | None = None) -> str:
-    # Another encoding would put Python's escapes, which are not JSON's, for what it lacks.
+    # Other encodings would print missing characters as Python's escapes, which are invalid JSON.
     is_unicode = (sys.stdout.encoding or "utf-8").lower().startswith("utf")
     return json.dumps(value, indent=indent, ensure_ascii=not is_unicode, default=asdict)
 
@@ -80,7 +80,7 @@ def _print_table(rows: Sequence[Row], columns: list[str]) -> None:
 
 
 def print_summary(summary: Any, format: str, hidden: Sequence[str] = (), **shown: Any) -> None:
-    """One record. A table leaves out `hidden` and empty fields, and shows `shown` as given."""
+    """Print one record. A table omits `hidden` and empty fields, and `shown` overrides fields."""
     row = summary if isinstance(summary, dict) else asdict(summary)
     if format == "json":
         print_json(row)

@@ -1,4 +1,4 @@
-"""Logs and progress, on standard error: live bars on a terminal, plain lines elsewhere."""
+"""Logs and progress go to standard error, as live bars on a terminal or else as plain lines."""
 
 import logging
 import sys
@@ -60,11 +60,8 @@ def _lines(description: str, total: int | None) -> Iterator[progress.Advance]:
         while not finished.wait(pause):
             count = f": {done:,}" if done or total else ""
             count += f" of {total:,}" if total else ""
-            print(
-                f"{description}{count} ({time.monotonic() - start:.0f} s)",
-                file=sys.stderr,
-                flush=True,
-            )
+            elapsed = time.monotonic() - start
+            print(f"{description}{count} ({elapsed:.0f} s)", file=sys.stderr, flush=True)
             pause = _LINE_SECONDS
 
     def advance(amount: int) -> None:

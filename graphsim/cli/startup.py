@@ -1,4 +1,4 @@
-"""What saves a command time or memory. It affects the whole process, so the API goes without."""
+"""These settings save time or memory. They affect the whole process, so only commands use them."""
 
 import atexit
 import gc
@@ -8,7 +8,7 @@ from importlib import import_module
 
 from graphsim.domain.kinds import Kind
 
-_BRIEF = {
+_QUICK_COMMANDS = {
     "similar", "suggest", "explain", "recommend", "status",
     "cypher", "block", "pin", "undo", "decisions", "changes",
 }  # fmt: skip
@@ -17,7 +17,7 @@ _OBJECTS_PER_COLLECTION = 1_000_000
 
 
 def prepare_for(words: Sequence[str]) -> None:
-    """`words` are the command line's, after the program's name."""
+    """Tune the process for a command. `words` are the arguments after the program's name."""
     atexit.register(gc.freeze)  # spares Python a last search for garbage
     if not words or {"--help", "-h", "--dry-run"}.intersection(words):
         return
@@ -29,7 +29,7 @@ def prepare_for(words: Sequence[str]) -> None:
         from graphsim.jobs.compute.precompile import start_once
 
         start_once(kind)
-    if words[0] in _BRIEF:
+    if words[0] in _QUICK_COMMANDS:
         gc.set_threshold(_OBJECTS_PER_COLLECTION)  # imports make many objects and little garbage
         _import_driver_without("numpy", "pandas", "pyarrow")
     elif words[0] not in _WITHOUT_DATABASE and not words[0].startswith("-"):
@@ -37,7 +37,7 @@ def prepare_for(words: Sequence[str]) -> None:
 
 
 def _import_driver_without(*extras: str) -> None:
-    """It imports them if it can, only to take their values as parameters."""
+    """Import the Neo4j driver with some packages hidden. It loads them only for their types."""
     hidden = [name for name in extras if name not in sys.modules]
     sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
     try:

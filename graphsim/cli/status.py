@@ -1,4 +1,4 @@
-"""graphsim status."""
+"""`status` shows graphs, loads and held files, and `discard` rejects a held file."""
 
 import sys
 from typing import Annotated
@@ -37,6 +37,20 @@ def status(
             _print_held_files(graphs)
 
 
+def discard(
+    client: Client,
+    files: Annotated[list[str], typer.Argument(help="Held files, as 'status' lists them.")],
+    format: Format = "table",
+) -> None:
+    """Reject the rows that the worker holds in some files. The files are not changed."""
+    discarded = client.discard(*files)
+    if format == "json":
+        print_json(discarded)
+    else:
+        rows = [{"discarded": one.file, "rows": one.rows, "why": one.reason} for one in discarded]
+        print_rows(rows, format, ("discarded", "rows", "why"))
+
+
 def _print_latest_loads(graphs: list[GraphStatus]) -> None:
     rows = [row for graph in graphs for row in _load_rows(graph, "table")[-_LATEST_LOADS:]]
     if rows:
@@ -66,7 +80,7 @@ def _print_held_files(graphs: list[GraphStatus]) -> None:
         print("'graphsim load' accepts a held file, and 'graphsim discard' rejects it.")
 
 
-def _length(seconds: float | None, format: str) -> object:
+def _duration(seconds: float | None, format: str) -> object:
     if seconds is None or format == "csv":
         return seconds
     return durations.readable(seconds) if seconds >= 0 else "due"
@@ -79,7 +93,7 @@ def _graph_rows(graph: GraphStatus, format: str) -> list[Row]:
         "of": f"{graph.kind} (attached)" if graph.attached else graph.kind,
         "nodes": graph.nodes,
         "edges": graph.edges,
-        "age": _length(graph.age_seconds, format),
+        "age": _duration(graph.age_seconds, format),
         "state": graph.state,
         "last error": graph.error,
         "last run": None,
@@ -91,7 +105,7 @@ def _graph_rows(graph: GraphStatus, format: str) -> list[Row]:
             "of": result.side,
             "nodes": None,
             "edges": result.edges,
-            "age": _length(result.age_seconds, format),
+            "age": _duration(result.age_seconds, format),
             "state": _state(result),
             "last error": result.error,
             "last run": f"{result.plan} ({result.reason})" if result.plan else None,
@@ -113,10 +127,10 @@ def _load_rows(graph: GraphStatus, format: str) -> list[Row]:
         files = load.files
         if format == "table" and len(files) > 3:
             files = [*files[:2], f"and {len(files) - 2:,} more"]
-        expiry = _length(load.expires_in_seconds, format)
+        expiry = _duration(load.expires_in_seconds, format)
         if format == "table" and load.days_left and load.days_left > 1:
             expiry = f"{expiry} (the oldest of {load.days_left:,} days)"
-        age = _length(load.age_seconds, format)
+        age = _duration(load.age_seconds, format)
         cells = graph.graph, load.number, files, load.edges, age, expiry
         rows.append(dict(zip(_LOAD_COLUMNS, cells, strict=True)))
     return rows
