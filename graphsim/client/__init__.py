@@ -1,4 +1,4 @@
-"""The Python API: one method per command. Jobs are imported on use, as most are heavy."""
+"""The Python API has one method per command. Each imports its job late, as most are heavy."""
 
 from graphsim.arguments.parameters import FilePath
 from graphsim.client.computing import Computing
@@ -9,7 +9,7 @@ from graphsim.client.reading import Reading
 
 
 class Client(Loading, Computing, Reading, Deciding, Managing):
-    """One graph in one database. Make it with `connect`, and close it or use it in `with`.
+    """A client works on one graph. Make it with `connect`, and close it or use it in `with`.
 
     Keywords are the commands' flags, with underscores for hyphens. Methods return the
     dataclasses in `graphsim.summaries`, and raise the errors in `graphsim.errors`.
@@ -32,21 +32,18 @@ def connect(
     database: str | None = None,
     env_file: FilePath | None = None,
 ) -> Client:
-    """A client for one graph. It connects on first use.
+    """Return a client for one graph. The client connects on first use.
 
-    What is not given comes from `env_file`, then from NEO4J_URI, NEO4J_USERNAME, NEO4J_PASSWORD
-    and NEO4J_DATABASE. With none of them, graphsim starts or reuses its own local Neo4j.
+    Missing settings come from `env_file`, then from NEO4J_URI, NEO4J_USERNAME, NEO4J_PASSWORD
+    and NEO4J_DATABASE. If nothing is set, graphsim starts or reuses its own local Neo4j.
 
     Parameters:
         uri: Your own Neo4j, such as bolt://localhost:7687.
         graph: The graph's name; one database holds many.
         username: By default neo4j.
-        password: That user's.
+        password: The password of that user.
         database: By default the server's own default.
         env_file: A file of NEO4J_ settings, such as Aura's credentials file.
     """
-    return Client(
-        graph,
-        env_file,
-        {"uri": uri, "username": username, "password": password, "database": database},
-    )
+    settings = {"uri": uri, "username": username, "password": password, "database": database}
+    return Client(graph, env_file, settings)

@@ -1,4 +1,4 @@
-"""What all parts of the client share: the connection, and the handling of arguments."""
+"""All parts of the client share this connection and these helpers for arguments."""
 
 from __future__ import annotations
 
@@ -47,14 +47,14 @@ class Connected:
         self._open = self._cache = None
 
     def _database(self) -> Database:
-        from graphsim.jobs.connection import find_address, open_database
+        from graphsim.jobs.connection import open_database
 
-        self._open = self._open or open_database(find_address(self._env_file, **self._settings))
+        self._open = self._open or open_database(self._env_file, **self._settings)
         return self._open
 
 
 def takes(*declarations: type[Parameters], and_more: bool = False) -> Callable[[Method], Method]:
-    """Spell a method's **keywords out for help() and notebooks. Editors read keywords.py."""
+    """List a method's **keywords in its signature and docstring. Editors read keywords.py."""
 
     def decorate(method: Method) -> Method:
         signature = inspect.signature(method)
@@ -80,7 +80,7 @@ def several(keys: str | Iterable[str]) -> list[str]:
 
 
 def measure_with(measure: str | Measure, parameters: dict[str, Any]) -> Measure:
-    """Keywords beside a measure object change its parameters."""
+    """Make a measure from its name, or copy a measure object, with these parameters."""
     if isinstance(measure, str):
         return measures.create(measure, **parameters)
     return measure.of(asdict(measure) | parameters, measure.name)

@@ -1,4 +1,4 @@
-"""The client's methods that look after graphs."""
+"""These methods of the client inspect, attach, copy and remove graphs and their parts."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 class Managing(Connected):
     def status(self, *, all_graphs: bool = False) -> list[GraphStatus]:
-        """The size, age and state of this graph, or of all, and of their results.
+        """Return the size, age and state of this graph and its results, or of all graphs.
 
         >>> built = client.build_clicks("examples/clicks.csv")
         >>> [(result.name, result.stale) for result in client.status()[0].results]
@@ -91,7 +91,7 @@ class Managing(Connected):
     def erase(self, text: str, *, dry_run: bool = False) -> EraseSummary:
         """Remove a query from all that is stored for this graph, and keep it out of later loads.
 
-        This cannot be undone. `dry_run` only counts what would go.
+        This cannot be undone. `dry_run` only counts what would be removed.
 
         >>> loaded = client.load_clicks("examples/clicks.csv")
         >>> client.erase("Digital Camera").removed

@@ -1,8 +1,9 @@
-"""Which Neo4j to use: flags, else an env file, else the environment, else the local server."""
+"""This module connects to Neo4j. Flags override an env file, which overrides the environment."""
 
 import os
 from pathlib import Path
 
+from graphsim.arguments.parameters import FilePath
 from graphsim.errors import UsageError
 from graphsim.store import catalog, imported
 from graphsim.store.database import Address, Database
@@ -10,9 +11,18 @@ from graphsim.store.database import Address, Database
 _FIELDS = ("uri", "username", "password", "database")
 
 
-def find_address(env_file: str | os.PathLike[str] | None, **given: str | None) -> Address:
-    if address := configured_address(env_file, **given):
-        return address
+def open_database(env_file: FilePath | None, **given: str | None) -> Database:
+    database = Database(configured_address(env_file, **given) or _start_local_server())
+    try:
+        catalog.stored_format(database)
+        imported.complete_schema(database)
+    except BaseException:
+        database.close()
+        raise
+    return database
+
+
+def _start_local_server() -> Address:
     from graphsim.server import LocalServer
 
     local = LocalServer()
@@ -20,10 +30,8 @@ def find_address(env_file: str | os.PathLike[str] | None, **given: str | None) -
     return Address(server.uri, server.username, server.password, "neo4j", str(local.lock_file))
 
 
-def configured_address(
-    env_file: str | os.PathLike[str] | None, **given: str | None
-) -> Address | None:
-    """None stands for the local server."""
+def configured_address(env_file: FilePath | None, **given: str | None) -> Address | None:
+    """Return the address of the user's own server, or None if the local server is to be used."""
     from_file = _read_env_file(Path(env_file)) if env_file else {}
     found = {}
     for name in _FIELDS:
@@ -50,14 +58,3 @@ def _read_env_file(path: Path) -> dict[str, str | None]:
         raise UsageError(
             f"Cannot read the env file {path}. Check its path; it must be UTF-8."
         ) from error
-
-
-def open_database(address: Address) -> Database:
-    database = Database(address)
-    try:
-        catalog.stored_format(database)
-        imported.complete_schema(database)
-    except BaseException:
-        database.close()
-        raise
-    return database
