@@ -1,6 +1,6 @@
 """A parameter is declared in one line, which gives its keyword, flag, help and validation."""
 
-# Not pydantic: importing it makes --help half as slow again, and we would still need our own
+# Pydantic would make --help 50% slower and `similar` about 10%. We would also still need our own
 # messages, and our own rules for NumPy's integers, paths and column numbers.
 
 import inspect

@@ -1,7 +1,7 @@
 """Messages are written with flags and commands. This module restates them for Python callers."""
 
 # No library does this. Placeholders would need markup in every message and help text, and a
-# mistake here can only misword a message. A test checks that every name it produces exists.
+# mistake here can only misword a message. A test checks that the resulting names exist.
 
 import re
 

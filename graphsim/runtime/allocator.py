@@ -9,15 +9,15 @@ _M_ARENA_MAX = -8
 
 
 def release_freed_memory() -> None:
-    """glibc keeps what was freed between blocks in use, until it is asked to give that back."""
+    """Give freed memory back to the system. Otherwise glibc keeps the gaps between live blocks."""
     if _GLIBC:
         _GLIBC.malloc_trim(0)
 
 
 def share_one_heap() -> None:
-    """Or new threads get up to eight heaps a core, whose free ends no request gives back.
+    """Make all threads share one heap. This works only before any thread has started.
 
-    It affects the whole process, and works only before threads have started.
+    By default glibc makes up to eight heaps a core, and malloc_trim cannot shrink the extra ones.
     """
     if _GLIBC:
         _GLIBC.mallopt(_M_ARENA_MAX, 1)

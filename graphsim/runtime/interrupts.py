@@ -1,4 +1,4 @@
-"""SIGTERM and Ctrl-C as KeyboardInterrupt, but never in the middle of a transaction."""
+"""SIGTERM and Ctrl-C raise KeyboardInterrupt, but not in the middle of a transaction."""
 
 import signal
 import threading
@@ -8,7 +8,7 @@ from types import FrameType
 
 
 class _State(threading.local):
-    """Per thread, though only the main thread's is ever signalled."""
+    """Each thread has its own state, so only the main thread can defer a signal."""
 
     deferring = False
     pending = False
@@ -30,7 +30,7 @@ def _handle(number: int, frame: FrameType | None) -> None:
 
 @contextmanager
 def deferred() -> Iterator[None]:
-    """For code that an exception at an arbitrary line would corrupt, such as the driver's."""
+    """Delay an interrupt until the block ends, for code it could corrupt, such as the driver."""
     _state.deferring = True
     try:
         yield

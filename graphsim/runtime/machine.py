@@ -1,4 +1,4 @@
-"""The cores, memory and cache folder that this process may use, container limits included."""
+"""This module finds the cores, memory and disk that the process may use, in a container too."""
 
 import math
 import os
@@ -25,7 +25,7 @@ def threads() -> int:
 
 
 def limit_libraries() -> None:
-    """Give their thread pools the same limit. It works only before they are imported."""
+    """Limit the thread pools of OpenMP, OpenBLAS and Polars. Call this before importing them."""
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"):
         os.environ.setdefault(name, str(threads()))
 
@@ -37,7 +37,7 @@ def cache_folder() -> Path:
 
 
 def free_disk(folder: Path) -> int:
-    """The folder need not exist yet."""
+    """Return the free bytes on a folder's disk. The folder need not exist yet."""
     existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     return shutil.disk_usage(existing).free
 
@@ -54,7 +54,7 @@ def total_memory() -> int:
 
 
 def _cpu_quotas() -> Iterator[int]:
-    """In whole cores. A container that is limited this way still sees all of the host's."""
+    """Yield the CPU quotas in whole cores. A container with a quota still sees all host cores."""
     for group in _control_groups("cpu"):
         version_1 = _numbers(group / "cpu.cfs_quota_us") + _numbers(group / "cpu.cfs_period_us")
         for quota_and_period in (_numbers(group / "cpu.max"), version_1):
@@ -63,7 +63,7 @@ def _cpu_quotas() -> Iterator[int]:
 
 
 def _control_groups(controller: str) -> Iterator[Path]:
-    """This process's group and all above it, since the limits of each hold."""
+    """Yield this process's cgroup and its ancestors, since the limits of each apply."""
     for line in _text(_OWN_CGROUPS).splitlines():
         _, controllers, path = line.split(":", 2)
         if not controllers or controller in controllers.split(","):
@@ -73,7 +73,7 @@ def _control_groups(controller: str) -> Iterator[Path]:
 
 
 def _numbers(path: Path) -> list[int]:
-    """Without "max" and -1, which stand for no limit."""
+    """Return a cgroup file's numbers, without "max" and -1, which mean no limit."""
     return [int(word) for word in _text(path).split() if word.isdecimal()]
 
 
@@ -82,7 +82,7 @@ def _text(path: Path) -> str:
 
 
 def memory_budget() -> int:
-    """What one computation may take. Fixed per machine, so `auto` always picks the same engine."""
+    """Return the bytes that a computation may use, fixed per machine so `auto` never varies."""
     return size_from_environment("GRAPHSIM_MAX_MEMORY", total_memory() * 6 // 10)
 
 

@@ -1,4 +1,4 @@
-"""Progress of long steps. Silent unless a front end installs a reporter."""
+"""Long steps report their progress here. Nothing shows unless a front end installs a reporter."""
 
 import time
 from collections import defaultdict
@@ -32,7 +32,7 @@ def silenced() -> Iterator[None]:
 
 
 class Stopwatch:
-    """Adds up wall-clock seconds by phase."""
+    """A stopwatch adds up wall-clock seconds by phase."""
 
     def __init__(self) -> None:
         self.seconds: defaultdict[str, float] = defaultdict(float)

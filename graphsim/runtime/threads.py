@@ -1,4 +1,4 @@
-"""Work on as many threads as the machine allows."""
+"""This module runs work on as many threads as the machine allows."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -12,7 +12,7 @@ Outcome = TypeVar("Outcome")
 
 
 def in_order(work: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:
-    """Like map, on threads. It runs only a little ahead, so results never pile up."""
+    """Map on threads. Unlike Executor.map, this runs only a little ahead, which bounds memory."""
     threads = machine.threads()
     pool = ThreadPoolExecutor(threads)
     running: deque[Future[Outcome]] = deque()

@@ -1,4 +1,4 @@
-"""The local Neo4j: fetch, configure, start, stop."""
+"""This package fetches, configures, starts and stops the local Neo4j."""
 
 from graphsim.server.process import LocalServer, RunningServer
 

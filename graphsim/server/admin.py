@@ -24,7 +24,7 @@ def admin_tool(
     stdin: IO[bytes] | int = subprocess.DEVNULL,
     stderr: IO[bytes] | int = subprocess.STDOUT,
 ) -> Iterator["subprocess.Popen[Any]"]:
-    """On the databases in `home`, while the server's staging folder is reserved."""
+    """Run the tool on the databases in `home`. The server's staging folder must be reserved."""
     staging = server.staging
     conf = staging.home / "conf"
     conf.mkdir(exist_ok=True)
@@ -44,8 +44,8 @@ def admin_tool(
             raise
 
 
-def last_words(output: Iterable[bytes]) -> str:
-    """Without stack traces, progress and rows of dots."""
+def last_lines(output: Iterable[bytes]) -> str:
+    """Return the end of the tool's output, without stack traces, progress and rows of dots."""
     lines = (line.decode(errors="replace").rstrip()[:400] for line in output)
     said = [line for line in lines if re.match(r"(?!Files: )([A-Za-z]|\d{4}-)", line)]
     return "\n".join(said[-4:])

@@ -1,4 +1,4 @@
-"""The local server's neo4j.conf and JVM flags."""
+"""This module makes the local server's neo4j.conf and JVM flags."""
 
 import re
 from pathlib import Path
@@ -9,7 +9,7 @@ from graphsim.runtime.machine import GIB, MIB
 from graphsim.server.releases import Release
 
 Settings = list[tuple[str, str]]
-"""A name may come more than once."""
+"""Pairs of name and value. A name may come more than once."""
 
 _LOOPBACK = r"(127\.0\.0\.1|localhost)?(:\d+)?"
 _BOLT = "server.bolt.listen_address"
@@ -22,7 +22,7 @@ _STORAGE = (
 
 
 def extra_settings(path: Path) -> Settings:
-    """The user's own, which override graphsim's. The server stays private whatever they say."""
+    """Read the user's overrides. Refuse any that would expose the server or report its usage."""
     settings = []
     text = path.read_text(encoding="utf-8-sig") if path.exists() else ""
     for number, line in enumerate(map(str.strip, text.splitlines()), start=1):
@@ -48,7 +48,7 @@ def chosen_port(extra: Settings) -> int | None:
 
 
 def storage_settings(extra: Settings) -> Settings:
-    """Those of the user's that change where or how the database is kept."""
+    """Return the user's settings that change where or how the database is stored."""
     return [(name, value) for name, value in extra if name in _STORAGE]
 
 
@@ -78,7 +78,7 @@ def neo4j_conf(release: Release, port: int, extra: Settings) -> str:
         "db.tx_log.rotation.size": "128m",
         "db.tx_log.rotation.retention_policy": "256m size",
         "db.checkpoint.interval.time": "1m",
-        # Or every stop idles for 10 seconds after the databases have closed.
+        # Otherwise every stop idles for 10 seconds after the databases have closed.
         "internal.dbms.bolt.netty_server_shutdown_quiet_period": "0",
         **release.settings,
     }
@@ -92,7 +92,7 @@ def neo4j_conf(release: Release, port: int, extra: Settings) -> str:
 
 
 def jvm_flags(extra: Settings) -> list[str]:
-    """Neo4j's own launcher would take the heap and further flags from the settings."""
+    """Return Java's flags. As in Neo4j's own launcher, the settings can set the heap and more."""
     default_heap = min(max(machine.total_memory() // 8, 512 * MIB), 8 * GIB)
     heap = machine.size_from_environment("GRAPHSIM_HEAP", default_heap)
     if chosen := dict(extra).get("server.memory.heap.max_size"):

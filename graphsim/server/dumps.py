@@ -1,4 +1,4 @@
-"""Neo4j's own dump of a database: write, check and unpack one."""
+"""This module writes, checks and unpacks dumps of a database, in Neo4j's own format."""
 
 import gzip
 import shutil
@@ -13,7 +13,7 @@ import zstandard
 from graphsim.errors import DatabaseError, InputError
 from graphsim.runtime import progress
 from graphsim.server import config
-from graphsim.server.admin import admin_tool, last_words
+from graphsim.server.admin import admin_tool, last_lines
 from graphsim.server.process import LocalServer
 
 _ZSTD, _GZIP = b"DZV1", b"DGV1"
@@ -24,7 +24,7 @@ class UncleanStopError(DatabaseError):
 
 
 def write_dump(server: LocalServer, java: list[str], target: IO[bytes]) -> None:
-    """The server must be stopped."""
+    """Dump the database into `target`. The server must be stopped."""
     command = ["database", "dump", "neo4j", "--to-stdout"]
     settings = config.storage_settings(server.extra_settings())
     target.seek(0)
@@ -39,12 +39,12 @@ def write_dump(server: LocalServer, java: list[str], target: IO[bytes]) -> None:
         is_unclean = any(b"Active logical log" in line for line in said)
         raise (UncleanStopError if is_unclean else DatabaseError)(
             f"Neo4j could not dump the database, so there is no new backup. Check that 'graphsim "
-            f"db start' works. Its last words:\n{last_words(said)}"
+            f"db start' works. Its last words:\n{last_lines(said)}"
         )
 
 
 def unpacked_size(path: Path) -> int:
-    """It reads to the checksum at the end, which Neo4j's loader does not."""
+    """Return a dump's unpacked size, and verify its checksum, which Neo4j's loader ignores."""
     with progress.step("Checking the dump"), path.open("rb") as file:
         kind = file.read(len(_ZSTD))
         if kind not in (_ZSTD, _GZIP):
@@ -76,14 +76,14 @@ def _from_gzip(file: IO[bytes]) -> Iterator[bytes]:
 
 
 def unpack(server: LocalServer, path: Path, into: LocalServer) -> None:
-    """`into` is in the staging folder of `server`."""
+    """Load a dump into the server `into`, whose home is in the staging folder of `server`."""
     java, command = into.java_command(), ["database", "load", "neo4j", "--from-stdin"]
     with (
         progress.step("Unpacking the dump"),
         path.open("rb") as file,
         admin_tool(server, java, command, into.folder, stdin=file) as tool,
     ):
-        said = last_words(tool.stdout or ())
+        said = last_lines(tool.stdout or ())
     if tool.returncode:
         raise InputError(
             f"Neo4j could not unpack {path}. Check the free disk, and that GRAPHSIM_NEO4J_VERSION "

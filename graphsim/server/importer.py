@@ -2,14 +2,14 @@
 
 from graphsim.errors import DatabaseError
 from graphsim.runtime import machine, progress
-from graphsim.server.admin import admin_tool, last_words
+from graphsim.server.admin import admin_tool, last_lines
 from graphsim.server.process import LocalServer
 
 _STAGES = 4
 
 
 def run_importer(server: LocalServer, java: list[str], arguments: list[str]) -> None:
-    """It writes below the staging folder alone, so the server may be running."""
+    """Import into the staging folder. Nothing else is written, so the server may be running."""
     home = server.staging.home
     command = [
         *("database", "import", "full", "neo4j"),
@@ -30,5 +30,5 @@ def run_importer(server: LocalServer, java: list[str], arguments: list[str]) -> 
         raise DatabaseError(
             f"Neo4j's importer ended with status {importer.returncode}, and nothing was stored. "
             "Check the free disk and memory, or pass --no-offline. Its last words:\n"
-            + last_words(output)
+            + last_lines(output)
         )

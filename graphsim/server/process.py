@@ -51,7 +51,7 @@ class LocalServer:
         self._lock = FileLock(self.lock_file)
 
     def status(self) -> RunningServer | None:
-        """The server, if it is up and answering."""
+        """Return the running server, or None if it is not up and answering."""
         process = self._process()
         return self._running(process) if process else None
 
@@ -61,13 +61,13 @@ class LocalServer:
             return running
         self.folder.mkdir(parents=True, exist_ok=True, mode=0o700)
         with self._lock:
-            # One that is there but silent is still starting, or on its way down.
+            # A process that does not answer is still starting, or is shutting down.
             if (process := self._process()) and (running := self._wait_for(process)):
                 return running
             return self._started(self._launch())
 
     def stop(self) -> bool:
-        """Stop the server cleanly. False if it was not running."""
+        """Stop the server cleanly. Return False if it was not running."""
         if not self.folder.is_dir():
             return False
         with self._lock:
@@ -75,7 +75,7 @@ class LocalServer:
 
     @contextmanager
     def paused(self) -> Iterator[None]:
-        """Stopped, while all who need it wait. If it ran, it then runs with the same settings."""
+        """Stop the server for a block, while other commands wait. Then restart it, if it ran."""
         with self._lock:
             process = self._process()
             command = process.cmdline() if process else None
@@ -84,7 +84,7 @@ class LocalServer:
                 self.staging.recover()
                 yield
             finally:
-                self._stop()  # an interrupt may have cut the first short
+                self._stop()  # an interrupt may have cut the first stop short
                 if command:
                     self.staging.recover()
                     self._started(self._spawn(command))
@@ -98,7 +98,7 @@ class LocalServer:
         return f"bolt://127.0.0.1:{self._last_port()}"
 
     def take_import(self, write_mark: str) -> bool:
-        """Stop, and swap in what is staged, unless something was written since the mark."""
+        """Stop, and swap in the staged database. Return False if data came in since the mark."""
         with self._lock:
             self._stop()
             if self.staging.write_mark() != write_mark:
@@ -110,7 +110,7 @@ class LocalServer:
         return config.extra_settings(self.home / "extra.conf")
 
     def java_command(self) -> list[str]:
-        """All that goes before one of Neo4j's main classes. It fetches them on first use."""
+        """Return the Java command up to the main class. Neo4j's jars are fetched on first use."""
         from graphsim.server.fetch import fetch
 
         release, flags = chosen_release(), config.jvm_flags(self.extra_settings())
@@ -182,7 +182,7 @@ class LocalServer:
         self.staging.recover()
         self._conf.parent.mkdir(exist_ok=True)
         port = config.chosen_port(extra)
-        if port and _is_listening(port):  # or that other server would be taken for this one
+        if port and _is_listening(port):  # that server would be mistaken for ours
             raise DatabaseError(f"The port {port} is in use. Choose another in extra.conf.")
         port = port or _free_port(self._last_port())
         self._conf.write_text(config.neo4j_conf(release, port, extra))
@@ -253,7 +253,7 @@ def _is_listening(port: int) -> bool:
 
 
 def _free_port(preferred: int) -> int:
-    """The last port if it is still free, so that other clients keep their address."""
+    """Return a free port, `preferred` if possible, so that other clients keep their address."""
     with socket.socket() as probe:
         probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         try:

@@ -1,4 +1,4 @@
-"""The Neo4j releases that graphsim can run, each pinned jar by jar in locks/."""
+"""These are the Neo4j releases that graphsim can run. locks/ pins the checksum of every jar."""
 
 import os
 from dataclasses import dataclass, field
@@ -10,7 +10,7 @@ from graphsim.errors import UsageError
 @dataclass(frozen=True)
 class Jar:
     path: str
-    """Its place in a Maven repository."""
+    """The jar's path in a Maven repository."""
     sha256: str
 
     @property

@@ -1,7 +1,7 @@
-"""Where an import or a restored backup is put together, and how it takes the database's place.
+"""An import or a restore is prepared in a staging folder, and then replaces the database.
 
-One rename, from `staging` to `imported`, decides it. Before that a kill leaves only files to
-delete. After it, the next start moves the rest of the way.
+Renaming `staging` to `imported` commits the swap. A kill before that rename leaves only files to
+delete. After the rename, the server's next start finishes the move.
 """
 
 import hashlib
@@ -33,7 +33,7 @@ class Staging:
 
     @contextmanager
     def reserved(self) -> Iterator[None]:
-        """Waits for another build, backup or restore. It starts empty, and leaves nothing."""
+        """Lock the folder against other builds, backups and restores. Empty it before and after."""
         self._server.mkdir(parents=True, exist_ok=True, mode=0o700)
         lock = FileLock(self._lock)
         with progress.step("Waiting for another build, backup or restore"):
@@ -50,7 +50,7 @@ class Staging:
         return self._imported.exists() or any((self._server / part).exists() for part in _PARTS)
 
     def is_one_rename_away(self) -> bool:
-        """False where a link or a mount has put the database on another file system."""
+        """Say whether a rename can reach the database. A link or a mount may prevent that."""
         for folder in (self._server / part for part in _PARTS):
             if folder.is_symlink() or os.path.ismount(folder):
                 return False
@@ -60,7 +60,7 @@ class Staging:
         return True
 
     def write_mark(self) -> str:
-        """Changes with every commit to the server's database, and not when the server stops."""
+        """Return a fingerprint that changes with every commit, but not when the server stops."""
         logs = (self._server / _PARTS[1]).glob("neostore.transaction.db.*")
         newest = max(logs, key=lambda log: int(log.suffix[1:]), default=None)
         if newest is None:
@@ -69,13 +69,13 @@ class Staging:
             return newest.name + hashlib.file_digest(file, "sha256").hexdigest()
 
     def publish(self) -> None:
-        """The server must be stopped."""
+        """Replace the server's database by the staged database. The server must be stopped."""
         shutil.rmtree(self.files)
         self.home.rename(self._imported)
         self._move_in()
 
     def recover(self) -> None:
-        """From a command that was killed. The server must be stopped."""
+        """Finish or clear away what a killed command left. The server must be stopped."""
         self._move_in()
         with suppress(Timeout), FileLock(self._lock, blocking=False):
             self._clear()
@@ -100,7 +100,7 @@ class Staging:
 
 
 def _can_rename(source: Path, target: Path) -> bool:
-    """Tried out, since two mounts of one disk look alike."""
+    """Try a real rename, since two mounts of one disk look alike."""
     with tempfile.TemporaryDirectory(dir=source) as probe:
         try:
             Path(probe).rename(target / Path(probe).name).rmdir()
