@@ -1,7 +1,7 @@
 """A parameter is declared in one line, which gives its keyword, flag, help and validation."""
 
-# Pydantic would make --help 50% slower and `similar` about 10%. We would also still need our own
-# messages, and our own rules for NumPy's integers, paths and column numbers.
+# Importing pydantic would make --help 50% slower. We would also still need our own messages, and
+# our own rules for NumPy's integers, paths and column numbers.
 
 import inspect
 import json
