@@ -5,11 +5,10 @@ from . import intent as intent
 from . import inverse as inverse
 from . import nearby as nearby
 from . import overlap as overlap
+from . import pagesim as pagesim
 from . import pairs as pairs
 from . import paths as paths
 from . import plan as plan
-from . import spreading as spreading
 from . import steps as steps
 from . import text_diffusion as text_diffusion
-from . import vicinity as vicinity
 from . import walk as walk

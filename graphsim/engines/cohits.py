@@ -14,7 +14,7 @@ from graphsim.graph.graph import View
 from graphsim.graph.matrices import Array, Matrix, inverse, row_shares, scaled, with_values
 from graphsim.graph.top_k import TopK
 from graphsim.kernels import cohits, overlap
-from graphsim.kernels.base import Rows, sort_rows
+from graphsim.kernels.base import Rows, heaviest_first
 from graphsim.kernels.cohits import Propagation as Propagation
 from graphsim.kernels.cohits import Regularization as Regularization
 from graphsim.text.words import Language
@@ -117,8 +117,7 @@ def _ranker(
     view: View, settings: Settings, counts: Matrix, asked: Matrix, correction: Array | float = 1.0
 ) -> _Ranker:
     both_ways = [[None, view.weights], [view.opposite.weights, None]]
-    clicks = Rows.of(sparse.block_array(both_ways, format="csr"))
-    sort_rows(clicks, -clicks.value, 1)
+    clicks = heaviest_first(Rows.of(sparse.block_array(both_ways, format="csr")))
     nodes = sum(view.links.shape)
     asked = Matrix(sparse.vstack([Matrix((nodes, asked.shape[1])), asked], format="csr"))
     sides = [_log_likelihoods(side, correction) for side in (counts, view.opposite.links @ counts)]

@@ -18,6 +18,7 @@ from graphsim.graph.matrices import Array, Matrix, degrees, scaled, transposed
 from graphsim.graph.top_k import TopK
 from graphsim.kernels import dense, heap
 from graphsim.kernels.base import NO_ROWS, Rows
+from graphsim.kernels.dense import Product
 from graphsim.runtime import machine, progress
 from graphsim.runtime.threads import for_each, in_order
 
@@ -27,19 +28,15 @@ _ROWS_AT_ONCE = 128
 _UNCHECKED = -1.0  # a tolerance that the first entry already exceeds
 
 
-def sandwich(
-    first: Rows, second: Rows, state: Array, half: Array, result: Array, added: Rows = NO_ROWS
-) -> bool:
-    """Set result = M @ state @ Mᵀ for M = second @ first; return whether it moved."""
+def sandwich(product: Product, state: Array, half: Array, out: Array) -> bool:
+    """Set out = M @ state @ Mᵀ for the product M, and return whether any score moved."""
 
-    def multiply(matrix: Array, extra: Rows, into: Array, tolerance: float) -> bool:
-        def work(span: tuple[int, int]) -> bool:
-            return dense.multiply_transposed(first, second, matrix, extra, into, *span, tolerance)
-
+    def multiply(by: Product, matrix: Array, into: Array, tolerance: float) -> bool:
+        work = partial(dense.multiply_transposed, by, matrix, into, tolerance=tolerance)
         return sum(in_order(work, spans(matrix.shape[1], dense.PANEL))) > 0
 
-    multiply(state, NO_ROWS, half, _UNCHECKED)
-    return multiply(half, added, result, TOLERANCE)
+    multiply(product._replace(added=NO_ROWS), state, half, _UNCHECKED)
+    return multiply(product, half, out, TOLERANCE)
 
 
 def mirror_lower_triangle(matrix: Array) -> None:
@@ -80,8 +77,10 @@ def dense_plan(
         # From 0, a pass gives round 1; from the identity, round `rounds_per_pass`.
         state = np.zeros((size, size)) if rounds % rounds_per_pass else np.eye(size)
         _iterate(state, inward, outward, passes, converge=iterations is None)
-        scores = partial(_final_rows, state, *last_steps, _corrections(last_steps[1], state))
-        return dense_scorer(scores, links, evidence)
+        scores = partial(_final_rows, state, *last_steps, diagonal_gaps(last_steps[1], state))
+        if (evidence != 1).any():
+            scores = partial(_with_evidence, scores, links, transposed(links), evidence)
+        return dense_scorer(scores)
 
     entries = inward.nnz + outward.nnz + 4 * (sum(inward.shape) + size)
     expected_passes = passes if iterations else passes / 2
@@ -91,7 +90,7 @@ def dense_plan(
     return Plan("exact", memory, prices.PANEL_PRODUCT_SECONDS * products, prepare)
 
 
-def _corrections(inward: Matrix, state: Array) -> Array:
+def diagonal_gaps(inward: Matrix, state: Array) -> Array:
     """What must be added to the diagonal of inward @ state @ inwardᵀ to make it 1."""
     diagonal = np.empty(inward.shape[0])
     rows = Rows.of(inward)
@@ -104,8 +103,8 @@ def _iterate(state: Array, inward: Matrix, outward: Matrix, passes: int, converg
     first, second = Rows.of(inward), Rows.of(outward)
     with progress.step("Iterating", None if converge else passes) as advance:
         for _ in range(passes):
-            added = Rows.of(scaled(outward, columns=_corrections(inward, state)))
-            moved = sandwich(first, second, state, half, state, added)
+            added = Rows.of(scaled(outward, columns=diagonal_gaps(inward, state)))
+            moved = sandwich(Product(second, first, added), state, half, state)
             np.fill_diagonal(state, 1)
             advance(1)
             if converge and not moved:
@@ -117,25 +116,20 @@ def _final_rows(
 ) -> Array:
     steps = own[sources]
     added = Rows.of(scaled(steps, columns=corrections))
-    return rows_through(Matrix(steps @ inward), state, Rows.of(inward), Rows.of(own), added)
+    product = Product(Rows.of(own), Rows.of(inward), added)
+    return rows_through(Matrix(steps @ inward), state, product)
 
 
-def rows_through(
-    left: Matrix, state: Array, first: Rows, second: Rows, added: Rows = NO_ROWS
-) -> Array:
+def rows_through(left: Matrix, state: Array, product: Product) -> Array:
     """left @ state @ (second @ first)ᵀ, on the calling thread."""
     columns = np.ascontiguousarray((left @ state).T)
-    rows = np.zeros((left.shape[0], len(second.start) - 1))
-    dense.multiply_transposed(first, second, columns, added, rows, 0, len(rows), _UNCHECKED)
+    rows = np.zeros((left.shape[0], len(product.second.start) - 1))
+    dense.multiply_transposed(product, columns, rows, (0, len(rows)), _UNCHECKED)
     return rows
 
 
-def dense_scorer(
-    rows: Callable[[Array], Array], links: Matrix | None = None, evidence: Array | None = None
-) -> Scorer:
-    """Rank whole rows of scores, each times the evidence of the neighbours it shares."""
-    if links is not None and evidence is not None and (evidence != 1).any():
-        rows = partial(_with_evidence, rows, links, transposed(links), evidence)
+def dense_scorer(rows: Callable[[Array], Array]) -> Scorer:
+    """Return a scorer that ranks the whole rows of scores which `rows` gives for some sources."""
     return partial(_select, rows)
 
 

@@ -7,11 +7,11 @@ import numpy as np
 from numba.extending import get_cython_function_address
 
 from graphsim.engines import prices
-from graphsim.engines.dense import dense_scorer, mirror_lower_triangle, rows_through
+from graphsim.engines.dense import dense_scorer, diagonal_gaps, mirror_lower_triangle, rows_through
 from graphsim.engines.plan import Plan, Scorer
 from graphsim.graph.matrices import Array, Matrix, transposed
-from graphsim.kernels.base import NO_ROWS, Rows
-from graphsim.kernels.dense import quadratic_forms
+from graphsim.kernels.base import Rows
+from graphsim.kernels.dense import Product
 from graphsim.runtime import progress
 
 _DECIMALS = 10  # BLAS adds in an order that depends on its threads; that must not reorder ties
@@ -56,12 +56,8 @@ def ease_plan(links: Matrix, regularization: float) -> Plan:
             weights /= -weights.diagonal().copy()
             return dense_scorer(partial(rounded_rows, weights))
         # Woodbury: λP = I − X (XᵀX + λI)⁻¹ Xᵀ.
-        core, explained = (
-            inverted(_gram(transposed(links), regularization)),
-            np.empty(links.shape[0]),
-        )
-        quadratic_forms(Rows.of(links), core, explained, 0, len(explained))
-        return dense_scorer(partial(_woodbury_rows, links, core, 1 - explained))
+        core = inverted(_gram(transposed(links), regularization))
+        return dense_scorer(partial(_woodbury_rows, links, core, diagonal_gaps(links, core)))
 
     seconds = inversion_seconds(size) + prices.EASE_PRODUCT_SECONDS * links.nnz * links.shape[0]
     memory = prices.CELL_BYTES * size**2 + prices.EASE_NODE_BYTES * sum(links.shape)
@@ -78,5 +74,5 @@ def _gram(links: Matrix, regularization: float) -> Array:
 
 
 def _woodbury_rows(links: Matrix, core: Array, diagonal: Array, sources: Array) -> Array:
-    rows = rows_through(links[sources], core, NO_ROWS, Rows.of(links))
+    rows = rows_through(links[sources], core, Product(Rows.of(links)))
     return np.round(rows / diagonal, _DECIMALS)

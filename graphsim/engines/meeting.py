@@ -17,11 +17,10 @@ Walk = tuple[float, tuple[int, ...]]
 _BEAM = 3000  # walks kept at each step
 _BRANCH = 300
 _PER_MEETING = 10
+_MOST_PATHS = 5
 
 
-def strongest_paths(
-    own: Matrix, other: Matrix, a: int, b: int, two_sided: bool, count: int = 5
-) -> list[Walk]:
+def strongest_paths(own: Matrix, other: Matrix, a: int, b: int, two_sided: bool) -> list[Walk]:
     """The likeliest paths of four, six or eight links from a to b that repeat no node."""
     from_a: list[Walk] = [(1.0, (a,))]
     from_b: list[Walk] = [(1.0, (b,))]
@@ -35,7 +34,7 @@ def strongest_paths(
             for other_chance, other_nodes in arriving[nodes[-1]][:_PER_MEETING]:
                 if _is_simple(path := nodes + other_nodes[-2::-1], two_sided):
                     found.append((chance * other_chance, path))
-    return heapq.nsmallest(count, found, key=lambda walk: (-walk[0], walk[1]))
+    return heapq.nsmallest(_MOST_PATHS, found, key=lambda walk: (-walk[0], walk[1]))
 
 
 def _is_simple(path: tuple[int, ...], two_sided: bool) -> bool:

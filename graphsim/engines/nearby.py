@@ -10,12 +10,12 @@ from scipy.sparse.csgraph import connected_components
 
 from graphsim.engines import prices
 from graphsim.engines.inverse import inversion_seconds, inverted
-from graphsim.engines.paths import most_reached, walking_memory
-from graphsim.engines.plan import Plan, Scorer
+from graphsim.engines.paths import walk_counts, walking_memory
+from graphsim.engines.plan import Plan, Scorer, kernel_scorer
 from graphsim.graph.graph import View
 from graphsim.graph.matrices import Array, Matrix, degrees, inverse, per_entry, with_values
 from graphsim.graph.top_k import TopK
-from graphsim.kernels import heap, vectors
+from graphsim.kernels import heap, vectors, vicinity
 from graphsim.kernels.base import Rows
 from graphsim.runtime import machine
 
@@ -51,11 +51,17 @@ class _Ranker:
         heap.select_entries(rows, lists.sources, lists.targets, lists.scores)
 
 
+def _most_reached(links: Matrix, radius: int) -> Array:
+    """For each node, a bound on the nodes within a radius, itself among them."""
+    bound: Array = np.minimum(1 + np.sum(walk_counts(links, radius), axis=0), links.shape[0])
+    return bound
+
+
 def _plan(
     view: View, radius: int, prepare_scores: Callable[[], PairScores], pair_seconds: float = 0
 ) -> Plan:
     links = view.adjacency()
-    reach = most_reached(links, radius)[: view.size]
+    reach = _most_reached(links, radius)[: view.size]
 
     def prepare() -> Scorer:
         steps = Matrix(links + sparse.eye_array(links.shape[0]), dtype=bool)
@@ -134,3 +140,35 @@ class _Commutes:
         steps = self.potential[starts] - self.potential[ends] + self.volume[ends] * drop
         weighed: Array = steps * self.weight[ends]
         return weighed
+
+
+def flow_plan(view: View, radius: int, max_nodes: int) -> Plan:
+    links = view.adjacency()
+    nodes, edges, finding = _work(links, view.size, radius, max_nodes)
+
+    def prepare() -> Scorer:
+        search = vicinity.Search(Rows.of(links), radius, max_nodes)
+        return kernel_scorer(vicinity.disjoint_paths, search, view.size)
+
+    memory = walking_memory(links) + machine.threads() * max_nodes**2
+    seconds = finding + prices.FLOW_EDGE_SECONDS * float(nodes @ edges)
+    return Plan("exact", memory, seconds, prepare, "Lower --max-nodes")
+
+
+def authority_plan(view: View, radius: int, max_nodes: int, rounds: int) -> Plan:
+    _, edges, finding = _work(view.links, view.size, radius, max_nodes)
+
+    def prepare() -> Scorer:
+        search = vicinity.Search(Rows.of(view.links), radius, max_nodes)
+        return kernel_scorer(vicinity.authorities, search, Rows.of(view.along("out").links), rounds)
+
+    seconds = finding + prices.HITS_EDGE_SECONDS * rounds * edges.sum()
+    return Plan("exact", 2 * walking_memory(view.links), seconds, prepare, "Lower --max-nodes")
+
+
+def _work(links: Matrix, compared: int, radius: int, max_nodes: int) -> tuple[Array, Array, float]:
+    """Roughly each vicinity's nodes and edges, and the seconds to find them all."""
+    nodes = np.minimum(_most_reached(links, radius)[:compared], max_nodes)
+    member_degree = np.average(degrees(links), weights=degrees(links))
+    edges = nodes * np.minimum(nodes, np.sqrt(member_degree))
+    return nodes, edges, float(prices.VICINITY_EDGE_SECONDS * member_degree * nodes.sum())

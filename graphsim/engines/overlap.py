@@ -1,7 +1,6 @@
 """Plans for measures that add up over shared features."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -14,19 +13,9 @@ from graphsim.graph.graph import View
 from graphsim.graph.matrices import Array, Matrix, degrees, scaled, transposed, with_values
 from graphsim.kernels import overlap
 from graphsim.kernels.base import NO_ROWS, Rows, sort_rows
-from graphsim.kernels.overlap import HUB, Overlap
+from graphsim.kernels.overlap import HUB, NO_RATIO, Overlap, Ratio
 
 _LONGEST_SCAN = 1e4  # hubs are mostly cut short, so they cost less than their square
-
-
-@dataclass(frozen=True)
-class Ratio:
-    """Divide an overlap o by own · size(a) + other · size(b) + shared · o."""
-
-    own: float = 0.0
-    other: float = 0.0
-    shared: float = 0.0
-    over_smaller: bool = False
 
 
 def build_overlap(
@@ -46,18 +35,14 @@ def build_overlap(
     elif ratio.other:
         cost[hub_entries] = size[holders.node[hub_entries]]
     sort_rows(holders, cost, HUB)
-    weights = ratio or Ratio()
     return Overlap(
         features=Rows.of(left),
         holders=holders,
-        held=NO_ROWS if weights.over_smaller else Rows.of(right),
+        held=NO_ROWS if ratio and ratio.over_smaller else Rows.of(right),
         nodes=len(size),
         size=size,
         is_ratio=ratio is not None,
-        own=float(weights.own),
-        other=float(weights.other),
-        shared=float(weights.shared),
-        over_smaller=weights.over_smaller,
+        ratio=ratio or NO_RATIO,
     )
 
 
@@ -69,6 +54,14 @@ def product_plan(left: Matrix, right: Matrix | None = None, ratio: Ratio | None 
         return kernel_scorer(overlap.top_k, build_overlap(left, held, ratio))
 
     return _priced(left, np.bincount(held.indices, minlength=1), prepare)
+
+
+def tversky_plan(links: Matrix, alpha: float, beta: float) -> Plan:
+    return product_plan(links, ratio=Ratio(float(alpha), float(beta), float(1 - alpha - beta)))
+
+
+def overlap_coefficient_plan(links: Matrix) -> Plan:
+    return product_plan(links, ratio=Ratio(over_smaller=True))
 
 
 def cosine_plan(view: View, weighted: bool) -> Plan:
@@ -110,9 +103,7 @@ def fuzzy_jaccard_scorer(channels: list[Matrix]) -> Scorer:
         nodes=channels[0].shape[0],
         size=sizes,
         is_ratio=True,
-        own=1.0,
-        other=1.0,
-        shared=-1.0,
+        ratio=Ratio(own=1.0, other=1.0, shared=-1.0),
         by_minimum=True,
     )
     return kernel_scorer(overlap.top_k, minima_over_maxima)

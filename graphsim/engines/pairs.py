@@ -6,7 +6,6 @@ A side's round K needs only the other side's round K − 1, so the sides take tu
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Protocol
 
 import numpy as np
 
@@ -16,24 +15,14 @@ from graphsim.engines.steps import NO_EVIDENCE, side_by_side
 from graphsim.graph.matrices import Array, Matrix, degrees, inverse, scaled, transposed
 from graphsim.graph.top_k import TopK
 from graphsim.kernels import matching, pruned
-from graphsim.kernels.base import NO_ROWS, Rows, sort_rows
+from graphsim.kernels.base import Rows, heaviest_first
+from graphsim.kernels.dense import Product
 from graphsim.runtime import progress
 from graphsim.runtime.threads import for_each
 
 _PRUNED_ROUNDS = 14  # later rounds add less than pruning takes away
 _ROWS_AT_ONCE = 64
 _ROW_IN_EDGES = 12  # starting a row of a product takes as long as this many of its entries
-
-
-class Step(Protocol):
-    """One side's round, from the scores of its neighbours."""
-
-    @property
-    def links(self) -> Matrix: ...
-    def dense_seconds(self) -> float: ...
-    def pruned_seconds(self, keep: int) -> float: ...
-    def dense_round(self, before: Array) -> Array: ...
-    def pruned_round(self, before: TopK) -> Scorer: ...
 
 
 @dataclass(frozen=True)
@@ -61,7 +50,7 @@ class LinearStep:
         half, products = np.zeros((len(before), size)), []
         for term in self.terms:
             products.append(np.zeros((size, size)))
-            dense.sandwich(NO_ROWS, Rows.of(term), before, half, products[-1])
+            dense.sandwich(Product(Rows.of(term)), before, half, products[-1])
         after, links = products.pop(), self.links
         holders = transposed(links)
 
@@ -122,6 +111,10 @@ class MatchingStep:
         )
 
 
+Step = LinearStep | MatchingStep
+"""A step computes one side's round from the scores of that side's neighbours."""
+
+
 def _spreading_seconds(links: Matrix, keep: int) -> float:
     holders = np.minimum(np.bincount(links.indices, minlength=1), pruned.SCAN)
     per_neighbor = holders[links.indices].sum() / max(links.nnz, 1)
@@ -132,8 +125,7 @@ def _spreading_seconds(links: Matrix, keep: int) -> float:
 
 
 def _round(steps: Matrix, before: TopK) -> pruned.Round:
-    holders = Rows.of(transposed(steps))
-    sort_rows(holders, -holders.value, pruned.SCAN)
+    holders = heaviest_first(Rows.of(transposed(steps)), pruned.SCAN)
     return pruned.Round(Rows.of(steps), holders, before.targets, before.scores)
 
 
@@ -149,28 +141,24 @@ def pair_plans(
 ) -> list[Plan]:
     """`other` is `own` on a one-sided graph. `last` takes the place of `own` in the last round."""
     sizes = own.links.shape[0], other.links.shape[0]
-    pruned_rounds = (
-        min(rounds, _PRUNED_ROUNDS) if converge and isinstance(own, LinearStep) else rounds
-    )
+    ends_early = converge and isinstance(own, LinearStep)
+    pruned_rounds = min(rounds, _PRUNED_ROUNDS) if ends_early else rounds
 
     def turns(count: int) -> list[Step]:
         return [other if left % 2 else own for left in reversed(range(count))]
 
-    def start_size(count: int) -> int:
-        return int(sizes[count % 2])
-
     def exactly() -> Scorer:
-        scores = _iterate_dense(turns(rounds), own, start_size(rounds), converge)
+        scores = _iterate_dense(turns(rounds), own, sizes[rounds % 2], converge)
         return dense.dense_scorer(partial(np.take, scores, axis=0))
 
     def approximately() -> Scorer:
-        lists = TopK.empty(np.arange(start_size(pruned_rounds)), 1)
+        lists = TopK.empty(np.arange(sizes[pruned_rounds % 2]), 1)
         for step in _counted(turns(pruned_rounds)[:-1]):
             everyone = np.arange(step.links.shape[0])
             lists = TopK.joined(list(score_blocks(step.pruned_round(lists), everyone, keep)))
         return (last or own).pruned_round(lists)
 
-    expected = rounds / 2 if converge and isinstance(own, LinearStep) else rounds
+    expected = rounds / 2 if ends_early else rounds
     dense_seconds = (own.dense_seconds() + other.dense_seconds()) / 2 * expected
     pruned_seconds = (own.pruned_seconds(keep) + other.pruned_seconds(keep)) / 2 * pruned_rounds
     pruned_memory: float = prices.KEPT_SCORE_BYTES * keep * max(sizes)

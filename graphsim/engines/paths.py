@@ -6,85 +6,21 @@ import numpy as np
 from scipy import sparse
 
 from graphsim.engines import prices
-from graphsim.engines.dense_features import Received, received_scorer
-from graphsim.engines.overlap import fuzzy_jaccard_scorer
-from graphsim.engines.plan import Plan, Scorer, blocks, kernel_scorer
-from graphsim.engines.steps import pagerank
-from graphsim.graph.matrices import Array, Matrix, degrees, row_shares, scaled, transposed
+from graphsim.engines.dense import dense_scorer
+from graphsim.engines.inverse import inversion_seconds, inverted, rounded_rows
+from graphsim.engines.plan import Plan, Scorer, kernel_scorer
+from graphsim.engines.steps import by_totals
+from graphsim.graph.graph import View
+from graphsim.graph.matrices import Array, Matrix, degrees
 from graphsim.kernels import paths
 from graphsim.kernels.base import Rows
-from graphsim.runtime.threads import in_order
 
 
-def _walk_counts(links: Matrix, length: int) -> list[Array]:
+def walk_counts(links: Matrix, length: int) -> list[Array]:
     counts = [np.ones(links.shape[0])]
     for _ in range(length):
         counts.append(np.minimum(links @ counts[-1], 1e30))
     return counts[1:]
-
-
-def most_reached(links: Matrix, radius: int) -> Array:
-    """For each node, a bound on the nodes within a radius, itself among them."""
-    bound: Array = np.minimum(1 + np.sum(_walk_counts(links, radius), axis=0), links.shape[0])
-    return bound
-
-
-def pagesim_plan(
-    citations: Matrix, channels: list[tuple[Matrix, float]], radius: int, own_feature: bool
-) -> Plan:
-    """Each channel is the links that features travel along, and their decay at each hop."""
-
-    receivers = [int(np.count_nonzero(degrees(transposed(links)))) for links, _ in channels]
-
-    def features(shares: Matrix, rank: Array) -> Matrix:
-        if own_feature:
-            shares += sparse.eye_array(len(rank))
-        return transposed(scaled(shares, rows=rank))
-
-    def prepare() -> Scorer:
-        rank = pagerank(citations)
-        spread = [_arriving_shares(links, decay, radius) for links, decay in channels]
-        # Taken off the list one by one, so that each is freed as soon as it is converted.
-        if _Reach([degrees(shares) for shares in spread], receivers).is_dense:
-            received = [Received.of(spread.pop(0), rank, own_feature) for _ in channels]
-            return received_scorer(received)
-        return fuzzy_jaccard_scorer([features(spread.pop(0), rank) for _ in channels])
-
-    walks = [np.sum(_walk_counts(links, radius), axis=0) for links, _ in channels]
-    # Walks only bound the reach, so `prepare` chooses the layout again from the real one.
-    most = _Reach(list(map(np.minimum, walks, receivers)), receivers)
-    seconds = prices.PATH_SECONDS * np.sum(walks) + most.seconds
-    return Plan("exact", most.memory, seconds, prepare, "Lower --radius")
-
-
-class _Reach:
-    """What comparing the features costs, from how many nodes each one reaches in each channel."""
-
-    def __init__(self, reached: list[Array], receivers: list[int]) -> None:
-        entries = cells = by_index = by_arrays = 0.0
-        for counts, columns in zip(reached, receivers, strict=True):
-            holders = 1.0 + counts
-            entries += holders.sum()
-            cells += np.count_nonzero(counts) * columns
-            by_index += prices.FEATURE_PAIR_SECONDS * float(holders @ holders)
-            by_arrays += prices.FEATURE_CELL_SECONDS * holders.sum() * columns
-            by_arrays += prices.CELL_SECONDS * len(counts) ** 2
-        sparse_bytes = prices.SPARSE_FEATURE_BYTES * entries
-        dense_bytes = prices.CELL_BYTES * cells + prices.DENSE_FEATURE_BYTES * entries
-        self.is_dense = by_arrays < by_index and dense_bytes <= sparse_bytes
-        self.memory = dense_bytes if self.is_dense else sparse_bytes
-        self.seconds = by_arrays if self.is_dense else by_index
-
-
-def _arriving_shares(links: Matrix, decay: float, radius: int) -> Matrix:
-    """The share of each row's feature that arrives at each other node."""
-    size = links.shape[0]
-    work = partial(paths.simple_path_sums, Rows.of(row_shares(links) * decay), radius=radius)
-    parts = [
-        Matrix((values, nodes, ends), shape=(len(ends) - 1, size))
-        for ends, nodes, values in in_order(work, blocks(np.arange(size)))
-    ]
-    return sparse.vstack(parts, format="csr")
 
 
 def walking_memory(links: Matrix) -> float:
@@ -92,13 +28,40 @@ def walking_memory(links: Matrix) -> float:
 
 
 def katz_plan(links: Matrix, compared: int, beta: float, length: int) -> Plan:
-    work = sum(np.minimum(c[:compared], links.nnz).sum() for c in _walk_counts(links, length))
+    work = sum(np.minimum(c[:compared], links.nnz).sum() for c in walk_counts(links, length))
 
     def prepare() -> Scorer:
         return kernel_scorer(paths.walk_sums, Rows.of(links * beta), length, compared)
 
     seconds = prices.KATZ_STEP_SECONDS * work
     return Plan("exact", walking_memory(links), seconds, prepare, "Lower --length")
+
+
+def diffusion_plans(view: View, damping: float, threshold: float, *, symmetric: bool) -> list[Plan]:
+    """A walk from a, which goes on with the chance `damping`, visits b so many times.
+
+    The score is that × √(a's degree ÷ b's) if `symmetric`, and else its share of all visits.
+    """
+    links, compared = view.adjacency(), view.size
+    size = links.shape[0]
+
+    def exactly() -> Scorer:
+        system = sparse.eye_array(size) - damping * by_totals(links, 0.5, 0.5)
+        scores = inverted(system.toarray())
+        if not symmetric:
+            root = np.sqrt(np.maximum(degrees(links), 1))
+            scores *= (1 - damping) * root
+            scores /= root[:, None]
+        return dense_scorer(partial(rounded_rows, scores[:, :compared]))
+
+    def by_pushing() -> Scorer:
+        return kernel_scorer(paths.diffuse, Rows.of(links), damping, threshold, symmetric, compared)
+
+    pushing = prices.PUSH_SECONDS * compared / (threshold * (1 - damping))
+    return [
+        Plan("exact", prices.CELL_BYTES * size**2, inversion_seconds(size), exactly),
+        Plan("fast", walking_memory(links), pushing, by_pushing, "Raise --threshold"),
+    ]
 
 
 def low_conductance_set(links: Matrix, seeds: Array, most: int) -> tuple[Array, float]:

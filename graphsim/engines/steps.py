@@ -19,6 +19,7 @@ from graphsim.graph.matrices import (
 )
 
 NO_EVIDENCE = np.ones(2)
+_DAMPING = 0.85
 
 
 def uniform_steps(view: View, decay: float) -> Matrix:
@@ -77,13 +78,13 @@ def side_by_side(*matrices: Matrix) -> Matrix:
     return Matrix(sparse.hstack(matrices, format="csr"))
 
 
-def pagerank(links: Matrix, damping: float = 0.85) -> Array:
+def pagerank(links: Matrix) -> Array:
     """Mass at nodes without links is spread evenly."""
     size = links.shape[0]
     arriving = transposed(row_shares(links))
     rank = np.full(size, 1 / size)
     for _ in range(200):
-        before, rank = rank, damping * (arriving @ rank)
+        before, rank = rank, _DAMPING * (arriving @ rank)
         rank += (1 - rank.sum()) / size
         if np.abs(rank - before).sum() < 1e-13:
             break

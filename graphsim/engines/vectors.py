@@ -9,7 +9,7 @@ from graphsim.engines.steps import side_by_side, unit_rows
 from graphsim.graph.matrices import Array, Matrix, per_entry, transposed, without_zeros
 from graphsim.graph.top_k import TopK
 from graphsim.kernels import overlap, vectors
-from graphsim.kernels.base import Rows, sort_rows
+from graphsim.kernels.base import Rows, heaviest_first, sort_rows
 from graphsim.runtime.threads import in_order
 
 
@@ -23,9 +23,8 @@ def nearest_scorer(
     if candidates is None:
         return kernel_scorer(overlap.top_k, build_overlap(asked, held))
     holders = Rows.of(transposed(held if clues is None else side_by_side(held, clues)))
-    sort_rows(holders, -holders.value, 1)
     asked = asked if clues is None else side_by_side(asked, clues)
-    search = vectors.Search(Rows.of(asked), Rows.of(held), holders, candidates)
+    search = vectors.Search(Rows.of(asked), Rows.of(held), heaviest_first(holders), candidates)
     return kernel_scorer(vectors.nearest, search)
 
 

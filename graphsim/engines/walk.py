@@ -10,7 +10,7 @@ from graphsim.engines.plan import Plan, Scorer, blocks, score_block
 from graphsim.graph.matrices import Array, Matrix, degrees, inverse, per_entry, transposed
 from graphsim.graph.top_k import TopK
 from graphsim.kernels import walk
-from graphsim.kernels.base import Rows, sort_rows
+from graphsim.kernels.base import Rows, heaviest_first, sort_rows
 from graphsim.kernels.walk import WalkGraph
 from graphsim.runtime import progress
 from graphsim.runtime.threads import in_order
@@ -26,11 +26,11 @@ def walk_plan(own: Matrix, other: Matrix, evidence: Array, threshold: float) -> 
 
     def prepare() -> Scorer:
         last_twins = _last_twins(own, other)
-        graph = walk_graph(own, other)
         decay = math.prod(float(steps.sum(axis=1).max(initial=0.1)) for steps in (own, other)) ** 2
         trips = min(max(math.ceil(math.log(TAIL) / math.log(decay)), 2), 50)
-        calibrate(graph, own, other, trips)
-        by_walks = partial(_score, graph, threshold, trips, evidence)
+        graph = _walk_graph(own, other, trips)
+        _calibrate(graph, own, other)
+        by_walks = partial(_score, graph, threshold, evidence)
         return partial(_score_twins_once, by_walks, last_twins)
 
     nodes, edges = sum(own.shape), own.nnz + other.nnz
@@ -38,12 +38,12 @@ def walk_plan(own: Matrix, other: Matrix, evidence: Array, threshold: float) -> 
     return Plan("fast", memory, prices.WALK_SECONDS / threshold * own.shape[0], prepare)
 
 
-def _score(graph: WalkGraph, threshold: float, trips: int, evidence: Array, lists: TopK) -> None:
+def _score(graph: WalkGraph, threshold: float, evidence: Array, lists: TopK) -> None:
     start = graph.forward.start
     degree = start[lists.sources + 1] - start[lists.sources]
     # Scores shrink as a source's degree grows, and longer lists reach further out.
     thresholds = threshold / np.sqrt(np.maximum(degree, 1) * max(lists.scores.shape[1] / 10, 1))
-    walk.top_k(graph, lists.sources, thresholds, trips, evidence, lists.targets, lists.scores)
+    walk.top_k(graph, lists.sources, thresholds, evidence, lists.targets, lists.scores)
 
 
 def _last_twins(own: Matrix, other: Matrix) -> Array:
@@ -73,7 +73,7 @@ def _score_twins_once(scorer: Scorer, last_twins: Array, lists: TopK) -> None:
     lists.scores[twin] = np.take_along_axis(shared.scores, best, axis=1)
 
 
-def walk_graph(own: Matrix, other: Matrix) -> WalkGraph:
+def _walk_graph(own: Matrix, other: Matrix, trips: int) -> WalkGraph:
     links = _links(own, other)
     out, back, degree = links.data.real, links.data.imag, degrees(links)
     returning = _row_sums(links, out * back)
@@ -85,6 +85,7 @@ def walk_graph(own: Matrix, other: Matrix) -> WalkGraph:
     holders, sole_holders = _holders(own)
     return WalkGraph(
         left=own.shape[0],
+        trips=trips,
         forward=Rows.of(own),
         holders=holders,
         sole_holders=sole_holders,
@@ -145,9 +146,7 @@ def _closeness(links: Matrix, beyond_leaves: Array) -> Rows:
         closeness += inbound * per_entry(links, inverse(_row_sums(links, inbound * 1.0))) / 2
     closeness *= beyond_leaves
     closeness *= per_entry(links, FADE * inverse(_row_sums(links, closeness)))
-    rows = _only(links, beyond_leaves, closeness)
-    sort_rows(rows, -rows.value, 1)
-    return rows
+    return heaviest_first(_only(links, beyond_leaves, closeness))
 
 
 def _holders(own: Matrix) -> tuple[Rows, Array]:
@@ -159,14 +158,7 @@ def _holders(own: Matrix) -> tuple[Rows, Array]:
     return holders, sole_holders
 
 
-def calibrate(
-    graph: WalkGraph,
-    own: Matrix,
-    other: Matrix,
-    trips: int,
-    rounds: int = CALIBRATION_ROUNDS,
-    threshold: float = CALIBRATION_THRESHOLD,
-) -> None:
+def _calibrate(graph: WalkGraph, own: Matrix, other: Matrix) -> None:
     """Scale D until every node scores 1 against itself. With one neighbour, D is known exactly."""
     left, diagonal = graph.left, graph.diagonal
     unknown = np.flatnonzero(np.concatenate([degrees(own), degrees(other)]) > 1)
@@ -176,11 +168,11 @@ def calibrate(
         graph.meeting[left:] = diagonal[left:] + other.power(2) @ diagonal[:left]
 
     update_meeting()
-    measure = partial(walk.self_scores, graph, threshold=threshold, trips=trips)
-    with progress.step("Calibrating", rounds * len(unknown)) as advance:
-        for _ in range(rounds if len(unknown) else 0):
+    self_scores = partial(walk.self_scores, graph, threshold=CALIBRATION_THRESHOLD)
+    with progress.step("Calibrating", CALIBRATION_ROUNDS * len(unknown)) as advance:
+        for _ in range(CALIBRATION_ROUNDS if len(unknown) else 0):
             scores = []
-            for block in in_order(measure, blocks(unknown)):
+            for block in in_order(self_scores, blocks(unknown)):
                 scores.append(block)
                 advance(len(block))
             diagonal[unknown] /= np.concatenate(scores)

@@ -81,10 +81,9 @@ def tfidf(view: View, texts: pl.DataFrame, language: str) -> Matrix:
     counts, _ = term_counts(texts["value"], language)
     numbers = pl.int_range(len(texts), eager=True).cast(pl.String)
     counts = _incidence(view, texts.with_columns(value=numbers), numbers) @ counts
+    documents = max(np.count_nonzero(degrees(counts)), 1)
     with_term = np.maximum(np.bincount(counts.indices, minlength=counts.shape[1]), 1)
-    return unit_rows(
-        scaled(counts, columns=np.log(max(np.count_nonzero(degrees(counts)), 1) / with_term))
-    )
+    return unit_rows(scaled(counts, columns=np.log(documents / with_term)))
 
 
 def _agreement(own: Matrix, other: Matrix, lists: TopK) -> Array:

@@ -92,6 +92,12 @@ class Rows(NamedTuple):
 NO_ROWS = Rows(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0))
 
 
+def heaviest_first(rows: Rows, longer_than: int = 1) -> Rows:
+    """Order each long enough row by falling value, in place, and return the rows."""
+    sort_rows(rows, -rows.value, longer_than)
+    return rows
+
+
 @kernel
 def sort_rows(rows: Rows, cost: Array, longer_than: Int) -> None:
     """Order the entries of each long enough row by rising cost, in place. Ties keep their order."""
@@ -99,11 +105,8 @@ def sort_rows(rows: Rows, cost: Array, longer_than: Int) -> None:
     longest = 0
     for row in range(len(start) - 1):
         longest = max(longest, start[row + 1] - start[row])
-    order, spare, values = (
-        np.empty(longest, np.int64),
-        np.empty(longest, np.int64),
-        np.empty(longest),
-    )
+    order, spare = np.empty(longest, np.int64), np.empty(longest, np.int64)
+    values = np.empty(longest)
     for row in range(len(start) - 1):
         low, length = start[row], start[row + 1] - start[row]
         if length > longer_than:

@@ -9,11 +9,14 @@ import numpy as np
 
 from graphsim.kernels.base import Array, Int, Rows, inner, kernel, sort_rows, value_at
 from graphsim.kernels.heap import finish, offer
-from graphsim.kernels.overlap import HUB, Overlap, offer_overlaps
+from graphsim.kernels.overlap import HUB, NO_RATIO, Overlap, offer_overlaps
 
 NEIGHBORS = 10
 _TOLERANCE = 1e-11
 _MOST_ROUNDS = 10_000
+
+Edges = tuple[Array, Array]
+"""Each edge has its (query, document) ends, and the chance of stepping from either end."""
 
 
 class Model(NamedTuple):
@@ -52,10 +55,8 @@ def propagated(
         members = nodes[:count]
         initial = _initial_scores(model.asked, model.terms, model.queries, asked[row], members)
         edges = _induced(model.clicks, model.queries, members, place)
-        final = _propagate(
-            edges, initial, members, model.queries, weights.lambda_u, weights.lambda_v
-        )
-        _list_best(members, final, model.queries, seeds[row, 0], place, targets[row], scores[row])
+        final = _propagate(edges, initial, members, model.queries, weights)
+        _list_best(members, final, model.queries, seeds[row, 0], targets[row], scores[row])
 
 
 @kernel
@@ -74,22 +75,14 @@ def regularized(
         initial = _initial_scores(model.asked, model.terms, model.queries, asked[row], members)
         edges = _induced(model.clicks, model.queries, members, place)
         final = _regularize(edges, initial, weights.mu_alpha, weights.beta)
-        _list_best(members, final, model.queries, seeds[row, 0], place, targets[row], scores[row])
+        _list_best(members, final, model.queries, seeds[row, 0], targets[row], scores[row])
 
 
 @inner
 def _list_best(
-    members: Array,
-    final: Array,
-    queries: int,
-    own: Int,
-    place: Array,
-    targets: Array,
-    scores: Array,
+    members: Array, final: Array, queries: int, own: Int, targets: Array, scores: Array
 ) -> None:
-    """Leaves `place` zero."""
     for at in range(len(members)):
-        place[members[at]] = 0
         if members[at] < queries and members[at] != own:
             offer(targets, scores, np.int64(members[at]), final[at])
     finish(targets, scores)
@@ -138,17 +131,14 @@ def _initial_scores(asked: Rows, terms: Rows, queries: int, text: Int, members: 
 
 
 @kernel
-def _induced(graph: Rows, queries: int, members: Array, place: Array) -> tuple[Array, Array]:
+def _induced(graph: Rows, queries: int, members: Array, place: Array) -> Edges:
     """The edges among the members: their (query, result) ends, and the chance of each step."""
     start, neighbor, clicks = graph
     most = 0
     for node in members:
         most += start[node + 1] - start[node] if node < queries else 0
-    ends, steps, totals = (
-        np.empty((most, 2), np.uint32),
-        np.empty((most, 2)),
-        np.zeros(len(members)),
-    )
+    ends, steps = np.empty((most, 2), np.uint32), np.empty((most, 2))
+    totals = np.zeros(len(members))
     count = 0
     for here in range(len(members)):
         if members[here] < queries:
@@ -162,20 +152,18 @@ def _induced(graph: Rows, queries: int, members: Array, place: Array) -> tuple[A
     for edge in range(count):
         steps[edge, 1] = steps[edge, 0] / totals[ends[edge, 1]]
         steps[edge, 0] /= totals[ends[edge, 0]]
+    for node in members:
+        place[node] = 0
     return ends[:count], steps[:count]
 
 
 @kernel
 def _propagate(
-    edges: tuple[Array, Array],
-    initial: Array,
-    members: Array,
-    queries: int,
-    lambda_u: float,
-    lambda_v: float,
+    edges: Edges, initial: Array, members: Array, queries: int, weights: Propagation
 ) -> Array:
     """Equations 3 and 4."""
     ends, steps = edges
+    lambda_u, lambda_v = weights
     kept, scores, later = np.zeros(len(initial)), np.zeros(len(initial)), np.zeros(len(initial))
     for at in range(len(kept)):
         kept[at] = initial[at] * (1 - (lambda_u if members[at] < queries else lambda_v))
@@ -224,7 +212,7 @@ def _grouped(ends: Array, steps: Array, size: int, incoming: Int) -> Rows:
 
 
 @kernel
-def _regularize(edges: tuple[Array, Array], initial: Array, mu: float, beta: float) -> Array:
+def _regularize(edges: Edges, initial: Array, mu: float, beta: float) -> Array:
     """Equations 12 and 16, on the graph of each node's nearest neighbours."""
     size = len(initial)
     steps = _grouped(edges[0], edges[1], size, np.int64(0))
@@ -238,10 +226,7 @@ def _regularize(edges: tuple[Array, Array], initial: Array, mu: float, beta: flo
         nodes=size,
         size=initial,  # unread without a ratio, as are the rest; Numba fills in no defaults
         is_ratio=False,
-        own=0.0,
-        other=0.0,
-        shared=0.0,
-        over_smaller=False,
+        ratio=NO_RATIO,
         by_minimum=False,
     )
     nearest, weights = np.zeros((size, NEIGHBORS), np.int32), np.zeros((size, NEIGHBORS))
@@ -250,7 +235,7 @@ def _regularize(edges: tuple[Array, Array], initial: Array, mu: float, beta: flo
         best, best_weights = nearest[here], weights[here]
         for entry in range(steps.start[here], steps.start[here + 1]):
             offer(best, best_weights, np.int64(steps.node[entry]), beta * steps.value[entry])
-        offer_overlaps(two_steps, here, here, totals, touched, best, best_weights)
+        offer_overlaps(two_steps, here, totals, touched, best, best_weights)
         row_sum = best_weights.sum()
         scale[here] = 1 / np.sqrt(row_sum) if row_sum else 0.0
     scores, later = initial.copy(), np.empty(size)

@@ -1,10 +1,24 @@
 """Sparse times dense products for exact SimRank, a cache-sized panel of columns at a time."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from graphsim.kernels.base import Array, Rows, inner
+from graphsim.kernels.base import NO_ROWS, Array, Rows, inner
 
 PANEL = 32
+
+Span = tuple[int, int]
+Panels = tuple[Array, Array, Array]
+
+
+class Product(NamedTuple):
+    """The map from column j of a matrix, x, to second @ (first @ x + added[j])."""
+
+    second: Rows
+    first: Rows = NO_ROWS
+    """Without rows, this factor stands for the identity."""
+    added: Rows = NO_ROWS
 
 
 @inner
@@ -30,25 +44,17 @@ def _multiply(rows: Rows, panel: Array, product: Array) -> None:
 
 
 def multiply_transposed(
-    first: Rows,
-    second: Rows,
-    dense: Array,
-    added: Rows,
-    result: Array,
-    low: int,
-    high: int,
-    tolerance: float,
+    product: Product, dense: Array, out: Array, span: Span, tolerance: float
 ) -> bool:
-    """Set result[j] = second @ (first @ dense[:, j] + added[j]) for low <= j < high.
+    """Set out[j] to the product of dense[:, j], for each j in the span.
 
-    `first` with no rows stands for the identity. Returns whether an entry off the diagonal moved
-    by more than `tolerance`.
+    Return whether an entry off the diagonal moved by more than `tolerance`.
     """
     # Allocated here, since NumPy's functions are slow to compile.
     panel = _aligned(len(dense))
-    middle = _aligned(len(first.start) - 1) if len(first.start) > 1 else panel
-    panels = panel, middle, _aligned(len(second.start) - 1)
-    return multiply_panels(first, second, dense, added, result, low, high, tolerance, panels)
+    middle = _aligned(len(product.first.start) - 1) if len(product.first.start) > 1 else panel
+    panels = panel, middle, _aligned(len(product.second.start) - 1)
+    return multiply_panels(product, dense, out, span, tolerance, panels)
 
 
 def _aligned(rows: int) -> Array:
@@ -60,17 +66,11 @@ def _aligned(rows: int) -> Array:
 
 @inner
 def multiply_panels(
-    first: Rows,
-    second: Rows,
-    dense: Array,
-    added: Rows,
-    result: Array,
-    low: int,
-    high: int,
-    tolerance: float,
-    panels: tuple[Array, Array, Array],
+    product: Product, dense: Array, out: Array, span: Span, tolerance: float, panels: Panels
 ) -> bool:
-    panel, middle, product = panels
+    second, first, added = product
+    panel, middle, last = panels
+    low, high = span
     width, has_first = panel.shape[1], len(first.start) > 1
     moved = False
     for corner in range(low, high, width):
@@ -81,9 +81,9 @@ def multiply_panels(
         for row in range(corner, min(corner + used, len(added.start) - 1)):
             for entry in range(added.start[row], added.start[row + 1]):
                 middle[added.node[entry], row - corner] += added.value[entry]
-        _multiply(second, middle, product)
-        moved = moved or _differs(product, used, result, corner, tolerance)
-        _store_transposed(product, used, result, corner)
+        _multiply(second, middle, last)
+        moved = moved or _differs(last, used, out, corner, tolerance)
+        _store_transposed(last, used, out, corner)
     return moved
 
 
@@ -96,27 +96,27 @@ def _load(dense: Array, corner: int, used: int, panel: Array) -> None:
 
 
 @inner
-def _differs(product: Array, used: int, result: Array, corner: int, tolerance: float) -> bool:
+def _differs(product: Array, used: int, out: Array, corner: int, tolerance: float) -> bool:
     for row in range(len(product)):
         for column in range(used):
             own = corner + column
-            if abs(product[row, column] - result[own, row]) > tolerance and row != own:
+            if abs(product[row, column] - out[own, row]) > tolerance and row != own:
                 return True
     return False
 
 
 @inner
-def _store_transposed(product: Array, used: int, result: Array, corner: int) -> None:
+def _store_transposed(product: Array, used: int, out: Array, corner: int) -> None:
     for tile in range(0, len(product), 64):
         part = product[tile : tile + 64]
         for column in range(used):
-            line = result[corner + column, tile : tile + 64]
+            line = out[corner + column, tile : tile + 64]
             for row in range(len(part)):
                 line[row] = part[row, column]
 
 
 @inner
-def quadratic_forms(rows: Rows, dense: Array, result: Array, low: int, high: int) -> None:
+def quadratic_forms(rows: Rows, dense: Array, out: Array, low: int, high: int) -> None:
     """The diagonal of rows @ dense @ rowsᵀ."""
     start, node, value = rows
     for row in range(low, high):
@@ -126,4 +126,4 @@ def quadratic_forms(rows: Rows, dense: Array, result: Array, low: int, high: int
             for other in range(start[row], start[row + 1]):
                 partial += value[other] * line[node[other]]
             total += value[entry] * partial
-        result[row] = total
+        out[row] = total

@@ -11,6 +11,19 @@ HUB = 64
 """Lists of holders longer than this are kept best first, so that they can be cut short."""
 
 
+class Ratio(NamedTuple):
+    """The score of an overlap o is o ÷ (own · size[a] + other · size[b] + shared · o)."""
+
+    own: float = 0.0
+    other: float = 0.0
+    shared: float = 0.0
+    over_smaller: bool = False
+    """If set, the score is o ÷ the smaller size instead."""
+
+
+NO_RATIO = Ratio()
+
+
 class Overlap(NamedTuple):
     """The overlap o of a and b is their dot product, and by default their score."""
 
@@ -22,12 +35,7 @@ class Overlap(NamedTuple):
     """Holders numbered from here on are the same nodes again, in a second score that is added."""
     size: Array
     is_ratio: bool = False
-    """The score is o / (own · size[a] + other · size[b] + shared · o)."""
-    own: float = 0.0
-    other: float = 0.0
-    shared: float = 0.0
-    over_smaller: bool = False
-    """The ratio is o over the smaller size instead."""
+    ratio: Ratio = NO_RATIO
     by_minimum: bool = False
     """A feature adds the smaller of the two values, not their product."""
 
@@ -36,10 +44,10 @@ class Overlap(NamedTuple):
 def _score(overlap: Overlap, total: float, source: Int, node: Int) -> float:
     if not overlap.is_ratio:
         return total
-    own, other = overlap.size[source], overlap.size[node]
-    if overlap.over_smaller:
+    ratio, own, other = overlap.ratio, overlap.size[source], overlap.size[node]
+    if ratio.over_smaller:
         return float(total / min(own, other))
-    return float(total / (overlap.own * own + overlap.other * other + overlap.shared * total))
+    return float(total / (ratio.own * own + ratio.other * other + ratio.shared * total))
 
 
 @inner
@@ -96,13 +104,7 @@ def _add_densely(overlap: Overlap, source: Int, totals: Array, touched: Array) -
 
 @inner
 def offer_overlaps(
-    overlap: Overlap,
-    source: Int,
-    excluded: Int,
-    totals: Array,
-    touched: Array,
-    targets: Array,
-    scores: Array,
+    overlap: Overlap, source: Int, totals: Array, touched: Array, targets: Array, scores: Array
 ) -> None:
     """Offer every node that could make the source's list.
 
@@ -120,7 +122,7 @@ def offer_overlaps(
             totals[node] += own * value_at(overlap.held, node, feature)
         for at in range(start[feature], start[feature + 1]):
             node = np.int64(holder[at])
-            if totals[node] == 0 and node != excluded:
+            if totals[node] == 0 and node != source:
                 score = _score(overlap, own * value[at], source, node)
                 if not offer(targets, scores, node, score):
                     break
@@ -135,7 +137,7 @@ def offer_overlaps(
             twin = node + overlap.nodes
             score += _score(overlap, totals[twin], source + overlap.nodes, twin)
             totals[twin] = 0
-        if score > scores[0] * SLACK and node != excluded:
+        if score > scores[0] * SLACK and node != source:
             offer(targets, scores, node, score)
 
 
@@ -151,7 +153,7 @@ def _fill_lists(
 ) -> None:
     for row in range(len(sources)):
         source = np.int64(sources[row])
-        offer_overlaps(overlap, source, source, totals, touched, targets[row], scores[row])
+        offer_overlaps(overlap, source, totals, touched, targets[row], scores[row])
         finish(targets[row], scores[row])
 
 

@@ -55,11 +55,8 @@ def walk_sums(
     start, node, weight = steps
     size = len(start) - 1
     totals, now, later = np.zeros(size), np.zeros(size), np.zeros(size)
-    reached, front, next_front = (
-        np.empty(size, np.int32),
-        np.empty(size, np.int32),
-        np.empty(size, np.int32),
-    )
+    front, next_front = np.empty(size, np.int32), np.empty(size, np.int32)
+    reached = np.empty(size, np.int32)
     for row in range(len(sources)):
         front[0], now[sources[row]] = sources[row], 1.0
         width, count = 1, 0

@@ -26,6 +26,8 @@ _SEEN = -1
 
 class WalkGraph(NamedTuple):
     left: int
+    trips: int
+    """A walk makes at most this many round trips between the sides."""
     forward: Rows
     """Each compared node's steps to its neighbours."""
     holders: Rows
@@ -58,7 +60,7 @@ class Patch(NamedTuple):
 
 
 @kernel
-def _new_patch(graph: WalkGraph, sources: Array, trips: int) -> Patch:
+def _new_patch(graph: WalkGraph, sources: Array) -> Patch:
     start = graph.closeness.start
     size = PATCH_GROWTH
     for source in sources:
@@ -72,7 +74,7 @@ def _new_patch(graph: WalkGraph, sources: Array, trips: int) -> Patch:
         np.empty((links, 2)),
         np.empty(size),
         np.empty(size),
-        np.empty((trips + 1, size)),
+        np.empty((graph.trips + 1, size)),
     )
 
 
@@ -187,9 +189,9 @@ def _clear(patch: Patch, size: int) -> None:
 
 
 @kernel
-def self_scores(graph: WalkGraph, sources: Array, threshold: float, trips: int) -> Array:
+def self_scores(graph: WalkGraph, sources: Array, threshold: float) -> Array:
     """S(v, v) under the current diagonal. The right diagonal makes it 1."""
-    patch = _new_patch(graph, sources, trips)
+    patch = _new_patch(graph, sources)
     result = np.empty(len(sources))
     for row in range(len(sources)):
         size = _grow(graph, patch, np.int64(sources[row]), threshold, whole_row=np.bool_(False))
@@ -285,21 +287,14 @@ def _rank(
 
 @kernel
 def top_k(
-    graph: WalkGraph,
-    sources: Array,
-    thresholds: Array,
-    trips: int,
-    evidence: Array,
-    targets: Array,
-    scores: Array,
+    graph: WalkGraph, sources: Array, cutoffs: Array, evidence: Array, targets: Array, scores: Array
 ) -> None:
     """`evidence[n]` multiplies the score of a pair that shares n neighbours."""
-    patch = _new_patch(graph, sources, trips)
+    patch = _new_patch(graph, sources)
     seen = np.empty(min(graph.left, 100_000), np.int32)
+    whole_row = np.bool_(True)
     for row in range(len(sources)):
-        size = _grow(
-            graph, patch, np.int64(sources[row]), thresholds[row], whole_row=np.bool_(True)
-        )
+        size = _grow(graph, patch, np.int64(sources[row]), cutoffs[row], whole_row)
         links = _connect(graph, patch, size)
         last, rest, _ = _walk_forward(patch, size, links)
         _walk_back(patch, size, links, last, rest)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from graphsim import engines
 from graphsim.arguments.parameters import declared, parameter
 from graphsim.measures.base import DIRECTED, Measure
-from graphsim.measures.simrank import THESIS
+from graphsim.measures.simrank import THESIS, fast_threshold
 
 if TYPE_CHECKING:
     from graphsim.engines.plan import Plan
@@ -46,12 +46,11 @@ class RootedPageRank(Baseline):
     name = "rooted-pagerank"
 
     restart: float = parameter(0.15, "The chance to return at each step.", at_least=0.001, below=1)
-    threshold: float = parameter(
-        2e-5, "Fast engine: lower looks further, for more accuracy.", at_least=1e-9, at_most=0.1
-    )
+    threshold: float = fast_threshold(2e-5)
 
     def plans(self, view: View) -> list[Plan]:
-        return engines.spreading.plans(view, 1 - self.restart, self.threshold, symmetric=False)
+        damping = 1 - self.restart
+        return engines.paths.diffusion_plans(view, damping, self.threshold, symmetric=False)
 
 
 @declared
@@ -86,7 +85,7 @@ class MaxFlow(InVicinity):
     name = "max-flow"
 
     def plans(self, view: View) -> list[Plan]:
-        return [engines.vicinity.flow_plan(view, self.radius, self.max_nodes)]
+        return [engines.nearby.flow_plan(view, self.radius, self.max_nodes)]
 
 
 @declared
@@ -107,7 +106,7 @@ class Companion(InVicinity):
     iterations: int = parameter(20, "Rounds of HITS.", at_least=1, at_most=10_000)
 
     def plans(self, view: View) -> list[Plan]:
-        return [engines.vicinity.authority_plan(view, self.radius, self.max_nodes, self.iterations)]
+        return [engines.nearby.authority_plan(view, self.radius, self.max_nodes, self.iterations)]
 
 
 @declared

@@ -21,11 +21,6 @@ class Counting(Measure):
     local = needs_shared_neighbor = True
 
 
-def _tversky(view: View, alpha: float, beta: float) -> list[Plan]:
-    ratio = engines.overlap.Ratio(alpha, beta, 1 - alpha - beta)
-    return [engines.overlap.product_plan(view.links, ratio=ratio)]
-
-
 @declared
 class CommonNeighbors(Counting):
     """The number of shared neighbours.
@@ -109,7 +104,7 @@ class Jaccard(Counting):
     name = "jaccard"
 
     def plans(self, view: View) -> list[Plan]:
-        return _tversky(view, 1, 1)
+        return [engines.overlap.tversky_plan(view.links, 1, 1)]
 
 
 @declared
@@ -126,7 +121,7 @@ class Dice(Counting):
     name = "dice"
 
     def plans(self, view: View) -> list[Plan]:
-        return _tversky(view, 0.5, 0.5)
+        return [engines.overlap.tversky_plan(view.links, 0.5, 0.5)]
 
 
 @declared
@@ -146,7 +141,7 @@ class Tversky(Counting):
     beta: float = parameter(0.5, "Weight of the target's other neighbours.", at_least=0)
 
     def plans(self, view: View) -> list[Plan]:
-        return _tversky(view, self.alpha, self.beta)
+        return [engines.overlap.tversky_plan(view.links, self.alpha, self.beta)]
 
 
 @declared
@@ -163,8 +158,7 @@ class Overlap(Counting):
     name = "overlap"
 
     def plans(self, view: View) -> list[Plan]:
-        ratio = engines.overlap.Ratio(over_smaller=True)
-        return [engines.overlap.product_plan(view.links, ratio=ratio)]
+        return [engines.overlap.overlap_coefficient_plan(view.links)]
 
 
 @declared
@@ -223,4 +217,4 @@ class ConditionalProbability(Counting):
     def plans(self, view: View) -> list[Plan]:
         if view.graph.kind is Kind.ITEM_LINKS:
             return [engines.overlap.matrix_plan(engines.steps.by_totals(view.weights, 1, 0))]
-        return _tversky(view, 1, 0)
+        return [engines.overlap.tversky_plan(view.links, 1, 0)]

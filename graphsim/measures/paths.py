@@ -8,7 +8,7 @@ from graphsim import engines
 from graphsim.arguments.parameters import declared, parameter
 from graphsim.domain.kinds import Direction
 from graphsim.measures.base import DIRECTED, Measure
-from graphsim.measures.simrank import THESIS
+from graphsim.measures.simrank import THESIS, fast_threshold
 
 if TYPE_CHECKING:
     from graphsim.engines.plan import Plan
@@ -60,7 +60,7 @@ class PageSim(Measure):
 
     def plans(self, view: View) -> list[Plan]:
         citations, channels = view.along("out").links, self._channels(view)
-        return [engines.paths.pagesim_plan(citations, channels, self.radius, not self.basic)]
+        return [engines.pagesim.pagesim_plan(citations, channels, self.radius, not self.basic)]
 
 
 @declared
@@ -100,9 +100,7 @@ class Diffusion(Measure):
     directions = ("both",)
 
     alpha: float = parameter(0.9, "Share that spreads on at each step.", above=0, below=1)
-    threshold: float = parameter(
-        2e-4, "Fast engine: lower looks further, for more accuracy.", at_least=1e-9, at_most=0.1
-    )
+    threshold: float = fast_threshold(2e-4)
 
     def plans(self, view: View) -> list[Plan]:
-        return engines.spreading.plans(view, self.alpha, self.threshold, symmetric=True)
+        return engines.paths.diffusion_plans(view, self.alpha, self.threshold, symmetric=True)

@@ -12,12 +12,18 @@ from graphsim.errors import UsageError
 from graphsim.measures.base import DIRECTED, Measure
 
 if TYPE_CHECKING:
+    from graphsim.engines.pairs import LinearStep
     from graphsim.engines.plan import Plan
     from graphsim.graph.graph import View
     from graphsim.graph.matrices import Array, Matrix
 
 SIMRANK_PLUS_PLUS = "Antonellis, Garcia-Molina and Chang, Simrank++"
 THESIS = "Lin, Link-based Similarity Measurement Techniques and Applications"
+
+
+def fast_threshold(default: float) -> float:
+    help_text = "Fast engine: lower looks further, for more accuracy."
+    return parameter(default, help_text, at_least=1e-9, at_most=0.1)
 
 
 @declared
@@ -33,6 +39,12 @@ class DecayingIteration(PairIteration):
     iterations: int | None = parameter(
         None, "Stop at exactly this round instead of converging.", at_least=1, at_most=10_000
     )
+
+    def _iteration_plans(self, own: LinearStep, other: LinearStep, decay: float) -> list[Plan]:
+        rounds = self.iterations or engines.dense.rounds_to_converge(decay)
+        return engines.pairs.pair_plans(
+            own, other, rounds=rounds, converge=not self.iterations, keep=self.keep
+        )
 
 
 @declared
@@ -52,9 +64,7 @@ class SimRank(DecayingIteration):
     other_decay: float | None = parameter(
         None, "Decay on the side that is not compared, if it differs.", above=0, below=1
     )
-    threshold: float = parameter(
-        3e-4, "Fast engine: lower looks further, for more accuracy.", at_least=1e-9, at_most=0.1
-    )
+    threshold: float = fast_threshold(3e-4)
 
     def _steps(self, view: View, decay: float) -> Matrix:
         return engines.steps.uniform_steps(view, decay)
@@ -156,14 +166,7 @@ class SimRankPlusPlus(EvidenceSimRank):
             engines.pairs.LinearStep((steps,), self.evidence_table())
             for steps in self._both_steps(view)
         )
-        rounds = self.iterations or engines.dense.rounds_to_converge(self._slowest_decay)
-        return engines.pairs.pair_plans(
-            own,
-            other if view.two_sided else own,
-            rounds=rounds,
-            converge=not self.iterations,
-            keep=self.keep,
-        )
+        return self._iteration_plans(own, other if view.two_sided else own, self._slowest_decay)
 
 
 @declared
@@ -186,10 +189,7 @@ class ExtendedSimRank(DecayingIteration):
         step = engines.pairs.LinearStep(
             (citing * root, cited * root), sizes=(citing.sum(axis=1), cited.sum(axis=1))
         )
-        rounds = self.iterations or engines.dense.rounds_to_converge(self.decay)
-        return engines.pairs.pair_plans(
-            step, step, rounds=rounds, converge=not self.iterations, keep=self.keep
-        )
+        return self._iteration_plans(step, step, self.decay)
 
 
 @declared

@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 from support.reference import is_within_tolerance
 
-from graphsim.engines.tolerance import outdated
+from graphsim.engines.staleness import outdated
 from graphsim.graph.top_k import TopK
 from graphsim.store.known_lists import KnownLists
 

@@ -7,7 +7,7 @@ from itertools import chain, islice
 import polars as pl
 
 from graphsim.domain.decisions import Decisions
-from graphsim.engines.tolerance import outdated
+from graphsim.engines.staleness import outdated
 from graphsim.graph.matrices import Array
 from graphsim.graph.top_k import TopK
 from graphsim.jobs.compute.cache import Cache

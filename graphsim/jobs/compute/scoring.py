@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from graphsim.engines.influence import within_two_links
 from graphsim.engines.intent.rewriter import Preparation
 from graphsim.engines.plan import Plan, Scorer, list_length, score_blocks
 from graphsim.engines.rewrites import CANDIDATES, RewriteFilter
+from graphsim.engines.staleness import within_two_links
 from graphsim.graph.graph import Graph, View
 from graphsim.graph.keys import nodes_of
 from graphsim.graph.matrices import Array

@@ -9,7 +9,7 @@ from support import reference
 from support.samples import graph_of, lists_of, random_edges, scores_of
 
 from graphsim.domain.kinds import Kind
-from graphsim.engines import paths
+from graphsim.engines import pagesim
 from graphsim.engines.plan import all_lists, score_block
 from graphsim.kernels.minima import add_minima
 from graphsim.measures import ExtendedPageSim, PageSim
@@ -23,7 +23,7 @@ EDGES = [
 
 @pytest.fixture
 def only_dense(monkeypatch):
-    monkeypatch.delattr(paths, "fuzzy_jaccard_scorer")
+    monkeypatch.delattr(pagesim, "fuzzy_jaccard_scorer")
 
 
 @pytest.mark.parametrize(
@@ -54,7 +54,7 @@ def test_a_source_scores_alike_in_any_block_and_on_another_machine(only_dense):
 
 
 def test_many_walks_that_reach_few_nodes_stay_sparse(monkeypatch):
-    monkeypatch.delattr(paths, "received_scorer")
+    monkeypatch.delattr(pagesim, "dense_scorer")
     cliques = [(f"{at} {a}", f"{at} {b}") for at in range(30) for a in range(8) for b in range(8)]
     assert len(lists_of(PageSim(), graph_of("citations", cliques))) == 30 * 8 * 7
 
