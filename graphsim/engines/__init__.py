@@ -1,4 +1,4 @@
-"""Plans that price a computation and drive the kernels. Measures are declared over these.
+"""The engines make the measures' plans, which estimate a computation's cost and run kernels.
 
 Names load on first use, so that listing the measures does not import NumPy or Numba.
 """

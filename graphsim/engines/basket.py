@@ -1,4 +1,4 @@
-"""Scores for a whole basket, from the item graph."""
+"""This engine scores items for a whole basket, by generalised conditional probability (GCP)."""
 
 import math
 
@@ -16,7 +16,7 @@ _NEAR_TIE = 1 - 1e-6  # `best_items` ties scores that are equal in single precis
 
 
 def item_graph_rows(view: View, items: Array) -> tuple[Matrix, Array]:
-    """How often each given item occurs with every item, and how often it occurs at all."""
+    """Return how often each given item occurs with every item, and how often it occurs at all."""
     if view.two_sided:
         chosen = view.links[items]
         return Matrix(chosen @ view.opposite.links), chosen.sum(axis=1)
@@ -25,7 +25,7 @@ def item_graph_rows(view: View, items: Array) -> tuple[Matrix, Array]:
 
 
 def dense_rows(rows: Matrix) -> Array:
-    """In single precision. SciPy's `astype` would first sort every row."""
+    """Return the rows dense, in single precision. SciPy's `astype` would first sort every row."""
     return np.asarray(with_values(rows, rows.data.astype(np.float32)).toarray())
 
 
@@ -37,9 +37,9 @@ def gcp_scores(
     best: int | None = None,
     declined: Array | None = None,
 ) -> Array:
-    """Equation 6.6 for every item, from the basket's dense rows of the item graph.
+    """Score every item by Eq. 6.6 of Lin's thesis, from the basket's rows of the item graph.
 
-    The basket's and the declined items get 0. So may those that cannot be among the `best`.
+    The basket's and the declined items get 0. So may items that cannot be among the `best`.
     """
     depth = max(min(depth, len(basket)), 1)
     subsets = sum(math.comb(len(basket), size) for size in range(1, depth + 1))
@@ -61,7 +61,7 @@ def gcp_scores(
 def _leading_scores(
     together: Array, among: Array, counts: Array, left_out: Array, best: int
 ) -> Array:
-    """At depth 2: score items in the order of a bound, until no other can be among the best."""
+    """Score items at depth 2 by falling upper bound, until no other can be among the best."""
     bounds, scores = np.zeros((2, together.shape[1]))
     table, inverses = np.empty((2, min(math.ceil(among.max()), _MOST_LEVELS) + 2))
     kernels.add_bounds(together, among, counts, table, inverses, bounds)
@@ -76,8 +76,7 @@ def _leading_scores(
 
 
 def best_items(scores: Array, count: int) -> Array:
-    """The items of highest positive score; ties go to the smaller key."""
+    """Return the items of highest positive score; ties go to the smaller key."""
     positive = np.flatnonzero(scores > 0)
-    rounded = scores[positive].astype(np.float32)  # sums equal on paper must tie
-    best: Array = positive[np.argsort(-rounded, kind="stable")[:count]]
-    return best
+    rounded = scores[positive].astype(np.float32)  # the order of additions must not break a tie
+    return positive[np.argsort(-rounded, kind="stable")[:count]]

@@ -1,4 +1,4 @@
-"""Score blocks of sources on a Dask cluster, with the same kernels as on threads."""
+"""This module scores blocks of sources on a Dask cluster, with the same kernels as on threads."""
 
 import logging
 import pickle
@@ -20,15 +20,15 @@ WORKER_SECONDS = 60
 _MOST_RESTARTS = 3
 
 
-class _Parcel:
-    """Keeps Dask from looking into a scorer for keys of its own."""
+class _Opaque:
+    """This wrapper keeps Dask from searching a scorer for task keys."""
 
     def __init__(self, scorer: Scorer) -> None:
         self.scorer = scorer
 
 
-def _score(parcel: _Parcel, k: int, sources: Array) -> TopK:
-    return score_block(parcel.scorer, k, sources)
+def _score(wrapped: _Opaque, k: int, sources: Array) -> TopK:
+    return score_block(wrapped.scorer, k, sources)
 
 
 def score_on_cluster(address: str, scorer: Scorer, sources: Array, k: int) -> Iterator[TopK]:
@@ -41,7 +41,7 @@ def score_on_cluster(address: str, scorer: Scorer, sources: Array, k: int) -> It
         with distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False) as client:
             for _ in range(_MOST_RESTARTS):
                 try:
-                    yield from _stream(client, _Parcel(scorer), waiting, k)
+                    yield from _stream(client, _Opaque(scorer), waiting, k)
                     return
                 except (CancelledError, distributed.KilledWorker):
                     log.warning("The cluster lost every copy of the graph; sending it again")
@@ -61,10 +61,10 @@ def score_on_cluster(address: str, scorer: Scorer, sources: Array, k: int) -> It
     )
 
 
-def _stream(client: Any, parcel: _Parcel, waiting: deque[Array], k: int) -> Iterator[TopK]:
-    """Yield results in order. A block leaves `waiting` only once its lists have arrived."""
+def _stream(client: Any, wrapped: _Opaque, waiting: deque[Array], k: int) -> Iterator[TopK]:
+    """Yield each block's lists in order. A block leaves `waiting` once its lists have arrived."""
     client.wait_for_workers(1, timeout=WORKER_SECONDS)
-    shared = client.scatter(parcel, broadcast=True, hash=False)
+    shared = client.scatter(wrapped, broadcast=True, hash=False)
     ahead = 2 * sum(client.nthreads().values())
     running: deque[Any] = deque()
     while waiting:

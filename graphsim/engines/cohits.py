@@ -1,4 +1,4 @@
-"""The language model and the plan behind Co-HITS."""
+"""This engine builds the language model and the plan for Co-HITS and CoRegu."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -31,18 +31,18 @@ class Settings:
 
 @dataclass(frozen=True)
 class _Ranker:
-    """A Scorer. Texts are numbered after the nodes, so that no search skips a node as its own."""
+    """This scorer numbers texts after the nodes, so that no search skips a node as its source."""
 
     model: cohits.Model
     method: Propagation | Regularization
     likeliest_queries: Scorer
-    likeliest_results: Scorer
+    likeliest_documents: Scorer
 
     def __call__(self, lists: TopK) -> None:
         self.rank(lists.sources, lists)
 
     def rank(self, texts: Array, lists: TopK) -> None:
-        """The lists' sources are the texts' own nodes, or -1."""
+        """Fill a list for each text. The list's source is the text's own node, or -1."""
         asked = texts + np.int32(len(self.model.clicks.start) - 1)
         arguments = asked, self._seeds(asked, lists.sources), lists.targets, lists.scores
         if isinstance(self.method, Propagation):
@@ -51,14 +51,14 @@ class _Ranker:
             cohits.regularized(self.model, self.method, *arguments)
 
     def _seeds(self, asked: Array, own: Array) -> Array:
-        """Per text, its own node, which counts among the queries, then queries, then results."""
+        """Return each text's seeds: its own node (which counts as a query), queries, documents."""
         queries = score_block(self.likeliest_queries, SEEDS, asked)
-        results = score_block(self.likeliest_results, SEEDS, asked)
+        documents = score_block(self.likeliest_documents, SEEDS, asked)
         is_seed = (queries.scores > 0) & (queries.targets != own[:, None])
         is_seed &= is_seed.cumsum(axis=1) + (own[:, None] >= 0) <= SEEDS
         of_queries = np.where(is_seed, queries.targets, -1)
-        of_results = np.where(results.scores > 0, results.targets + self.model.queries, -1)
-        return np.hstack([own[:, None], of_queries, of_results], dtype=np.int32)
+        of_documents = np.where(documents.scores > 0, documents.targets + self.model.queries, -1)
+        return np.hstack([own[:, None], of_queries, of_documents], dtype=np.int32)
 
 
 def cohits_plan(view: View, settings: Settings) -> Plan:
@@ -77,7 +77,7 @@ def cohits_plan(view: View, settings: Settings) -> Plan:
 def rank_for_text(
     view: View, settings: Settings, text: str, k: int, term_shares: Mapping[str, float]
 ) -> TopK:
-    """One list for any text. `term_shares` corrects p(term) where `view` is part of a log."""
+    """Rank queries for any text. `term_shares` corrects p(term) if `view` is part of a log."""
     counts, vocabulary = term_counts([*view.keys, text], settings.language)
     documents = counts[:-1]
     correction = np.ones(len(vocabulary))
@@ -106,7 +106,7 @@ def term_counts(texts: Iterable[str], language: str) -> tuple[Matrix, dict[str, 
 
 
 def _log_likelihoods(counts: Matrix, correction: Array | float) -> Matrix:
-    """log(½ p(t|d) + ½ p(t)) less log(½ p(t)), which is the same for every document."""
+    """Return log(½ p(t|d) + ½ p(t)) less log(½ p(t)), a part that all documents share."""
     counts.sort_indices()
     background = counts.sum(axis=0) / max(counts.sum(), 1) * correction
     ratio = scaled(row_shares(counts), columns=inverse(background))
@@ -124,7 +124,7 @@ def _ranker(
     model = cohits.Model(
         queries=view.size,
         clicks=clicks,
-        asked=Rows.of(asked),
+        texts=Rows.of(asked),
         terms=Rows.of(sparse.vstack(sides, format="csr")),
         max_nodes=min(settings.max_nodes, nodes),
     )

@@ -1,4 +1,4 @@
-"""Exact SimRank, dense on the smallest set of nodes that determines all scores.
+"""This engine computes exact SimRank, dense on the fewest nodes that determine all scores.
 
 With the decay folded into the steps, one round is S ← A S Aᵀ with 1 put on the diagonal. Two
 rounds in a row never need the matrix between them, only its diagonal. So a two-sided graph
@@ -28,7 +28,7 @@ _ROWS_AT_ONCE = 128
 _UNCHECKED = -1.0  # a tolerance that the first entry already exceeds
 
 
-def sandwich(product: Product, state: Array, half: Array, out: Array) -> bool:
+def multiply_both_sides(product: Product, state: Array, half: Array, out: Array) -> bool:
     """Set out = M @ state @ Mᵀ for the product M, and return whether any score moved."""
 
     def multiply(by: Product, matrix: Array, into: Array, tolerance: float) -> bool:
@@ -58,7 +58,7 @@ def dense_plan(
     decay: float,
     iterations: int | None,
 ) -> Plan:
-    """`other` is None on a one-sided graph. `decay` bounds what one round passes on."""
+    """Plan exact SimRank. `other` is None on a one-sided graph; `decay` is the larger decay."""
     if other is None:
         core = np.flatnonzero((degrees(own) > 0) & (degrees(transposed(own)) > 0))
         inward = Matrix(sparse.eye_array(own.shape[0], format="csr")[:, core])
@@ -91,7 +91,7 @@ def dense_plan(
 
 
 def diagonal_gaps(inward: Matrix, state: Array) -> Array:
-    """What must be added to the diagonal of inward @ state @ inwardᵀ to make it 1."""
+    """Return what must be added to the diagonal of inward @ state @ inwardᵀ to make it 1."""
     diagonal = np.empty(inward.shape[0])
     rows = Rows.of(inward)
     for_each(lambda span: dense.quadratic_forms(rows, state, diagonal, *span), spans(len(diagonal)))
@@ -104,7 +104,7 @@ def _iterate(state: Array, inward: Matrix, outward: Matrix, passes: int, converg
     with progress.step("Iterating", None if converge else passes) as advance:
         for _ in range(passes):
             added = Rows.of(scaled(outward, columns=diagonal_gaps(inward, state)))
-            moved = sandwich(Product(second, first, added), state, half, state)
+            moved = multiply_both_sides(Product(second, first, added), state, half, state)
             np.fill_diagonal(state, 1)
             advance(1)
             if converge and not moved:
@@ -117,11 +117,11 @@ def _final_rows(
     steps = own[sources]
     added = Rows.of(scaled(steps, columns=corrections))
     product = Product(Rows.of(own), Rows.of(inward), added)
-    return rows_through(Matrix(steps @ inward), state, product)
+    return product_rows(Matrix(steps @ inward), state, product)
 
 
-def rows_through(left: Matrix, state: Array, product: Product) -> Array:
-    """left @ state @ (second @ first)ᵀ, on the calling thread."""
+def product_rows(left: Matrix, state: Array, product: Product) -> Array:
+    """Return left @ state @ Mᵀ for the product M, on the calling thread."""
     columns = np.ascontiguousarray((left @ state).T)
     rows = np.zeros((left.shape[0], len(product.second.start) - 1))
     dense.multiply_transposed(product, columns, rows, (0, len(rows)), _UNCHECKED)
@@ -134,14 +134,14 @@ def dense_scorer(rows: Callable[[Array], Array]) -> Scorer:
 
 
 def _with_evidence(
-    rows: Callable[[Array], Array], links: Matrix, holders: Matrix, evidence: Array, sources: Array
+    rows: Callable[[Array], Array], links: Matrix, postings: Matrix, evidence: Array, sources: Array
 ) -> Array:
-    weighed: Array = rows(sources) * evidence_rows(links[sources], holders, evidence)
+    weighed: Array = rows(sources) * evidence_rows(links[sources], postings, evidence)
     return weighed
 
 
-def evidence_rows(links: Matrix, holders: Matrix, evidence: Array) -> Array:
-    shared = (links @ holders).toarray().astype(np.intp)
+def evidence_rows(links: Matrix, postings: Matrix, evidence: Array) -> Array:
+    shared = (links @ postings).toarray().astype(np.intp)
     factors: Array = evidence.take(shared, mode="clip")
     return factors
 

@@ -1,4 +1,4 @@
-"""Plans for measures that invert one dense matrix."""
+"""This engine plans EASE, and inverts a dense matrix for the other measures that need it."""
 
 import ctypes
 from functools import partial
@@ -7,7 +7,7 @@ import numpy as np
 from numba.extending import get_cython_function_address
 
 from graphsim.engines import prices
-from graphsim.engines.dense import dense_scorer, diagonal_gaps, mirror_lower_triangle, rows_through
+from graphsim.engines.dense import dense_scorer, diagonal_gaps, mirror_lower_triangle, product_rows
 from graphsim.engines.plan import Plan, Scorer
 from graphsim.graph.matrices import Array, Matrix, transposed
 from graphsim.kernels.base import Rows
@@ -29,7 +29,7 @@ def inverted(matrix: Array) -> Array:
 
 
 def _lapack(routine: str, matrix: Array) -> None:
-    """On the lower triangle. SciPy's wrappers would hold the GIL, and stop every other thread."""
+    """Call LAPACK on the lower triangle. SciPy's wrappers would hold the GIL while it runs."""
     address = get_cython_function_address("scipy.linalg.cython_lapack", routine)
     call = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 5)(address)
     size, status = ctypes.c_int(len(matrix)), ctypes.c_int()
@@ -47,7 +47,7 @@ def rounded_rows(matrix: Array, sources: Array) -> Array:
 
 
 def ease_plan(links: Matrix, regularization: float) -> Plan:
-    """B = −P / diag(P) for P = (X Xᵀ + λI)⁻¹, inverted on whichever side is smaller."""
+    """Plan B = −P / diag(P) for P = (X Xᵀ + λI)⁻¹, inverted on whichever side is smaller."""
     size = min(links.shape)
 
     def prepare() -> Scorer:
@@ -65,14 +65,14 @@ def ease_plan(links: Matrix, regularization: float) -> Plan:
 
 
 def _gram(links: Matrix, regularization: float) -> Array:
-    size, holders = links.shape[0], transposed(links)
+    size, postings = links.shape[0], transposed(links)
     gram = np.empty((size, size))
     for low in range(0, size, _GRAM_ROWS):
-        gram[low : low + _GRAM_ROWS] = (links[low : low + _GRAM_ROWS] @ holders).toarray()
+        gram[low : low + _GRAM_ROWS] = (links[low : low + _GRAM_ROWS] @ postings).toarray()
     gram[np.diag_indices(size)] += regularization
     return gram
 
 
 def _woodbury_rows(links: Matrix, core: Array, diagonal: Array, sources: Array) -> Array:
-    rows = rows_through(links[sources], core, Product(Rows.of(links)))
+    rows = product_rows(links[sources], core, Product(Rows.of(links)))
     return np.round(rows / diagonal, _DECIMALS)

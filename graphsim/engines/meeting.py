@@ -1,4 +1,4 @@
-"""The paths on which two random walkers meet."""
+"""This module explains a score by the paths on which two random walkers meet."""
 
 import heapq
 from collections import defaultdict
@@ -21,7 +21,7 @@ _MOST_PATHS = 5
 
 
 def strongest_paths(own: Matrix, other: Matrix, a: int, b: int, two_sided: bool) -> list[Walk]:
-    """The likeliest paths of four, six or eight links from a to b that repeat no node."""
+    """Return the likeliest paths of four, six or eight links from a to b that repeat no node."""
     from_a: list[Walk] = [(1.0, (a,))]
     from_b: list[Walk] = [(1.0, (b,))]
     found: list[Walk] = []
@@ -61,7 +61,7 @@ def _extended(walks: list[Walk], steps: Matrix, two_sided: bool) -> list[Walk]:
 
 
 def distance(view: View, a: int, b: int) -> int | None:
-    """In links, whatever their direction."""
+    """Return the fewest links between a and b, whatever their direction."""
     links = view.adjacency() if view.two_sided else view.graph.weights
     hops = csgraph.dijkstra(links, directed=False, indices=a, unweighted=True)[b]
     return int(hops) if np.isfinite(hops) else None

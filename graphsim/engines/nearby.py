@@ -1,4 +1,4 @@
-"""Plans for measures that give every pair a score, and so rank only the nodes within a radius."""
+"""This engine plans the baseline measures that rank only the nodes within a radius."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -22,15 +22,15 @@ from graphsim.runtime import machine
 PairScores = Callable[[Array, Array], Array]
 
 _PAIRS_AT_ONCE = 1_000_000
-_DIGITS = 9  # an inverse's last ones depend on BLAS's threads; that must not reorder ties
+_DIGITS = 9  # an inverse's later digits depend on BLAS's threads, and must not reorder ties
 
 
 @dataclass(frozen=True)
 class _Ranker:
-    """A Scorer."""
+    """This scorer finds the nodes within a radius of each source, and scores those pairs."""
 
     steps: Matrix
-    """To a neighbour, or nowhere."""
+    """A step goes to a neighbour, or stays in place."""
     reach: Array
     radius: int
     pair_scores: PairScores
@@ -52,7 +52,7 @@ class _Ranker:
 
 
 def _most_reached(links: Matrix, radius: int) -> Array:
-    """For each node, a bound on the nodes within a radius, itself among them."""
+    """Return an upper bound on the nodes within a radius of each node, itself included."""
     bound: Array = np.minimum(1 + np.sum(walk_counts(links, radius), axis=0), links.shape[0])
     return bound
 
@@ -96,7 +96,7 @@ def _closeness(rows: Rows, power: float, sources: Array, targets: Array) -> Arra
 
 
 def commute_plan(view: View, radius: int, normalized: bool) -> Plan:
-    plan = _plan(view, radius, lambda: _Commutes.of(view.adjacency(), normalized))
+    plan = _plan(view, radius, lambda: _CommuteTimes.of(view.adjacency(), normalized))
     size = sum(view.links.shape) if view.two_sided else view.size
     memory = plan.memory + prices.CELL_BYTES * size**2
     return replace(
@@ -105,21 +105,19 @@ def commute_plan(view: View, radius: int, normalized: bool) -> Plan:
 
 
 @dataclass(frozen=True)
-class _Commutes:
-    """H(a, b) = (Gd)[a] − (Gd)[b] + volume × (G[b, b] − G[a, b]), for the degrees d.
+class _CommuteTimes:
+    """The hitting time is H(a, b) = (Gd)[a] − (Gd)[b] + volume × (G[b, b] − G[a, b]).
 
-    G inverts the Laplacian, once one node of each component is tied to the ground.
+    d holds the degrees. G inverts the Laplacian, with one node of each component grounded.
     """
 
     green: Array
     potential: Array
-    volume: Array
-    """Of each node's component."""
-    weight: Array
-    """Of the way to each node."""
+    component_volume: Array
+    end_weight: Array
 
     @classmethod
-    def of(cls, links: Matrix, normalized: bool) -> "_Commutes":
+    def of(cls, links: Matrix, normalized: bool) -> "_CommuteTimes":
         degree = degrees(links).astype(float)
         _, component = connected_components(links, directed=False)
         diagonal = degree.copy()
@@ -130,44 +128,44 @@ class _Commutes:
         return cls(green, green @ degree, volume, weight)
 
     def __call__(self, sources: Array, targets: Array) -> Array:
-        scores = inverse(self._way(sources, targets) + self._way(targets, sources))
+        scores = inverse(self._hitting(sources, targets) + self._hitting(targets, sources))
         scale = 10 ** (_DIGITS - np.ceil(np.log10(np.where(scores > 0, scores, 1))))
         rounded: Array = np.rint(scores * scale) / scale
         return rounded
 
-    def _way(self, starts: Array, ends: Array) -> Array:
+    def _hitting(self, starts: Array, ends: Array) -> Array:
         drop = self.green[ends, ends] - self.green[starts, ends]
-        steps = self.potential[starts] - self.potential[ends] + self.volume[ends] * drop
-        weighed: Array = steps * self.weight[ends]
+        steps = self.potential[starts] - self.potential[ends] + self.component_volume[ends] * drop
+        weighed: Array = steps * self.end_weight[ends]
         return weighed
 
 
 def flow_plan(view: View, radius: int, max_nodes: int) -> Plan:
     links = view.adjacency()
-    nodes, edges, finding = _work(links, view.size, radius, max_nodes)
+    nodes, edges, search_seconds = _sizes(links, view.size, radius, max_nodes)
 
     def prepare() -> Scorer:
         search = vicinity.Search(Rows.of(links), radius, max_nodes)
         return kernel_scorer(vicinity.disjoint_paths, search, view.size)
 
     memory = walking_memory(links) + machine.threads() * max_nodes**2
-    seconds = finding + prices.FLOW_EDGE_SECONDS * float(nodes @ edges)
+    seconds = search_seconds + prices.FLOW_EDGE_SECONDS * float(nodes @ edges)
     return Plan("exact", memory, seconds, prepare, "Lower --max-nodes")
 
 
 def authority_plan(view: View, radius: int, max_nodes: int, rounds: int) -> Plan:
-    _, edges, finding = _work(view.links, view.size, radius, max_nodes)
+    _, edges, search_seconds = _sizes(view.links, view.size, radius, max_nodes)
 
     def prepare() -> Scorer:
         search = vicinity.Search(Rows.of(view.links), radius, max_nodes)
         return kernel_scorer(vicinity.authorities, search, Rows.of(view.along("out").links), rounds)
 
-    seconds = finding + prices.HITS_EDGE_SECONDS * rounds * edges.sum()
+    seconds = search_seconds + prices.HITS_EDGE_SECONDS * rounds * edges.sum()
     return Plan("exact", 2 * walking_memory(view.links), seconds, prepare, "Lower --max-nodes")
 
 
-def _work(links: Matrix, compared: int, radius: int, max_nodes: int) -> tuple[Array, Array, float]:
-    """Roughly each vicinity's nodes and edges, and the seconds to find them all."""
+def _sizes(links: Matrix, compared: int, radius: int, max_nodes: int) -> tuple[Array, Array, float]:
+    """Estimate each vicinity's nodes and edges, and the seconds to find all vicinities."""
     nodes = np.minimum(_most_reached(links, radius)[:compared], max_nodes)
     member_degree = np.average(degrees(links), weights=degrees(links))
     edges = nodes * np.minimum(nodes, np.sqrt(member_degree))

@@ -1,4 +1,4 @@
-"""Plans for measures that add up over shared features."""
+"""This engine plans the measures that sum over shared features."""
 
 from collections.abc import Callable
 from functools import partial
@@ -15,30 +15,31 @@ from graphsim.kernels import overlap
 from graphsim.kernels.base import NO_ROWS, Rows, sort_rows
 from graphsim.kernels.overlap import HUB, NO_RATIO, Overlap, Ratio
 
-_LONGEST_SCAN = 1e4  # hubs are mostly cut short, so they cost less than their square
+_LONGEST_SCAN = 1e4  # most scans of a hub stop early, so it costs less than its degree squared
 
 
 def build_overlap(
     left: Matrix, right: Matrix, ratio: Ratio | None = None, by_feature: Matrix | None = None
 ) -> Overlap:
-    """Rank the rows of `right` by their dot product with each row of `left`.
+    """Index `right`, to rank its rows by their dot product with each row of `left`.
 
-    `by_feature` is the transpose of `right`, where the caller has it. It gets reordered.
+    A caller that has the transpose of `right` passes it as `by_feature`, which gets reordered.
     """
-    holders = Rows.of(transposed(right) if by_feature is None else by_feature)
+    postings = Rows.of(transposed(right) if by_feature is None else by_feature)
     size = degrees(right).astype(np.float64)
-    # A hub's holders go in the order in which they score through it alone.
-    hub_entries = np.flatnonzero(np.repeat(np.diff(holders.start) > HUB, np.diff(holders.start)))
-    cost = np.zeros(len(holders.node))
+    # A hub's postings go in the order of the scores that the hub alone gives them.
+    hub_entries = np.flatnonzero(np.repeat(np.diff(postings.start) > HUB, np.diff(postings.start)))
+    cost = np.zeros(len(postings.node))
     if ratio is None:
-        cost[hub_entries] = -((holders.value[hub_entries].view(np.int64) + 512) >> 10)  # less noise
+        # The last ten bits are rounded off, so that rounding errors do not break ties.
+        cost[hub_entries] = -((postings.value[hub_entries].view(np.int64) + 512) >> 10)
     elif ratio.other:
-        cost[hub_entries] = size[holders.node[hub_entries]]
-    sort_rows(holders, cost, HUB)
+        cost[hub_entries] = size[postings.node[hub_entries]]
+    sort_rows(postings, cost, HUB)
     return Overlap(
         features=Rows.of(left),
-        holders=holders,
-        held=NO_ROWS if ratio and ratio.over_smaller else Rows.of(right),
+        postings=postings,
+        target_rows=NO_ROWS if ratio and ratio.over_smaller else Rows.of(right),
         nodes=len(size),
         size=size,
         is_ratio=ratio is not None,
@@ -47,13 +48,13 @@ def build_overlap(
 
 
 def product_plan(left: Matrix, right: Matrix | None = None, ratio: Ratio | None = None) -> Plan:
-    """The rows of left @ rightᵀ, over a ratio if one is given."""
-    held = left if right is None else right
+    """Plan the scores left @ rightᵀ, each turned into a ratio if one is given."""
+    targets = left if right is None else right
 
     def prepare() -> Scorer:
-        return kernel_scorer(overlap.top_k, build_overlap(left, held, ratio))
+        return kernel_scorer(overlap.top_k, build_overlap(left, targets, ratio))
 
-    return _priced(left, np.bincount(held.indices, minlength=1), prepare)
+    return _overlap_plan(left, np.bincount(targets.indices, minlength=1), prepare)
 
 
 def tversky_plan(links: Matrix, alpha: float, beta: float) -> Plan:
@@ -73,33 +74,33 @@ def cosine_plan(view: View, weighted: bool) -> Plan:
         scale = inverse_norms(rows)
         unit = scaled(rows, scale)
         values = scale[by_feature.indices] * (by_feature.data if weighted else 1)
-        holders = with_values(by_feature, values)
-        holders.indices = holders.indices.copy()
-        return kernel_scorer(overlap.top_k, build_overlap(unit, unit, by_feature=holders))
+        postings = with_values(by_feature, values)
+        postings.indices = postings.indices.copy()
+        return kernel_scorer(overlap.top_k, build_overlap(unit, unit, by_feature=postings))
 
-    return _priced(rows, degrees(by_feature), prepare)
+    return _overlap_plan(rows, degrees(by_feature), prepare)
 
 
-def _priced(left: Matrix, holders: Array, prepare: Callable[[], Scorer]) -> Plan:
-    pairs = float((holders * np.minimum(holders, _LONGEST_SCAN)).sum())
+def _overlap_plan(left: Matrix, lengths: Array, prepare: Callable[[], Scorer]) -> Plan:
+    pairs = float((lengths * np.minimum(lengths, _LONGEST_SCAN)).sum())
     seconds = prices.OVERLAP_PAIR_SECONDS * pairs + prices.OVERLAP_EDGE_SECONDS * left.nnz
     memory = prices.OVERLAP_EDGE_BYTES * left.nnz + prices.OVERLAP_NODE_BYTES * sum(left.shape)
     return Plan("exact", memory, seconds, prepare)
 
 
 def matrix_plan(scores: Matrix) -> Plan:
-    """The best entries of a matrix that already holds the scores."""
+    """Plan to list the best entries of a matrix that already holds the scores."""
     return product_plan(scores, sparse.eye_array(scores.shape[1], format="csr"))
 
 
 def fuzzy_jaccard_scorer(channels: list[Matrix]) -> Scorer:
-    """Σ min ÷ Σ max over the rows of one matrix, or the sum of that over two."""
+    """Score by Σ min ÷ Σ max over the rows of one matrix, or by the sum of that over two."""
     sizes: Array = np.concatenate([channel.sum(axis=1) for channel in channels])
     # Σ max = Σ a + Σ b − Σ min.
     minima_over_maxima = Overlap(
         features=Rows.of(sparse.hstack(channels, format="csr")),
-        holders=Rows.of(sparse.block_diag([channel.T for channel in channels], format="csr")),
-        held=NO_ROWS,
+        postings=Rows.of(sparse.block_diag([channel.T for channel in channels], format="csr")),
+        target_rows=NO_ROWS,
         nodes=channels[0].shape[0],
         size=sizes,
         is_ratio=True,
@@ -110,9 +111,9 @@ def fuzzy_jaccard_scorer(channels: list[Matrix]) -> Scorer:
 
 
 def correlation_plan(values: Matrix) -> Plan:
-    holders = np.bincount(values.indices, minlength=1).astype(float)
+    lengths = np.bincount(values.indices, minlength=1).astype(float)
     memory = prices.OVERLAP_EDGE_BYTES * values.nnz + prices.SCRATCH_NODE_BYTES * values.shape[0]
-    seconds = prices.CORRELATION_PAIR_SECONDS * float(holders @ holders)
+    seconds = prices.CORRELATION_PAIR_SECONDS * float(lengths @ lengths)
     return Plan("exact", memory, seconds, partial(_correlations, values))
 
 

@@ -1,4 +1,4 @@
-"""Plans for S ← f(S) where f is not linear: dense while that fits, else with pruned rows.
+"""This engine iterates S ← f(S) round by round: dense while that fits, else with pruned rows.
 
 A side's round K needs only the other side's round K − 1, so the sides take turns.
 """
@@ -27,7 +27,7 @@ _ROW_IN_EDGES = 12  # starting a row of a product takes as long as this many of 
 
 @dataclass(frozen=True)
 class LinearStep:
-    """evidence × Σ A S Aᵀ over one or two matrices A, divided by Σ size(a) · size(b) if given."""
+    """A round is evidence × Σ A S Aᵀ for the terms A, ÷ Σ size(a) · size(b) if sizes are given."""
 
     terms: tuple[Matrix, ...]
     evidence: Array | None = None
@@ -50,9 +50,9 @@ class LinearStep:
         half, products = np.zeros((len(before), size)), []
         for term in self.terms:
             products.append(np.zeros((size, size)))
-            dense.sandwich(Product(Rows.of(term)), before, half, products[-1])
+            dense.multiply_both_sides(Product(Rows.of(term)), before, half, products[-1])
         after, links = products.pop(), self.links
-        holders = transposed(links)
+        postings = transposed(links)
 
         def finish(low: int) -> None:
             rows = slice(low, low + _ROWS_AT_ONCE)
@@ -61,7 +61,7 @@ class LinearStep:
             if self.sizes:  # whole numbers, and 0 only where the sum is 0 too
                 after[rows] /= np.maximum(sum(np.outer(s[rows], s) for s in self.sizes), 1)
             if self.evidence is not None:
-                after[rows] *= dense.evidence_rows(links[rows], holders, self.evidence)
+                after[rows] *= dense.evidence_rows(links[rows], postings, self.evidence)
 
         for_each(finish, range(0, size, _ROWS_AT_ONCE))
         return after
@@ -85,7 +85,7 @@ class MatchingStep:
 
     @property
     def _effort(self) -> Array:
-        """Per node: multiplied by another's, the cells that matching the two visits."""
+        """The product of two nodes' efforts estimates the cells that matching them visits."""
         return degrees(self.links) ** (1.2 if self.exact else 1.0)
 
     def dense_seconds(self) -> float:
@@ -104,7 +104,7 @@ class MatchingStep:
         return after
 
     def pruned_round(self, before: TopK) -> Scorer:
-        # Holders of low degree first: they are the ones that can score high.
+        # This puts nodes of low degree first in the postings, since only they can score high.
         steps = scaled(self.links, rows=inverse(degrees(self.links)))
         return kernel_scorer(
             pruned.matching_round, _round(steps, before), self._longest, self.exact
@@ -116,17 +116,16 @@ Step = LinearStep | MatchingStep
 
 
 def _spreading_seconds(links: Matrix, keep: int) -> float:
-    holders = np.minimum(np.bincount(links.indices, minlength=1), pruned.SCAN)
-    per_neighbor = holders[links.indices].sum() / max(links.nnz, 1)
+    lengths = np.minimum(np.bincount(links.indices, minlength=1), pruned.SCAN)
+    per_neighbor = lengths[links.indices].sum() / max(links.nnz, 1)
     visited = np.minimum(degrees(links) * keep * per_neighbor / 4, links.nnz).sum()
-    return float(
-        prices.SPREAD_SECONDS * visited + prices.KEPT_SCORE_SECONDS * keep * links.shape[0]
-    )
+    keeping = prices.KEPT_SCORE_SECONDS * keep * links.shape[0]
+    return float(prices.SPREAD_SECONDS * visited + keeping)
 
 
 def _round(steps: Matrix, before: TopK) -> pruned.Round:
-    holders = heaviest_first(Rows.of(transposed(steps)), pruned.SCAN)
-    return pruned.Round(Rows.of(steps), holders, before.targets, before.scores)
+    postings = heaviest_first(Rows.of(transposed(steps)), pruned.SCAN)
+    return pruned.Round(Rows.of(steps), postings, before.targets, before.scores)
 
 
 def pair_plans(
@@ -139,7 +138,7 @@ def pair_plans(
     advice: str = Plan.advice,
     last: Step | None = None,
 ) -> list[Plan]:
-    """`other` is `own` on a one-sided graph. `last` takes the place of `own` in the last round."""
+    """Plan the rounds. `other` is `own` on a one-sided graph; `last` replaces the last step."""
     sizes = own.links.shape[0], other.links.shape[0]
     ends_early = converge and isinstance(own, LinearStep)
     pruned_rounds = min(rounds, _PRUNED_ROUNDS) if ends_early else rounds
@@ -153,7 +152,7 @@ def pair_plans(
 
     def approximately() -> Scorer:
         lists = TopK.empty(np.arange(sizes[pruned_rounds % 2]), 1)
-        for step in _counted(turns(pruned_rounds)[:-1]):
+        for step in _with_progress(turns(pruned_rounds)[:-1]):
             everyone = np.arange(step.links.shape[0])
             lists = TopK.joined(list(score_blocks(step.pruned_round(lists), everyone, keep)))
         return (last or own).pruned_round(lists)
@@ -172,7 +171,7 @@ def pair_plans(
     return [Plan("exact", dense_memory, dense_seconds, exactly, advice), fast]
 
 
-def _counted(steps: list[Step]) -> Iterator[Step]:
+def _with_progress(steps: list[Step]) -> Iterator[Step]:
     with progress.step("Iterating", len(steps)) as advance:
         for step in steps:
             yield step
@@ -182,7 +181,7 @@ def _counted(steps: list[Step]) -> Iterator[Step]:
 def _iterate_dense(steps: list[Step], own: Step, start_size: int, converge: bool) -> Array:
     scores = np.eye(start_size)
     earlier: Array | None = None
-    for step in _counted(steps):
+    for step in _with_progress(steps):
         scores = step.dense_round(scores)
         np.fill_diagonal(scores, 1)
         if step is own and converge:

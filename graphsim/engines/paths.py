@@ -1,4 +1,4 @@
-"""Plans for measures that sum over paths or walks, and the local PageRank behind partitions."""
+"""This engine plans Katz, diffusion and rooted PageRank, and cuts out local partitions."""
 
 from functools import partial
 
@@ -9,7 +9,7 @@ from graphsim.engines import prices
 from graphsim.engines.dense import dense_scorer
 from graphsim.engines.inverse import inversion_seconds, inverted, rounded_rows
 from graphsim.engines.plan import Plan, Scorer, kernel_scorer
-from graphsim.engines.steps import by_totals
+from graphsim.engines.steps import over_row_sums
 from graphsim.graph.graph import View
 from graphsim.graph.matrices import Array, Matrix, degrees
 from graphsim.kernels import paths
@@ -38,15 +38,15 @@ def katz_plan(links: Matrix, compared: int, beta: float, length: int) -> Plan:
 
 
 def diffusion_plans(view: View, damping: float, threshold: float, *, symmetric: bool) -> list[Plan]:
-    """A walk from a, which goes on with the chance `damping`, visits b so many times.
+    """Plan scores from the visits to b of a walk from a that goes on with the chance `damping`.
 
-    The score is that × √(a's degree ÷ b's) if `symmetric`, and else its share of all visits.
+    The score is the visits × √(a's degree ÷ b's) if `symmetric`, and else their share of all.
     """
     links, compared = view.adjacency(), view.size
     size = links.shape[0]
 
     def exactly() -> Scorer:
-        system = sparse.eye_array(size) - damping * by_totals(links, 0.5, 0.5)
+        system = sparse.eye_array(size) - damping * over_row_sums(links, 0.5, 0.5)
         scores = inverted(system.toarray())
         if not symmetric:
             root = np.sqrt(np.maximum(degrees(links), 1))

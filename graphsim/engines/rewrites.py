@@ -1,4 +1,4 @@
-"""SimRank++'s rewrite pipeline (Section 9.3): drop stem duplicates, keep bid terms."""
+"""This filter is SimRank++'s pipeline (Section 9.3): drop stem duplicates, keep bid terms."""
 
 import numpy as np
 import polars as pl
@@ -21,7 +21,7 @@ class RewriteFilter:
         self._has_bid = np.asarray(has_bid)
 
     def __call__(self, candidates: TopK, k: int) -> TopK:
-        """Of candidates with one stem, the best one that has a bid stays."""
+        """Among candidates with the same stem, keep only the best that has a bid."""
         stem = self._stem[candidates.targets]
         usable = (candidates.scores > 0) & self._has_bid[candidates.targets]
         usable &= stem != self._stem[candidates.sources, None]

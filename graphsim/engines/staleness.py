@@ -1,4 +1,4 @@
-"""Whether a stored list is still close enough to the fresh one."""
+"""These functions find the lists that a refresh must score again, and those it must write."""
 
 from collections.abc import Callable
 
@@ -12,6 +12,7 @@ from graphsim.graph.top_k import TopK
 
 
 def within_two_links(view: View, keys: pl.Series) -> Array:
+    """Return the nodes whose lists can change when the edges of these nodes do."""
     links = view.links if view.two_sided else view.along("both").links
     start = np.zeros(view.size)
     start[nodes_of(view.keys, keys)] = 1
@@ -23,7 +24,7 @@ def within_two_links(view: View, keys: pl.Series) -> Array:
 def outdated(
     stored: TopK, fresh: TopK, tolerance: float, longer_lists: Callable[[Array], TopK]
 ) -> Array:
-    """Per list, whether it must be written.
+    """Say for each list whether it must be written.
 
     A list stays if each score is within the tolerance of that member's fresh score, and no node
     below a member, or missing from the list, now beats that member by more than the tolerance.
@@ -58,12 +59,12 @@ def _differ_by_near_ties(
     )
 
 
-def _are_close(scores: Array, right: Array, tolerance: float) -> Array:
-    return np.asarray((np.abs(scores - right) <= tolerance * right).all(axis=1))
+def _are_close(scores: Array, wanted: Array, tolerance: float) -> Array:
+    return np.asarray((np.abs(scores - wanted) <= tolerance * wanted).all(axis=1))
 
 
 def _scores_of_members(lists: TopK, others: TopK) -> Array:
-    """For each slot of `lists`, its member's score in the same row of `others`, or 0."""
+    """Return each listed member's score in the same row of `others`, or 0."""
     row_starts = np.arange(len(lists.sources), dtype=np.int64)[:, None] << 32
     wanted = row_starts + lists.targets
     present = np.where(others.scores > 0, row_starts + others.targets, -2).ravel()

@@ -1,4 +1,4 @@
-"""The matrices that definitions are written in."""
+"""These functions build the step, weight and evidence matrices that define the measures."""
 
 import math
 
@@ -23,26 +23,26 @@ _DAMPING = 0.85
 
 
 def uniform_steps(view: View, decay: float) -> Matrix:
-    """A random step to a neighbour. Each of a pair's two walkers carries the decay's root."""
+    """Return uniform steps to neighbours. Each of a pair's two walkers carries √decay."""
     return row_shares(view.links) * math.sqrt(decay)
 
 
 def weighted_steps(view: View, decay: float) -> Matrix:
-    """SimRank++'s step: normalised rate × e^(−variance of the rates at the step's target)."""
+    """Return SimRank++'s steps: normalised rate × e^(−variance of the rates at the target)."""
     at_target = transposed(view.rates)
     variance = centred(at_target).power(2).sum(axis=1) * inverse(degrees(at_target))
     return scaled(row_shares(view.rates), columns=np.exp(-variance) * math.sqrt(decay))
 
 
 def centred(matrix: Matrix) -> Matrix:
-    """Each row less its mean, in the same pattern."""
+    """Subtract each row's mean from its stored entries."""
     mean = per_entry(matrix, matrix.sum(axis=1) * inverse(degrees(matrix)))
     difference = matrix.data - mean
     return with_values(matrix, np.where(np.abs(difference) > 1e-12 * mean, difference, 0))
 
 
 def evidence_table(base: float, floor: float) -> Array:
-    """Evidence by number of shared neighbours; the last entry serves all larger numbers."""
+    """Return evidence by number of shared neighbours; the last entry serves larger numbers."""
     table = 1 - base ** -np.arange(64.0)
     table[0] = floor
     return table
@@ -56,20 +56,20 @@ def unit_rows(matrix: Matrix) -> Matrix:
     return scaled(matrix, inverse_norms(matrix))
 
 
-def by_degree(view: View, own: float = 0, neighbor: float = 0) -> Matrix:
-    """The links, divided by powers of the degrees at their two ends."""
+def over_degrees(view: View, own: float = 0, neighbor: float = 0) -> Matrix:
+    """Divide each link by powers of the degrees at its two ends."""
     rows, columns = (np.maximum(view.links.sum(axis=axis), 1) for axis in (1, 0))
     return scaled(view.links, rows**-own, columns**-neighbor)
 
 
-def by_rarity(view: View) -> Matrix:
-    """The links, each divided by the logarithm of its neighbour's degree."""
+def over_log_degrees(view: View) -> Matrix:
+    """Divide each link by the logarithm of its neighbour's degree."""
     degree = view.links.sum(axis=0)
     return scaled(view.links, columns=inverse(np.log(np.maximum(degree, 1))))
 
 
-def by_totals(matrix: Matrix, own: float, other: float) -> Matrix:
-    """A square matrix, divided by powers of its two ends' row sums."""
+def over_row_sums(matrix: Matrix, own: float, other: float) -> Matrix:
+    """Divide each entry of a square matrix by powers of the row sums at its two ends."""
     share = inverse(matrix.sum(axis=1))
     return scaled(matrix, share**own, share**other)
 
@@ -79,7 +79,7 @@ def side_by_side(*matrices: Matrix) -> Matrix:
 
 
 def pagerank(links: Matrix) -> Array:
-    """Mass at nodes without links is spread evenly."""
+    """Return PageRank, with the mass at dangling nodes spread evenly."""
     size = links.shape[0]
     arriving = transposed(row_shares(links))
     rank = np.full(size, 1 / size)
@@ -92,7 +92,7 @@ def pagerank(links: Matrix) -> Array:
 
 
 def highest_ranked_neighbors(view: View, most: int | None) -> Matrix:
-    """The links, cut to each node's neighbours of highest PageRank; ties keep the smaller key."""
+    """Keep each node's links to its neighbours of highest PageRank; ties keep the smaller key."""
     links = view.links
     if most is None:
         return links

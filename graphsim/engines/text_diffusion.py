@@ -1,4 +1,4 @@
-"""Text vectors, spread along the links and compared."""
+"""This engine spreads text vectors along the links, and ranks nodes by their cosine."""
 
 import logging
 from dataclasses import dataclass
@@ -47,14 +47,16 @@ def _scorer(view: View, settings: Settings, candidates: int | None) -> Scorer:
     vectors = _diffused(view, settings)
     if view.name == "queries":
         clicks = view.weights.sum(axis=1)
-        held = scaled(vectors, clicks / (clicks + 1))
-        return nearest_scorer(vectors, held if clicks.all() else without_zeros(held), candidates)
-    clues = _surroundings(view, settings.spread) if candidates and not view.two_sided else None
-    return nearest_scorer(vectors, vectors, candidates, clues)
+        damped = scaled(vectors, clicks / (clicks + 1))
+        return nearest_scorer(
+            vectors, damped if clicks.all() else without_zeros(damped), candidates
+        )
+    hints = _surroundings(view, settings.spread) if candidates and not view.two_sided else None
+    return nearest_scorer(vectors, vectors, candidates, hints)
 
 
 def _surroundings(view: View, spread: float) -> Matrix:
-    """Papers share common words with many others, so the search also looks at those nearby."""
+    """Describe each paper by those nearby, since common words alone match too many candidates."""
     around = unit_rows(Matrix(view.links + sparse.eye_array(view.size)))
     return mixed(around, around, around, spread, _SURROUNDING_NODES) * _SURROUNDINGS_WEIGHT
 

@@ -1,4 +1,4 @@
-"""Sparse vectors, with sorted columns: mix them, compare pairs, and search for the nearest."""
+"""These functions mix, compare and search sparse vectors, whose columns must be sorted."""
 
 import numpy as np
 from scipy import sparse
@@ -14,22 +14,24 @@ from graphsim.runtime.threads import in_order
 
 
 def nearest_scorer(
-    asked: Matrix, held: Matrix, candidates: int | None, clues: Matrix | None = None
+    sources: Matrix, targets: Matrix, candidates: int | None, hints: Matrix | None = None
 ) -> Scorer:
-    """Rank the rows of `held` by their dot product: all, or the likeliest `candidates`.
+    """Rank the `targets` by their dot product with a source: all, or the likeliest `candidates`.
 
-    Rows that share a column of `clues` are likelier candidates, but score no higher for it.
+    Rows that share a column of `hints` are likelier candidates, but score no higher for it.
     """
     if candidates is None:
-        return kernel_scorer(overlap.top_k, build_overlap(asked, held))
-    holders = Rows.of(transposed(held if clues is None else side_by_side(held, clues)))
-    asked = asked if clues is None else side_by_side(asked, clues)
-    search = vectors.Search(Rows.of(asked), Rows.of(held), heaviest_first(holders), candidates)
+        return kernel_scorer(overlap.top_k, build_overlap(sources, targets))
+    indexed = targets
+    if hints is not None:
+        sources, indexed = side_by_side(sources, hints), side_by_side(targets, hints)
+    postings = heaviest_first(Rows.of(transposed(indexed)))
+    search = vectors.Search(Rows.of(sources), Rows.of(targets), postings, candidates)
     return kernel_scorer(vectors.nearest, search)
 
 
 def as_rows(lists: TopK, width: int) -> Matrix:
-    """A row per list, with its entries in column order."""
+    """Return a sparse row for each list, with its entries in column order."""
     filled = lists.scores > 0
     starts = np.concatenate([[0], np.cumsum(filled.sum(axis=1))]).astype(np.int32)
     rows = Matrix((lists.scores[filled], lists.targets[filled], starts), (len(filled), width))
@@ -38,7 +40,7 @@ def as_rows(lists: TopK, width: int) -> Matrix:
 
 
 def mixed(links: Matrix, neighbors: Matrix, own: Matrix, spread: float, keep: int) -> Matrix:
-    """Unit rows of the largest entries of (1 − spread) · own + spread · unit(links @ neighbors)."""
+    """Keep the top of (1 − spread) · own + spread · unit(links @ neighbors), as unit rows."""
     size, width = own.shape
     scorer = kernel_scorer(vectors.mix, *map(Rows.of, (links, neighbors, own)), spread, width)
     keep = max(min(keep, width), 1)
@@ -50,7 +52,7 @@ def mixed(links: Matrix, neighbors: Matrix, own: Matrix, spread: float, keep: in
 
 
 def largest_entries(matrix: Matrix, keep: int) -> Matrix:
-    """Each row's largest entries; ties go to the smaller column."""
+    """Keep each row's largest entries; ties go to the smaller column."""
     rows = Rows.of(matrix.copy())
     sort_rows(rows, -np.round(rows.value, 12), keep)
     kept = np.arange(matrix.nnz) - per_entry(matrix, matrix.indptr[:-1]) < keep
@@ -58,12 +60,12 @@ def largest_entries(matrix: Matrix, keep: int) -> Matrix:
 
 
 def pair_products(left: Matrix, right: Matrix, lefts: Array, rights: Array) -> Array:
-    """The dot product of each given pair of rows."""
+    """Return the dot product of each given pair of rows."""
     return _pair_sums(left, right, lefts, rights, by_minimum=False)
 
 
 def pair_minima(left: Matrix, right: Matrix, lefts: Array, rights: Array) -> Array:
-    """Σ min over the columns of each given pair of rows."""
+    """Return Σ min over the columns of each given pair of rows."""
     return _pair_sums(left, right, lefts, rights, by_minimum=True)
 
 

@@ -1,4 +1,4 @@
-"""The fast SimRank engine: prepare the graph for the walk kernel and calibrate its diagonal."""
+"""This fast engine for SimRank prepares the walk kernel's graph and calibrates its diagonal."""
 
 import math
 from functools import partial
@@ -16,13 +16,13 @@ from graphsim.runtime import progress
 from graphsim.runtime.threads import in_order
 
 CALIBRATION_ROUNDS = 3
-CALIBRATION_THRESHOLD = 0.01  # meetings go by squares, so small patches are enough
-FADE = 0.8  # of a node's closeness to the source, at each link
+CALIBRATION_THRESHOLD = 0.01  # chances to meet are squares and fade fast, so patches can be small
+FADE = 0.8  # each link keeps this share of a node's closeness to the source
 TAIL = 0.1  # walks stop once the decay is down to this; the rest is summed as a geometric series
 
 
 def walk_plan(own: Matrix, other: Matrix, evidence: Array, threshold: float) -> Plan:
-    """`own` steps from the compared nodes, `other` back; each holds the root of its decay."""
+    """Plan the walks. `own` steps from the compared nodes and `other` back, each times √decay."""
 
     def prepare() -> Scorer:
         last_twins = _last_twins(own, other)
@@ -47,7 +47,7 @@ def _score(graph: WalkGraph, threshold: float, evidence: Array, lists: TopK) -> 
 
 
 def _last_twins(own: Matrix, other: Matrix) -> Array:
-    """Per compared node, the last of its twins, or -1. Twins hang on one neighbour alone."""
+    """Return each node's last twin, or -1. Twins are leaves that have the same neighbour."""
     links = Matrix(own + transposed(other))
     leaves = np.flatnonzero((degrees(links) == 1) & (degrees(own) == 1))
     neighbors = own.indices[own.indptr[leaves]]
@@ -59,7 +59,7 @@ def _last_twins(own: Matrix, other: Matrix) -> Array:
 
 
 def _score_twins_once(scorer: Scorer, last_twins: Array, lists: TopK) -> None:
-    """Twins walk alike, so each takes the last one's list, with that one in its own place."""
+    """Score only the last twin. The others copy its list, swapping themselves for that twin."""
     k, last = lists.scores.shape[1], last_twins[lists.sources]
     single, twin = np.flatnonzero(last < 0), np.flatnonzero(last >= 0)
     walked = score_block(scorer, k, lists.sources[single])
@@ -80,15 +80,15 @@ def _walk_graph(own: Matrix, other: Matrix, trips: int) -> WalkGraph:
     diagonal = _first_diagonal(links, returning)
     closeness = _closeness(links, (degree > 1)[links.indices])
     is_upward = _is_upward(links, own.shape[0])
-    upward, upward_back = _only(links, is_upward, out), back[is_upward]
+    upward, upward_back = _selected(links, is_upward, out), back[is_upward]
     del links, out, back, is_upward  # this is where a refresh needs the most memory
-    holders, sole_holders = _holders(own)
+    postings, leaf_counts = _postings(own)
     return WalkGraph(
         left=own.shape[0],
         trips=trips,
         forward=Rows.of(own),
-        holders=holders,
-        sole_holders=sole_holders,
+        postings=postings,
+        leaf_counts=leaf_counts,
         closeness=closeness,
         upward=upward,
         upward_back=upward_back,
@@ -99,7 +99,7 @@ def _walk_graph(own: Matrix, other: Matrix, trips: int) -> WalkGraph:
 
 
 def _links(own: Matrix, other: Matrix) -> Matrix:
-    """Over both sides. One complex number holds a link's two steps, so they share a pattern."""
+    """Return both sides' links, each a complex number: the step out + i × the step back."""
     left_links = Matrix(own + 1j * transposed(other))
     right_links = transposed(left_links)
     np.conjugate(right_links.data, out=right_links.data)
@@ -133,7 +133,7 @@ def _row_sums(links: Matrix, values: Array) -> Array:
     return sums
 
 
-def _only(links: Matrix, wanted: Array, values: Array) -> Rows:
+def _selected(links: Matrix, wanted: Array, values: Array) -> Rows:
     start = np.searchsorted(np.flatnonzero(wanted), links.indptr)
     return Rows(start, links.indices[wanted].astype(np.int32, copy=False), values[wanted])
 
@@ -146,20 +146,20 @@ def _closeness(links: Matrix, beyond_leaves: Array) -> Rows:
         closeness += inbound * per_entry(links, inverse(_row_sums(links, inbound * 1.0))) / 2
     closeness *= beyond_leaves
     closeness *= per_entry(links, FADE * inverse(_row_sums(links, closeness)))
-    return heaviest_first(_only(links, beyond_leaves, closeness))
+    return heaviest_first(_selected(links, beyond_leaves, closeness))
 
 
-def _holders(own: Matrix) -> tuple[Rows, Array]:
+def _postings(own: Matrix) -> tuple[Rows, Array]:
     by_neighbor = transposed(own)
-    holders = Rows.of(by_neighbor)
-    sole = (degrees(own) == 1)[holders.node]
-    sole_holders = _row_sums(by_neighbor, sole * 1.0).astype(np.int32)
-    sort_rows(holders, np.where(sole, -2.0, -holders.value), 1)
-    return holders, sole_holders
+    postings = Rows.of(by_neighbor)
+    is_leaf = (degrees(own) == 1)[postings.node]
+    leaf_counts = _row_sums(by_neighbor, is_leaf * 1.0).astype(np.int32)
+    sort_rows(postings, np.where(is_leaf, -2.0, -postings.value), 1)
+    return postings, leaf_counts
 
 
 def _calibrate(graph: WalkGraph, own: Matrix, other: Matrix) -> None:
-    """Scale D until every node scores 1 against itself. With one neighbour, D is known exactly."""
+    """Scale the diagonal until each node scores 1 against itself. A leaf's is already exact."""
     left, diagonal = graph.left, graph.diagonal
     unknown = np.flatnonzero(np.concatenate([degrees(own), degrees(other)]) > 1)
 

@@ -1,4 +1,4 @@
-"""Top-N recommendation, by the leave-one-out protocol in Lin's thesis (Section 6.7)."""
+"""This module evaluates top-N recommendation by leave-one-out (Lin's thesis, Section 6.7)."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -26,7 +26,7 @@ BasketScores = Callable[[Array], Array]
 
 
 def split(graph: Graph, users: Array, random: np.random.Generator) -> tuple[Graph, Array]:
-    """The graph without one random item of each user, and those items."""
+    """Return the graph without one random item of each user, and those items."""
     weights = graph.weights
     held_out = weights.indices[weights.indptr[users] + random.integers(degrees(weights)[users])]
     return graph.without(users, held_out), held_out
@@ -48,7 +48,7 @@ def evaluate_items(
             for spec in (None, *specs):
                 label = spec.label if spec else POPULAR
                 with watch(label):
-                    lists[label] = found = _recommendations(training, users, _model(training, spec))
+                    lists[label] = found = _recommendations(training, users, spec)
                 hits[label] += (
                     (found.targets == held_out[:, None]) & (found.scores > 0)
                 ) / options.splits
@@ -73,26 +73,25 @@ def evaluate_items(
     add_samples(evaluation, View(graph, compares_targets=True), lists, random, of_users=True)
 
 
-def _model(training: Graph, spec: MeasureSpec | None) -> BasketScores:
+def _basket_scorer(training: Graph, spec: MeasureSpec | None) -> BasketScores:
     view = View(training, compares_targets=True)
     counts = degrees(view.links).astype(float)
     if spec is None:
         return lambda basket: counts.copy()
     if spec.measure:
-        stored = spec.lists(training, np.arange(view.size), min(spec.top_k, view.size)).matrix(
-            view.size
-        )
+        lists = spec.lists(training, np.arange(view.size), min(spec.top_k, view.size))
+        stored = lists.matrix(view.size)
         return lambda basket: np.asarray(stored[basket].sum(axis=0))
 
     def rows(items: Array) -> Array:
         return dense_rows(item_graph_rows(view, items)[0])
 
-    together = _remembered(rows, view.size) if view.size <= _DENSE_ITEMS else rows
+    together = _precomputed(rows, view.size) if view.size <= _DENSE_ITEMS else rows
     return lambda basket: gcp_scores(together(basket), counts[basket], basket, spec.depth, N)
 
 
-def _remembered(rows: Callable[[Array], Array], size: int) -> Callable[[Array], Array]:
-    """The same rows of a square matrix, all worked out ahead."""
+def _precomputed(rows: Callable[[Array], Array], size: int) -> Callable[[Array], Array]:
+    """Compute all rows of a square matrix ahead, and return a function that looks them up."""
     matrix = np.empty((size, size), np.float32)
 
     def fill(items: Array) -> None:
@@ -102,12 +101,13 @@ def _remembered(rows: Callable[[Array], Array], size: int) -> Callable[[Array], 
     return matrix.__getitem__
 
 
-def _recommendations(training: Graph, users: Array, model: BasketScores) -> TopK:
+def _recommendations(training: Graph, users: Array, spec: MeasureSpec | None) -> TopK:
+    score_basket = _basket_scorer(training, spec)
     lists, weights = TopK.empty(users, N), training.weights
 
     def recommend(user: int) -> tuple[Array, Array]:
         basket = weights.indices[weights.indptr[user] : weights.indptr[user + 1]]
-        scores = model(basket)
+        scores = score_basket(basket)
         scores[basket] = 0
         best = best_items(scores, N)
         return best, scores[best]

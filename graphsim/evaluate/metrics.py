@@ -1,4 +1,4 @@
-"""The papers' metrics. `hits` has a row per list and a column per rank."""
+"""These are the papers' metrics. `hits` has a row per list and a column per rank."""
 
 from collections.abc import Mapping, Sequence
 
@@ -13,7 +13,7 @@ _LEAST_DIFFERING = 6  # fewer cases can all fall one way by chance more than one
 
 
 def estimate(values: Array, most: float = 1.0) -> Estimate:
-    """Wilson's interval for yes-or-no outcomes, else Student's, cut to what is possible."""
+    """Estimate a mean, with Wilson's interval for 0-or-1 outcomes and else Student's, clipped."""
     count, mean = len(values), float(np.mean(values))
     if most == 1 and np.isin(values, (0, 1)).all():
         outcomes = stats.binomtest(np.count_nonzero(values), count)
@@ -30,7 +30,7 @@ def _margin(values: Array) -> float:
 
 
 def compare(name: str, values: Mapping[str, Array], most: float = 1.0) -> Metric:
-    """Each measure has a value for the same cases; NaN where the metric is undefined."""
+    """Compare the measures' means over the same cases. NaN marks a case without a value."""
     cases = {measure: np.asarray(v, float) for measure, v in values.items()}
     defined = {measure: v[~np.isnan(v)] for measure, v in cases.items()}
     return _with_leads(name, {m: estimate(v, most) for m, v in defined.items() if len(v)}, cases)
@@ -39,7 +39,7 @@ def compare(name: str, values: Mapping[str, Array], most: float = 1.0) -> Metric
 def compare_shares(
     name: str, parts: Mapping[str, Array], wholes: Mapping[str, Array], most: float = 1.0
 ) -> Metric:
-    """Σ part ÷ Σ whole. A query's pairs rise and fall together, so the cases are the queries."""
+    """Compare Σ part ÷ Σ whole. A query's pairs are correlated, so the cases are the queries."""
     estimates, cases = {}, {}
     for measure, whole in wholes.items():
         if whole.any():
@@ -50,7 +50,7 @@ def compare_shares(
 
 
 def _with_leads(name: str, estimates: dict[str, Estimate], cases: dict[str, Array]) -> Metric:
-    """Measures share their easy and hard cases, so differences vary less than the means do."""
+    """Compare the best measure with each other one by paired differences, which vary less."""
     best = max(estimates, key=lambda measure: estimates[measure].mean, default="")
     leads, wins = {}, []
     for other in (other for other in estimates if other != best):
@@ -65,37 +65,33 @@ def _with_leads(name: str, estimates: dict[str, Estimate], cases: dict[str, Arra
 
 
 def ratio(values: Array, baseline: Array) -> Array:
-    """Values whose mean is mean(values) / mean(baseline) and whose spread is that ratio's."""
+    """Linearise mean(values) / mean(baseline): return values with that mean and its spread."""
     overall = values.mean() / baseline.mean()
     linearised: Array = overall + (values - overall * baseline) / baseline.mean()
     return linearised
 
 
 def precision_at(hits: Array, listed: Array, n: int, if_empty: float) -> Array:
-    """Hits over the entries that a list has among its first n."""
-    provided = listed[:, :n].sum(axis=1)
-    result: Array = np.divide(
-        hits[:, :n].sum(axis=1), provided, out=np.full(len(hits), if_empty), where=provided > 0
-    )
-    return result
+    """Divide a list's hits by the entries that it has among its first n slots."""
+    return _divided(hits[:, :n].sum(axis=1), listed[:, :n].sum(axis=1), if_empty)
 
 
 def mean_at(gains: Array, n: int) -> Array:
-    """Over n slots, an empty one counting 0: Co-HITS's Eq. 19, and the thesis's recall."""
-    result: Array = gains[:, :n].sum(axis=1) / n
-    return result
+    """Average over n slots, an empty one counting 0 (Co-HITS's Eq. 19; the thesis's recall)."""
+    means: Array = gains[:, :n].sum(axis=1) / n
+    return means
 
 
 def f_score(precision: Array, recall: Array) -> Array:
-    total = precision + recall
-    result: Array = np.divide(
-        2 * precision * recall, total, out=np.zeros(len(total)), where=total > 0
-    )
-    return result
+    return _divided(2 * precision * recall, precision + recall, 0.0)
+
+
+def _divided(parts: Array, wholes: Array, if_zero: float) -> Array:
+    return np.asarray(np.divide(parts, wholes, out=np.full(len(parts), if_zero), where=wholes > 0))
 
 
 def eleven_point(hits: Array, relevant: Array) -> Array:
-    """Per list, the best precision at or beyond each recall of 0, 0.1, … 1."""
+    """Return each list's best precision at or beyond each recall of 0, 0.1, … 1."""
     found = hits.cumsum(axis=1)
     precision, recall = found / np.arange(1, hits.shape[1] + 1), found / relevant[:, None]
     levels = [
@@ -105,12 +101,12 @@ def eleven_point(hits: Array, relevant: Array) -> Array:
 
 
 def reciprocal_rank(hits: Array) -> Array:
-    result: Array = (hits / np.arange(1, hits.shape[1] + 1)).sum(axis=1)
-    return result
+    reciprocals: Array = (hits / np.arange(1, hits.shape[1] + 1)).sum(axis=1)
+    return reciprocals
 
 
 def path_similarity(first: Sequence[str], second: Sequence[str]) -> float:
-    """Co-HITS's Eq. 18: the common prefix over the longer path."""
+    """Divide the length of the common prefix by that of the longer path (Co-HITS's Eq. 18)."""
     common = next(
         (at for at, (a, b) in enumerate(zip(first, second, strict=False)) if a != b),
         min(len(first), len(second)),

@@ -1,4 +1,4 @@
-"""What to evaluate, and against which ground truth."""
+"""These options say what to evaluate, and against which ground truth."""
 
 from graphsim.arguments.parameters import Parameters, declared, parameter
 

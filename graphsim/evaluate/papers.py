@@ -1,4 +1,4 @@
-"""Related papers, by the protocols in Lin's thesis (Sections 3.3.3 and 5.4.2)."""
+"""This module evaluates related papers as Lin's thesis does (Sections 3.3.3 and 5.4.2)."""
 
 from dataclasses import replace
 
@@ -30,8 +30,9 @@ def evaluate_papers(
     related: pl.DataFrame | None = None,
     texts: pl.DataFrame | None = None,
 ) -> None:
-    """Tables have the columns key and value. Two papers agree by the dot product of their rows."""
+    """Judge the lists against each given ground truth, a table with the columns key and value."""
     view, random = View(graph), np.random.default_rng(options.seed)
+    # A truth is two matrices. A pair's gain is the dot product of its rows in them.
     truths: dict[str, tuple[Matrix, Matrix]] = {}
     if classes is not None:
         truths["classes"] = (_incidence(view, classes, classes["value"].unique().sort()),) * 2
@@ -51,7 +52,7 @@ def evaluate_papers(
     lists = timed_lists(specs, graph, sources, N, evaluation)
     for name, (own, other) in truths.items():
         rows = np.searchsorted(sources, chosen[name])
-        gains = {label: _agreement(own, other, found)[rows] for label, found in lists.items()}
+        gains = {label: _gains(own, other, found)[rows] for label, found in lists.items()}
         if name == "texts":
             by_rank = {label: [metrics.mean_at(g, n) for n in _RANKS] for label, g in gains.items()}
             evaluation.metrics.append(
@@ -77,7 +78,7 @@ def _incidence(view: View, table: pl.DataFrame, values: pl.Series) -> Matrix:
 
 
 def tfidf(view: View, texts: pl.DataFrame, language: str) -> Matrix:
-    """Unit rows of term frequency × log(documents ÷ documents with the term)."""
+    """Return unit rows of term frequency × log(documents ÷ documents with the term)."""
     counts, _ = term_counts(texts["value"], language)
     numbers = pl.int_range(len(texts), eager=True).cast(pl.String)
     counts = _incidence(view, texts.with_columns(value=numbers), numbers) @ counts
@@ -86,7 +87,7 @@ def tfidf(view: View, texts: pl.DataFrame, language: str) -> Matrix:
     return unit_rows(scaled(counts, columns=np.log(documents / with_term)))
 
 
-def _agreement(own: Matrix, other: Matrix, lists: TopK) -> Array:
+def _gains(own: Matrix, other: Matrix, lists: TopK) -> Array:
     products = own[np.repeat(lists.sources, N)].multiply(other[lists.targets.ravel()]).sum(axis=1)
     gains: Array = np.minimum(products, 1).reshape(-1, N) * (lists.scores > 0)
     return gains

@@ -1,4 +1,4 @@
-"""An evaluation as one HTML page that needs no other file."""
+"""This module renders an evaluation as one HTML page that needs no other file."""
 
 import math
 from pathlib import Path

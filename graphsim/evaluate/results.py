@@ -1,4 +1,4 @@
-"""An evaluation's outcome: estimates with intervals, curves and sample lists."""
+"""These records hold an evaluation's estimates with their intervals, curves and sample lists."""
 
 from dataclasses import dataclass, field
 

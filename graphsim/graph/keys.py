@@ -8,14 +8,14 @@ from graphsim.graph.matrices import Array
 
 
 def positions(keys: pl.Series, wanted: pl.Series) -> pl.Series:
-    """Each wanted key's node number, or null where it is not among `keys`."""
+    """Return each wanted key's node number, or null where the key is not among `keys`."""
     numbered = keys.to_frame("key").with_row_index("node")
     found = wanted.to_frame("key").join(numbered, on="key", how="left", maintain_order="left")
     return found["node"].cast(pl.Int32)
 
 
 def sorted_positions(keys: pl.Series, wanted: pl.Series) -> pl.Series:
-    """Like `positions` for sorted keys, and quicker where few of many are wanted."""
+    """Do what `positions` does, for sorted keys. This is quicker where few of many are wanted."""
     if not len(keys):
         return positions(keys, wanted)
     nearest = keys.search_sorted(wanted).clip(upper_bound=len(keys) - 1).cast(pl.Int32)
@@ -23,10 +23,10 @@ def sorted_positions(keys: pl.Series, wanted: pl.Series) -> pl.Series:
 
 
 def nodes_of(keys: pl.Series, wanted: Any) -> Array:
-    """The node numbers of those wanted keys that exist."""
+    """Return the node numbers of those wanted keys that exist."""
     return positions(keys, pl.Series(wanted, dtype=pl.String)).drop_nulls().to_numpy(writable=True)
 
 
 def compacted(texts: pl.Series) -> pl.Series:
-    """A copy. Texts that Polars picks from a column keep all of that column's bytes alive."""
+    """Copy the texts, since those that Polars picks from a column keep all its bytes alive."""
     return (texts + "").rechunk()

@@ -15,11 +15,11 @@ def with_values(matrix: Matrix, values: Array) -> Matrix:
 
 
 def without_zeros(matrix: Matrix) -> Matrix:
-    """A copy, with sorted columns."""
-    result = matrix.copy()
-    result.eliminate_zeros()
-    result.sort_indices()
-    return result
+    """Return a copy with sorted columns and no stored zeros."""
+    copy = matrix.copy()
+    copy.eliminate_zeros()
+    copy.sort_indices()
+    return copy
 
 
 def transposed(matrix: Matrix) -> Matrix:
@@ -31,7 +31,7 @@ def degrees(matrix: Matrix) -> Array:
 
 
 def per_entry(matrix: Matrix, row_values: Array) -> Array:
-    """A value per row, repeated for each of the row's entries."""
+    """Repeat each row's value for each of the row's entries."""
     return np.repeat(row_values, degrees(matrix))
 
 
@@ -40,9 +40,8 @@ def row_shares(matrix: Matrix) -> Matrix:
 
 
 def inverse(values: Array) -> Array:
-    """1 / x, and 0 where x is 0."""
-    result: Array = np.divide(1.0, values, out=np.zeros(len(values)), where=values != 0)
-    return result
+    """Return 1 / x, and 0 where x is 0."""
+    return np.divide(1.0, values, out=np.zeros(len(values)), where=values != 0)
 
 
 def scaled(matrix: Matrix, rows: Array | None = None, columns: Array | None = None) -> Matrix:

@@ -1,4 +1,4 @@
-"""What every kernel shares: the compiler settings and the sparse row format."""
+"""All kernels share these compiler settings and this format of sparse rows."""
 
 import logging
 from collections.abc import Callable
@@ -18,7 +18,7 @@ Flag = bool | np.bool_
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 TINY = 1e-300
-"""Added in place of 0 or an underflow, where a total of 0 means that a node is not listed yet."""
+"""A kernel adds this in place of 0 where a total of 0 marks a node as not yet visited."""
 
 _RUN = 16  # entries that are sorted by insertion before any merging
 _SETTINGS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -30,7 +30,7 @@ _NOTICE_WITHOUT_CACHE = (
 
 
 class _CompilerNotice(event.Listener):
-    """Says once why a first run takes longer."""
+    """This listener says once why a first run takes longer."""
 
     said = False
 
@@ -51,18 +51,16 @@ def kernel(function: Function) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """A kernel that allocates nothing, and so needs no reference counting in hot loops."""
+    """Compile a kernel that allocates nothing, and so can skip reference counting in hot loops."""
     return _compiled(function, _SETTINGS | {"_nrt": False})
 
 
 def _compiled(function: Function, settings: dict[str, Any]) -> Function:
-    """A private kernel gets no entry from Python, which saves a sixth of the compile time.
-
-    So only kernels may call one: a call from Python would crash.
-    """
+    """Compile a function. Only kernels may call a private one: a call from Python would crash."""
+    # Leaving out the entry from Python saves a sixth of the compile time.
     settings = settings | {"no_cpython_wrapper": function.__name__.startswith("_")}
     folder = cache_folder()
-    # Numba reads this as it decorates. It is put back for the program's own functions.
+    # Numba reads the setting as it decorates. It is restored for the host program's functions.
     config = vars(numba.config)
     usual = config["CACHE_DIR"]
     if folder not in (None, BESIDE_SOURCES):
@@ -74,7 +72,7 @@ def _compiled(function: Function, settings: dict[str, Any]) -> Function:
 
 
 class Rows(NamedTuple):
-    """Compressed sparse rows in fixed types, so that each kernel is compiled once."""
+    """A CSR matrix has these fixed types in kernels, so that each kernel is compiled once."""
 
     start: Array
     node: Array
@@ -119,7 +117,7 @@ def sort_rows(rows: Rows, cost: Array, longer_than: Int) -> None:
 
 @inner
 def _order_by_cost(cost: Array, low: Int, length: Int, order: Array, spare: Array) -> None:
-    """A merge sort of the entries from `low`. Numba's own takes four times as long to compile."""
+    """Merge-sort the entries from `low`. Numba's own sort takes four times as long to compile."""
     for place in range(length):
         at = place
         while at % _RUN and cost[order[at - 1]] > cost[low + place]:
@@ -145,7 +143,7 @@ def _order_by_cost(cost: Array, low: Int, length: Int, order: Array, spare: Arra
 
 @inner
 def value_at(rows: Rows, row: Int, node: Int) -> float:
-    """One entry of a row that is in node order, or 0."""
+    """Return one entry of a row that is in node order, or 0."""
     low, high = rows.start[row], rows.start[row + 1]
     while low < high:
         middle = (low + high) // 2

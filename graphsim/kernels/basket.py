@@ -1,16 +1,16 @@
-"""Generalised conditional probability: a basket's score for every item."""
+"""These kernels score every item for a basket by generalised conditional probability (GCP)."""
 
 import numpy as np
 
 from graphsim.kernels.base import Array, inner, kernel
 from graphsim.kernels.minima import smaller
 
-_COLUMNS = 256  # of the basket's rows at a time, so that they stay in cache
+_COLUMNS = 256  # the basket's rows are cut into parts this wide, which stay in cache
 
 
 @kernel
 def subset_sums(together: Array, among: Array, counts: Array, depth: int) -> Array:
-    """Σ over subsets S of the basket, up to a size, of freq(S and x) ÷ freq(S).
+    """Sum freq(S and x) ÷ freq(S) over the basket's subsets S of up to `depth` items.
 
     `together` holds the co-occurrence counts of each basket item with every item, `among` those
     within the basket, `counts` the basket items' own. A set's frequency is its least edge.
@@ -65,7 +65,7 @@ def _add_subsets(
 def add_bounds(
     together: Array, among: Array, counts: Array, table: Array, inverses: Array, bounds: Array
 ) -> None:
-    """Add to `bounds` what `subset_sums` can be at most at depth 2, at a step per item, not pair.
+    """Add an upper bound on `subset_sums` at depth 2, in time linear in the basket's size.
 
     A pair {i, j} with count f adds min(c(i, x), c(j, x), f) ÷ f. That is at most the mean of
     min(c(i, x) ÷ f, 1) and the same for j. Summed over j, it depends on x through c(i, x) alone,

@@ -1,4 +1,4 @@
-"""Where compiled kernels are kept. This imports no Numba, so any command can ask."""
+"""This module finds the folder for compiled kernels, without the cost of importing Numba."""
 
 import os
 import tempfile
@@ -13,7 +13,7 @@ BESIDE_SOURCES = SOURCES / "__pycache__"
 
 @cache
 def cache_folder() -> Path | None:
-    """The first writable of NUMBA_CACHE_DIR, the install, and graphsim's own cache folder."""
+    """Return the first writable of NUMBA_CACHE_DIR, the install, and graphsim's cache folder."""
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     folders = [Path(chosen)] if chosen else []
     folders += [BESIDE_SOURCES, machine.cache_folder() / "kernels"]

@@ -1,6 +1,6 @@
-"""Co-HITS, Algorithm 1: seeds by text, a compact subgraph around them, then propagation.
+"""These kernels run Algorithm 1 of Co-HITS: grow a subgraph around seeds, then propagate.
 
-Queries and results share one numbering, queries first.
+Queries and documents share one numbering, queries first.
 """
 
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphsim.kernels.base import Array, Int, Rows, inner, kernel, sort_rows, value_at
-from graphsim.kernels.heap import finish, offer
+from graphsim.kernels.heap import offer, sort_heap
 from graphsim.kernels.overlap import HUB, NO_RATIO, Overlap, offer_overlaps
 
 NEIGHBORS = 10
@@ -22,15 +22,15 @@ Edges = tuple[Array, Array]
 class Model(NamedTuple):
     queries: int
     clicks: Rows
-    """Each node's edges, most clicked first."""
-    asked: Rows
+    """Each node's edges are ordered by falling clicks."""
+    texts: Rows
     terms: Rows
-    """A text's row times a node's is its log-likelihood, less a constant."""
+    """A row of `texts` times a node's row here is the text's log-likelihood, less a constant."""
     max_nodes: int
 
 
 class Propagation(NamedTuple):
-    """The weight of the graph against the text, for queries and for results."""
+    """These are the weights of the graph against the text, for queries and for documents."""
 
     lambda_u: float
     lambda_v: float
@@ -38,22 +38,22 @@ class Propagation(NamedTuple):
 
 class Regularization(NamedTuple):
     mu_alpha: float
-    """The weight of smoothness against the text."""
+    """This weighs smoothness against the text."""
     beta: float
-    """The weight of links across the sides against those within one."""
+    """This weighs links across the sides against links within a side."""
 
 
 @kernel
 def propagated(
     model: Model, weights: Propagation, asked: Array, seeds: Array, targets: Array, scores: Array
 ) -> None:
-    """Rank queries for each asked text. Its seeds start with its own node; -1 stands for none."""
+    """Rank queries for each asked text. A text's first seed is its own node; -1 is no seed."""
     place = np.zeros(len(model.clicks.start) - 1, np.int32)
     nodes = np.zeros(model.max_nodes + seeds.shape[1], np.int32)
     for row in range(len(asked)):
         count = _expand(model.clicks, model.queries, model.max_nodes, seeds[row], place, nodes)
         members = nodes[:count]
-        initial = _initial_scores(model.asked, model.terms, model.queries, asked[row], members)
+        initial = _initial_scores(model.texts, model.terms, model.queries, asked[row], members)
         edges = _induced(model.clicks, model.queries, members, place)
         final = _propagate(edges, initial, members, model.queries, weights)
         _list_best(members, final, model.queries, seeds[row, 0], targets[row], scores[row])
@@ -63,7 +63,7 @@ def propagated(
 def regularized(
     model: Model, weights: Regularization, asked: Array, seeds: Array, targets: Array, scores: Array
 ) -> None:
-    """The same by regularisation, apart so that neither has to compile the other."""
+    """Rank like `propagated`, by regularisation. Two kernels spare compiling the unused method."""
     place = np.zeros(len(model.clicks.start) - 1, np.int32)
     nodes = np.zeros(model.max_nodes + seeds.shape[1], np.int32)
     for row in range(len(asked)):
@@ -72,7 +72,7 @@ def regularized(
         members.sort()  # nearest neighbours tie by key
         for at in range(count):
             place[members[at]] = at + 1
-        initial = _initial_scores(model.asked, model.terms, model.queries, asked[row], members)
+        initial = _initial_scores(model.texts, model.terms, model.queries, asked[row], members)
         edges = _induced(model.clicks, model.queries, members, place)
         final = _regularize(edges, initial, weights.mu_alpha, weights.beta)
         _list_best(members, final, model.queries, seeds[row, 0], targets[row], scores[row])
@@ -85,21 +85,21 @@ def _list_best(
     for at in range(len(members)):
         if members[at] < queries and members[at] != own:
             offer(targets, scores, np.int64(members[at]), final[at])
-    finish(targets, scores)
+    sort_heap(targets, scores)
 
 
 @inner
 def _expand(clicks: Rows, queries: int, most: int, seeds: Array, place: Array, nodes: Array) -> int:
-    """Add the results of the queries so far, then the queries of the results, until full."""
+    """Add the documents of the queries so far, then those documents' queries, until full."""
     start, neighbor, _ = clicks
-    count = done_queries = done_results = 0
+    count = done_queries = done_documents = 0
     for seed in seeds:
         if seed >= 0:
             nodes[count], place[seed] = seed, count + 1
             count += 1
-    while min(done_queries, done_results) < count:
+    while min(done_queries, done_documents) < count:
         for side in range(2):
-            low, high = done_results if side else done_queries, count
+            low, high = done_documents if side else done_queries, count
             for here in nodes[low:high]:
                 if (here >= queries) != side:
                     continue
@@ -109,17 +109,17 @@ def _expand(clicks: Rows, queries: int, most: int, seeds: Array, place: Array, n
                     if not place[neighbor[entry]]:
                         nodes[count], place[neighbor[entry]] = neighbor[entry], count + 1
                         count += 1
-            done_queries, done_results = (done_queries, high) if side else (high, done_results)
+            done_queries, done_documents = (done_queries, high) if side else (high, done_documents)
     return count
 
 
 @kernel
-def _initial_scores(asked: Rows, terms: Rows, queries: int, text: Int, members: Array) -> Array:
+def _initial_scores(texts: Rows, terms: Rows, queries: int, text: Int, members: Array) -> Array:
     scores, highest, sums = np.zeros(len(members)), np.zeros(2), np.zeros(2)
     for at in range(len(members)):
         side = int(members[at] >= queries)
-        for entry in range(asked.start[text], asked.start[text + 1]):
-            scores[at] += asked.value[entry] * value_at(terms, members[at], asked.node[entry])
+        for entry in range(texts.start[text], texts.start[text + 1]):
+            scores[at] += texts.value[entry] * value_at(terms, members[at], texts.node[entry])
         highest[side] = max(highest[side], scores[at])
     for at in range(len(members)):
         side = int(members[at] >= queries)
@@ -132,7 +132,7 @@ def _initial_scores(asked: Rows, terms: Rows, queries: int, text: Int, members: 
 
 @kernel
 def _induced(graph: Rows, queries: int, members: Array, place: Array) -> Edges:
-    """The edges among the members: their (query, result) ends, and the chance of each step."""
+    """Return the edges among the members, and reset `place` to zero."""
     start, neighbor, clicks = graph
     most = 0
     for node in members:
@@ -161,7 +161,7 @@ def _induced(graph: Rows, queries: int, members: Array, place: Array) -> Edges:
 def _propagate(
     edges: Edges, initial: Array, members: Array, queries: int, weights: Propagation
 ) -> Array:
-    """Equations 3 and 4."""
+    """Iterate Equations 3 and 4."""
     ends, steps = edges
     lambda_u, lambda_v = weights
     kept, scores, later = np.zeros(len(initial)), np.zeros(len(initial)), np.zeros(len(initial))
@@ -176,13 +176,13 @@ def _propagate(
         for edge in range(len(ends)):
             later[ends[edge, 0]] += lambda_u * steps[edge, 1] * later[ends[edge, 1]]
         scores, later = later, scores
-        if _has_settled(scores, later):
+        if _has_converged(scores, later):
             break
     return scores
 
 
 @inner
-def _has_settled(scores: Array, before: Array) -> bool:
+def _has_converged(scores: Array, before: Array) -> bool:
     for at in range(len(scores)):
         if abs(scores[at] - before[at]) > _TOLERANCE:
             return False
@@ -190,15 +190,15 @@ def _has_settled(scores: Array, before: Array) -> bool:
 
 
 @kernel
-def _grouped(ends: Array, steps: Array, size: int, incoming: Int) -> Rows:
-    """Both directions of every edge as rows in node order, with the steps out or else in."""
+def _edge_rows(ends: Array, steps: Array, size: int, incoming: Int) -> Rows:
+    """Return each node's edges in node order, with the chances of its steps out, or else in."""
     start = np.zeros(size + 2, np.int64)
     for edge in range(len(ends)):
         start[ends[edge, 0] + 2] += 1
         start[ends[edge, 1] + 2] += 1
     start = np.cumsum(start)
     rows = Rows(start[:-1], np.empty(2 * len(ends), np.int32), np.empty(2 * len(ends)))
-    # Edges come in query order, which sorts the results' rows; those then sort the queries' rows.
+    # Edges come in query order, which sorts the documents' rows; those then sort the queries'.
     origin = np.empty(2 * len(ends), np.int64)
     for edge in range(len(ends)):
         at = start[ends[edge, 1] + 1]
@@ -213,18 +213,18 @@ def _grouped(ends: Array, steps: Array, size: int, incoming: Int) -> Rows:
 
 @kernel
 def _regularize(edges: Edges, initial: Array, mu: float, beta: float) -> Array:
-    """Equations 12 and 16, on the graph of each node's nearest neighbours."""
+    """Iterate Equations 12 and 16 on the graph of each node's nearest neighbours."""
     size = len(initial)
-    steps = _grouped(edges[0], edges[1], size, np.int64(0))
-    holders = Rows(steps.start, steps.node.copy(), steps.value.copy())
-    sort_rows(holders, -holders.value, np.int64(HUB))
-    held = _grouped(edges[0], edges[1], size, np.int64(1))
+    steps = _edge_rows(edges[0], edges[1], size, np.int64(0))
+    postings = Rows(steps.start, steps.node.copy(), steps.value.copy())
+    sort_rows(postings, -postings.value, np.int64(HUB))
+    target_rows = _edge_rows(edges[0], edges[1], size, np.int64(1))
     two_steps = Overlap(
         features=steps,
-        holders=holders,
-        held=held,
+        postings=postings,
+        target_rows=target_rows,
         nodes=size,
-        size=initial,  # unread without a ratio, as are the rest; Numba fills in no defaults
+        size=initial,  # unused without a ratio, but Numba fills in no defaults
         is_ratio=False,
         ratio=NO_RATIO,
         by_minimum=False,
@@ -247,6 +247,6 @@ def _regularize(edges: Edges, initial: Array, mu: float, beta: float) -> Array:
                 total += weights[here, slot] * scale[there] * scores[there]
             later[here] = initial[here] + mu * scale[here] * total
         scores, later = later, scores
-        if _has_settled(scores, later):
+        if _has_converged(scores, later):
             break
     return scores

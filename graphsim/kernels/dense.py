@@ -1,4 +1,4 @@
-"""Sparse times dense products for exact SimRank, a cache-sized panel of columns at a time."""
+"""These kernels multiply sparse by dense matrices, a cache-sized panel of columns at a time."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ Panels = tuple[Array, Array, Array]
 
 
 class Product(NamedTuple):
-    """The map from column j of a matrix, x, to second @ (first @ x + added[j])."""
+    """A product maps x, column j of a matrix, to second @ (first @ x + added[j])."""
 
     second: Rows
     first: Rows = NO_ROWS
@@ -58,7 +58,7 @@ def multiply_transposed(
 
 
 def _aligned(rows: int) -> Array:
-    """A panel of zeros that starts on a cache line."""
+    """Return a panel of zeros that starts on a cache line."""
     memory = np.zeros(rows * PANEL + 8)
     skip = (-memory.ctypes.data % 64) // 8
     return memory[skip : skip + rows * PANEL].reshape(rows, PANEL)
@@ -117,7 +117,7 @@ def _store_transposed(product: Array, used: int, out: Array, corner: int) -> Non
 
 @inner
 def quadratic_forms(rows: Rows, dense: Array, out: Array, low: int, high: int) -> None:
-    """The diagonal of rows @ dense @ rowsᵀ."""
+    """Write the diagonal of rows @ dense @ rowsᵀ to `out`, from `low` to `high`."""
     start, node, value = rows
     for row in range(low, high):
         total = 0.0

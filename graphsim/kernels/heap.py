@@ -1,4 +1,4 @@
-"""Top-k selection. A list is a heap with its worst entry first; it starts as all zeros."""
+"""These kernels select the top k. A list starts as zeros, and is a heap with its worst first."""
 
 import math
 
@@ -17,7 +17,7 @@ _SCALES = 10.0 ** (11 - np.floor(_EXPONENTS * math.log10(2)))
 
 @inner
 def rounded(score: float) -> float:
-    """About twelve digits, so that scores equal on paper tie whatever order they were added in."""
+    """Round to about twelve digits, so that the order of additions cannot break a tie."""
     scale = _SCALES[math.frexp(score)[1] + 700]
     return float(np.rint(score * scale) / scale)
 
@@ -35,7 +35,7 @@ def offer(targets: Array, scores: Array, node: Int, score: float) -> bool:
 
 
 @inner
-def finish(targets: Array, scores: Array) -> None:
+def sort_heap(targets: Array, scores: Array) -> None:
     """Turn the heap into a list, best first."""
     if len(scores) <= _SHORT:
         _sort_by_insertion(targets, scores)
@@ -80,20 +80,20 @@ def _replace_worst(targets: Array, scores: Array, size: int, node: Int, score: f
 
 @inner
 def select_rows(block: Array, sources: Array, targets: Array, scores: Array) -> None:
-    """The best columns of each dense row, leaving out the row's own source."""
+    """List the best columns of each dense row, leaving out the row's own source."""
     for row in range(len(sources)):
         best, best_scores = targets[row], scores[row]
         for node in range(block.shape[1]):
             if block[row, node] > best_scores[0] * SLACK and node != sources[row]:
                 offer(best, best_scores, node, block[row, node])
-        finish(best, best_scores)
+        sort_heap(best, best_scores)
 
 
 @inner
 def select_entries(rows: Rows, sources: Array, targets: Array, scores: Array) -> None:
-    """The same for sparse rows."""
+    """List the best entries of each sparse row, leaving out the row's own source."""
     for row in range(len(sources)):
         for entry in range(rows.start[row], rows.start[row + 1]):
             if rows.node[entry] != sources[row]:
                 offer(targets[row], scores[row], np.int64(rows.node[entry]), rows.value[entry])
-        finish(targets[row], scores[row])
+        sort_heap(targets[row], scores[row])

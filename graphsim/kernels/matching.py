@@ -1,4 +1,4 @@
-"""Maximum-weight matchings between two neighbour lists, for MatchSim."""
+"""These kernels find maximum-weight matchings between two neighbour lists, for MatchSim."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ _TIE = 1e-9  # path growing must not let rounding choose between equal edges
 
 class Workspace(NamedTuple):
     weights: Array
-    """The matrix to match, flat, row by row."""
+    """The matrix to match is stored flat, row by row."""
     numbers: Array
     marks: Array
 
@@ -37,7 +37,7 @@ def match(space: Workspace, rows: int, columns: int, exact: bool) -> float:
 
 @inner
 def _hungarian(space: Workspace, rows: int, columns: int) -> float:
-    """Shortest augmenting paths with potentials. Column 0 is a dummy; the rest count from 1."""
+    """Match by shortest augmenting paths. Column 0 is a dummy; the rest count from 1."""
     weights, row_step, column_step = space.weights, columns, 1
     if rows > columns:
         rows, columns, row_step, column_step = columns, rows, 1, columns
@@ -82,7 +82,7 @@ def _hungarian(space: Workspace, rows: int, columns: int) -> float:
 
 @inner
 def _path_growing(space: Workspace, rows: int, columns: int) -> float:
-    """Drake and Hougardy: follow heaviest edges; keep the better alternate half of each path."""
+    """Follow heaviest edges, and keep each path's better alternate half (Drake and Hougardy)."""
     weights, used = space.weights, space.marks
     for at in range(max(rows, columns)):
         used[0, at] = used[1, at] = 0
@@ -107,7 +107,7 @@ def _path_growing(space: Workspace, rows: int, columns: int) -> float:
 def dense_round(
     neighbors: Rows, longest: int, before: Array, exact: bool, sources: Array, after: Array
 ) -> None:
-    """One MatchSim round: fill after[a, b] for each source a and every b < a."""
+    """Run one round of MatchSim: fill after[a, b] for each source a and every b < a."""
     start, neighbor, _ = neighbors
     space, strongest = workspace(longest), np.empty(len(before))
     by_neighbor = np.empty(len(before) * longest)

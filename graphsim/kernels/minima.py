@@ -1,4 +1,4 @@
-"""Sums of minima over dense features: a matrix product with min in place of times."""
+"""These kernels compute a dense matrix product with min in place of multiplication."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ _FEATURES, _NODES = 64, 512
 
 @inner
 def add_minima(own: Array, values: Array, totals: Array) -> None:
-    """totals[source, node] += Σ min(own[source, feature], values[feature, node]), all from 0 up."""
+    """Add Σ min(own[source, feature], values[feature, node]) to totals. No input is negative."""
     features, nodes = values.shape
     for low in range(0, nodes, _NODES):
         high = min(low + _NODES, nodes)
@@ -20,10 +20,10 @@ def add_minima(own: Array, values: Array, totals: Array) -> None:
                 sums, feature = totals[source, low:high], first
                 while feature < last:
                     # Four features a pass, since storing the sums costs more than a minimum.
-                    a, own_a, feature = _next_held(own, source, feature, last)
-                    b, own_b, feature = _next_held(own, source, feature, last)
-                    c, own_c, feature = _next_held(own, source, feature, last)
-                    d, own_d, feature = _next_held(own, source, feature, last)
+                    a, own_a, feature = _next_nonzero(own, source, feature, last)
+                    b, own_b, feature = _next_nonzero(own, source, feature, last)
+                    c, own_c, feature = _next_nonzero(own, source, feature, last)
+                    d, own_d, feature = _next_nonzero(own, source, feature, last)
                     if own_a == 0:
                         break
                     row_a, row_b = values[a, low:high], values[b, low:high]
@@ -35,8 +35,8 @@ def add_minima(own: Array, values: Array, totals: Array) -> None:
 
 
 @inner
-def _next_held(own: Array, source: int, feature: int, last: int) -> tuple[int, float, int]:
-    """The source's next feature, its value, and where to look on. Past `last` the value is 0."""
+def _next_nonzero(own: Array, source: int, feature: int, last: int) -> tuple[int, float, int]:
+    """Return the source's next nonzero feature, its value (0 past `last`), and where to go on."""
     while feature < last:
         if own[source, feature] > 0:
             return feature, own[source, feature], feature + 1

@@ -1,14 +1,14 @@
-"""Scores that add up over shared features: the counting measures, PageSim, RP3beta, Pearson."""
+"""These kernels sum over shared features: the counting measures, PageSim, RP3beta, Pearson."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from graphsim.kernels.base import TINY, Array, Int, Rows, inner, kernel, value_at
-from graphsim.kernels.heap import SLACK, finish, offer
+from graphsim.kernels.heap import SLACK, offer, sort_heap
 
 HUB = 64
-"""Lists of holders longer than this are kept best first, so that they can be cut short."""
+"""Postings longer than this are kept best first, so that a scan of them can stop early."""
 
 
 class Ratio(NamedTuple):
@@ -28,11 +28,11 @@ class Overlap(NamedTuple):
     """The overlap o of a and b is their dot product, and by default their score."""
 
     features: Rows
-    holders: Rows
-    held: Rows
-    """`holders` by node instead of by feature. Without rows, no list is cut short."""
+    postings: Rows
+    target_rows: Rows
+    """This is the transpose of `postings`. Without rows, no scan stops early."""
     nodes: int
-    """Holders numbered from here on are the same nodes again, in a second score that is added."""
+    """A number from here on is a node again, in a second channel whose score is added."""
     size: Array
     is_ratio: bool = False
     ratio: Ratio = NO_RATIO
@@ -52,21 +52,21 @@ def _score(overlap: Overlap, total: float, source: Int, node: Int) -> float:
 
 @inner
 def _workload(overlap: Overlap, source: Int) -> tuple[int, int]:
-    """How many holders the source's features have, and the entry of a hub to cut short, or -1."""
+    """Return the total length of the source's postings, and the entry of a dominant hub or -1."""
     start, feature, _ = overlap.features
     hub, longest, total = -1, 0, 0
     for entry in range(start[source], start[source + 1]):
-        length = overlap.holders.start[feature[entry] + 1] - overlap.holders.start[feature[entry]]
+        length = overlap.postings.start[feature[entry] + 1] - overlap.postings.start[feature[entry]]
         total += length
         if length > longest:
             hub, longest = entry, length
-    can_cut = len(overlap.held.start) > 1 and longest > HUB and longest > 8 * (total - longest)
-    return total, hub if can_cut else -1
+    dominates = longest > HUB and longest > 8 * (total - longest)
+    return total, hub if dominates and len(overlap.target_rows.start) > 1 else -1
 
 
 @inner
 def _add_sparsely(overlap: Overlap, source: Int, hub: int, totals: Array, touched: Array) -> int:
-    start, holder, value = overlap.holders
+    start, holder, value = overlap.postings
     features, count = overlap.features, 0
     for entry in range(features.start[source], features.start[source + 1]):
         if entry == hub:
@@ -84,8 +84,8 @@ def _add_sparsely(overlap: Overlap, source: Int, hub: int, totals: Array, touche
 
 @inner
 def _add_densely(overlap: Overlap, source: Int, totals: Array, touched: Array) -> int:
-    """The same sums, for a source that meets most nodes many times over."""
-    start, holder, value = overlap.holders
+    """Sum like `_add_sparsely`, but faster for a source that meets most nodes many times."""
+    start, holder, value = overlap.postings
     features, count = overlap.features, 0
     for entry in range(features.start[source], features.start[source + 1]):
         feature, own = features.node[entry], features.value[entry]
@@ -116,27 +116,27 @@ def offer_overlaps(
     else:
         count = _add_sparsely(overlap, source, hub, totals, touched)
     if hub >= 0:
-        start, holder, value = overlap.holders
+        start, holder, value = overlap.postings
         feature, own = overlap.features.node[hub], overlap.features.value[hub]
         for node in touched[:count]:
-            totals[node] += own * value_at(overlap.held, node, feature)
+            totals[node] += own * value_at(overlap.target_rows, node, feature)
         for at in range(start[feature], start[feature + 1]):
             node = np.int64(holder[at])
             if totals[node] == 0 and node != source:
                 score = _score(overlap, own * value[at], source, node)
                 if not offer(targets, scores, node, score):
                     break
-    twins = len(totals) > overlap.nodes
+    has_channels = len(totals) > overlap.nodes
     for place in range(count):
         node = np.int64(touched[place])
-        if twins and node >= overlap.nodes:
+        if has_channels and node >= overlap.nodes:
             node -= overlap.nodes
         score = _score(overlap, totals[node], source, node) if totals[node] else 0.0
         totals[node] = 0
-        if twins and totals[node + overlap.nodes]:
-            twin = node + overlap.nodes
-            score += _score(overlap, totals[twin], source + overlap.nodes, twin)
-            totals[twin] = 0
+        if has_channels and totals[node + overlap.nodes]:
+            second = node + overlap.nodes
+            score += _score(overlap, totals[second], source + overlap.nodes, second)
+            totals[second] = 0
         if score > scores[0] * SLACK and node != source:
             offer(targets, scores, node, score)
 
@@ -154,14 +154,14 @@ def _fill_lists(
     for row in range(len(sources)):
         source = np.int64(sources[row])
         offer_overlaps(overlap, source, totals, touched, targets[row], scores[row])
-        finish(targets[row], scores[row])
+        sort_heap(targets[row], scores[row])
 
 
 @kernel
 def correlations(
-    centred: Rows, holders: Rows, sources: Array, targets: Array, scores: Array
+    centred: Rows, postings: Rows, sources: Array, targets: Array, scores: Array
 ) -> None:
-    """Pearson's correlation over shared features, from values with each row's mean removed."""
+    """Rank by Pearson's correlation over shared features. The rows must have a mean of 0."""
     nodes = len(centred.start) - 1
     sums, touched = np.zeros((nodes, 4)), np.empty(nodes, np.int32)
     for row in range(len(sources)):
@@ -169,8 +169,8 @@ def correlations(
         best, best_scores = targets[row], scores[row]
         for entry in range(centred.start[source], centred.start[source + 1]):
             feature, own = centred.node[entry], centred.value[entry]
-            for at in range(holders.start[feature], holders.start[feature + 1]):
-                node, other = holders.node[at], holders.value[at]
+            for at in range(postings.start[feature], postings.start[feature + 1]):
+                node, other = postings.node[at], postings.value[at]
                 if sums[node, 3] == 0:
                     sums[node, 3], touched[count] = 1, node
                     count += 1
@@ -183,4 +183,4 @@ def correlations(
                 if correlation > 1e-10:  # smaller ones are rounding noise around 0
                     offer(best, best_scores, np.int64(node), correlation)
             sums[node, 0] = sums[node, 1] = sums[node, 2] = sums[node, 3] = 0
-        finish(best, best_scores)
+        sort_heap(best, best_scores)

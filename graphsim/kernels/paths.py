@@ -1,14 +1,14 @@
-"""Sums over the paths and walks that leave a node."""
+"""These kernels sum over the paths and walks that leave a node."""
 
 import numpy as np
 
 from graphsim.kernels.base import TINY, Array, Rows, inner, kernel
-from graphsim.kernels.heap import finish, offer
+from graphsim.kernels.heap import offer, sort_heap
 
 
 @kernel
 def simple_path_sums(steps: Rows, origins: Array, radius: int) -> tuple[Array, Array, Array]:
-    """Per origin, the summed weight of its simple paths to each node, as sparse rows."""
+    """Return CSR arrays with the summed weight of each origin's simple paths to each node."""
     start, node, weight = steps
     size = len(start) - 1
     totals, touched, on_path = np.zeros(size), np.empty(size, np.int32), np.zeros(size, np.bool_)
@@ -83,7 +83,7 @@ def walk_sums(
             if here < compared and here != sources[row]:
                 offer(best, best_scores, np.int64(here), totals[here])
             totals[here] = 0.0
-        finish(best, best_scores)
+        sort_heap(best, best_scores)
 
 
 @inner
@@ -93,41 +93,41 @@ def push(
     damping: float,
     threshold: float,
     visits: Array,
-    waiting: Array,
+    residual: Array,
     touched: Array,
     queue: Array,
 ) -> int:
-    """Andersen, Chung and Lang's local PageRank: add expected visits from the seeds to `visits`.
+    """Add expected visits from the seeds to `visits`, by Andersen, Chung and Lang's local PageRank.
 
-    A node passes its mass on while that is at least `threshold` per link. Returns how many nodes
-    were touched. `waiting` is zero before and after.
+    A node passes its residual on while that is at least `threshold` per link. Return how many
+    nodes were touched. `residual` is zero before and after.
     """
     start, node, _ = links
     count = tail = head = 0
     for seed in seeds:
-        touched[count], queue[tail], waiting[seed], visits[seed] = seed, seed, 1.0, 1.0
+        touched[count], queue[tail], residual[seed], visits[seed] = seed, seed, 1.0, 1.0
         count, tail = count + 1, tail + 1
     while head < tail:
         here = queue[head % len(queue)]
-        passed = max(damping * waiting[here] / (start[here + 1] - start[here]), TINY)
-        waiting[here] = 0.0
+        passed = max(damping * residual[here] / (start[here + 1] - start[here]), TINY)
+        residual[here] = 0.0
         for entry in range(start[here], start[here + 1]):
             there = node[entry]
             if visits[there] == 0:
                 touched[count] = there
                 count += 1
             visits[there] += passed
-            before = waiting[there]
-            waiting[there] += passed
+            before = residual[there]
+            residual[there] += passed
             needed = threshold * (start[there + 1] - start[there])
             # The seed's neighbours always pass on once, or a hub would leave its leaves no list.
-            is_due = (head == 0 and len(seeds) == 1) or before < needed <= waiting[there]
+            is_due = (head == 0 and len(seeds) == 1) or before < needed <= residual[there]
             if is_due and tail - head < len(queue):
                 queue[tail % len(queue)] = there
                 tail += 1
         head += 1
     for here in touched[:count]:
-        waiting[here] = 0.0
+        residual[here] = 0.0
     return count
 
 
@@ -143,17 +143,17 @@ def diffuse(
     scores: Array,
 ) -> None:
     start, size = links.start, len(links.start) - 1
-    visits, waiting = np.zeros(size), np.zeros(size)
+    visits, residual = np.zeros(size), np.zeros(size)
     touched, queue = np.empty(size, np.int32), np.empty(2 * size, np.int32)
     for row in range(len(sources)):
         source, best, best_scores = sources[row], targets[row], scores[row]
         degree = start[source + 1] - start[source]
         seeds = sources[row : row + 1]
         least = threshold / np.sqrt(max(degree, 1))
-        for here in touched[: push(links, seeds, damping, least, visits, waiting, touched, queue)]:
+        for here in touched[: push(links, seeds, damping, least, visits, residual, touched, queue)]:
             if here < compared and here != source:
                 balance = np.sqrt(degree / (start[here + 1] - start[here]))
                 score = visits[here] * (balance if symmetric else 1 - damping)
                 offer(best, best_scores, np.int64(here), score)
             visits[here] = 0.0
-        finish(best, best_scores)
+        sort_heap(best, best_scores)

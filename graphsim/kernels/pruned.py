@@ -1,24 +1,24 @@
-"""One round of a pair iteration that keeps only each node's best scores."""
+"""These kernels run one round of a pair iteration that keeps only each node's best scores."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from graphsim.kernels.base import TINY, Array, Flag, Int, Rows, inner, kernel
-from graphsim.kernels.heap import SLACK, finish, offer
+from graphsim.kernels.heap import SLACK, offer, sort_heap
 from graphsim.kernels.matching import match, workspace
 
 SCAN = 1000
-"""Holders read per neighbour, heaviest first. It bounds the work at hubs."""
+"""So many postings are read per neighbour, heaviest first. This bounds the work at hubs."""
 
 
 class Round(NamedTuple):
     steps: Rows
     """Columns beyond the number of neighbours repeat them, for a second kind of link."""
-    holders: Rows
+    postings: Rows
     known: Array
     known_scores: Array
-    """The neighbours' lists from the round before."""
+    """These two arrays are the neighbours' lists from the round before."""
 
 
 @inner
@@ -45,9 +45,9 @@ def _reach(pruned: Round, source: Int, summed: Flag, reach: Array, reached: Arra
 
 @inner
 def _spread(
-    holders: Rows, summed: Flag, reach: Array, reached: Array, totals: Array, touched: Array
+    postings: Rows, summed: Flag, reach: Array, reached: Array, totals: Array, touched: Array
 ) -> int:
-    start, holder, weight = holders
+    start, holder, weight = postings
     count = 0
     for node in reached:
         score, reach[node] = reach[node], 0.0
@@ -63,34 +63,34 @@ def _spread(
 def linear_round(
     pruned: Round, sizes: Array, evidence: Array, sources: Array, targets: Array, scores: Array
 ) -> None:
-    """Score = evidence × summed steps ÷ the dot product of the two nodes' `sizes`."""
-    steps, holders = pruned.steps, pruned.holders
-    reach, reached = np.zeros(len(holders.start)), np.empty(len(holders.start), np.int32)
+    """Score by evidence × summed steps ÷ the dot product of the two nodes' `sizes`."""
+    steps, postings = pruned.steps, pruned.postings
+    reach, reached = np.zeros(len(postings.start)), np.empty(len(postings.start), np.int32)
     totals, touched = np.zeros(len(sizes)), np.empty(len(sizes), np.int32)
     shared = np.zeros(len(sizes), np.int32)
     for row in range(len(sources)):
         source, best, best_scores = np.int64(sources[row]), targets[row], scores[row]
         summed = np.bool_(True)
         width = _reach(pruned, source, summed, reach, reached)
-        count = _spread(holders, summed, reach, reached[:width], totals, touched)
+        count = _spread(postings, summed, reach, reached[:width], totals, touched)
         for node in steps.node[steps.start[source] : steps.start[source + 1]]:
-            low = holders.start[node]
-            for entry in range(low, min(holders.start[node + 1], low + SCAN)):
-                shared[holders.node[entry]] += 1
+            low = postings.start[node]
+            for entry in range(low, min(postings.start[node + 1], low + SCAN)):
+                shared[postings.node[entry]] += 1
         for node in touched[:count]:
             pairs = sizes[source, 0] * sizes[node, 0] + sizes[source, 1] * sizes[node, 1]
             score = totals[node] / pairs * evidence[min(shared[node], len(evidence) - 1)]
             if score > best_scores[0] * SLACK and node != source:
                 offer(best, best_scores, np.int64(node), score)
             totals[node], shared[node] = 0.0, 0
-        finish(best, best_scores)
+        sort_heap(best, best_scores)
 
 
 @kernel
 def matching_round(
     pruned: Round, longest: int, exact: bool, sources: Array, targets: Array, scores: Array
 ) -> None:
-    """MatchSim. Matchings are tried only for the nodes with the highest upper bounds."""
+    """Run a round of MatchSim, matching only the nodes with the highest upper bounds."""
     start, neighbor, _ = pruned.steps
     known, known_scores = pruned.known, pruned.known_scores
     reach, reached = np.zeros(len(known)), np.empty(len(known), np.int32)
@@ -99,20 +99,20 @@ def matching_round(
     # The source's neighbours' lists, chained by listed node.
     head, capacity = np.zeros(len(known), np.int32), longest * (known.shape[1] + 1) + 1
     chain, chained_scores = np.empty((capacity, 2), np.int32), np.empty(capacity)
-    short, bounds = np.empty(2 * scores.shape[1], np.int32), np.empty(2 * scores.shape[1])
+    shortlist, bounds = np.empty(2 * scores.shape[1], np.int32), np.empty(2 * scores.shape[1])
     for row in range(len(sources)):
         source, best, best_scores = np.int64(sources[row]), targets[row], scores[row]
         degree = start[source + 1] - start[source]
         summed = np.bool_(False)
         width = _reach(pruned, source, summed, reach, reached)
-        count = _spread(pruned.holders, summed, reach, reached[:width], totals, touched)
+        count = _spread(pruned.postings, summed, reach, reached[:width], totals, touched)
         bounds[:] = 0.0
         for node in touched[:count]:
             bound = min(totals[node], degree) / max(degree, start[node + 1] - start[node])
             totals[node] = 0.0
             if bound > bounds[0] * SLACK and node != source:
-                offer(short, bounds, np.int64(node), bound)
-        finish(short, bounds)
+                offer(shortlist, bounds, np.int64(node), bound)
+        sort_heap(shortlist, bounds)
         link = 0
         for place in range(degree):
             own = neighbor[start[source] + place]
@@ -123,10 +123,10 @@ def matching_round(
                 node, link = own if slot < 0 else known[own, slot], link + 1
                 chain[link, 0], chain[link, 1], chained_scores[link] = head[node], place, score
                 head[node] = link
-        for candidate in range(len(short)):
+        for candidate in range(len(shortlist)):
             if bounds[candidate] <= best_scores[0] * SLACK:
                 break
-            other = np.int64(short[candidate])
+            other = np.int64(shortlist[candidate])
             size = start[other + 1] - start[other]
             # Rows belong to the smaller key, as in the exact engine: path growing starts there.
             own_step, other_step = (1, degree) if other < source else (size, 1)
@@ -141,4 +141,4 @@ def matching_round(
             offer(best, best_scores, other, match(space, rows, columns, exact) / max(size, degree))
         for node in reached[:width]:
             head[node] = 0
-        finish(best, best_scores)
+        sort_heap(best, best_scores)

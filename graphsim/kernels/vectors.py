@@ -1,23 +1,23 @@
-"""Sparse vectors: mix them, compare given pairs, and search for the nearest on a budget."""
+"""These kernels mix sparse vectors, compare given pairs, and search for nearest neighbours."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from graphsim.kernels.base import TINY, Array, Flag, Int, Rows, inner, kernel, value_at
-from graphsim.kernels.heap import SLACK, finish, offer
+from graphsim.kernels.heap import SLACK, offer, sort_heap
 
-HOLDERS_PER_CANDIDATE = 10
+POSTINGS_PER_CANDIDATE = 10
 
 
 class Search(NamedTuple):
-    """A node's columns lead to their heaviest holders. The likeliest are then scored in full."""
+    """A search reads the heaviest postings of a node's columns, and rescores the best in full."""
 
-    asked: Rows
-    held: Rows
-    """A score is the dot product of a row of each."""
-    holders: Rows
-    """`held` by column, the heaviest first."""
+    source_rows: Rows
+    target_rows: Rows
+    """A score is the dot product of a source's row and a target's row."""
+    postings: Rows
+    """This is the transpose of `target_rows`, with the heaviest entries first."""
     candidates: int
 
 
@@ -35,7 +35,7 @@ def _add_entries(
 
 @inner
 def _move_largest(totals: Array, touched: Array, columns: Array, values: Array) -> None:
-    """Into a heap. Leaves `totals` zero."""
+    """Move the largest totals into a heap, and reset `totals` to zero."""
     for column in touched:
         if totals[column] > values[0] * SLACK:
             offer(columns, values, np.int64(column), totals[column])
@@ -53,7 +53,7 @@ def mix(
     columns: Array,
     values: Array,
 ) -> None:
-    """The largest entries of (1 − spread) · own + spread · unit(links @ neighbors), unordered."""
+    """Keep the largest entries of (1 − spread) · own + spread · unit(links @ neighbors)."""
     totals, touched = np.zeros(width), np.empty(width + 1, np.int32)
     for row in range(len(sources)):
         source = sources[row]
@@ -74,7 +74,7 @@ def mix(
 
 @kernel
 def pair_sums(left: Rows, right: Rows, lefts: Array, rights: Array, by_minimum: Flag) -> Array:
-    """Per pair of rows, the sum over shared columns of the product, or of the smaller value."""
+    """For each pair of rows, sum the products over shared columns, or else the minima."""
     sums = np.zeros(len(lefts))
     for pair in range(len(lefts)):
         a, b = np.int64(lefts[pair]), np.int64(rights[pair])
@@ -95,14 +95,14 @@ def _pair_sum(short: Rows, row: Int, long: Rows, other: Int, by_minimum: Flag) -
 
 
 @inner
-def _read_holders(search: Search, source: Int, budget: Int, totals: Array, touched: Array) -> Int:
-    """A column's part of the budget goes by its squared weight."""
-    (start, column, weight), holders = search.asked, search.holders
+def _read_postings(search: Search, source: Int, budget: Int, totals: Array, touched: Array) -> Int:
+    """Read about `budget` postings, shared among the source's columns by squared weight."""
+    (start, column, weight), postings = search.source_rows, search.postings
     allowance = 0.0
     for _ in range(3):  # rare columns need less than their part, which leaves more for the rest
         left, squares = budget, TINY
         for entry in range(start[source], start[source + 1]):
-            length = holders.start[column[entry] + 1] - holders.start[column[entry]]
+            length = postings.start[column[entry] + 1] - postings.start[column[entry]]
             if length <= allowance * weight[entry] ** 2:
                 left -= length
             else:
@@ -110,41 +110,41 @@ def _read_holders(search: Search, source: Int, budget: Int, totals: Array, touch
         allowance = max(allowance, left / squares)
     count: Int = np.int64(0)
     for entry in range(start[source], start[source + 1]):
-        low, end = holders.start[column[entry]], holders.start[column[entry] + 1]
+        low, end = postings.start[column[entry]], postings.start[column[entry] + 1]
         high = low + int(min(end - low, allowance * weight[entry] ** 2))
-        count = _add_entries(holders, low, high, weight[entry], totals, touched, count)
+        count = _add_entries(postings, low, high, weight[entry], totals, touched, count)
     return count
 
 
 @kernel
 def nearest(search: Search, sources: Array, targets: Array, scores: Array) -> None:
-    """The best rows that the search finds, never a source's own. Every score is exact."""
-    asked, (start, column, value) = search.asked, search.held
+    """List the best rows that the search finds, never a source's own. Every score is exact."""
+    own, (start, column, value) = search.source_rows, search.target_rows
     totals, touched = np.zeros(len(start) - 1), np.empty(len(start), np.int32)
-    weights = np.zeros(len(search.holders.start) - 1)
+    weights = np.zeros(len(search.postings.start) - 1)
     length = max(search.candidates, scores.shape[1] + 1)
-    shortlist, promise = np.zeros(length, np.int32), np.zeros(length)
+    shortlist, estimates = np.zeros(length, np.int32), np.zeros(length)
     for row in range(len(sources)):
         source, best, best_scores = np.int64(sources[row]), targets[row], scores[row]
-        count = _read_holders(search, source, HOLDERS_PER_CANDIDATE * length, totals, touched)
-        _move_largest(totals, touched[:count], shortlist, promise)
-        for entry in range(asked.start[source], asked.start[source + 1]):
-            weights[asked.node[entry]] = asked.value[entry]
+        count = _read_postings(search, source, POSTINGS_PER_CANDIDATE * length, totals, touched)
+        _move_largest(totals, touched[:count], shortlist, estimates)
+        for entry in range(own.start[source], own.start[source + 1]):
+            weights[own.node[entry]] = own.value[entry]
         for place in range(length):
             node, product = np.int64(shortlist[place]), 0.0
-            if promise[place] and node != source:
+            if estimates[place] and node != source:
                 for entry in range(np.uint64(start[node]), np.uint64(start[node + 1])):
                     product += weights[np.uint32(column[entry])] * value[entry]
                 offer(best, best_scores, node, product)
-            promise[place] = 0
-        finish(best, best_scores)
-        for entry in range(asked.start[source], asked.start[source + 1]):
-            weights[asked.node[entry]] = 0
+            estimates[place] = 0
+        sort_heap(best, best_scores)
+        for entry in range(own.start[source], own.start[source + 1]):
+            weights[own.node[entry]] = 0
 
 
 @kernel
 def distances(rows: Rows, power: float, lefts: Array, rights: Array) -> Array:
-    """Minkowski's, between each given pair of rows. An infinite power gives Chebyshev's."""
+    """Return each pair's Minkowski distance. An infinite power gives Chebyshev's distance."""
     start, column, value = rows
     found = np.empty(len(lefts))
     for pair in range(len(lefts)):

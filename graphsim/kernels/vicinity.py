@@ -1,17 +1,17 @@
-"""Scores within a source's vicinity. Its members are numbered as found, from the source's 0."""
+"""These kernels score within a source's vicinity. The source is member 0 of its vicinity."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from graphsim.kernels.base import Array, Int, Rows, inner, kernel
-from graphsim.kernels.heap import finish, offer
+from graphsim.kernels.heap import offer, sort_heap
 
 _OUTSIDE = -1
 
 
 class Search(NamedTuple):
-    """Breadth first, with each node's neighbours in order."""
+    """A vicinity is found breadth first, with each node's neighbours in order."""
 
     links: Rows
     radius: int
@@ -20,7 +20,7 @@ class Search(NamedTuple):
 
 @kernel
 def _members(search: Search, source: Int, place: Array) -> Array:
-    """It sets each member's `place`."""
+    """Return the vicinity's nodes, and set `place` to each one's number as a member."""
     start, node, _ = search.links
     members = np.empty(search.max_nodes, np.int32)
     members[0], place[source] = source, 0
@@ -38,8 +38,8 @@ def _members(search: Search, source: Int, place: Array) -> Array:
 
 
 @kernel
-def _among(links: Rows, members: Array, place: Array) -> Rows:
-    """The links between the members. It clears `place`."""
+def _induced(links: Rows, members: Array, place: Array) -> Rows:
+    """Return the links between the members, and reset `place`."""
     most = 0
     for here in members:
         most += min(links.start[here + 1] - links.start[here], len(members))
@@ -65,18 +65,18 @@ def disjoint_paths(
     before, queue = np.empty(search.max_nodes, np.int32), np.empty(search.max_nodes, np.int32)
     for row in range(len(sources)):
         members = _members(search, np.int64(sources[row]), place)
-        links = _among(search.links, members, place)
+        links = _induced(search.links, members, place)
         for goal in range(1, len(members)):
             most = min(links.start[1], links.start[goal + 1] - links.start[goal])
             if members[goal] < compared and most >= scores[row, 0]:
-                paths = _paths(links, goal, most, flow, before, queue) if most > 1 else 1
+                paths = _max_flow(links, goal, most, flow, before, queue) if most > 1 else 1
                 offer(targets[row], scores[row], np.int64(members[goal]), float(paths))
-        finish(targets[row], scores[row])
+        sort_heap(targets[row], scores[row])
 
 
 @inner
-def _paths(links: Rows, goal: Int, most: Int, flow: Array, before: Array, queue: Array) -> int:
-    """Edmonds and Karp. `flow` is zero before and after."""
+def _max_flow(links: Rows, goal: Int, most: Int, flow: Array, before: Array, queue: Array) -> int:
+    """Count edge-disjoint paths to the goal (Edmonds and Karp). `flow` is zero before and after."""
     paths = 0
     while paths < most and _finds_path(links, goal, flow, before, queue):
         here = goal
@@ -93,7 +93,7 @@ def _paths(links: Rows, goal: Int, most: Int, flow: Array, before: Array, queue:
 
 @inner
 def _finds_path(links: Rows, goal: Int, flow: Array, before: Array, queue: Array) -> bool:
-    """Along edges that are not full. `before` then leads back from the goal."""
+    """Search along edges that are not full. On success, `before` leads back from the goal."""
     for member in range(len(links.start) - 1):
         before[member] = _OUTSIDE
     before[0] = queue[0] = 0
@@ -117,17 +117,17 @@ def authorities(
     place = np.full(len(search.links.start) - 1, _OUTSIDE, np.int32)
     for row in range(len(sources)):
         members = _members(search, np.int64(sources[row]), place)
-        links = _among(citations, members, place)
+        links = _induced(citations, members, place)
         hub, authority = np.ones(len(members)), np.zeros(len(members))
         for _ in range(rounds if len(links.node) else 0):
-            _reinforce(links, hub, authority)
+            _hits_round(links, hub, authority)
         for at in range(1, len(members)):
             offer(targets[row], scores[row], np.int64(members[at]), authority[at])
-        finish(targets[row], scores[row])
+        sort_heap(targets[row], scores[row])
 
 
 @inner
-def _reinforce(links: Rows, hub: Array, authority: Array) -> None:
+def _hits_round(links: Rows, hub: Array, authority: Array) -> None:
     start, cited, _ = links
     for paper in range(len(hub)):
         authority[paper] = 0

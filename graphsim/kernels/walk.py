@@ -1,8 +1,8 @@
-"""SimRank by walks, one source at a time, in memory that follows the edges.
+"""These kernels estimate SimRank by walks, a source at a time, in memory linear in the edges.
 
 With the decay folded into the steps P, SimRank is S = Σ Pᵗ D (Pᵗ)ᵀ for a diagonal D. A source's
-row is a walk forward and the same walk back. Both run unpruned on a small patch of the graph
-around the source. A step that leaves the patch is not simply lost: its chance of coming
+row is a walk forward and the same walk back. Both run unpruned on a patch, which is a small
+subgraph around the source. A step that leaves the patch is not simply lost: its chance of coming
 straight back, and of meeting the other walker out there, is known from per-node totals. That is
 exact for leaves and keeps the mass that hubs would otherwise leak.
 
@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphsim.kernels.base import Array, Flag, Int, Rows, inner, kernel
-from graphsim.kernels.heap import SLACK, finish, offer
+from graphsim.kernels.heap import SLACK, offer, sort_heap
 
 PATCH_GROWTH = 2000
 """A patch holds the source, its neighbours, and at most this many more nodes."""
@@ -29,34 +29,34 @@ class WalkGraph(NamedTuple):
     trips: int
     """A walk makes at most this many round trips between the sides."""
     forward: Rows
-    """Each compared node's steps to its neighbours."""
-    holders: Rows
-    """The same steps by neighbour: nodes with no other neighbour first, then by falling weight."""
-    sole_holders: Array
+    """These are each compared node's steps to its neighbours."""
+    postings: Rows
+    """This transposes `forward`: first nodes with no other neighbour, then by falling weight."""
+    leaf_counts: Array
     closeness: Rows
-    """Links to nodes that are not leaves, closest first. Patches grow along them."""
+    """Patches grow along these links, which leave out leaves and put the closest node first."""
     upward: Rows
-    """Every link once, at its end of lower degree, so that a patch never reads a hub's links."""
+    """Each link is here once, at its end of lower degree, so a patch never reads a hub's links."""
     upward_back: Array
     returning: Array
-    """Per node, the weight of stepping away and straight back."""
+    """This is each node's weight of stepping away and straight back."""
     diagonal: Array
     meeting: Array
-    """Per node, its own diagonal plus that of two walkers taking the same next step."""
+    """This is each node's diagonal plus that of two walkers taking the same next step."""
 
 
 class Patch(NamedTuple):
     place: Array
-    """Per graph node, its number in the patch from 1; 0 outside."""
+    """This is each node's number in the patch, from 1, and 0 for the nodes outside."""
     nodes: Array
     mass: Array
     ends: Array
     steps: Array
-    """Per link, its left and right end, and the weight from each to the other."""
+    """Each link has its left and right end, and the weight of the step from either end."""
     returning: Array
     meeting: Array
     walk: Array
-    """Per round trip, the walk on the left nodes and, a step later, on the right ones."""
+    """Each round trip has the walk on the left nodes and, a step later, on the right nodes."""
 
 
 @kernel
@@ -190,14 +190,14 @@ def _clear(patch: Patch, size: int) -> None:
 
 @kernel
 def self_scores(graph: WalkGraph, sources: Array, threshold: float) -> Array:
-    """S(v, v) under the current diagonal. The right diagonal makes it 1."""
+    """Return S(v, v) under the current diagonal. The correct diagonal makes each of them 1."""
     patch = _new_patch(graph, sources)
-    result = np.empty(len(sources))
+    scores = np.empty(len(sources))
     for row in range(len(sources)):
         size = _grow(graph, patch, np.int64(sources[row]), threshold, whole_row=np.bool_(False))
-        result[row] = _walk_forward(patch, size, _connect(graph, patch, size))[2]
+        scores[row] = _walk_forward(patch, size, _connect(graph, patch, size))[2]
         _clear(patch, size)
-    return result
+    return scores
 
 
 @inner
@@ -251,15 +251,15 @@ def _rank(
         else:
             best, second = max(best, score[here]), max(second, min(best, score[here]))
 
-    start, holder, weight = graph.holders
+    start, holder, weight = graph.postings
     count = 0
     for here in range(2, size):
         if nodes[here] < left:
             continue
         neighbor = nodes[here] - left
-        low, sole = start[neighbor], graph.sole_holders[neighbor]
+        low, leaves = start[neighbor], graph.leaf_counts[neighbor]
         alone = score[here] * evidence[1 if shared[here] < 0 else 0]
-        for entry in range(low, low + sole):
+        for entry in range(low, low + leaves):
             node = np.int64(holder[entry])
             if not place[node] and not offer(targets, scores, node, alone * weight[entry]):
                 break  # the rest score the same and have larger keys
@@ -270,7 +270,7 @@ def _rank(
         # A node is looked for under its best neighbour, so the others are at most as good.
         others = min(score[here], second)
         factor = max(evidence[min(direct, most)], evidence[0])
-        low = start[neighbor] + graph.sole_holders[neighbor]
+        low = start[neighbor] + graph.leaf_counts[neighbor]
         for entry in range(low, min(start[neighbor + 1], low + _SCAN + len(scores))):
             bound = weight[entry] * (score[here] - others) + others
             if bound * factor < scores[0] * SLACK:
@@ -282,14 +282,14 @@ def _rank(
                 offer(targets, scores, node, _score_outside(graph, patch, node, evidence))
     for node in seen[:count]:
         place[node] = 0
-    finish(targets, scores)
+    sort_heap(targets, scores)
 
 
 @kernel
 def top_k(
     graph: WalkGraph, sources: Array, cutoffs: Array, evidence: Array, targets: Array, scores: Array
 ) -> None:
-    """`evidence[n]` multiplies the score of a pair that shares n neighbours."""
+    """Fill each source's list. `evidence[n]` multiplies the score at n shared neighbours."""
     patch = _new_patch(graph, sources)
     seen = np.empty(min(graph.left, 100_000), np.int32)
     whole_row = np.bool_(True)

@@ -1,4 +1,4 @@
-"""Measures that Lin's thesis surveys. They are here to be compared against, not to be shipped."""
+"""Lin's thesis surveys these measures. They are offered for comparison, not for production."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Measures that count shared neighbours."""
+"""These measures count shared neighbours."""
 
 from __future__ import annotations
 
@@ -173,7 +173,7 @@ class AdamicAdar(Counting):
     name = "adamic-adar"
 
     def plans(self, view: View) -> list[Plan]:
-        return [engines.overlap.product_plan(engines.steps.by_rarity(view), view.links)]
+        return [engines.overlap.product_plan(engines.steps.over_log_degrees(view), view.links)]
 
 
 @declared
@@ -195,7 +195,7 @@ class Cosine(Counting):
     def plans(self, view: View) -> list[Plan]:
         if view.graph.kind is Kind.ITEM_LINKS:
             links = view.links if self.weighted is False else view.weights
-            return [engines.overlap.matrix_plan(engines.steps.by_totals(links, 0.5, 0.5))]
+            return [engines.overlap.matrix_plan(engines.steps.over_row_sums(links, 0.5, 0.5))]
         weighted = view.graph.kind is not Kind.ITEMS if self.weighted is None else self.weighted
         return [engines.overlap.cosine_plan(view, weighted)]
 
@@ -216,5 +216,5 @@ class ConditionalProbability(Counting):
 
     def plans(self, view: View) -> list[Plan]:
         if view.graph.kind is Kind.ITEM_LINKS:
-            return [engines.overlap.matrix_plan(engines.steps.by_totals(view.weights, 1, 0))]
+            return [engines.overlap.matrix_plan(engines.steps.over_row_sums(view.weights, 1, 0))]
         return [engines.overlap.tversky_plan(view.links, 1, 0)]

@@ -1,4 +1,4 @@
-"""MatchSim."""
+"""MatchSim compares two nodes by the best matching of their neighbours."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Measures that sum over paths: Katz, PageSim and diffusion."""
+"""These measures sum over paths: Katz, PageSim and diffusion."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Item-to-item weights that are made to be summed over a basket."""
+"""These measures give item-to-item weights that are made to be summed over a basket."""
 
 from __future__ import annotations
 
@@ -35,8 +35,9 @@ class RP3Beta(Measure):
     )
 
     def plans(self, view: View) -> list[Plan]:
-        steps = engines.steps.by_degree(view, own=self.alpha, neighbor=self.alpha)
-        return [engines.overlap.product_plan(steps, engines.steps.by_degree(view, own=self.beta))]
+        steps = engines.steps.over_degrees(view, own=self.alpha, neighbor=self.alpha)
+        targets = engines.steps.over_degrees(view, own=self.beta)
+        return [engines.overlap.product_plan(steps, targets)]
 
 
 @declared

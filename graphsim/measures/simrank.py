@@ -1,4 +1,4 @@
-"""The SimRank family, and the Pearson baseline that SimRank++ was compared with."""
+"""These are the SimRank family, and the Pearson baseline that SimRank++ was compared with."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Find e-mail addresses, phone and card numbers and street addresses in queries.
+"""This module finds e-mail addresses, phone and card numbers and street addresses in queries.
 
 The patterns read lower case text with single spaces. They keep to what the regular expressions of
 Polars and of Java share, because rewrites_or_nearest.cypher carries them too: run
@@ -34,10 +34,10 @@ _EMAIL = _any(
 _NUMBER_START = "(?:^|[^a-z0-9._/-]|[^0-9][./]| -)"
 _NUMBER_END = "(?:$|[^a-z0-9._/-]|[./](?:$|[^0-9])|x[0-9])"
 _GAP = "[ ./‐–-]"
-_CALLED = _words("tel telephone phone call mobile cell fax whatsapp tél telefon telefone teléfono")
+_CALL = _words("tel telephone phone call mobile cell fax whatsapp tél telefon telefone teléfono")
 _MARKED_PHONE = _any(
     f"[+] ?[1-9](?:[ ()./‐–-]{{0,3}}[0-9]){{7,14}}{_NUMBER_END}",
-    f"{_START}{_CALLED}(?: me| at| on| number| no){{0,3}}[ .:#]{{0,3}}"
+    f"{_START}{_CALL}(?: me| at| on| number| no){{0,3}}[ .:#]{{0,3}}"
     f"(?:[0-9]{{3}}[ -][0-9]{{4}}|[0-9](?:{_GAP}?[0-9]){{8,10}}){_NUMBER_END}",
 )
 _PHONE_SHAPES = _any(
@@ -115,24 +115,24 @@ _PRODUCT = _any(
 
 _CERTAIN = _any(_EMAIL, _MARKED_PHONE, _FULL_ADDRESS)
 _UNLESS_PRODUCT = _any(_PHONE, _ADDRESS)
-# What every pattern needs, in text of any case. Most queries are spared the rest.
-_CANDIDATE = r"(?:^|[^a-zA-Z0-9])\p{N}|[0-9]{7}|[@＠]|%40|(?i:[\s(\[]at[\s)\]])|[a-zA-Z]{3}[0-9]"
+# This quick test, on text of any case, spares most queries the patterns above.
+_PREFILTER = r"(?:^|[^a-zA-Z0-9])\p{N}|[0-9]{7}|[@＠]|%40|(?i:[\s(\[]at[\s)\]])|[a-zA-Z]{3}[0-9]"
 
 JAVA_PATTERN = (
     f"(?s)(?=.*(?:[0-9@]|at[] )]))(?:.*{_any(_CERTAIN, _CARD)}"
     f"|(?=.*{_any(_UNLESS_PRODUCT, _PHONE_OR_ISBN)})(?!.*{_PRODUCT})).*"
 )
-"""Matches the whole of every personal query key. It knows no check digits, and so a few more."""
+"""This matches every personal query key whole, and a few more, as it tests no check digits."""
 
 
 def is_personal(texts: pl.Series) -> pl.Series:
-    """For each text, whether it holds personal details. A null holds none.
+    """Say for each text whether it holds personal details. A null gives False.
 
     >>> is_personal(pl.Series(["12 Elm Street", "500 gb hard drive"])).to_list()
     [True, False]
     """
     texts = texts.cast(pl.String)
-    places = texts.str.contains(_CANDIDATE).arg_true()
+    places = texts.str.contains(_PREFILTER).arg_true()
     plain = texts.gather(places).str.normalize("NFKC").str.to_lowercase()
     plain = plain.str.replace_all(r"\s{2,}|[\s--[ ]]", " ").str.strip_chars()
     may_be = plain.str.contains(_UNLESS_PRODUCT) | _has_number(plain, _PHONE_OR_ISBN, _is_no_isbn)
@@ -142,7 +142,7 @@ def is_personal(texts: pl.Series) -> pl.Series:
 
 
 def _has_number(texts: pl.Series, pattern: str, check: Callable[[pl.Expr], pl.Expr]) -> pl.Series:
-    """Whether the digits of any of a text's matches pass the check."""
+    """Say for each text whether the digits of any of its matches pass the check."""
     places = texts.str.contains(pattern).arg_true()
     if len(places):
         matches = texts.gather(places).str.extract_all(pattern)

@@ -1,4 +1,4 @@
-"""What a graph remembers of its erased queries, so that they stay out: a salted hash of each."""
+"""A graph keeps a tombstone, a salted hash, of each erased query, so that no load restores it."""
 
 import hashlib
 import json
@@ -10,7 +10,7 @@ from typing import Self
 
 @dataclass(frozen=True)
 class Tombstones:
-    """Those of one graph.
+    """These are the tombstones of one graph.
 
     >>> tombstones = Tombstones().with_key("jane doe", revision=3)
     >>> tombstones.among(["camera", "jane doe"]), "jane" in tombstones.to_json()
@@ -19,7 +19,7 @@ class Tombstones:
 
     salt: str = ""
     revisions: dict[str, int] = field(default_factory=dict)
-    """For each hash, the graph's revision when the query was erased."""
+    """This maps each hash to the graph's revision when the query was erased."""
 
     @classmethod
     def from_json(cls, text: str | None) -> Self:
@@ -32,16 +32,16 @@ class Tombstones:
         return bool(self.revisions)
 
     def with_key(self, key: str, revision: int) -> Self:
-        """A key that was erased before keeps its revision."""
+        """Add a tombstone. A key that was erased before keeps its revision."""
         salt = self.salt or secrets.token_hex(16)
         return replace(self, salt=salt, revisions={_hashed(salt, key): revision} | self.revisions)
 
     def among(self, keys: Iterable[str]) -> list[str]:
-        """Those of the keys that are erased."""
+        """Return those of the keys that are erased."""
         return [key for key in keys if _hashed(self.salt, key) in self.revisions] if self else []
 
     def around(self, load_revision: int) -> tuple[Self, Self]:
-        """Those that were there when a load was read, and those that came later."""
+        """Return the tombstones that existed when a load was read, and those that came later."""
         earlier = {digest: at for digest, at in self.revisions.items() if at < load_revision}
         later = {digest: at for digest, at in self.revisions.items() if at >= load_revision}
         return replace(self, revisions=earlier), replace(self, revisions=later)

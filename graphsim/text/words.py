@@ -1,4 +1,4 @@
-"""Keys and words: how text is normalised, split and stemmed."""
+"""This module normalises keys, and splits and stems words."""
 
 import re
 import unicodedata
@@ -14,7 +14,7 @@ _ENGLISH_STOP_WORDS = frozenset(
     "there these they this to was will with".split()
 )
 LUCENE_STOP_WORDS = (_ENGLISH_STOP_WORDS - {"from"}) | {"no", "not"}
-"""Those of its English analyzer, which Solr and Elasticsearch use."""
+"""These are the stop words of Lucene's English analyzer, which Solr and Elasticsearch use."""
 
 
 def plain_key(text: str) -> str:
@@ -30,7 +30,7 @@ def words(text: str) -> list[str]:
 
 
 class Language:
-    """A Snowball stemmer with its stop words. The name "none" leaves words as they are."""
+    """A language is a Snowball stemmer and stop words. The name "none" leaves words as they are."""
 
     def __init__(self, name: str) -> None:
         import Stemmer
@@ -45,7 +45,7 @@ class Language:
         self._stop_words = _stop_words(name)
 
     def content_words(self, text: str) -> list[str]:
-        """Without stop words and punctuation, unless nothing else is there."""
+        """Return the words without stop words and punctuation, unless nothing else is there."""
         every = words(text)
         return [word for word in every if word not in self._stop_words] or every or [text]
 

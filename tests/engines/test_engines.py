@@ -46,7 +46,7 @@ def test_auto_is_exact_only_while_that_fits(monkeypatch):
         (measures.EASE(), "auto", r"limit is 30,000\. Use rp3beta"),
     ],
 )
-def test_a_job_that_cannot_fit_is_refused_with_a_cure(measure, engine, message):
+def test_a_job_that_cannot_fit_is_refused_with_advice(measure, engine, message):
     with pytest.raises(TooLargeError, match=message):
         measure.plan(large_view(), engine)
 

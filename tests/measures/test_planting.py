@@ -11,7 +11,7 @@ from support import reference
 from support.samples import exported, graph_of, lists_of, scores_of, shop_edges, write_csv
 
 from benchmarks.planting import PLANTS, Shop
-from graphsim.engines.intent.coin import Coin
+from graphsim.engines.intent.sampling import ClickSampler
 from graphsim.graph.graph import View
 from graphsim.graph.matrices import Matrix
 from graphsim.jobs.read import rewrite, surroundings
@@ -140,24 +140,26 @@ def test_one_more_edge_hardly_moves_the_model():
     assert by_an_edge < abs(weights(edges, seed=1) - before).max() / 10
 
 
-def kept(counts, coin=None, share=0.6):
+def kept(counts, sampler=None, share=0.6):
     keys = pl.Series([f"query {n}" for n in range(len(counts))])
-    coin = coin or Coin.of(keys, pl.Series(["result"]), 0)
-    return coin.kept_clicks(Matrix(np.array(counts, float)[:, None]), share)
+    sampler = sampler or ClickSampler.of(keys, pl.Series(["result"]), 0)
+    return sampler.kept_clicks(Matrix(np.array(counts, float)[:, None]), share)
 
 
 @pytest.mark.parametrize("clicks", [1, 3, 49, 51, 10**6])
-def test_the_coin_is_binomial_and_one_more_click_adds_at_most_one(clicks):
+def test_the_sample_is_binomial_and_one_more_click_adds_at_most_one(clicks):
     found, wanted = kept([clicks] * 20_000), stats.binom(clicks, 0.6)
     for count in wanted.ppf([0.1, 0.3, 0.5, 0.9]):
         assert np.mean(found <= count) == approx(wanted.cdf(count), abs=0.015)
     assert set(kept([clicks + 1] * 20_000) - found) == {0, 1}
 
 
-def test_the_coin_falls_the_same_in_every_release_and_anew_for_each_split():
+def test_the_sample_is_the_same_in_every_release_and_anew_for_each_split():
     assert kept([1, 1, 1, 5, 20, 1000]).tolist() == [1, 1, 1, 3, 9, 598]
-    coin = Coin.of(pl.Series([f"query {n}" for n in range(5000)]), pl.Series(["result"]), 0)
-    splits = [kept([1] * 5000, one) for one in (coin, coin.again())]
+    sampler = ClickSampler.of(
+        pl.Series([f"query {n}" for n in range(5000)]), pl.Series(["result"]), 0
+    )
+    splits = [kept([1] * 5000, one) for one in (sampler, sampler.next_split())]
     assert abs(np.corrcoef(splits)[0, 1]) < 0.05
 
 

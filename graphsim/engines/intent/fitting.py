@@ -1,4 +1,4 @@
-"""Fit the model on the log itself: hide some clicks, and learn which candidates foresaw them."""
+"""This module fits the model on the log itself, to predict agreement with held-out clicks."""
 
 from collections.abc import Iterator
 
@@ -6,41 +6,41 @@ import numpy as np
 import polars as pl
 
 from graphsim.engines.holdout import agree
-from graphsim.engines.intent.coin import Coin
 from graphsim.engines.intent.model import FIXED_KNOWN, FIXED_UNSEEN, Logistic, Model, features
+from graphsim.engines.intent.sampling import ClickSampler
 from graphsim.engines.intent.signals import Signals
 from graphsim.engines.intent.spelling import LEAST_CLICKS
 from graphsim.engines.intent.wording import Wording
 from graphsim.graph.matrices import Matrix, degrees, row_shares, with_values, without_zeros
 
-KEPT = 0.6
+TRAINING_SHARE = 0.6
 MOST_QUERIES = 5_000
-"""Of each sort, with clicks kept and with all of them hidden, in one split."""
+"""A split tests at most this many queries with kept clicks, and as many without."""
 MOST_SPLITS = 3
 LEAST_QUERIES = 30
-"""With an agreeing candidate, and with one that does not agree."""
+"""A fit needs this many queries with a positive example, and as many with a negative one."""
 _WEAK_PENALTY = 10
 _DECIMALS = 4  # BLAS adds in an order that depends on its threads
 
 
-def fit(clicks: Matrix, wording: Wording, candidates: int | None, coin: Coin) -> Model:
-    examples = pl.concat(_examples(clicks, wording, candidates, coin))
+def fit(clicks: Matrix, wording: Wording, candidates: int | None, sampler: ClickSampler) -> Model:
+    examples = pl.concat(_examples(clicks, wording, candidates, sampler))
     known = _logistic(examples.filter("is_known"), FIXED_KNOWN)
     unseen = _logistic(examples.filter(~pl.col("is_known")), FIXED_UNSEEN)
     return Model(known, unseen if known.queries else FIXED_UNSEEN, float(clicks.sum()))
 
 
 def _examples(
-    clicks: Matrix, wording: Wording, candidates: int | None, coin: Coin
+    clicks: Matrix, wording: Wording, candidates: int | None, sampler: ClickSampler
 ) -> Iterator[pl.DataFrame]:
-    """A small log is split several times, so that no one throw of the coins decides."""
+    """Yield labelled pairs. A small log is split several times, to average out the sampling."""
     for _ in range(MOST_SPLITS):
-        coin = coin.again()
-        counts = coin.kept_clicks(clicks, KEPT)
+        sampler = sampler.next_split()
+        counts = sampler.kept_clicks(clicks, TRAINING_SHARE)
         kept = without_zeros(with_values(clicks, counts))
-        hidden = without_zeros(with_values(clicks, clicks.data - counts))
+        held_out = without_zeros(with_values(clicks, clicks.data - counts))
         signals = Signals(kept, wording, kept.sum(axis=1) >= LEAST_CLICKS, candidates)
-        tested = coin.shuffled(np.flatnonzero(degrees(hidden))).astype(np.int32)
+        tested = sampler.shuffled(np.flatnonzero(degrees(held_out))).astype(np.int32)
         is_known = signals.totals[tested] > 0
         pairs = signals.candidates(
             np.append(tested[is_known][:MOST_QUERIES], tested[~is_known][:MOST_QUERIES])
@@ -48,7 +48,7 @@ def _examples(
         outcomes = {
             "query": pairs.queries,
             "is_known": pairs.query_clicks > 0,
-            "agrees": agree(row_shares(hidden), signals.shares, pairs.queries, pairs.rewrites),
+            "agrees": agree(row_shares(held_out), signals.shares, pairs.queries, pairs.rewrites),
         }
         yield pl.DataFrame(features(pairs) | outcomes)
         if is_known.sum() >= MOST_QUERIES:

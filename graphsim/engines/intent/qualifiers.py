@@ -1,7 +1,7 @@
-"""Endings such as "limited edition", which searchers add to many queries.
+"""A qualifier is an ending, such as "limited edition", that searchers add to many queries.
 
-A known query with such an ending needs few clicks of its own to be a rewrite: the log vouches for
-both of its parts, so whoever plants it brings in no words of their own.
+A known query with such an ending needs few clicks of its own to be a rewrite. Both of its parts are
+common in the log, so fake clicks on such a query cannot bring in new words.
 """
 
 from dataclasses import dataclass
@@ -16,12 +16,12 @@ from graphsim.graph.matrices import Array
 LEAST_QUERIES = 5
 """A qualifier is added to at least this many queries."""
 MOST_QUALIFIERS = 200
-# One word or two. A number alone is none, since it makes another product.
+# An ending has one word or two. A number alone is no qualifier, since it makes another product.
 _ENDINGS = r" (\p{L}+)$", r" (\p{L}+ (?:\p{L}+|\d{1,4}))$"
 
 
 def qualifiers(texts: pl.Series, totals: Array) -> dict[str, float]:
-    """Each with the clicks of the busiest query that adds it. A sum would be easier to plant."""
+    """Map each qualifier to its busiest query's clicks. A sum would be easier to inflate."""
     endings = _extensions(texts, totals).group_by("ending").agg(pl.max("clicks"), pl.len())
     common = endings.filter(pl.col("len") >= LEAST_QUERIES).drop("len")
     return dict(common.sort("clicks", "ending", descending=[True, False])[:MOST_QUALIFIERS].rows())
@@ -29,12 +29,11 @@ def qualifiers(texts: pl.Series, totals: Array) -> dict[str, float]:
 
 @dataclass(frozen=True)
 class Qualified:
-    """Each field has an entry per query."""
+    """This says for each query whether it is a more clicked base query plus a qualifier."""
 
     bases: Array
-    """The more clicked query to which it adds a qualifier."""
     clicks: Array
-    """The lesser of the base's clicks and the qualifier's; 0 where it has none."""
+    """This is the lesser of the base's clicks and the qualifier's, or 0 without a qualifier."""
 
     @classmethod
     def of(cls, texts: pl.Series, totals: Array, known: dict[str, float]) -> Self:
@@ -52,7 +51,7 @@ class Qualified:
 
 
 def _extensions(texts: pl.Series, totals: Array, among: list[str] | None = None) -> pl.DataFrame:
-    """A row for each way in which a query is a more clicked one, its base, and an ending."""
+    """List each way to split a query into a more clicked base query and an ending."""
     text, ending = pl.col("text"), pl.col("ending")
     queries = pl.DataFrame({"text": texts, "clicks": totals}).with_row_index("query")
     queries = queries.filter(pl.col("clicks") >= LEAST_CLICKS)

@@ -8,10 +8,10 @@ import numpy as np
 
 from graphsim.engines import prices
 from graphsim.engines.holdout import whole_clicks
-from graphsim.engines.intent.coin import Coin
 from graphsim.engines.intent.fitting import fit
 from graphsim.engines.intent.model import Model
 from graphsim.engines.intent.qualifiers import Qualified, qualifiers
+from graphsim.engines.intent.sampling import ClickSampler
 from graphsim.engines.intent.signals import Signals
 from graphsim.engines.intent.spelling import Flaw, flaws
 from graphsim.engines.intent.support import needed_in_lists
@@ -96,8 +96,8 @@ class Preparation:
         if self.earlier:
             return self.earlier
         with progress.step("Fitting on hidden clicks"):
-            coin = Coin.of(self.view.keys, self.view.neighbor_keys, self.seed)
-            fitted = fit(self._clicks, self._wording, self._candidates, coin)
+            sampler = ClickSampler.of(self.view.keys, self.view.neighbor_keys, self.seed)
+            fitted = fit(self._clicks, self._wording, self._candidates, sampler)
             return replace(fitted, qualifiers=qualifiers(self.view.texts, self._clicks.sum(axis=1)))
 
     @cached_property

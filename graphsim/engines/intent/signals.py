@@ -1,4 +1,4 @@
-"""What a click log says about a query and a possible rewrite of it."""
+"""This module finds candidate rewrites, and measures what the log says about each pair."""
 
 from dataclasses import dataclass
 
@@ -27,43 +27,43 @@ from graphsim.graph.matrices import (
 )
 
 NEIGHBORS = 10
-"""The queries of nearest wording, whose clicks stand in for those that a query lacks."""
-NEIGHBOR_RESULTS = 20
-NO_NEIGHBOR = 0.3
-"""The weight of not knowing, beside neighbours that weigh their cubed cosine."""
+"""So many queries of the nearest wording lend their clicks to a query that has few."""
+NEIGHBOR_DOCUMENTS = 20
+SHRINKAGE = 0.3
+"""This weight shrinks what the neighbours lend. Each of them weighs its cubed cosine."""
 DIRECT_CANDIDATES = 30
 SHARED_WORDING = 0.25
-STRAYS, LEAST_STRAYS = 0.2, 2
-"""A result with c clicks may get 0.2 √c, or two, from a query that has nothing to do with it.
-A rewrite that shares no wording with the query needs at least as many on the query's results."""
+STRAY_FACTOR, LEAST_STRAYS = 0.2, 2
+"""A document with c clicks may get 0.2 √c stray clicks, or two, from an unrelated query.
+A rewrite that shares no wording with the query needs at least as many on the query's documents."""
 
 
 @dataclass(frozen=True)
 class Pairs:
-    """Queries with their candidates; every array has an entry per pair."""
+    """Every array has an entry for each pair of a query and a candidate rewrite."""
 
     rows: Array
-    """The query's place among those asked for."""
+    """This is the query's position among the queries that were asked for."""
     queries: Array
     rewrites: Array
     query_clicks: Array
     rewrite_clicks: Array
     overlap: Array
-    """Σ min of the two queries' shares of clicks."""
+    """This is Σ min of the two queries' shares of clicks."""
     next_click: Array
-    """The chance that the query's next click is on a main result of the rewrite."""
+    """This is the chance that the query's next click is on a main document of the rewrite."""
     wording: Array
     numbers_differ: Array
     is_typo: Array
-    """The query is one slip away from the more clicked rewrite, and its clicks do not object."""
+    """The query is one edit from the more clicked rewrite, and their clicks do not disagree."""
     is_stray: Array
-    """Only stray clicks tie them, as when a search for laptops ends on the week's best seller."""
+    """Only stray clicks link the two, as when a search for laptops ends on a best-selling game."""
     is_other_number: Array
     """The rewrite is a less clicked sequel, year or size."""
     borrowed_clicks: Array
-    """The support that the rewrite has by adding a qualifier to a query that suits this one."""
+    """A rewrite borrows this support if it adds a qualifier to a base that suits the query."""
     lacks_support: Array
-    """The rewrite has too few clicks on the query's results, for the query's traffic."""
+    """The rewrite has too few clicks on the query's documents, for the query's traffic."""
 
     @property
     def is_barred(self) -> Array:
@@ -84,21 +84,21 @@ class Signals:
         self.qualified = qualified
         self.totals: Array = clicks.sum(axis=1)
         self.shares = row_shares(clicks)
-        self.stray_clicks = np.maximum(LEAST_STRAYS, STRAYS * np.sqrt(clicks.sum(axis=0)))
+        self.stray_clicks = np.maximum(LEAST_STRAYS, STRAY_FACTOR * np.sqrt(clicks.sum(axis=0)))
         is_main = self.shares.data >= AGREEMENT - ROUNDING
-        self.main_results = without_zeros(with_values(self.shares, is_main * 1.0))
-        self.usual_results = largest_entries(self.shares, NEIGHBOR_RESULTS)
-        standing = without_zeros(scaled(self.shares, np.log1p(self.totals) * is_target))
-        self.best_queries = largest_entries(transposed(standing), DIRECT_CANDIDATES)
+        self.main_documents = without_zeros(with_values(self.shares, is_main * 1.0))
+        self.top_documents = largest_entries(self.shares, NEIGHBOR_DOCUMENTS)
+        strength = without_zeros(scaled(self.shares, np.log1p(self.totals) * is_target))
+        self.best_queries = largest_entries(transposed(strength), DIRECT_CANDIDATES)
         clicked = without_zeros(scaled(wording.terms, np.sign(self.totals)))
         self.nearest = nearest_scorer(wording.terms, clicked, candidates)
 
     def candidates(self, queries: Array, more: Matrix | None = None) -> Pairs:
-        """Those by results and by wording, and the entries of `more`, which has a row a query."""
+        """Find candidates by shared documents, by wording, and in each query's row of `more`."""
         neighbors, expected = self._expected_clicks(queries)
-        by_results = expected @ self.best_queries
-        by_results.sort_indices()
-        found = largest_entries(by_results, DIRECT_CANDIDATES) + neighbors
+        by_documents = expected @ self.best_queries
+        by_documents.sort_indices()
+        found = largest_entries(by_documents, DIRECT_CANDIDATES) + neighbors
         rows, rewrites = (found if more is None else found + more).tocoo().coords
         wanted = self.is_target[rewrites] & (rewrites != queries[rows])
         return self._pairs(queries, expected, rows[wanted], rewrites[wanted])
@@ -109,11 +109,11 @@ class Signals:
         return self._pairs(queries, expected, np.array([0]), np.array([rewrite]))
 
     def _expected_clicks(self, queries: Array) -> tuple[Matrix, Matrix]:
-        """The neighbours, and where a next click falls. Together they count as one more click."""
+        """Return the neighbours, and a next click's chances. All neighbours count as one click."""
         neighbors = as_rows(score_block(self.nearest, NEIGHBORS, queries), len(self.totals))
         their_clicks, own_clicks = self.totals[neighbors.indices], self.totals[queries]
         weights = with_values(neighbors, neighbors.data**3 * their_clicks / (their_clicks + 1))
-        by_wording = scaled(weights, 1 / (weights.sum(axis=1) + NO_NEIGHBOR)) @ self.usual_results
+        by_wording = scaled(weights, 1 / (weights.sum(axis=1) + SHRINKAGE)) @ self.top_documents
         expected = scaled(self.shares[queries], own_clicks) + by_wording
         expected.sort_indices()
         return neighbors, scaled(expected, 1 / (own_clicks + 1))
@@ -132,7 +132,7 @@ class Signals:
         least_overlap = np.where(query_clicks < FREQUENT, ROUNDING, AGREEMENT - ROUNDING)
         may_be_typo = (query_clicks <= 2) | (overlap >= least_overlap)
         is_typo = may_be_typo & (rewrite_clicks > query_clicks)
-        is_typo[is_typo] = self.wording.one_slip_apart(queries[is_typo], rewrites[is_typo])
+        is_typo[is_typo] = self.wording.one_edit_apart(queries[is_typo], rewrites[is_typo])
         borrowed = self._borrowed_clicks(expected, rows, rewrites)
         return Pairs(
             rows=rows,
@@ -141,7 +141,7 @@ class Signals:
             query_clicks=query_clicks,
             rewrite_clicks=rewrite_clicks,
             overlap=overlap,
-            next_click=pair_products(expected, self.main_results, rows, rewrites),
+            next_click=pair_products(expected, self.main_documents, rows, rewrites),
             wording=wording,
             numbers_differ=numbers_differ,
             is_typo=is_typo,
@@ -157,7 +157,7 @@ class Signals:
         borrowed = self.qualified.clicks[rewrites]
         some = np.flatnonzero(borrowed)
         bases = self.qualified.bases[rewrites[some]]
-        next_click = pair_products(expected, self.main_results, rows[some], bases)
+        next_click = pair_products(expected, self.main_documents, rows[some], bases)
         borrowed[some] *= next_click >= AGREEMENT - ROUNDING
         return np.asarray(borrowed)
 

@@ -1,4 +1,4 @@
-"""How the texts of two queries relate, for many pairs at once."""
+"""This module compares the texts of two queries, for many pairs at once."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -13,10 +13,10 @@ from graphsim.engines.vectors import pair_products
 from graphsim.graph.matrices import Array, Matrix, degrees
 
 LEAST_LETTERS = 5
-"""In a shorter query, one slip too often makes another word."""
+"""In a shorter query, one edit too often makes another word."""
 _NUMBER = r"\b\d[\da-z]*\b"
 _EXACT_PARTS = rf"\d+|\b\w\w?\b|{UNSPACED}"
-"""Where one character changes the meaning: "vitamin d" is no slip for "vitamin c"."""
+"""In these parts one character changes the meaning: "vitamin d" is no typo for "vitamin c"."""
 
 
 @dataclass(frozen=True)
@@ -25,11 +25,11 @@ class Wording:
 
     terms: Matrix
     numbers: Matrix
-    """1 for each word that starts with a digit, such as 3 or 16gb. The year 2012 is 12."""
+    """This marks the words that start with a digit, such as 3 or 16gb. The year 2012 is 12."""
     words_id: Array
-    """The text without those numbers; 0 where nothing is left."""
+    """This identifies the text without those numbers, and is 0 where nothing is left."""
     joined: pl.Series
-    """The text without spaces and punctuation."""
+    """This is the text without spaces and punctuation."""
     joined_id: Array
     exact_parts_id: Array
     letters: Array
@@ -61,7 +61,7 @@ class Wording:
         )
 
     def numbers_differ(self, a: Array, b: Array) -> Array:
-        """Each has a number that the other lacks."""
+        """Say for each pair whether each query has a number that the other lacks."""
         count = degrees(self.numbers)
         shared = pair_products(self.numbers, self.numbers, a, b)
         return np.asarray(shared < np.minimum(count[a], count[b]))
@@ -69,8 +69,8 @@ class Wording:
     def same_words(self, a: Array, b: Array) -> Array:
         return np.asarray((self.words_id[a] == self.words_id[b]) & (self.words_id[a] > 0))
 
-    def one_slip_apart(self, a: Array, b: Array) -> Array:
-        """At most one letter added, dropped, changed or swapped, whatever the spacing."""
+    def one_edit_apart(self, a: Array, b: Array) -> Array:
+        """Say whether at most one letter is added, dropped, changed or swapped, spaces aside."""
         is_close = (self.exact_parts_id[a] == self.exact_parts_id[b]) & (
             (self.letters[b] >= LEAST_LETTERS) & (abs(self.letters[a] - self.letters[b]) <= 1)
         )

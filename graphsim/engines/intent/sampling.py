@@ -1,6 +1,6 @@
-"""The coin that hides clicks for the fit. How it falls for an edge depends on that edge alone.
+"""This module samples the clicks to train on, by a hash of each edge's keys.
 
-With one random stream for the whole log, a single new edge would change every later throw, and so
+With one random stream for the whole log, a single new edge would change every later draw, and so
 the model and the lists. The hashes are CRC-32 and SplitMix64, which no library's release changes.
 """
 
@@ -19,30 +19,31 @@ EXACT_CLICKS = 50
 
 
 @dataclass(frozen=True)
-class Coin:
+class ClickSampler:
+    """A sampler holds a pseudo-random 64-bit number for each query and each document."""
+
     queries: Array
-    results: Array
-    """A random 64-bit number for each."""
+    documents: Array
 
     @classmethod
-    def of(cls, queries: pl.Series, results: pl.Series, seed: int) -> Self:
+    def of(cls, queries: pl.Series, documents: pl.Series, seed: int) -> Self:
         salt = np.uint64(crc32(str(seed).encode()) << 32)
-        return cls(_mixed(_hashes(queries) | salt), _hashes(results))
+        return cls(_splitmix(_hashes(queries) | salt), _hashes(documents))
 
-    def again(self) -> Self:
-        """For another split, which is independent of this one."""
-        return type(self)(_mixed(self.queries), self.results)
+    def next_split(self) -> Self:
+        """Return a sampler whose draws are independent of this sampler's."""
+        return type(self)(_splitmix(self.queries), self.documents)
 
     def kept_clicks(self, clicks: Matrix, share: float) -> Array:
-        """Per edge, a binomial draw. One more click on an edge hardly changes it."""
-        bits = _mixed(per_entry(clicks, self.queries) ^ self.results[clicks.indices])
+        """Draw each edge's kept clicks. One more click on an edge hardly changes its draw."""
+        bits = _splitmix(per_entry(clicks, self.queries) ^ self.documents[clicks.indices])
         quantiles, counts = ((bits >> np.uint64(12)) + 0.5) / 2**52, clicks.data
         spread = np.sqrt(counts * share * (1 - share))
         kept = np.rint(counts * share + spread * ndtri(quantiles)).clip(0, counts)
         few = np.flatnonzero(counts <= EXACT_CLICKS)
         for count in range(1, EXACT_CLICKS + 1):
-            is_now = counts[few] == count
-            edges, few = few[is_now], few[~is_now]
+            has_count = counts[few] == count
+            edges, few = few[has_count], few[~has_count]
             kept[edges] = np.searchsorted(bdtr(np.arange(count), count, share), quantiles[edges])
         return np.asarray(kept)
 
@@ -54,8 +55,8 @@ def _hashes(keys: pl.Series) -> Array:
     return np.fromiter(map(crc32, keys.cast(pl.Binary)), np.uint64, len(keys))
 
 
-def _mixed(bits: Array) -> Array:
-    """One step of SplitMix64 (Steele, Lea and Flood 2014)."""
+def _splitmix(bits: Array) -> Array:
+    """Apply one step of SplitMix64 (Steele, Lea and Flood 2014)."""
     bits = bits + np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
