@@ -1,4 +1,4 @@
-"""Plans for measures that invert one dense matrix."""
+"""This engine plans EASE, and inverts a dense matrix for the other measures that need it."""
 
 import ctypes
 from functools import partial
@@ -7,11 +7,11 @@ import numpy as np
 from numba.extending import get_cython_function_address
 
 from graphsim.engines import prices
-from graphsim.engines.dense import dense_scorer, mirror_lower_triangle, rows_through
+from graphsim.engines.dense import dense_scorer, diagonal_gaps, mirror_lower_triangle, product_rows
 from graphsim.engines.plan import Plan, Scorer
 from graphsim.graph.matrices import Array, Matrix, transposed
-from graphsim.kernels.base import NO_ROWS, Rows
-from graphsim.kernels.dense import quadratic_forms
+from graphsim.kernels.base import Rows
+from graphsim.kernels.dense import Product
 from graphsim.runtime import progress
 
 _DECIMALS = 10  # BLAS adds in an order that depends on its threads; that must not reorder ties
@@ -29,7 +29,7 @@ def inverted(matrix: Array) -> Array:
 
 
 def _lapack(routine: str, matrix: Array) -> None:
-    """On the lower triangle. SciPy's wrappers would hold the GIL, and stop every other thread."""
+    """Call LAPACK on the lower triangle. SciPy's wrappers would hold the GIL while it runs."""
     address = get_cython_function_address("scipy.linalg.cython_lapack", routine)
     call = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 5)(address)
     size, status = ctypes.c_int(len(matrix)), ctypes.c_int()
@@ -47,7 +47,7 @@ def rounded_rows(matrix: Array, sources: Array) -> Array:
 
 
 def ease_plan(links: Matrix, regularization: float) -> Plan:
-    """B = −P / diag(P) for P = (X Xᵀ + λI)⁻¹, inverted on whichever side is smaller."""
+    """Plan B = −P / diag(P) for P = (X Xᵀ + λI)⁻¹, inverted on whichever side is smaller."""
     size = min(links.shape)
 
     def prepare() -> Scorer:
@@ -56,12 +56,8 @@ def ease_plan(links: Matrix, regularization: float) -> Plan:
             weights /= -weights.diagonal().copy()
             return dense_scorer(partial(rounded_rows, weights))
         # Woodbury: λP = I − X (XᵀX + λI)⁻¹ Xᵀ.
-        core, explained = (
-            inverted(_gram(transposed(links), regularization)),
-            np.empty(links.shape[0]),
-        )
-        quadratic_forms(Rows.of(links), core, explained, 0, len(explained))
-        return dense_scorer(partial(_woodbury_rows, links, core, 1 - explained))
+        core = inverted(_gram(transposed(links), regularization))
+        return dense_scorer(partial(_woodbury_rows, links, core, diagonal_gaps(links, core)))
 
     seconds = inversion_seconds(size) + prices.EASE_PRODUCT_SECONDS * links.nnz * links.shape[0]
     memory = prices.CELL_BYTES * size**2 + prices.EASE_NODE_BYTES * sum(links.shape)
@@ -69,14 +65,14 @@ def ease_plan(links: Matrix, regularization: float) -> Plan:
 
 
 def _gram(links: Matrix, regularization: float) -> Array:
-    size, holders = links.shape[0], transposed(links)
+    size, postings = links.shape[0], transposed(links)
     gram = np.empty((size, size))
     for low in range(0, size, _GRAM_ROWS):
-        gram[low : low + _GRAM_ROWS] = (links[low : low + _GRAM_ROWS] @ holders).toarray()
+        gram[low : low + _GRAM_ROWS] = (links[low : low + _GRAM_ROWS] @ postings).toarray()
     gram[np.diag_indices(size)] += regularization
     return gram
 
 
 def _woodbury_rows(links: Matrix, core: Array, diagonal: Array, sources: Array) -> Array:
-    rows = rows_through(links[sources], core, NO_ROWS, Rows.of(links))
+    rows = product_rows(links[sources], core, Product(Rows.of(links)))
     return np.round(rows / diagonal, _DECIMALS)

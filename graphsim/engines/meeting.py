@@ -1,4 +1,4 @@
-"""The paths on which two random walkers meet."""
+"""This module explains a score by the paths on which two random walkers meet."""
 
 import heapq
 from collections import defaultdict
@@ -17,12 +17,11 @@ Walk = tuple[float, tuple[int, ...]]
 _BEAM = 3000  # walks kept at each step
 _BRANCH = 300
 _PER_MEETING = 10
+_MOST_PATHS = 5
 
 
-def strongest_paths(
-    own: Matrix, other: Matrix, a: int, b: int, two_sided: bool, count: int = 5
-) -> list[Walk]:
-    """The likeliest paths of four, six or eight links from a to b that repeat no node."""
+def strongest_paths(own: Matrix, other: Matrix, a: int, b: int, two_sided: bool) -> list[Walk]:
+    """Return the likeliest paths of four, six or eight links from a to b that repeat no node."""
     from_a: list[Walk] = [(1.0, (a,))]
     from_b: list[Walk] = [(1.0, (b,))]
     found: list[Walk] = []
@@ -35,7 +34,7 @@ def strongest_paths(
             for other_chance, other_nodes in arriving[nodes[-1]][:_PER_MEETING]:
                 if _is_simple(path := nodes + other_nodes[-2::-1], two_sided):
                     found.append((chance * other_chance, path))
-    return heapq.nsmallest(count, found, key=lambda walk: (-walk[0], walk[1]))
+    return heapq.nsmallest(_MOST_PATHS, found, key=lambda walk: (-walk[0], walk[1]))
 
 
 def _is_simple(path: tuple[int, ...], two_sided: bool) -> bool:
@@ -62,7 +61,7 @@ def _extended(walks: list[Walk], steps: Matrix, two_sided: bool) -> list[Walk]:
 
 
 def distance(view: View, a: int, b: int) -> int | None:
-    """In links, whatever their direction."""
+    """Return the fewest links between a and b, whatever their direction."""
     links = view.adjacency() if view.two_sided else view.graph.weights
     hops = csgraph.dijkstra(links, directed=False, indices=a, unweighted=True)[b]
     return int(hops) if np.isfinite(hops) else None

@@ -1,4 +1,4 @@
-"""The fast SimRank engine: prepare the graph for the walk kernel and calibrate its diagonal."""
+"""This fast engine for SimRank prepares the walk kernel's graph and calibrates its diagonal."""
 
 import math
 from functools import partial
@@ -10,27 +10,27 @@ from graphsim.engines.plan import Plan, Scorer, blocks, score_block
 from graphsim.graph.matrices import Array, Matrix, degrees, inverse, per_entry, transposed
 from graphsim.graph.top_k import TopK
 from graphsim.kernels import walk
-from graphsim.kernels.base import Rows, sort_rows
+from graphsim.kernels.base import Rows, heaviest_first, sort_rows
 from graphsim.kernels.walk import WalkGraph
 from graphsim.runtime import progress
 from graphsim.runtime.threads import in_order
 
 CALIBRATION_ROUNDS = 3
-CALIBRATION_THRESHOLD = 0.01  # meetings go by squares, so small patches are enough
-FADE = 0.8  # of a node's closeness to the source, at each link
+CALIBRATION_THRESHOLD = 0.01  # chances to meet are squares and fade fast, so patches can be small
+FADE = 0.8  # each link keeps this share of a node's closeness to the source
 TAIL = 0.1  # walks stop once the decay is down to this; the rest is summed as a geometric series
 
 
 def walk_plan(own: Matrix, other: Matrix, evidence: Array, threshold: float) -> Plan:
-    """`own` steps from the compared nodes, `other` back; each holds the root of its decay."""
+    """Plan the walks. `own` steps from the compared nodes and `other` back, each times √decay."""
 
     def prepare() -> Scorer:
         last_twins = _last_twins(own, other)
-        graph = walk_graph(own, other)
         decay = math.prod(float(steps.sum(axis=1).max(initial=0.1)) for steps in (own, other)) ** 2
         trips = min(max(math.ceil(math.log(TAIL) / math.log(decay)), 2), 50)
-        calibrate(graph, own, other, trips)
-        by_walks = partial(_score, graph, threshold, trips, evidence)
+        graph = _walk_graph(own, other, trips)
+        _calibrate(graph, own, other)
+        by_walks = partial(_score, graph, threshold, evidence)
         return partial(_score_twins_once, by_walks, last_twins)
 
     nodes, edges = sum(own.shape), own.nnz + other.nnz
@@ -38,16 +38,16 @@ def walk_plan(own: Matrix, other: Matrix, evidence: Array, threshold: float) -> 
     return Plan("fast", memory, prices.WALK_SECONDS / threshold * own.shape[0], prepare)
 
 
-def _score(graph: WalkGraph, threshold: float, trips: int, evidence: Array, lists: TopK) -> None:
+def _score(graph: WalkGraph, threshold: float, evidence: Array, lists: TopK) -> None:
     start = graph.forward.start
     degree = start[lists.sources + 1] - start[lists.sources]
     # Scores shrink as a source's degree grows, and longer lists reach further out.
     thresholds = threshold / np.sqrt(np.maximum(degree, 1) * max(lists.scores.shape[1] / 10, 1))
-    walk.top_k(graph, lists.sources, thresholds, trips, evidence, lists.targets, lists.scores)
+    walk.top_k(graph, lists.sources, thresholds, evidence, lists.targets, lists.scores)
 
 
 def _last_twins(own: Matrix, other: Matrix) -> Array:
-    """Per compared node, the last of its twins, or -1. Twins hang on one neighbour alone."""
+    """Return each node's last twin, or -1. Twins are leaves that have the same neighbour."""
     links = Matrix(own + transposed(other))
     leaves = np.flatnonzero((degrees(links) == 1) & (degrees(own) == 1))
     neighbors = own.indices[own.indptr[leaves]]
@@ -59,7 +59,7 @@ def _last_twins(own: Matrix, other: Matrix) -> Array:
 
 
 def _score_twins_once(scorer: Scorer, last_twins: Array, lists: TopK) -> None:
-    """Twins walk alike, so each takes the last one's list, with that one in its own place."""
+    """Score only the last twin. The others copy its list, swapping themselves for that twin."""
     k, last = lists.scores.shape[1], last_twins[lists.sources]
     single, twin = np.flatnonzero(last < 0), np.flatnonzero(last >= 0)
     walked = score_block(scorer, k, lists.sources[single])
@@ -73,21 +73,22 @@ def _score_twins_once(scorer: Scorer, last_twins: Array, lists: TopK) -> None:
     lists.scores[twin] = np.take_along_axis(shared.scores, best, axis=1)
 
 
-def walk_graph(own: Matrix, other: Matrix) -> WalkGraph:
+def _walk_graph(own: Matrix, other: Matrix, trips: int) -> WalkGraph:
     links = _links(own, other)
     out, back, degree = links.data.real, links.data.imag, degrees(links)
     returning = _row_sums(links, out * back)
     diagonal = _first_diagonal(links, returning)
     closeness = _closeness(links, (degree > 1)[links.indices])
     is_upward = _is_upward(links, own.shape[0])
-    upward, upward_back = _only(links, is_upward, out), back[is_upward]
+    upward, upward_back = _selected(links, is_upward, out), back[is_upward]
     del links, out, back, is_upward  # this is where a refresh needs the most memory
-    holders, sole_holders = _holders(own)
+    postings, leaf_counts = _postings(own)
     return WalkGraph(
         left=own.shape[0],
+        trips=trips,
         forward=Rows.of(own),
-        holders=holders,
-        sole_holders=sole_holders,
+        postings=postings,
+        leaf_counts=leaf_counts,
         closeness=closeness,
         upward=upward,
         upward_back=upward_back,
@@ -98,7 +99,7 @@ def walk_graph(own: Matrix, other: Matrix) -> WalkGraph:
 
 
 def _links(own: Matrix, other: Matrix) -> Matrix:
-    """Over both sides. One complex number holds a link's two steps, so they share a pattern."""
+    """Return both sides' links, each a complex number: the step out + i × the step back."""
     left_links = Matrix(own + 1j * transposed(other))
     right_links = transposed(left_links)
     np.conjugate(right_links.data, out=right_links.data)
@@ -132,7 +133,7 @@ def _row_sums(links: Matrix, values: Array) -> Array:
     return sums
 
 
-def _only(links: Matrix, wanted: Array, values: Array) -> Rows:
+def _selected(links: Matrix, wanted: Array, values: Array) -> Rows:
     start = np.searchsorted(np.flatnonzero(wanted), links.indptr)
     return Rows(start, links.indices[wanted].astype(np.int32, copy=False), values[wanted])
 
@@ -145,29 +146,20 @@ def _closeness(links: Matrix, beyond_leaves: Array) -> Rows:
         closeness += inbound * per_entry(links, inverse(_row_sums(links, inbound * 1.0))) / 2
     closeness *= beyond_leaves
     closeness *= per_entry(links, FADE * inverse(_row_sums(links, closeness)))
-    rows = _only(links, beyond_leaves, closeness)
-    sort_rows(rows, -rows.value, 1)
-    return rows
+    return heaviest_first(_selected(links, beyond_leaves, closeness))
 
 
-def _holders(own: Matrix) -> tuple[Rows, Array]:
+def _postings(own: Matrix) -> tuple[Rows, Array]:
     by_neighbor = transposed(own)
-    holders = Rows.of(by_neighbor)
-    sole = (degrees(own) == 1)[holders.node]
-    sole_holders = _row_sums(by_neighbor, sole * 1.0).astype(np.int32)
-    sort_rows(holders, np.where(sole, -2.0, -holders.value), 1)
-    return holders, sole_holders
+    postings = Rows.of(by_neighbor)
+    is_leaf = (degrees(own) == 1)[postings.node]
+    leaf_counts = _row_sums(by_neighbor, is_leaf * 1.0).astype(np.int32)
+    sort_rows(postings, np.where(is_leaf, -2.0, -postings.value), 1)
+    return postings, leaf_counts
 
 
-def calibrate(
-    graph: WalkGraph,
-    own: Matrix,
-    other: Matrix,
-    trips: int,
-    rounds: int = CALIBRATION_ROUNDS,
-    threshold: float = CALIBRATION_THRESHOLD,
-) -> None:
-    """Scale D until every node scores 1 against itself. With one neighbour, D is known exactly."""
+def _calibrate(graph: WalkGraph, own: Matrix, other: Matrix) -> None:
+    """Scale the diagonal until each node scores 1 against itself. A leaf's is already exact."""
     left, diagonal = graph.left, graph.diagonal
     unknown = np.flatnonzero(np.concatenate([degrees(own), degrees(other)]) > 1)
 
@@ -176,11 +168,11 @@ def calibrate(
         graph.meeting[left:] = diagonal[left:] + other.power(2) @ diagonal[:left]
 
     update_meeting()
-    measure = partial(walk.self_scores, graph, threshold=threshold, trips=trips)
-    with progress.step("Calibrating", rounds * len(unknown)) as advance:
-        for _ in range(rounds if len(unknown) else 0):
+    self_scores = partial(walk.self_scores, graph, threshold=CALIBRATION_THRESHOLD)
+    with progress.step("Calibrating", CALIBRATION_ROUNDS * len(unknown)) as advance:
+        for _ in range(CALIBRATION_ROUNDS if len(unknown) else 0):
             scores = []
-            for block in in_order(measure, blocks(unknown)):
+            for block in in_order(self_scores, blocks(unknown)):
                 scores.append(block)
                 advance(len(block))
             diagonal[unknown] /= np.concatenate(scores)

@@ -1,4 +1,4 @@
-"""Measures that count shared neighbours."""
+"""These measures count shared neighbours."""
 
 from __future__ import annotations
 
@@ -19,11 +19,6 @@ if TYPE_CHECKING:
 class Counting(Measure):
     source = f"{THESIS}, Section 2.2"
     local = needs_shared_neighbor = True
-
-
-def _tversky(view: View, alpha: float, beta: float) -> list[Plan]:
-    ratio = engines.overlap.Ratio(alpha, beta, 1 - alpha - beta)
-    return [engines.overlap.product_plan(view.links, ratio=ratio)]
 
 
 @declared
@@ -109,7 +104,7 @@ class Jaccard(Counting):
     name = "jaccard"
 
     def plans(self, view: View) -> list[Plan]:
-        return _tversky(view, 1, 1)
+        return [engines.overlap.tversky_plan(view.links, 1, 1)]
 
 
 @declared
@@ -126,7 +121,7 @@ class Dice(Counting):
     name = "dice"
 
     def plans(self, view: View) -> list[Plan]:
-        return _tversky(view, 0.5, 0.5)
+        return [engines.overlap.tversky_plan(view.links, 0.5, 0.5)]
 
 
 @declared
@@ -146,7 +141,7 @@ class Tversky(Counting):
     beta: float = parameter(0.5, "Weight of the target's other neighbours.", at_least=0)
 
     def plans(self, view: View) -> list[Plan]:
-        return _tversky(view, self.alpha, self.beta)
+        return [engines.overlap.tversky_plan(view.links, self.alpha, self.beta)]
 
 
 @declared
@@ -163,8 +158,7 @@ class Overlap(Counting):
     name = "overlap"
 
     def plans(self, view: View) -> list[Plan]:
-        ratio = engines.overlap.Ratio(over_smaller=True)
-        return [engines.overlap.product_plan(view.links, ratio=ratio)]
+        return [engines.overlap.overlap_coefficient_plan(view.links)]
 
 
 @declared
@@ -179,7 +173,7 @@ class AdamicAdar(Counting):
     name = "adamic-adar"
 
     def plans(self, view: View) -> list[Plan]:
-        return [engines.overlap.product_plan(engines.steps.by_rarity(view), view.links)]
+        return [engines.overlap.product_plan(engines.steps.over_log_degrees(view), view.links)]
 
 
 @declared
@@ -201,7 +195,7 @@ class Cosine(Counting):
     def plans(self, view: View) -> list[Plan]:
         if view.graph.kind is Kind.ITEM_LINKS:
             links = view.links if self.weighted is False else view.weights
-            return [engines.overlap.matrix_plan(engines.steps.by_totals(links, 0.5, 0.5))]
+            return [engines.overlap.matrix_plan(engines.steps.over_row_sums(links, 0.5, 0.5))]
         weighted = view.graph.kind is not Kind.ITEMS if self.weighted is None else self.weighted
         return [engines.overlap.cosine_plan(view, weighted)]
 
@@ -222,5 +216,5 @@ class ConditionalProbability(Counting):
 
     def plans(self, view: View) -> list[Plan]:
         if view.graph.kind is Kind.ITEM_LINKS:
-            return [engines.overlap.matrix_plan(engines.steps.by_totals(view.weights, 1, 0))]
-        return _tversky(view, 1, 0)
+            return [engines.overlap.matrix_plan(engines.steps.over_row_sums(view.weights, 1, 0))]
+        return [engines.overlap.tversky_plan(view.links, 1, 0)]
