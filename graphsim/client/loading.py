@@ -73,10 +73,12 @@ class Loading(Connected):
         `key`, `title`, `class_` and `text` name its columns. The nodes are the results, papers
         or items, unless `side` names the others.
         """
-        from graphsim.ingest.side_files import read_titles
+        from graphsim.ingest.side_files import SideFilePlan, read_titles
+        from graphsim.jobs.load.planning import plan_for
         from graphsim.jobs.load.side_data import load_titles
 
-        table = read_titles(file, key, title, class_, ReadOptions.of(options, "load_titles"), text)
+        plan = plan_for(SideFilePlan, ReadOptions.of(options, "load_titles"))
+        table = read_titles(file, key, title, class_, plan, text)
         return load_titles(self._database(), self.graph, table, side, keys_are_sure=bool(key))
 
     def load_bids(

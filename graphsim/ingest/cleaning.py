@@ -2,10 +2,10 @@
 
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import polars as pl
 
-from graphsim.ingest.options import ClickOptions, LoadOptions
 from graphsim.ingest.spill import Spill
 from graphsim.text.words import Language
 
@@ -13,28 +13,34 @@ Cleaning = Callable[[pl.DataFrame], pl.DataFrame]
 """Renames or removes the sources in any table of the load's rows."""
 
 
-def cleaning(edges: Spill, options: LoadOptions, left_out: Counter[str]) -> Cleaning | None:
+@dataclass(frozen=True)
+class CleaningPlan:
+    min_clicks: float = 0.0
+    merge_duplicates: bool = False
+    language: str = "english"
+    max_basket: int | None = None
+
+
+def cleaning(edges: Spill, plan: CleaningPlan, left_out: Counter[str]) -> Cleaning | None:
     if edges.is_empty:
         return None
-    if isinstance(options, ClickOptions) and (options.merge_duplicates or options.min_clicks):
-        return _of_queries(edges, options, left_out)
-    if most := getattr(options, "max_basket", None):
-        return _of_baskets(edges, most, left_out)
-    return None
+    if plan.merge_duplicates or plan.min_clicks:
+        return _of_queries(edges, plan, left_out)
+    return _of_baskets(edges, plan.max_basket, left_out) if plan.max_basket else None
 
 
-def _of_queries(edges: Spill, options: ClickOptions, left_out: Counter[str]) -> Cleaning:
+def _of_queries(edges: Spill, plan: CleaningPlan, left_out: Counter[str]) -> Cleaning:
     """As in Co-HITS: merge near-duplicate queries, then drop rare ones."""
     totals = [part.group_by("source").agg(pl.col("weight").sum()) for part in edges]
     queries = pl.concat(totals).sort("weight", "source", descending=[True, False])
     group = queries["source"]
-    if options.merge_duplicates:
-        words = Language(options.language).content_words
+    if plan.merge_duplicates:
+        words = Language(plan.language).content_words
         group = pl.Series([" ".join(sorted(words(query))) for query in group], dtype=pl.String)
     # A group goes by its most clicked spelling, which is a query that people really type.
     kept = (
         queries.with_columns(group=group)
-        .filter(pl.col("weight").sum().over("group") >= options.min_clicks)
+        .filter(pl.col("weight").sum().over("group") >= plan.min_clicks)
         .select("source", spelling=pl.col("source").first().over("group"))
     )
     left_out += Counter({"queries below --min-clicks": len(queries) - len(kept)})

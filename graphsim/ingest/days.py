@@ -11,7 +11,6 @@ from graphsim.domain.kinds import Kind
 from graphsim.errors import InputError
 from graphsim.ingest.dates import DateOrder, DateReader
 from graphsim.ingest.layouts.source import Rule, Source
-from graphsim.ingest.options import LoadOptions
 from graphsim.ingest.spill import Spill
 
 _PAIR = ("source", "target")
@@ -28,10 +27,6 @@ class Window:
         self.shown_order: DateOrder | None = None
         """Of day and month, where a file's rows proved it."""
         self._newest_left_out: date | None = None
-
-    @classmethod
-    def of(cls, options: LoadOptions) -> "Window | None":
-        return cls(options.keep, options.date_order) if options.time and options.keep else None
 
     def expiry_of(self, day: date) -> float:
         """From the day's end, so that each row counts for at least as long as --keep says."""

@@ -6,18 +6,19 @@ from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 
 import polars as pl
 
 from graphsim.domain.kinds import Kind
-from graphsim.ingest.cleaning import cleaning
+from graphsim.ingest.cleaning import CleaningPlan, cleaning
+from graphsim.ingest.dates import DateOrder
 from graphsim.ingest.days import Window
 from graphsim.ingest.erased import without_erased_rows
 from graphsim.ingest.layouts.source import Source, counted
 from graphsim.ingest.numbers import NumberReader
 from graphsim.ingest.opening.files import BAD_ROWS_PREFIX, some_of
-from graphsim.ingest.options import LoadOptions
 from graphsim.ingest.people import BusiestUser, UsersClicks
 from graphsim.ingest.personal_rows import PersonalRows
 from graphsim.ingest.rows import BadRows, checked_edges
@@ -30,6 +31,23 @@ log = logging.getLogger(__name__)
 PREVIEW_ROWS = 5
 
 
+@dataclass(frozen=True)
+class LogPlan:
+    """How to check a load's rows and sum them."""
+
+    kind: Kind
+    cleaning: CleaningPlan
+    decimal: str | None
+    window: str | None
+    """How long a row counts from its own date, as in "30d". None where dates do not matter."""
+    date_order: DateOrder | None
+    skip_bad: bool
+    bad_rows: str | None
+    dry_run: bool
+    repeats: str = "sum"
+    drop_personal: bool = False
+
+
 @dataclass
 class Log:
     kind: Kind
@@ -37,6 +55,7 @@ class Log:
     edges: Spill
     bad: BadRows
     window: Window | None = None
+    personal: PersonalRows = field(default_factory=PersonalRows)
     rows: int = 0
     preview: list[dict[str, object]] = field(default_factory=list)
     has_impressions: bool = True
@@ -49,10 +68,9 @@ class Log:
     clicked_pairs: int = 0
     unshown_pairs: int = 0
     """Clicked, but with no impression."""
-    ratings: int = 0
+    summed_ratings: int = 0
     left_out: Counter[str] = field(default_factory=Counter)
     """Beyond what each file left out."""
-    personal: PersonalRows = field(default_factory=PersonalRows)
     by_user: UsersClicks = field(init=False)
     """The clicks of the rows that have a user."""
     by_day: Spill = field(init=False)
@@ -63,6 +81,7 @@ class Log:
         self.by_user = UsersClicks(self.scratch)
         self.by_day = Spill(self.scratch, ["source", "target", "day"])
 
+    @cached_property
     def busiest_user(self) -> BusiestUser | None:
         if self.by_user.is_empty:
             return None
@@ -99,14 +118,14 @@ class Log:
             table = table.drop("impressions", strict=False)
         return table if self.has_rates else table.drop("rate_clicks", "rate_views", strict=False)
 
-    def has_any(self, role: str, keys: pl.Series) -> bool:
-        roles = [role] if self.kind.two_sided else ["source", "target"]
+    def has_any_target(self, keys: pl.Series) -> bool:
+        roles = ["target"] if self.kind.two_sided else ["source", "target"]
         return any(part[end].is_in(keys.implode()).any() for part in self.edges for end in roles)
 
-    def remarks(self, is_whole_graph: bool, repeats: str | None) -> list[str]:
+    def remarks(self, is_whole_graph: bool) -> list[str]:
         """What only the sums show, once `tables` has been read."""
         remarks = self.personal.remarks()
-        if repeats == "sum" and self.ratings == self.rows > self.pairs and not self.left_out:
+        if self.summed_ratings == self.rows > self.pairs and not self.left_out:
             remarks.append(repeated_ratings(self.rows - self.pairs))
         if self.unshown_pairs:
             remarks.append(
@@ -114,7 +133,7 @@ class Log:
                 f"{self.clicked_pairs:,}. Where that is most of a graph, every pair weighs its "
                 "share of the query's clicks; otherwise these have the rate 1"
             )
-        if (user := self.busiest_user()) and user.dominates:
+        if (user := self.busiest_user) and user.dominates:
             remarks.append(user.note())
         queries, results = self.nodes["queries"], self.nodes["results"]
         has_one_each = self.pairs == queries > results
@@ -150,30 +169,35 @@ class Log:
 
 def read_log(
     sources: list[tuple[Source, int]],
-    options: LoadOptions,
+    plan: LogPlan,
     scratch: Path,
     erased: Tombstones | None = None,
 ) -> Log:
     """Each source comes with the number of times that its content was loaded before."""
     usual_path = f"{BAD_ROWS_PREFIX}{sources[0][0].digest[:8]}.jsonl"
-    path = Path(options.bad_rows or usual_path) if options.skip_bad or options.bad_rows else None
-    kind = options.kind
-    edges = Spill(scratch, ["source", "target"], getattr(options, "repeats", "sum"))
-    result = Log(kind, scratch, edges, BadRows(path, not options.dry_run), Window.of(options))
-    with closing(result.bad):
+    path = Path(plan.bad_rows or usual_path) if plan.skip_bad or plan.bad_rows else None
+    summed = Log(
+        plan.kind,
+        scratch,
+        Spill(scratch, ["source", "target"], plan.repeats),
+        BadRows(path, save=not plan.dry_run),
+        Window(plan.window, plan.date_order) if plan.window else None,
+        PersonalRows(are_dropped=plan.drop_personal),
+    )
+    with closing(summed.bad):
         for source, repeat in sources:
-            _read_source(source, repeat, options, result, erased)
+            _read_source(source, repeat, plan, summed, erased)
     mapped = {role for source, _ in sources for role in source.mapping}
-    if ("impressions" in mapped and not result.has_impressions) or (
-        mapped & {"rate", "ctr", "position"} and not result.has_rates
+    if ("impressions" in mapped and not summed.has_impressions) or (
+        mapped & {"rate", "ctr", "position"} and not summed.has_rates
     ):
         log.warning("Some clicked rows lack impressions, a position or a rate, so none is used")
-    if clean := cleaning(result.edges, options, result.left_out):
-        result.edges = result.edges.mapped(clean)
-        result.by_user, result.by_day = result.by_user.mapped(clean), result.by_day.mapped(clean)
-    for reason, count in result.left_out.items():
+    if clean := cleaning(summed.edges, plan.cleaning, summed.left_out):
+        summed.edges = summed.edges.mapped(clean)
+        summed.by_user, summed.by_day = summed.by_user.mapped(clean), summed.by_day.mapped(clean)
+    for reason, count in summed.left_out.items():
         log.warning("Left out %s: %s", reason, f"{count:,}")
-    return result
+    return summed
 
 
 def repeated_ratings(count: int) -> str:
@@ -184,23 +208,23 @@ def repeated_ratings(count: int) -> str:
 
 
 def _read_source(
-    source: Source, repeat: int, options: LoadOptions, result: Log, erased: Tombstones | None
+    source: Source, repeat: int, plan: LogPlan, summed: Log, erased: Tombstones | None
 ) -> None:
-    kind, rows_before = options.kind, result.rows
+    kind, rows_before = plan.kind, summed.rows
     log.info("%s (%s): %s", source.name, source.format, _reading(source, kind))
     for assumption in source.assumed:
         log.warning("%s: %s", source.name, assumption)
     whole_counts = kind is not Kind.ITEMS
-    numbers = NumberReader(source.name, options.decimal, source.table.delimiter, whole_counts)
-    blocks = result.window.blocks(source, repeat) if result.window else source.blocks(repeat)
+    numbers = NumberReader(source.name, plan.decimal, source.table.delimiter, whole_counts)
+    blocks = summed.window.blocks(source, repeat) if summed.window else source.blocks(repeat)
     with progress.step("Reading rows") as advance:
         for block in blocks:
             block = without_erased_rows(source, block, erased)
-            edges = checked_edges(source, block, kind, numbers, result.bad)
-            result.add(result.personal.screened(edges, options))
+            edges = checked_edges(source, block, kind, numbers, summed.bad)
+            summed.add(summed.personal.screened(edges) if kind is Kind.CLICKS else edges)
             advance(len(block))
-    if source.holds_ratings:
-        result.ratings += result.rows - rows_before
+    if source.holds_ratings and plan.repeats == "sum":
+        summed.summed_ratings += summed.rows - rows_before
     for reason, count in source.tally.left_out.items():
         log.warning("%s: left out %s: %s", source.name, reason, f"{count:,}")
     for remark in source.tally.remarks():

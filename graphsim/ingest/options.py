@@ -9,9 +9,6 @@ from graphsim.arguments.parameters import Parameters, declared, parameter
 from graphsim.domain.kinds import Kind
 from graphsim.errors import UsageError
 
-LONGEST_LINE = 2**20
-LONGEST_KEY = 7_500
-"""In bytes of UTF-8. Neo4j's index takes about 8 kB, which the key shares with the graph's name."""
 _OF_ONE_LOAD = (
     "titles", "bad_rows", "replace", "force", "dry_run", "label", "target_label", "result_type",
 )  # fmt: skip

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from graphsim.ingest.options import ClickOptions, LoadOptions
 from graphsim.text.personal import is_personal
 
 _DETAILS = "an e-mail address, a phone or card number or a street address"
@@ -15,13 +14,9 @@ class PersonalRows:
     count: int = 0
     are_dropped: bool = False
 
-    def screened(self, edges: pl.DataFrame, options: LoadOptions) -> pl.DataFrame:
-        """The rows to load."""
-        if not isinstance(options, ClickOptions):
-            return edges
+    def screened(self, edges: pl.DataFrame) -> pl.DataFrame:
         found = is_personal(edges["source"])
         self.count += int(found.sum())
-        self.are_dropped = options.drop_personal
         return edges.filter(~found) if self.are_dropped else edges
 
     def masked(self, preview: list[dict[str, object]]) -> list[dict[str, object]]:

@@ -10,8 +10,8 @@ from graphsim.domain.kinds import Kind
 from graphsim.errors import InputError
 from graphsim.ingest.decoding.encodings import UNDECODABLE, Encoding
 from graphsim.ingest.layouts.source import Source
+from graphsim.ingest.limits import LONGEST_KEY
 from graphsim.ingest.numbers import NumberReader
-from graphsim.ingest.options import LONGEST_KEY
 
 _NUMBERS = ("weight", "impressions", "position", "rate", "ctr")
 _SPACE = r"[\s\x1c-\x1f]"  # what Python's str.split takes for white space

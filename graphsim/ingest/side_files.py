@@ -1,8 +1,7 @@
 """Small files that go with a graph: titles, classes, bid terms, judgments and the like."""
 
 import re
-import tempfile
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import polars as pl
@@ -15,13 +14,13 @@ from graphsim.ingest.layouts.columns import Role, map_columns
 from graphsim.ingest.layouts.header import chosen_table, columns_of
 from graphsim.ingest.layouts.names import ITEM, simple
 from graphsim.ingest.layouts.source import Tally
-from graphsim.ingest.opening import find_files
+from graphsim.ingest.limits import LONGEST_KEY
+from graphsim.ingest.opening import find_files, scratch_folder
 from graphsim.ingest.opening.files import InputFile
 from graphsim.ingest.opening.frames import Input, is_frame, name_of
-from graphsim.ingest.options import LONGEST_KEY, ReadOptions
 from graphsim.ingest.rows import check_encoding, plain_keys, query_keys
 from graphsim.ingest.tables import split
-from graphsim.ingest.tables.table import NO_PROBLEM, Grid
+from graphsim.ingest.tables.table import NO_PROBLEM, Grid, TablePlan
 from graphsim.text.words import LUCENE_STOP_WORDS, query_key
 
 KEYS = ("key", "id", "paper", "paperid", "node", "query", "url", "doc", "ad", *ITEM)
@@ -30,28 +29,31 @@ _CLASSES = ("class", "label", "category", "genres", "genre", "topic")
 _BID_TERMS = ("bidterm", "bidterms", "keyword", "keywords", "term", "terms", "query", "phrase")
 
 
+@dataclass(frozen=True)
+class SideFilePlan(TablePlan):
+    member: str | None = None
+    header: bool | None = None
+
+
+_DETECTED = SideFilePlan()
+
+
 def read_columns(
-    given: Input, roles: list[Role], hint: str, options: ReadOptions | None = None
+    given: Input, roles: list[Role], hint: str, plan: SideFilePlan = _DETECTED
 ) -> pl.DataFrame:
     """A trimmed text column per role that was found, and `line`."""
-    options = options or ReadOptions()
-    with tempfile.TemporaryDirectory() as folder:
-        files = find_files([given], Path(folder), options.member)
-        tables = [_read_file(file, roles, hint, options, Path(folder)) for file in files]
-    return pl.concat(tables, how="diagonal")
-
-
-def _read_file(
-    file: InputFile, roles: list[Role], hint: str, options: ReadOptions, scratch: Path
-) -> pl.DataFrame:
-    table = chosen_table(file.name, split(file, options, scratch, min(len(roles), 2)), roles)
-    if isinstance(table, Grid) and not table.head:
-        raise InputError(f"{file.name} has no rows.")
-    columns = columns_of(file.name, table, roles, options.header)
-    positions = map_columns(columns, roles, hint)
-    rows = pl.concat(body(columns, positions, Tally()))
-    _check_rows(file.name, table.encoding, rows, list(positions))
-    return rows.select("line", plain_keys(pl.col(list(positions))))
+    parts = []
+    with scratch_folder() as scratch:
+        for file in find_files([given], scratch, plan.member):
+            table = chosen_table(file.name, split(file, plan, scratch, min(len(roles), 2)), roles)
+            if isinstance(table, Grid) and not table.head:
+                raise InputError(f"{file.name} has no rows.")
+            columns = columns_of(file.name, table, roles, plan.header)
+            positions = map_columns(columns, roles, hint)
+            rows = pl.concat(body(columns, positions, Tally()))
+            _check_rows(file.name, table.encoding, rows, list(positions))
+            parts.append(rows.select("line", plain_keys(pl.col(list(positions)))))
+    return pl.concat(parts, how="diagonal")
 
 
 def _check_rows(name: str, encoding: Encoding, rows: pl.DataFrame, needed: list[str]) -> None:
@@ -67,7 +69,7 @@ def read_titles(
     key: str | None = None,
     title: str | None = None,
     label: str | None = None,
-    options: ReadOptions | None = None,
+    plan: SideFilePlan = _DETECTED,
     text: str | None = None,
 ) -> pl.DataFrame:
     """A row per key: the column `key`, and at least one of `title`, `class` and `text`."""
@@ -85,7 +87,7 @@ def read_titles(
         if name.startswith(("movies.dat", "labels.", "classes.")):
             roles[2] = replace(roles[2], default=3 if name.startswith("movies") else 2)
     hint = "Use 'graphsim load titles' with --key and --title, --text or --class."
-    table = read_columns(given, roles, hint, options)
+    table = read_columns(given, roles, hint, plan)
     for line in table.filter(pl.col("key").str.len_bytes() > LONGEST_KEY)["line"] if text else ():
         raise InputError(
             f"{name_of(given)}, line {line}: the key has over {LONGEST_KEY:,} bytes. Check --key."
@@ -108,8 +110,8 @@ def read_bid_terms(
     given: Input, column: str | None = None, encoding: str | None = None
 ) -> pl.Series:
     """One term a line, commas and all; or a table's column."""
-    with tempfile.TemporaryDirectory() as scratch:
-        file, *others = find_files([given], Path(scratch))
+    with scratch_folder() as scratch:
+        file, *others = find_files([given], scratch)
         if others:
             raise InputError(
                 f"{name_of(given)} holds several files. Name the one with the bid terms."
@@ -121,7 +123,7 @@ def read_bid_terms(
     if not is_list:
         roles = [Role("column", _BID_TERMS, required=True, chosen=column, ordered=True, default=1)]
         hint = "Name it with --column in 'graphsim load bids'."
-        terms = read_columns(given, roles, hint, ReadOptions(encoding=encoding))["column"]
+        terms = read_columns(given, roles, hint, SideFilePlan(encoding=encoding))["column"]
     terms = (
         terms.to_frame("term")
         .select(query_keys(pl.col("term")))
@@ -149,8 +151,8 @@ def read_stop_words(given: str) -> frozenset[str]:
         raise InputError(
             f"--stop-words is {given!r}, which is no file. Name your analyzer's list, or english."
         )
-    with tempfile.TemporaryDirectory() as scratch:
-        lines = _lines_of(find_files([given], Path(scratch))[0], None)
+    with scratch_folder() as scratch:
+        lines = _lines_of(find_files([given], scratch)[0], None)
     uncommented = (re.split("[#|]", line)[0] for line in lines)
     return frozenset(word for line in uncommented for word in query_key(line).split())
 

@@ -1,32 +1,48 @@
 """A load's arguments as sources of rows: opened, decoded, split and recognised."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 
 from graphsim.errors import InputError, UsageError
-from graphsim.ingest.headers import header_of, lend_header
 from graphsim.ingest.layouts import recognise
+from graphsim.ingest.layouts.header import find_header
+from graphsim.ingest.layouts.known import plain_layout
+from graphsim.ingest.layouts.plan import LayoutPlan
 from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.layouts.ubi import Queries
+from graphsim.ingest.log import LogPlan
 from graphsim.ingest.opening import Given, find_files
 from graphsim.ingest.opening.files import InputFile
-from graphsim.ingest.options import LoadOptions
 from graphsim.ingest.tables import split
+from graphsim.ingest.tables.table import Grid, NamedColumns, Record, Table, TablePlan, usual_width
+from graphsim.ingest.tables.text import Text
 
 
-def open_files(paths: Iterable[Given], options: LoadOptions, scratch: Path) -> list[InputFile]:
-    files = find_files(paths, scratch, options.member)
-    saved = Path(options.bad_rows or "")
+@dataclass(frozen=True)
+class LoadPlan:
+    """A load's options, resolved into what each step needs. A step is given only its own part."""
+
+    member: str | None
+    tables: TablePlan
+    layouts: LayoutPlan
+    log: LogPlan
+
+
+def open_files(paths: Iterable[Given], plan: LoadPlan, scratch: Path) -> list[InputFile]:
+    files = find_files(paths, scratch, plan.member)
+    saved = Path(plan.log.bad_rows or "")
     if saved.is_file() and any(saved.samefile(file.path) for file in files):
         raise UsageError(f"--bad-rows would overwrite {saved}, which is read. Name a new file.")
     return files
 
 
-def open_sources(files: list[InputFile], options: LoadOptions, scratch: Path) -> list[Source]:
+def open_sources(files: list[InputFile], plan: LoadPlan, scratch: Path) -> list[Source]:
     sources, queries = [], Queries()
     for file in files:
         try:
-            sources.append(_source(file, options, scratch, queries))
+            tables = split(file, plan.tables, scratch, 0 if plan.layouts.baskets else 2)
+            sources.append(_source(file, tables, plan.layouts, queries))
         except InputError as error:
             if not file.archive or sum(other.archive == file.archive for other in files) == 1:
                 raise
@@ -36,12 +52,30 @@ def open_sources(files: list[InputFile], options: LoadOptions, scratch: Path) ->
     return sources
 
 
-def _source(file: InputFile, options: LoadOptions, scratch: Path, queries: Queries) -> Source:
-    tables = split(file, options, scratch, 0 if getattr(options, "baskets", False) else 2)
+def _source(
+    file: InputFile, tables: list[Grid | NamedColumns], plan: LayoutPlan, queries: Queries
+) -> Source:
     header = file.precedent.header
-    has_borrowed = header and lend_header(tables[0], header, options)
-    source = recognise(file, tables, options, queries)
-    source.header = header_of(source.table, options, options.header)
+    has_borrowed = header and _restore_header(tables[0], header, plan)
+    source = recognise(file, tables, plan, queries)
+    source.header = _header_of(source.table, plan, plan.header)
     if has_borrowed:
         source.assumed.append(f"it has no header, so its columns are taken to be {header}")
     return source
+
+
+def _header_of(table: Table, plan: LayoutPlan, has_header: bool | None) -> list[str] | None:
+    if not isinstance(table, Text) or plan.baskets:
+        return None
+    header = find_header(plain_layout(plan.kind).roles_with(plan), table.head, has_header)
+    return header.cells if header else None
+
+
+def _restore_header(table: Table, header: list[str], plan: LayoutPlan) -> bool:
+    """Put a log's earlier header back, if rotation emptied the file. Return whether it did."""
+    if not isinstance(table, Text) or usual_width(table.head) != len(header):
+        return False
+    if _header_of(table, plan, None) or any(row.cells == header for row in table.head):
+        return False
+    table.head = [Record(0, header), *table.head]
+    return True

@@ -24,6 +24,7 @@ from graphsim.ingest.options import ClickOptions
 from graphsim.ingest.rows import query_keys
 from graphsim.ingest.side_files import read_truth
 from graphsim.ingest.sources import open_files, open_sources
+from graphsim.jobs.load.planning import plan_load
 from graphsim.jobs.load.side_data import bid_terms
 from graphsim.jobs.read.export import replacing
 from graphsim.store import attached, catalog, keys
@@ -115,11 +116,11 @@ def _later_clicks(
 
 
 def _read_clicks(database: Database, record: GraphRecord, path: str) -> Graph:
-    options, loads = ClickOptions(), catalog.loads(database, record.graph)
+    plan, loads = plan_load(ClickOptions()), catalog.loads(database, record.graph)
     with tempfile.TemporaryDirectory(prefix="graphsim-") as folder:
         try:
-            sources = open_sources(open_files([path], options, Path(folder)), options, Path(folder))
-            edges = list(read_log([(s, 0) for s in sources], options, Path(folder)).edges)
+            sources = open_sources(open_files([path], plan, Path(folder)), plan, Path(folder))
+            edges = list(read_log([(s, 0) for s in sources], plan.log, Path(folder)).edges)
         except InputError as error:
             raise InputError(
                 f"{error.message} --later takes no load options: where the file needs some, "

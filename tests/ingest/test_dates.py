@@ -12,9 +12,9 @@ import xlsxwriter
 from graphsim.errors import InputError
 from graphsim.ingest.dates import DateReader
 from graphsim.ingest.opening.frames import write_frame
-from graphsim.ingest.options import ClickOptions
 from graphsim.ingest.tables.json_lines import _json_text
 from graphsim.ingest.tables.parquet import Parquet
+from graphsim.ingest.tables.table import TablePlan
 from graphsim.ingest.tables.workbook import sheets
 
 DAY = date(2026, 12, 24)
@@ -149,5 +149,5 @@ def test_typed_dates_of_parquet_frames_and_workbooks(tmp_path):
         for column, style in enumerate(["dd/mm/yyyy", "m/d/yy h:mm AM/PM", "General"]):
             sheet.write_datetime(0, column, moment, book.add_format({"num_format": style}))
         sheet.write_row(0, 3, [1798106400, 1798106400000, 20261224])
-    texts += sheets("log", path, ClickOptions())[0].head[0].cells
+    texts += sheets("log", path, TablePlan())[0].head[0].cells
     assert days(*texts) == [DAY] * 23

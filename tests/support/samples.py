@@ -18,6 +18,7 @@ from graphsim.graph.graph import Graph
 from graphsim.ingest.log import read_log
 from graphsim.ingest.options import ClickOptions
 from graphsim.ingest.sources import open_files, open_sources
+from graphsim.jobs.load.planning import plan_load
 from graphsim.measures import Intent
 from graphsim.store import catalog
 from graphsim.store.pull import Puller
@@ -103,11 +104,11 @@ def read(content, name="log.csv", kind=ClickOptions, **options):
     """The edges of some content, or of a list of paths."""
     if not isinstance(content, list):
         Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    chosen = kind(**options)
+    chosen = plan_load(kind(**options))
     with tempfile.TemporaryDirectory() as folder:
         found = open_files(content if isinstance(content, list) else [name], chosen, Path(folder))
         sources = open_sources(found, chosen, Path(folder))
-        log = read_log([(source, 0) for source in sources], chosen, Path(folder))
+        log = read_log([(source, 0) for source in sources], chosen.log, Path(folder))
         return [row for step, table in log.tables() if step == "edges" for row in table.rows()]
 
 

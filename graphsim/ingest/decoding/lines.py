@@ -9,8 +9,8 @@ import polars as pl
 
 from graphsim.errors import InputError
 from graphsim.ingest.decoding.encodings import UNDECODABLE, Encoding
+from graphsim.ingest.limits import LONGEST_LINE
 from graphsim.ingest.opening.files import InputFile, line_too_long
-from graphsim.ingest.options import LONGEST_LINE
 
 FIRST_LINES = 2000
 NO_LINES = pl.DataFrame(schema={"line": pl.Int64, "raw": pl.String})

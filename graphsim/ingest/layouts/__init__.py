@@ -6,40 +6,39 @@ from graphsim.ingest.layouts.baskets import BasketSource
 from graphsim.ingest.layouts.header import chosen_table, columns_of, possible_headers
 from graphsim.ingest.layouts.known import UBI, layout_of, plain_layout
 from graphsim.ingest.layouts.mapped import MappedSource
+from graphsim.ingest.layouts.plan import LayoutPlan
 from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.layouts.ubi import Queries, UbiSource
 from graphsim.ingest.opening.files import InputFile
-from graphsim.ingest.options import LoadOptions
 from graphsim.ingest.tables.json_lines import JsonLines
 from graphsim.ingest.tables.table import Grid, NamedColumns
 
 
 def recognise(
-    file: InputFile, tables: list[Grid | NamedColumns], options: LoadOptions, queries: Queries
+    file: InputFile, tables: list[Grid | NamedColumns], plan: LayoutPlan, queries: Queries
 ) -> Source:
     first = tables[0]
     if isinstance(first, Grid) and not first.sheet and not first.head:
         return Source(file, first)
-    if getattr(options, "baskets", False):
+    if plan.baskets:
         table = chosen_table(file.name, tables, [])
         if not isinstance(table, Grid):
             raise InputError(
                 f"{file.name} is {table.description}; --baskets reads text and xlsx files. For "
                 "a column of lists, name it with --target, and the baskets' ids with --source."
             )
-        return BasketSource(file, table, options)
-    layout = layout_of(file.name, possible_headers(tables), options)
+        return BasketSource(file, table, plan)
+    layout = layout_of(file.name, possible_headers(tables), plan)
     if layout is UBI:
-        is_asked_for = bool(getattr(options, "preset", None))
-        if isinstance(first, JsonLines) and (is_asked_for or not options.target):
-            return UbiSource(file, first, queries, options)
-        if is_asked_for:
+        if isinstance(first, JsonLines) and (plan.preset or "target" not in plan.columns):
+            return UbiSource(file, first, queries, plan)
+        if plan.preset:
             raise InputError(f"{file.name} is not JSON Lines, which --preset ubi reads.")
-        layout = plain_layout(options.kind)
-    roles = layout.roles_with(options)
-    columns = columns_of(file.name, chosen_table(file.name, tables, roles), roles, options.header)
+        layout = plain_layout(plan.kind)
+    roles = layout.roles_with(plan)
+    columns = columns_of(file.name, chosen_table(file.name, tables, roles), roles, plan.header)
     try:
-        return MappedSource(file, columns, layout, options)
+        return MappedSource(file, columns, layout, plan)
     except InputError as error:
         first_row = columns.names or [sample[0] for sample in columns.samples if sample]
         if first.encoding.is_doubtful and UNDECODABLE in "".join(first_row):

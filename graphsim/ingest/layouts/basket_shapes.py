@@ -9,7 +9,7 @@ from graphsim.errors import InputError
 from graphsim.ingest.layouts import names as called
 from graphsim.ingest.layouts.names import simple
 from graphsim.ingest.layouts.one_hot import OneHot, holds_only_marks, one_hot
-from graphsim.ingest.options import LoadOptions
+from graphsim.ingest.layouts.plan import LayoutPlan
 from graphsim.ingest.tables.table import Record
 
 _ITEM_NAMES = (*called.ITEM, *called.MORE_ITEM, *called.LISTS, "itemdescription")
@@ -31,9 +31,9 @@ class BasketShape:
     notes: list[str] = field(default_factory=list)
 
 
-def basket_shape(file: str, head: list[Record], options: LoadOptions) -> BasketShape:
+def basket_shape(file: str, head: list[Record], plan: LayoutPlan) -> BasketShape:
     rows = [record for record in head if record.filled and not record.cells[0].startswith("# ")]
-    if options.header is not False and (table := one_hot(rows)):
+    if plan.header is not False and (table := one_hot(rows)):
         note = f"each of {len(table.items):,} columns is one item, marked in the rows"
         return BasketShape(table.header.line + 1, one_hot=table, notes=[note])
     if holds_only_marks(rows):
@@ -41,17 +41,17 @@ def basket_shape(file: str, head: list[Record], options: LoadOptions) -> BasketS
             f"{file} holds marks such as 0 and 1, not lists of items. Give it a header that "
             "names the item of each column."
         )
-    shape = BasketShape(titles=_titles(rows) if options.skip_lines is None else 0)
+    shape = BasketShape(titles=_titles(rows) if plan.skip_lines is None else 0)
     if shape.titles:
         shape.notes.append(f"{rows[0].filled[0]!r} is taken for a title; --skip-lines 0 loads it")
     if not (rows := rows[shape.titles :]):
         return shape
-    header = rows[0] if options.header else None
-    if options.header is None and _is_header(rows[0], rows[1:]):
+    header = rows[0] if plan.header else None
+    if plan.header is None and _is_header(rows[0], rows[1:]):
         header = rows[0]
         shape.notes.append(f"{header.filled[:4]} is taken to be a header; --no-header loads it")
     shape.first_line = header.line + 1 if header else rows[0].line
-    _find_ids(file, shape, header, rows[1:] if header else rows, options)
+    _find_ids(file, shape, header, rows[1:] if header else rows, plan)
     return shape
 
 
@@ -101,10 +101,10 @@ def _are_numbered(cells: list[str]) -> bool:
 
 
 def _find_ids(
-    file: str, shape: BasketShape, header: Record | None, rows: list[Record], options: LoadOptions
+    file: str, shape: BasketShape, header: Record | None, rows: list[Record], plan: LayoutPlan
 ) -> None:
-    if options.source or not rows:
-        shape.has_ids = options.source == "1"
+    if (chosen := plan.columns.get("source")) or not rows:
+        shape.has_ids = chosen == "1"
         return
     firsts = [row.cells[0].strip() for row in rows]
     others = {_shape(cell) for row in rows for cell in row.cells[1:]} - {""}
@@ -128,7 +128,5 @@ def _find_ids(
         )
     elif len(rows) > 2 and _are_numbered(firsts):
         shape.notes.append("if each line's first field is its number and no item, pass --source 1")
-    elif (
-        not header and len(rows[0].filled) == 1 and " " in firsts[0] and options.skip_lines is None
-    ):
+    elif not header and len(rows[0].filled) == 1 and " " in firsts[0] and plan.skip_lines is None:
         shape.notes.append(f"{firsts[0]!r} is taken for a basket; for a title, pass --skip-lines")

@@ -5,17 +5,17 @@ from collections.abc import Iterator
 import polars as pl
 
 from graphsim.ingest.layouts.basket_shapes import basket_shape
+from graphsim.ingest.layouts.plan import LayoutPlan
 from graphsim.ingest.layouts.source import Rule, Source
 from graphsim.ingest.opening.files import InputFile
-from graphsim.ingest.options import LoadOptions
 from graphsim.ingest.tables.table import Grid
 
 
 class BasketSource(Source):
-    def __init__(self, file: InputFile, grid: Grid, options: LoadOptions) -> None:
+    def __init__(self, file: InputFile, grid: Grid, plan: LayoutPlan) -> None:
         super().__init__(file, grid, "baskets")
         self._grid, self._prefix = grid, file.digest[:12]
-        self._shape = shape = basket_shape(file.name, grid.head, options)
+        self._shape = shape = basket_shape(file.name, grid.head, plan)
         self.assumed += shape.notes
         self.was_misread = bool(shape.one_hot or shape.has_ids or shape.titles)
         self.unread = shape.one_hot.unread if shape.one_hot else []

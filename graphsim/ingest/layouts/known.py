@@ -13,8 +13,8 @@ from graphsim.ingest.layouts import names as called
 from graphsim.ingest.layouts.columns import Role
 from graphsim.ingest.layouts.list_cells import MAY_BE_LISTS
 from graphsim.ingest.layouts.names import Names, names, simple
+from graphsim.ingest.layouts.plan import LayoutPlan
 from graphsim.ingest.layouts.source import Rule, trimmed
-from graphsim.ingest.options import LoadOptions
 
 
 class Meaning(NamedTuple):
@@ -54,12 +54,10 @@ class FileLayout:
     def leaving_out(self, *rules: Rule) -> "FileLayout":
         return replace(self, left_out=(*rules, *self.left_out))
 
-    def roles_with(self, options: LoadOptions) -> list[Role]:
-        """With the user's flags. --rate stands for both kinds of rate."""
-        flags = {role.name: getattr(options, role.name, None) for role in self.roles}
-        flags["ctr"] = "none" if flags.get("rate") else None
+    def roles_with(self, plan: LayoutPlan) -> list[Role]:
+        """The layout's roles, each with the column that the user chose and its usual position."""
         return [
-            replace(role, chosen=flags[role.name], default=self.positions.get(role.name))
+            replace(role, chosen=plan.columns.get(role.name), default=self.positions.get(role.name))
             for role in self.roles
         ]
 
@@ -353,11 +351,11 @@ def plain_layout(kind: Kind) -> FileLayout:
     return _PLAIN[kind]
 
 
-def layout_of(file: str, headers: list[list[str]], options: LoadOptions) -> FileLayout:
+def layout_of(file: str, headers: list[list[str]], plan: LayoutPlan) -> FileLayout:
     """By --preset, else by the file's name, else by any of the rows that may be its header."""
-    layouts = [layout for layout in _KNOWN if layout.kind is options.kind]
-    if preset := getattr(options, "preset", None):
-        return next(layout for layout in layouts if layout.preset == preset)
+    layouts = [layout for layout in _KNOWN if layout.kind is plan.kind]
+    if plan.preset:
+        return next(layout for layout in layouts if layout.preset == plan.preset)
     path = PurePath(file.lower())
     name = path.stem if path.suffix in _COMPRESSED else path.name
     for layout in layouts:
@@ -367,4 +365,4 @@ def layout_of(file: str, headers: list[list[str]], options: LoadOptions) -> File
     for layout in layouts:
         if any(cells.issuperset(signature) for cells in found for signature in layout.signatures):
             return layout
-    return _PLAIN[options.kind]
+    return _PLAIN[plan.kind]

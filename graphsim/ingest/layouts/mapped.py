@@ -16,11 +16,11 @@ from graphsim.ingest.layouts.header import header_notes
 from graphsim.ingest.layouts.known import TOTALS, FileLayout, is_unnamed
 from graphsim.ingest.layouts.list_cells import ListCells, list_cells
 from graphsim.ingest.layouts.names import simple, words
+from graphsim.ingest.layouts.plan import LayoutPlan
 from graphsim.ingest.layouts.source import Rule, Source, Tally, trimmed
 from graphsim.ingest.layouts.users import first_id, user_columns
 from graphsim.ingest.numbers import NumberReader
 from graphsim.ingest.opening.files import InputFile
-from graphsim.ingest.options import LoadOptions
 from graphsim.ingest.tables.graph_formats import Links
 from graphsim.ingest.tables.table import NamedColumns
 
@@ -31,21 +31,21 @@ _ENDS = ("source", "target")
 
 class MappedSource(Source):
     def __init__(
-        self, file: InputFile, columns: Columns, layout: FileLayout, options: LoadOptions
+        self, file: InputFile, columns: Columns, layout: FileLayout, plan: LayoutPlan
     ) -> None:
-        roles, table = layout.roles_with(options), columns.table
-        self._columns, self._layout, self._options = columns, layout, options
+        roles, table = layout.roles_with(plan), columns.table
+        self._columns, self._layout, self._plan = columns, layout, plan
         self._positions = map_columns(columns, roles, layout.hint)
         ends = self._positions["source"], self._positions["target"]
         super().__init__(file, table, (table.description if table.sheet else "", ends))
         self._check_sides()
-        numbers = NumberReader(file.name, options.decimal, table.delimiter, whole_counts=False)
-        self._filter = RowFilter(options.where, numbers)
+        numbers = NumberReader(file.name, plan.decimal, table.delimiter, whole_counts=False)
+        self._filter = RowFilter(plan.where, numbers)
         self.digest += self._filter.digest_suffix
         for name, column in self._filter.columns.items():
             self._positions[name] = columns.chosen(column, "--where")[0]
-        if options.time:
-            self._take("time", columns.chosen(options.time, "--time")[0], "--time")
+        if time := plan.columns.get("time"):
+            self._take("time", columns.chosen(time, "--time")[0], "--time")
         self._users = self._find_users()
         self._events = self._find_events()
         self._find_weight(roles)
@@ -75,7 +75,7 @@ class MappedSource(Source):
 
     def _find_users(self) -> list[str]:
         """The names under which the columns of users' ids are read."""
-        chosen = getattr(self._options, "user", "none")
+        chosen = self._plan.columns.get("user")
         found = user_columns(self._columns, self._layout, self._taken(), chosen)
         users = {f"user_{place}": at for place, at in enumerate(found)}
         for name, at in users.items():
@@ -92,7 +92,7 @@ class MappedSource(Source):
 
     def _find_events(self) -> Events | None:
         columns, kind = self._columns, self._layout.kind
-        chosen = getattr(self._options, "event", "none")
+        chosen = self._plan.columns.get("event")
         at = event_column(columns, self._positions, self._taken(), chosen)
         if at is None:
             return None
@@ -150,7 +150,7 @@ class MappedSource(Source):
                 name = columns.name(positions[meaning.of_role])
                 if not {simple(name), *words(name)}.isdisjoint(meaning.names):
                     positions[meaning.name] = positions[meaning.of_role]
-        chosen = getattr(self._options, "campaign", None)
+        chosen = self._plan.columns.get("campaign")
         if chosen != "none" and (chosen or "ad_group" in positions):
             role = Role("campaign", called.CAMPAIGN, chosen=chosen, ordered=True)
             positions |= map_columns(columns, [role], "")
@@ -158,7 +158,7 @@ class MappedSource(Source):
             self.assumed.append("with no campaign, ad groups of the same name are taken as one")
 
     def _find_lists(self) -> ListCells | None:
-        columns, positions, chosen = self._columns, self._positions, self._options.list_separator
+        columns, positions, chosen = self._columns, self._positions, self._plan.list_separator
         # A query may hold any marks, and [brackets] are an exact-match keyword.
         is_text = self._layout.kind is Kind.CLICKS and not columns.holds_lists(positions["source"])
         roles = ("target",) if is_text else _ENDS
@@ -192,9 +192,9 @@ class MappedSource(Source):
         self.unread = [columns.describe(at) for at in unread if columns.values(at)]
         if columns.header_line:
             self.format += f", header in line {columns.header_line}"
-        if self._options.header is None:
+        if self._plan.header is None:
             self.assumed += header_notes(columns, roles)
-        is_overruled = self._options.source or (self._layout.positions and columns.names)
+        is_overruled = "source" in self._plan.columns or (self._layout.positions and columns.names)
         if self._layout.assumption and not is_overruled:
             self.assumed.append(self._layout.assumption)
 
@@ -218,7 +218,7 @@ class MappedSource(Source):
                 block = self._lists.expanded(block, tally)
             if "mutual" in block.columns:
                 block = self._with_both_directions(block)
-            if self._options.whole_ids:
+            if self._plan.whole_ids:
                 for role in ("target",) if self._layout.kind is Kind.CLICKS else _ENDS:
                     whole = pl.col(role).str.replace(r"^\s*(\d+)\.0+\s*$", "$1")
                     block = tally.rekeyed(block, role, whole, WHOLE_IDS)

@@ -7,11 +7,11 @@ import polars as pl
 
 from graphsim.errors import InputError
 from graphsim.ingest.layouts.filters import RowFilter
+from graphsim.ingest.layouts.plan import LayoutPlan
 from graphsim.ingest.layouts.source import Rule, Source, trimmed
 from graphsim.ingest.layouts.users import first_id
 from graphsim.ingest.numbers import NumberReader
 from graphsim.ingest.opening.files import InputFile
-from graphsim.ingest.options import LoadOptions
 from graphsim.ingest.tables.json_lines import JsonLines
 
 _EVENT = {
@@ -47,13 +47,13 @@ class Queries:
 
 class UbiSource(Source):
     def __init__(
-        self, file: InputFile, table: JsonLines, queries: Queries, options: LoadOptions
+        self, file: InputFile, table: JsonLines, queries: Queries, plan: LayoutPlan
     ) -> None:
         super().__init__(file, table, "ubi")
         self._lines, self._queries = table, queries
         queries.tables.append(table)
         self._filter = RowFilter(
-            options.where, NumberReader(file.name, decimal=".", delimiter=None, whole_counts=False)
+            plan.where, NumberReader(file.name, decimal=".", delimiter=None, whole_counts=False)
         )
         self.digest += self._filter.digest_suffix
         self.format += ", UBI"
@@ -64,16 +64,16 @@ class UbiSource(Source):
             "impressions": "impression events",
             "position": _EVENT["position"],
         }
-        chosen = getattr(options, "user", None)
+        chosen = plan.columns.get("user")
         users = () if chosen == "none" else (chosen,) if chosen else _USERS
         self._users = {f"user_{place}": field for place, field in enumerate(users)}
         self._named = dict.fromkeys(self._filter.columns.items(), "--where")
         """The column and field that each flag names."""
         if chosen:
             self._named |= dict.fromkeys(self._users.items(), "--user")
-        if options.time:
-            self._named["time", options.time] = "--time"
-            self.mapping["time"] = options.time
+        if time := plan.columns.get("time"):
+            self._named["time", time] = "--time"
+            self.mapping["time"] = time
         if users:
             self.mapping["user"] = " or else ".join(users)
 

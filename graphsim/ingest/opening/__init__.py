@@ -4,7 +4,9 @@ import logging
 import os
 import shutil
 import sys
-from collections.abc import Iterable
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
@@ -17,6 +19,12 @@ from graphsim.ingest.opening.frames import Input, is_frame, name_of, write_frame
 log = logging.getLogger(__name__)
 
 Given: TypeAlias = "Input | InputFile"
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="graphsim-") as folder:
+        yield Path(folder)
 
 
 def find_files(

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import IO, Literal, NamedTuple
 
 from graphsim.errors import InputError, as_utf8
+from graphsim.ingest.limits import LONGEST_LINE
 from graphsim.ingest.opening import compression
 from graphsim.ingest.opening.content import Content, content_of
-from graphsim.ingest.options import LONGEST_LINE
 
 BAD_ROWS_PREFIX = "graphsim-bad-rows-"
 _NOT_DATA = (".", "_", "~$", "readme", BAD_ROWS_PREFIX)

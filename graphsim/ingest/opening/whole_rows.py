@@ -2,8 +2,8 @@
 
 import re
 
+from graphsim.ingest.limits import LONGEST_LINE
 from graphsim.ingest.opening.files import InputFile
-from graphsim.ingest.options import LONGEST_LINE
 
 _MOST_LINES_IN_A_ROW = 1000
 """A stray quote holds back no more lines than this."""

@@ -7,11 +7,10 @@ from graphsim.errors import InputError
 from graphsim.ingest.decoding.encodings import detect_encoding
 from graphsim.ingest.decoding.lines import Lines
 from graphsim.ingest.opening.files import InputFile
-from graphsim.ingest.options import ReadOptions
 from graphsim.ingest.tables.graph_formats import GraphXml, Konect, MatrixMarket, Pajek
 from graphsim.ingest.tables.json_lines import JsonLines
 from graphsim.ingest.tables.parquet import Parquet
-from graphsim.ingest.tables.table import Grid, NamedColumns
+from graphsim.ingest.tables.table import Grid, NamedColumns, TablePlan
 from graphsim.ingest.tables.text import dialects
 from graphsim.ingest.tables.workbook import sheets
 
@@ -39,7 +38,7 @@ _NOT_READ = {
 
 
 def split(
-    file: InputFile, options: ReadOptions, scratch: Path, least_columns: int
+    file: InputFile, plan: TablePlan, scratch: Path, least_columns: int
 ) -> list[Grid | NamedColumns]:
     """The tables that a file may hold, likeliest first: one for each separator or sheet.
 
@@ -48,8 +47,8 @@ def split(
     if file.format == "parquet":
         return [Parquet(file.name, file.on_disk(scratch))]
     if file.format == "zip":
-        return [*sheets(file.name, file.on_disk(scratch), options)]
-    lines = Lines(file, detect_encoding(file, options.encoding), options.skip_lines or 0)
+        return [*sheets(file.name, file.on_disk(scratch), plan)]
+    lines = Lines(file, detect_encoding(file, plan.encoding), plan.skip_lines or 0)
     start = _start(lines)
     for pattern, table in _BY_FIRST_LINES.items():
         if re.match(pattern, start):
@@ -57,7 +56,7 @@ def split(
     for pattern, what in _NOT_READ.items():
         if re.match(pattern, start):
             raise InputError(f"{file.name} is {what}.")
-    return [*dialects(lines, options.delimiter, least_columns)]
+    return [*dialects(lines, plan.delimiter, least_columns)]
 
 
 def _start(lines: Lines) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 import polars as pl
 
 from graphsim.ingest.decoding.lines import NO_LINES
-from graphsim.ingest.options import LONGEST_LINE
+from graphsim.ingest.limits import LONGEST_LINE
 
 WHITE_SPACE = " "
 JOINT = "\0"

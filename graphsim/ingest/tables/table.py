@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import polars as pl
@@ -11,9 +12,18 @@ from graphsim.ingest.decoding.encodings import Encoding
 
 HEAD = 200
 """Rows that are looked at to recognise a layout."""
-ROWS_PER_BLOCK = 200_000
 NO_PROBLEM = pl.lit(None, pl.String)
 COMMENT_START = r"^(#|%([^0-9A-F]|.[^0-9A-F]|.?$))"  # but %C3%A9 starts a quoted URL
+
+
+@dataclass(frozen=True)
+class TablePlan:
+    """How to decode a file and split it into cells. Whatever is None is detected."""
+
+    encoding: str | None = None
+    delimiter: str | None = None
+    sheet: str | None = None
+    skip_lines: int | None = None
 
 
 class Record(NamedTuple):

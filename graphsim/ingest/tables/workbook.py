@@ -6,8 +6,9 @@ from pathlib import Path
 import polars as pl
 
 from graphsim.errors import InputError, did_you_mean, missing_extra
-from graphsim.ingest.options import ReadOptions
-from graphsim.ingest.tables.table import HEAD, NO_PROBLEM, ROWS_PER_BLOCK, Grid, head_of, is_blank
+from graphsim.ingest.tables.table import HEAD, NO_PROBLEM, Grid, TablePlan, head_of, is_blank
+
+_ROWS_PER_BLOCK = 200_000
 
 
 class Sheet(Grid):
@@ -20,10 +21,10 @@ class Sheet(Grid):
         self.sheet, self.description = name, f"xlsx, sheet {name!r}"
 
     def records(self) -> Iterator[pl.DataFrame]:
-        return self._rows.iter_slices(ROWS_PER_BLOCK)
+        return self._rows.iter_slices(_ROWS_PER_BLOCK)
 
 
-def sheets(name: str, path: Path, options: ReadOptions) -> list[Sheet]:
+def sheets(name: str, path: Path, plan: TablePlan) -> list[Sheet]:
     """The chosen one, or all that have rows."""
     try:
         import fastexcel
@@ -31,20 +32,20 @@ def sheets(name: str, path: Path, options: ReadOptions) -> list[Sheet]:
         raise missing_extra("excel", f"Reading {name}") from None
     try:
         book = fastexcel.read_excel(path.read_bytes())
-        if options.sheet and options.sheet not in book.sheet_names:
+        if plan.sheet and plan.sheet not in book.sheet_names:
             raise InputError(
-                f"{name} has no sheet {options.sheet!r}."
-                f"{did_you_mean(options.sheet, book.sheet_names)} It has: {book.sheet_names}."
+                f"{name} has no sheet {plan.sheet!r}."
+                f"{did_you_mean(plan.sheet, book.sheet_names)} It has: {book.sheet_names}."
             )
         grids = {
             sheet: book.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="string").to_polars()
-            for sheet in ([options.sheet] if options.sheet else book.sheet_names)
+            for sheet in ([plan.sheet] if plan.sheet else book.sheet_names)
         }
     except fastexcel.FastExcelError as error:
         raise InputError(
             f"{name} is an office document but no readable workbook. Save its table as xlsx or CSV."
         ) from error
-    found = [Sheet(s, grid, options.skip_lines or 0) for s, grid in grids.items() if len(grid)]
+    found = [Sheet(s, grid, plan.skip_lines or 0) for s, grid in grids.items() if len(grid)]
     if not found:
         raise InputError(f"{name} has no rows.")
     return found

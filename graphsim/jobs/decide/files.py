@@ -10,8 +10,7 @@ from graphsim.errors import InputError, UsageError
 from graphsim.export.writers import unguarded, write_for_spreadsheets
 from graphsim.ingest.layouts.columns import Role
 from graphsim.ingest.opening.frames import Input, name_of
-from graphsim.ingest.options import ReadOptions
-from graphsim.ingest.side_files import read_columns
+from graphsim.ingest.side_files import SideFilePlan, read_columns
 from graphsim.jobs.decide.job import Decider
 from graphsim.jobs.read.export import opened
 from graphsim.summaries import Decision, DecisionSummary
@@ -35,7 +34,7 @@ def load_decisions(
     decider: Decider, given: Input, encoding: str | None, replace: bool
 ) -> DecisionSummary:
     hint = f"Give it the header: {', '.join(_COLUMNS)}."
-    table = read_columns(given, _ROLES, hint, ReadOptions(encoding=encoding))
+    table = read_columns(given, _ROLES, hint, SideFilePlan(encoding=encoding))
     table = table.select("line", "verdict", unguarded(pl.col("query", "rewrite"))).fill_null("")
     verdicts: dict[Pair, str] = {}
     for line, verdict, query, rewrite in table.rows():

@@ -12,7 +12,7 @@ from typing import Self
 from graphsim.domain.decisions import PIN, Decisions, Pair, described
 from graphsim.domain.kinds import Kind
 from graphsim.errors import DatabaseError, NotFoundError, UsageError, as_utf8
-from graphsim.ingest.options import LONGEST_KEY
+from graphsim.ingest.limits import LONGEST_KEY
 from graphsim.measures import Intent
 from graphsim.store import catalog, keys
 from graphsim.store.batches import in_batches

@@ -60,7 +60,7 @@ class Evidence:
             return None
         sample = pl.concat(samples).top_k(SAMPLED_PAIRS, by=draw)
         top_key, top_weight = max(leaders.items(), key=lambda leader: leader[::-1])
-        side, user = layout.sources, rows.busiest_user()
+        side, user = layout.sources, rows.busiest_user
         sources = _places(database, side, sample["source"])
         on_top = sample.filter(target=top_key)
         linked = set(edges.stored_sums(database, layout, on_top)["source"])

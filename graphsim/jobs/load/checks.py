@@ -54,7 +54,7 @@ class StoredGraph:
         return sum(edges.count_stored(self._database, side, part) for part in rows.edges)
 
 
-def keeps_bare_ad_groups(stored: StoredGraph, sources: list[Source], may_keep: bool) -> bool:
+def keeps_bare_ad_groups(stored: StoredGraph, sources: list[Source], campaign: str | None) -> bool:
     """Stop where new keys would split nodes. True if the load can go on with ad groups' names."""
     changed = pl.concat([FORMER_KEYS.to_frame(), *(s.tally.former_keys for s in sources)]).unique()
     for (role, rule), pairs in changed.sort("former").group_by("role", "rule", maintain_order=True):
@@ -62,7 +62,7 @@ def keeps_bare_ad_groups(stored: StoredGraph, sources: list[Source], may_keep: b
             continue
         new_key = pairs.filter(former=found[0])["key"][0]
         is_unambiguous = pairs["former"].is_unique().all() and not stored.known(role, pairs["key"])
-        if rule == BY_CAMPAIGN and may_keep and is_unambiguous:
+        if rule == BY_CAMPAIGN and not campaign and is_unambiguous:
             return True
         advice = "pass --campaign none" if rule == BY_CAMPAIGN else "leave out --whole-ids"
         raise InputError(
@@ -74,7 +74,7 @@ def keeps_bare_ad_groups(stored: StoredGraph, sources: list[Source], may_keep: b
 
 
 def check_titles(stored: StoredGraph, rows: Log | None, titles: pl.DataFrame, path: str) -> None:
-    is_in_files = rows and rows.has_any("target", titles["key"])
+    is_in_files = rows and rows.has_any_target(titles["key"])
     if not is_in_files and not stored.known("target", titles["key"]):
         raise InputError(
             f"No key in {path} is among the {stored.record.layout.sides[-1].name}, so nothing was "
@@ -145,7 +145,6 @@ def remarks_on(
         )
     if rows and record.next_expiry and loads and not options.keep:
         remarks.append("Other loads of this graph expire. Without --keep, this one never does")
-    sums = not isinstance(options, ItemOptions) or options.repeats == "sum"
-    if rows and rows.ratings and sums and (repeats := stored.repeats_in(rows)):
+    if rows and rows.summed_ratings and (repeats := stored.repeats_in(rows)):
         remarks.append(f"{repeated_ratings(repeats)}. These repeat earlier loads")
     return remarks

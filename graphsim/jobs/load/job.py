@@ -1,7 +1,6 @@
 """Files into a graph: read and check everything, copy it to the journal, commit, then write."""
 
 import logging
-import tempfile
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -14,17 +13,18 @@ from graphsim.errors import UsageError
 from graphsim.ingest import growth, origins
 from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.log import Log, read_log
-from graphsim.ingest.opening import Given
+from graphsim.ingest.opening import Given, scratch_folder
 from graphsim.ingest.opening.files import InputFile
 from graphsim.ingest.options import ClickOptions, ItemOptions, LoadOptions
 from graphsim.ingest.side_files import read_titles
-from graphsim.ingest.sources import open_files, open_sources
+from graphsim.ingest.sources import LoadPlan, open_files, open_sources
 from graphsim.jobs.hold.by_hand import accepting
 from graphsim.jobs.load import checks
 from graphsim.jobs.load.checks import StoredGraph
 from graphsim.jobs.load.commit import Provenance, commit, nothing_to_load
 from graphsim.jobs.load.naming import Naming
 from graphsim.jobs.load.pending import finish_pending_work
+from graphsim.jobs.load.planning import plan_for, plan_load
 from graphsim.jobs.load.selection import EverLoaded, Selection, select
 from graphsim.jobs.load.side_data import write_titles
 from graphsim.jobs.unload.finding import GivenFiles
@@ -46,6 +46,7 @@ class Load:
 
     graph: str
     options: LoadOptions
+    plan: LoadPlan
     scratch: Path
     files: list[InputFile]
     sources: list[Source]
@@ -91,15 +92,14 @@ def load(
 
 @contextmanager
 def opened(graph: str, paths: Iterable[Given], options: LoadOptions) -> Iterator[Load]:
-    watch = progress.Stopwatch()
-    _naming(options).new_graph(graph, options.kind)
-    with tempfile.TemporaryDirectory(prefix="graphsim-") as folder:
-        scratch = Path(folder)
+    watch, plan = progress.Stopwatch(), plan_load(options)
+    plan_for(Naming, options).new_graph(graph, options.kind)  # refuses bad names before reading
+    with scratch_folder() as scratch:
         with watch("read"):
             titles = read_titles(options.titles) if options.titles else None
-            files = open_files(paths, options, scratch)
-            sources = open_sources(files, options, scratch)
-        yield Load(graph, options, scratch, files, sources, titles, watch)
+            files = open_files(paths, plan, scratch)
+            sources = open_sources(files, plan, scratch)
+        yield Load(graph, options, plan, scratch, files, sources, titles, watch)
 
 
 def write(database: Database, given: Load, reading: Reading) -> LoadSummary:
@@ -112,13 +112,9 @@ def write(database: Database, given: Load, reading: Reading) -> LoadSummary:
     return summary(given, reading, titled)
 
 
-def _naming(options: LoadOptions) -> Naming:
-    return Naming(options.label, options.target_label, options.result_type)
-
-
 def read(database: Database | None, given: Load) -> Reading:
     """Everything that can refuse the load. It writes nothing. No database means an empty one."""
-    options, files, sources, titles = given.options, given.files, given.sources, given.titles
+    options, sources, titles = given.options, given.sources, given.titles
     record = _target(database, given.graph, options)
     stored = StoredGraph(database, record, is_kept=not options.replace)
     selection = select(database, record, sources, options, given.ever_loaded)
@@ -127,7 +123,7 @@ def read(database: Database | None, given: Load) -> Reading:
         overlap = selection.overlaps.get(source)
         growth.read_only(source, overlap.new if overlap else None)
     erased = Tombstones.from_json(record.tombstones)
-    rows = read_log(wanted, options, given.scratch, erased) if wanted else None
+    rows = read_log(wanted, given.plan.log, given.scratch, erased) if wanted else None
     if rows and rows.bad.count:
         saved = "" if options.dry_run else f"; see {rows.bad.path}"
         log.warning("Skipped %s bad rows%s", f"{rows.bad.count:,}", saved)
@@ -136,18 +132,11 @@ def read(database: Database | None, given: Load) -> Reading:
         if rows and rows.window:
             rows.window.check_not_all_too_old()
         raise nothing_to_load()
-    may_keep = isinstance(options, ClickOptions) and not options.campaign
-    if checks.keeps_bare_ad_groups(stored, [source for source, _ in wanted], may_keep):
-        assert isinstance(options, ClickOptions)
-        note = (
-            "This graph knows ad groups by their names alone, so the files are read that way. "
-            "To tell campaigns apart, load all files again with --replace"
-        )
-        log.warning("%s", note)
-        options = replace(options, campaign="none")
-        sources = open_sources(files, options, given.scratch)
-        reading = read(database, replace(given, options=options, sources=sources))
-        return replace(reading, notes=[note, *reading.notes])
+    read_sources = [source for source, _ in wanted]
+    if checks.keeps_bare_ad_groups(
+        stored, read_sources, given.plan.layouts.columns.get("campaign")
+    ):
+        return _read_without_campaigns(database, given)
     if titles is not None and knows_the_graph:
         checks.check_titles(stored, rows, titles, str(options.titles))
     if isinstance(options, ItemOptions):
@@ -160,18 +149,27 @@ def read(database: Database | None, given: Load) -> Reading:
     if rows and rows.window and rows.window.shown_order:
         # Watched files inherit it, and those of a month's first days could not show it.
         options = replace(options, date_order=rows.window.shown_order)
-    read_sources = [source for source, _ in wanted]
     origins.check_unchanged(read_sources)
     provenance = Provenance(options, wanted, origins.origins_of(sources, read_sources))
     return Reading(stored, sources, selection, provenance, rows, notes)
 
 
+def _read_without_campaigns(database: Database | None, given: Load) -> Reading:
+    note = (
+        "This graph knows ad groups by their names alone, so the files are read that way. "
+        "To tell campaigns apart, load all files again with --replace"
+    )
+    log.warning("%s", note)
+    assert isinstance(given.options, ClickOptions)
+    options = replace(given.options, campaign="none")
+    plan = plan_load(options)
+    sources = open_sources(given.files, plan, given.scratch)
+    reading = read(database, replace(given, options=options, plan=plan, sources=sources))
+    return replace(reading, notes=[note, *reading.notes])
+
+
 def wants_item_graph(options: LoadOptions) -> bool:
     return isinstance(options, ItemOptions) and options.co_occurs and not options.links
-
-
-def _repeats(options: LoadOptions) -> str:
-    return options.repeats if isinstance(options, ItemOptions) else "sum"
 
 
 def _is_outdated(
@@ -204,7 +202,7 @@ def _write(lease: Lease, found: GraphRecord | None, given: Load, reading: Readin
 
 def _target(database: Database | None, graph: str, options: LoadOptions) -> GraphRecord:
     """The stored graph, or a new one at revision 0."""
-    naming = _naming(options)
+    naming = plan_for(Naming, options)
     record = catalog.find_graph(database, graph) if database else None
     if record and (record.attachment or record.kind != options.kind):
         what = "is attached to your own nodes" if record.attachment else f"holds {record.kind}"
@@ -237,7 +235,7 @@ def summary(given: Load, reading: Reading, titles: int) -> LoadSummary:
             "starts the graph anew)",
             file.name,
         )
-    remarks = rows.remarks(reading.stored.is_empty, _repeats(options)) if rows else []
+    remarks = rows.remarks(reading.stored.is_empty) if rows else []
     for remark in remarks:
         log.warning("%s", remark)
     without_rows = LoadSummary(

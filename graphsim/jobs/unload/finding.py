@@ -18,6 +18,7 @@ from graphsim.ingest.options import stored_options
 from graphsim.ingest.origins import Origin, log_name
 from graphsim.ingest.sources import open_files, open_sources
 from graphsim.jobs.load.overlap import Part, is_no_coincidence, loaded_files, parts_of
+from graphsim.jobs.load.planning import plan_load
 from graphsim.store.catalog import GraphRecord, LoadRecord
 
 log = logging.getLogger(__name__)
@@ -182,10 +183,10 @@ class _Index:
         """Those loads know a file only by a digest of its content and of how it was read."""
         if not self._by_digest:
             return None
-        options = stored_options(Kind(self._record.kind), None)
+        plan = plan_load(stored_options(Kind(self._record.kind), None))
         try:
-            files = open_files([file], options, self._scratch)
-            sources = open_sources(files, options, self._scratch)
+            files = open_files([file], plan, self._scratch)
+            sources = open_sources(files, plan, self._scratch)
         except InputError:
             return None
         return self._by_digest.get(sources[0].digest)

@@ -1,7 +1,6 @@
 """A stored load's rows: from the journal, or else by reading its files as they were read then."""
 
 import logging
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -15,10 +14,11 @@ from graphsim.ingest import growth, origins
 from graphsim.ingest.erased import without_erased_keys
 from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.log import read_log
-from graphsim.ingest.opening import Given
-from graphsim.ingest.options import LoadOptions, stored_options
-from graphsim.ingest.sources import open_files, open_sources
+from graphsim.ingest.opening import Given, scratch_folder
+from graphsim.ingest.options import stored_options
+from graphsim.ingest.sources import LoadPlan, open_files, open_sources
 from graphsim.ingest.spill import Spill
+from graphsim.jobs.load.planning import plan_load
 from graphsim.jobs.unload.finding import GivenFiles
 from graphsim.store import journal
 from graphsim.store.catalog import GraphRecord, LoadRecord
@@ -37,16 +37,15 @@ def rows_of(
     if (kept := journal.kept_rows(database, load)) is not None:
         yield from kept
         return
-    options = replace(stored_options(Kind(record.kind), load.options), dry_run=True)
+    plan = plan_load(replace(stored_options(Kind(record.kind), load.options), dry_run=True))
     # The files are read as they were then. What was erased later goes from the merged sums.
     erased_then, erased_since = Tombstones.from_json(record.tombstones).around(load.revision)
-    with tempfile.TemporaryDirectory(prefix="graphsim-") as folder:
-        scratch = Path(folder)
+    with scratch_folder() as scratch:
         given = given or GivenFiles([], scratch)
-        sources = _sources(load, given, options, scratch)
+        sources = _sources(load, given, plan, scratch)
         with _without_notes():
             copies = load.copies or [0] * len(sources)
-            rows = read_log(list(zip(sources, copies, strict=True)), options, scratch, erased_then)
+            rows = read_log(list(zip(sources, copies, strict=True)), plan.log, scratch, erased_then)
         if misread := [source.name for source in sources if source.was_misread_by(load.reader)]:
             raise InputError(
                 f"An earlier graphsim read {misread[0]} (load {load.revision}) another way, so "
@@ -63,17 +62,15 @@ def rows_of(
 
 
 def _rows_of_days(database: Database, load: LoadRecord) -> Iterator[pl.DataFrame]:
-    with tempfile.TemporaryDirectory(prefix="graphsim-") as folder:
-        rows = Spill(Path(folder), ["source", "target"])
+    with scratch_folder() as scratch:
+        rows = Spill(scratch, ["source", "target"])
         for owner in load.part_owners:
             for table in journal.Journal(database, load.graph, owner).tables("edges"):
                 rows.add(table)
         yield from rows
 
 
-def _sources(
-    load: LoadRecord, given: GivenFiles, options: LoadOptions, scratch: Path
-) -> list[Source]:
+def _sources(load: LoadRecord, given: GivenFiles, plan: LoadPlan, scratch: Path) -> list[Source]:
     if not load.files:
         raise InputError(f"Load {load.revision} is a partition, and has no file. {START_ANEW}")
     read_from = origins.from_json(load.origins)
@@ -82,7 +79,7 @@ def _sources(
     ]
     if load.options is None:  # an earlier release noted only the names, as they were typed
         paths = [*given.opened, *(Path(name) for name in load.files if Path(name).is_file())]
-    opened = open_sources(open_files(paths, options, scratch), options, scratch) if paths else []
+    opened = open_sources(open_files(paths, plan, scratch), plan, scratch) if paths else []
     spans = {origin.content: origin.spans for origin in read_from}
     for source in opened:
         growth.read_only(source, spans.get(source.file.digest))

@@ -1,0 +1,21 @@
+"""What the user has said about the meaning of a file's rows and columns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from graphsim.domain.kinds import Kind
+
+
+@dataclass(frozen=True)
+class LayoutPlan:
+    kind: Kind
+    columns: Mapping[str, str]
+    """The column that the user chose for some roles: a name, a number from 1, or "none"."""
+    header: bool | None
+    skip_lines: int | None
+    where: list[str] | None
+    list_separator: str | None
+    whole_ids: bool
+    decimal: str | None
+    preset: str | None
+    baskets: bool = False
