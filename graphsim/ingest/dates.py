@@ -84,7 +84,8 @@ class DateReader:
         """Whether only the rest of the file can settle the order, after this block too."""
         if self._given or self._proofs:
             return False
-        readings = _year_last_readings(texts)
+        texts = texts.cast(pl.String)
+        readings = _readings(texts.filter(texts.str.contains(_YEAR_LAST)))
         self._learn(readings)
         return not self._proofs and not _ambiguous(readings).is_empty()
 
@@ -136,11 +137,6 @@ class DateReader:
 
 def _spelled(day: date) -> str:
     return f"{day.day} {_MONTH_NAMES.split()[day.month - 1].title()} {day.year}"
-
-
-def _year_last_readings(texts: pl.Series) -> pl.DataFrame:
-    texts = texts.cast(pl.String)
-    return _readings(texts.filter(texts.str.contains(_YEAR_LAST)))
 
 
 def _ambiguous(readings: pl.DataFrame) -> pl.DataFrame:

@@ -77,9 +77,8 @@ def _dated(block: pl.DataFrame, reader: DateReader) -> pl.DataFrame:
 def daily_edges(by_day: Spill, kind: Kind) -> Iterator[tuple[date, pl.DataFrame]]:
     """Tables of edges, each of one day. Together they add up to the load's edges."""
     for part in by_day:
-        for (day,), edges in (
-            _without_blank_days(part, kind).partition_by("day", as_dict=True).items()
-        ):
+        with_weights = _without_blank_days(part, kind)
+        for (day,), edges in with_weights.partition_by("day", as_dict=True).items():
             yield day, edges.drop("day")
 
 

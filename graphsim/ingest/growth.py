@@ -3,27 +3,16 @@
 import io
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import NamedTuple
 
 from graphsim.ingest.decoding.lines import Lines
 from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.opening import compression
-from graphsim.ingest.opening.content import MARK_LENGTH, prefixes
+from graphsim.ingest.opening.content import MARK_LENGTH, Prefix, prefixes
 from graphsim.ingest.opening.files import InputFile, Span
 from graphsim.ingest.origins import Origin
 
 
-class Beginning(NamedTuple):
-    """A file's start, or all of it, that is the content of a loaded file."""
-
-    length: int
-    cuts_a_line: bool
-
-    def counted_by(self, origin: Origin) -> list[Span]:
-        return origin.spans or [(0, self.length)]
-
-
-def beginnings(file: InputFile, origins: Iterable[Origin]) -> dict[str, Beginning]:
+def beginnings(file: InputFile, origins: Iterable[Origin]) -> dict[str, Prefix]:
     """By the `content` of those origins that the file starts with, or equals."""
     content, lengths = file.content, {}
     if file.format == "text":
@@ -32,11 +21,9 @@ def beginnings(file: InputFile, origins: Iterable[Origin]) -> dict[str, Beginnin
             if content.marks.startswith(origin.marks[:-MARK_LENGTH]):
                 lengths[origin.content] = _length(origin, file)
     shorter = {length for length in lengths.values() if 0 < length < content.length}
-    found = {
-        prefix.digest: Beginning(length, prefix.cuts_a_line)
-        for length, prefix in (prefixes(file.blocks(), shorter) if shorter else {}).items()
-    }
-    return found | {content.digest: Beginning(content.length, False)}
+    found = prefixes(file.blocks(), shorter).values() if shorter else ()
+    whole = Prefix(content.digest, False, content.length)
+    return {prefix.digest: prefix for prefix in (*found, whole)}
 
 
 def _length(origin: Origin, file: InputFile) -> int:

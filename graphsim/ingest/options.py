@@ -5,7 +5,7 @@ from dataclasses import fields
 from typing import ClassVar, Literal
 
 from graphsim.arguments import durations
-from graphsim.arguments.parameters import Parameters, declared, parameter
+from graphsim.arguments.parameters import Parameters, declared, flag, parameter
 from graphsim.domain.kinds import Kind
 from graphsim.errors import UsageError
 
@@ -51,6 +51,7 @@ class ReadOptions(Parameters):
 @declared
 class LoadOptions(ReadOptions):
     headings = ("Loading", _COLUMNS, _ROWS, _FORMAT, _NAMES)
+    kind: ClassVar[Kind]
 
     source: str | None = _column("Column of the query, citing paper, user or order.")
     target: str | None = _column("Column of the result, cited paper or item.")
@@ -99,10 +100,6 @@ class LoadOptions(ReadOptions):
         if self.keep is not None:
             durations.seconds_in("--keep", self.keep)
 
-    @property
-    def kind(self) -> Kind:
-        raise NotImplementedError
-
     def to_json(self) -> str:
         """Those that are set and say how files are read, for `stored_options`."""
         chosen = {
@@ -114,9 +111,16 @@ class LoadOptions(ReadOptions):
             chosen["skip_bad"] = True
         return json.dumps(chosen, sort_keys=True)
 
+    def flags_dropped_from(self, stored: str | None) -> list[str]:
+        """Return the flags that a stored load had, and that these options lack."""
+        names = json.loads(stored or "{}").keys() - json.loads(self.to_json()).keys()
+        return [flag(name) for name in sorted(names)]
+
 
 @declared
 class ClickOptions(LoadOptions):
+    kind = Kind.CLICKS
+
     preset: Literal["aol", "orcas", "ubi", "ads", "search-console"] | None = parameter(
         None, "A known layout."
     )
@@ -141,23 +145,17 @@ class ClickOptions(LoadOptions):
     )
     language: str = parameter("english", "Language of those stop words.", heading=_ROWS)
 
-    @property
-    def kind(self) -> Kind:
-        return Kind.CLICKS
-
 
 @declared
 class CitationOptions(LoadOptions):
+    kind = Kind.CITATIONS
+
     preset: Literal["linqs", "snap"] | None = parameter(None, "A known layout.")
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.weight:
             raise UsageError("Citations have no weights. Leave out --weight.")
-
-    @property
-    def kind(self) -> Kind:
-        return Kind.CITATIONS
 
 
 @declared
@@ -197,7 +195,7 @@ class ItemOptions(LoadOptions):
             raise UsageError("--max-basket and --repeats are for users' items. Leave them out.")
 
     @property
-    def kind(self) -> Kind:
+    def kind(self) -> Kind:  # type: ignore[override]
         return Kind.ITEM_LINKS if self.links else Kind.ITEMS
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from graphsim.errors import InputError, UsageError
 from graphsim.ingest.layouts import recognise
 from graphsim.ingest.layouts.header import find_header
-from graphsim.ingest.layouts.known import plain_layout
+from graphsim.ingest.layouts.known import PLAIN_LAYOUTS
 from graphsim.ingest.layouts.plan import LayoutPlan
 from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.layouts.ubi import Queries
@@ -67,7 +67,7 @@ def _source(
 def _header_of(table: Table, plan: LayoutPlan, has_header: bool | None) -> list[str] | None:
     if not isinstance(table, Text) or plan.baskets:
         return None
-    header = find_header(plain_layout(plan.kind).roles_with(plan), table.head, has_header)
+    header = find_header(PLAIN_LAYOUTS[plan.kind].roles_with(plan), table.head, has_header)
     return header.cells if header else None
 
 

@@ -52,11 +52,7 @@ class Spill:
         )
         first = pl.col(self._keys[0])
         for low, high in zip(["", *bounds], [*bounds, None], strict=True):
-            rows = (
-                runs.filter(first >= low)
-                if high is None
-                else runs.filter(first >= low, first < high)
-            )
+            rows = runs.filter(first >= low, True if high is None else first < high)
             yield self._summed(rows.collect())
 
     def _summed(self, rows: pl.DataFrame) -> pl.DataFrame:

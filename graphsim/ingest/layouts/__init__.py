@@ -4,7 +4,7 @@ from graphsim.errors import InputError
 from graphsim.ingest.decoding.encodings import UNDECODABLE
 from graphsim.ingest.layouts.baskets import BasketSource
 from graphsim.ingest.layouts.header import chosen_table, columns_of, possible_headers
-from graphsim.ingest.layouts.known import UBI, layout_of, plain_layout
+from graphsim.ingest.layouts.known import PLAIN_LAYOUTS, UBI, layout_of
 from graphsim.ingest.layouts.mapped import MappedSource
 from graphsim.ingest.layouts.plan import LayoutPlan
 from graphsim.ingest.layouts.source import Source
@@ -28,13 +28,14 @@ def recognise(
                 "a column of lists, name it with --target, and the baskets' ids with --source."
             )
         return BasketSource(file, table, plan)
-    layout = layout_of(file.name, possible_headers(tables), plan)
+    headers = [cells for table in tables for cells in possible_headers(table)]
+    layout = layout_of(file.name, headers, plan)
     if layout is UBI:
         if isinstance(first, JsonLines) and (plan.preset or "target" not in plan.columns):
             return UbiSource(file, first, queries, plan)
         if plan.preset:
             raise InputError(f"{file.name} is not JSON Lines, which --preset ubi reads.")
-        layout = plain_layout(plan.kind)
+        layout = PLAIN_LAYOUTS[plan.kind]
     roles = layout.roles_with(plan)
     columns = columns_of(file.name, chosen_table(file.name, tables, roles), roles, plan.header)
     try:

@@ -8,7 +8,7 @@ from itertools import pairwise, takewhile
 from graphsim.errors import InputError
 from graphsim.ingest.layouts import names as called
 from graphsim.ingest.layouts.names import simple
-from graphsim.ingest.layouts.one_hot import OneHot, holds_only_marks, one_hot
+from graphsim.ingest.layouts.one_hot import MOST_TITLES, OneHot, holds_only_marks, one_hot
 from graphsim.ingest.layouts.plan import LayoutPlan
 from graphsim.ingest.tables.table import Record
 
@@ -17,7 +17,6 @@ _TITLE = re.compile(
     r"(?i)\b(report|export(ed)?|generated|baskets|transactions|orders|bericht|rapport|informe)\b"
     r"|\d{4}-\d\d-\d\d|:$"
 )
-_MOST_TITLES = 8
 _SURE_RUN = 10
 
 
@@ -61,7 +60,7 @@ def _titles(rows: list[Record]) -> int:
     def is_unseen(row: Record) -> bool:
         return not any(row.filled[0] in other.filled for other in rows if other is not row)
 
-    top = list(takewhile(is_unseen, rows[: min(_MOST_TITLES, len(rows) - 1)]))
+    top = list(takewhile(is_unseen, rows[: min(MOST_TITLES, len(rows) - 1)]))
     gaps = [at + 1 for at, (a, b) in enumerate(pairwise(rows)) if b.line > a.last_line + 1]
     if len(gaps) == 1 and gaps[0] <= len(top) and len(top[0].filled) == 1:
         return gaps[0]

@@ -20,13 +20,9 @@ _IN_QUOTES = (
 def body(columns: Columns, positions: Mapping[str, int], tally: Tally) -> Iterator[pl.DataFrame]:
     """Blocks with `line`, `raw`, `problem` and a text column for each name in `positions`."""
     if isinstance(columns.table, NamedColumns):
-        return columns.table.cells(positions)
-    return _grid_body(columns.table, columns, positions, tally)
-
-
-def _grid_body(
-    grid: Grid, columns: Columns, positions: Mapping[str, int], tally: Tally
-) -> Iterator[pl.DataFrame]:
+        yield from columns.table.cells(positions)
+        return
+    grid = columns.table
     fields, line = pl.col("fields"), pl.col("line")
     cells = {name: fields.list.get(at, null_on_oob=True) for name, at in positions.items()}
     around = [

@@ -14,16 +14,10 @@ _NUMBERED_NAME = re.compile(
 )
 
 
-def possible_headers(tables: list[Grid | NamedColumns]) -> list[list[str]]:
-    return [
-        cells
-        for table in tables
-        for cells in (
-            [record.cells for record in table.head[:_TITLE_ROWS]]
-            if isinstance(table, Grid)
-            else [table.names]
-        )
-    ]
+def possible_headers(table: Grid | NamedColumns) -> list[list[str]]:
+    if isinstance(table, NamedColumns):
+        return [table.names]
+    return [record.cells for record in table.head[:_TITLE_ROWS]]
 
 
 def chosen_table(

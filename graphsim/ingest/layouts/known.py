@@ -106,10 +106,8 @@ def _odd_ids(role: str) -> tuple[Rule, ...]:
     )
 
 
-_LIST_LIKE = Rule(
-    MAY_BE_LISTS,
-    pl.col("target").str.contains(r"""\S\s?[|;]\s?\S|^\[['"]"""),
-)
+_LIST_LIKE = Rule(MAY_BE_LISTS, pl.col("target").str.contains(r"""\S\s?[|;]\s?\S|^\[['"]"""))
+_ODD_KEYS = (*_odd_ids("source"), *_odd_ids("target"), _LIST_LIKE)
 
 # Click logs
 
@@ -221,7 +219,7 @@ _CITATIONS = FileLayout(
     ),
     hint="Name the citing paper with --source and the cited one with --target (the direction "
     "matters), or pass --preset snap (citing first) or --preset linqs (cited first).",
-    remarks=(*_odd_ids("source"), *_odd_ids("target"), _LIST_LIKE),
+    remarks=_ODD_KEYS,
 )
 
 _LINQS = replace(
@@ -294,9 +292,7 @@ _ITEMS = FileLayout(
             "a status such as {example}, in {rows}, counts like any other; --where leaves it out",
             pl.col("status").str.contains(r"(?i)^\s*(return|refund|cancel|void)"),
         ),
-        *_odd_ids("source"),
-        *_odd_ids("target"),
-        _LIST_LIKE,
+        *_ODD_KEYS,
     ),
 )
 
@@ -330,14 +326,14 @@ _LINKS = FileLayout(
         _number("weight", names("count weight times"), called.COUNT),
     ),
     hint="Name the two items with --source and --target, or pass --preset snap.",
-    remarks=(*_odd_ids("source"), *_odd_ids("target"), _LIST_LIKE),
+    remarks=_ODD_KEYS,
 )
 
 _SNAP_LINKS = replace(_LINKS, preset="snap", positions={"source": 1, "target": 2})
 
 _MOVIELENS_LINKS = replace(_LINKS, preset="movielens", positions=_MOVIELENS.positions)
 
-_PLAIN = {layout.kind: layout for layout in (_CLICKS, _CITATIONS, _ITEMS, _LINKS)}
+PLAIN_LAYOUTS = {layout.kind: layout for layout in (_CLICKS, _CITATIONS, _ITEMS, _LINKS)}
 _KNOWN = (
     _AOL, _ORCAS, UBI, _ADS, _SEARCH_CONSOLE,
     _LINQS, _SNAP_CITATIONS, _WORKS,
@@ -345,10 +341,6 @@ _KNOWN = (
     _SNAP_LINKS, _MOVIELENS_LINKS,
 )  # fmt: skip
 _COMPRESSED = (".gz", ".zst", ".bz2", ".xz")
-
-
-def plain_layout(kind: Kind) -> FileLayout:
-    return _PLAIN[kind]
 
 
 def layout_of(file: str, headers: list[list[str]], plan: LayoutPlan) -> FileLayout:
@@ -365,4 +357,4 @@ def layout_of(file: str, headers: list[list[str]], plan: LayoutPlan) -> FileLayo
     for layout in layouts:
         if any(cells.issuperset(signature) for cells in found for signature in layout.signatures):
             return layout
-    return _PLAIN[plan.kind]
+    return PLAIN_LAYOUTS[plan.kind]

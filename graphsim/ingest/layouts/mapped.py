@@ -59,11 +59,7 @@ class MappedSource(Source):
             table.was_misread |= not table.long_numbers.isdisjoint(ends)
 
     def _check_sides(self) -> None:
-        if (
-            isinstance(self.table, Links)
-            and self.table.two_sided
-            and not self._layout.kind.two_sided
-        ):
+        if self.table.two_sided and not self._layout.kind.two_sided:
             raise InputError(
                 f"{self.name} links two kinds of node that are numbered apart, so its ids would "
                 "be mixed up. Load it with 'graphsim load items', without --links."
@@ -177,12 +173,8 @@ class MappedSource(Source):
 
     def _describe(self, roles: list[Role]) -> None:
         columns, positions = self._columns, self._positions
-        shown = [
-            name
-            for name in (*(r.name for r in roles), "campaign", "event", "time")
-            if name in positions
-        ]
-        self.mapping = {name: columns.describe(positions[name]) for name in shown}
+        shown = (*(role.name for role in roles), "campaign", "event", "time")
+        self.mapping = {n: columns.describe(positions[n]) for n in shown if n in positions}
         if self._users:
             described = (columns.describe(positions[name]) for name in self._users)
             self.mapping["user"] = " or else ".join(described)

@@ -14,7 +14,7 @@ _YES_AND_NO = {
     "wahr": "falsch", "ja": "nein", "vrai": "faux", "oui": "non", "verdadero": "falso",
 }  # fmt: skip
 _SURE_MARKS = {"true", "false", "0", "1"}
-_MOST_TITLES = 8
+MOST_TITLES = 8
 
 
 class OneHot(NamedTuple):
@@ -46,7 +46,7 @@ class OneHot(NamedTuple):
 
 
 def one_hot(rows: list[Record]) -> OneHot | None:
-    for at, header in enumerate(rows[:_MOST_TITLES]):
+    for at, header in enumerate(rows[:MOST_TITLES]):
         is_below_titles = all(len(row.filled) < len(header.filled) for row in rows[:at])
         if is_below_titles and (items := _item_columns(header.cells, rows[at + 1 :])):
             return OneHot(header, items)

@@ -119,10 +119,6 @@ class Source:
         """Whether loads of that reader took it another way. Reading its rows may show more."""
         return (reader < 2 and self.was_misread) or (reader < 3 and self.table.was_misread)
 
-    @property
-    def notes(self) -> list[str]:
-        return [*self.assumed, *self.tally.remarks()]
-
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"

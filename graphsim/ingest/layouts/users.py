@@ -21,11 +21,8 @@ def user_columns(
     if not columns.names and (position := layout.positions.get("user")):
         return [position - 1] if position - 1 not in taken else []
     named = (at for name in called.SEARCHER for at in columns.named((name,)))
-    return [at for at in named if at not in taken and _is_text(columns, at)]
-
-
-def _is_text(columns: Columns, at: int) -> bool:
-    return bool(columns.samples[at]) and not columns.holds_lists(at)
+    free = (at for at in named if at not in taken)
+    return [at for at in free if columns.samples[at] and not columns.holds_lists(at)]
 
 
 def first_id(columns: list[str]) -> pl.Expr:

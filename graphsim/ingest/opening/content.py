@@ -25,6 +25,7 @@ class Prefix(NamedTuple):
 
     digest: str
     cuts_a_line: bool
+    length: int
 
 
 def content_of(blocks: Iterable[bytes]) -> Content:
@@ -56,7 +57,8 @@ def prefixes(blocks: Iterable[bytes], lengths: Iterable[int]) -> dict[int, Prefi
             end = wanted.pop() - passed
             digest.update(block[hashed:end])
             last, following = before + block[max(end - 4, 0) : end], block[end : end + 4]
-            found[passed + end] = Prefix(digest.hexdigest(), _is_inside_a_line(last, following))
+            cuts_a_line = _is_inside_a_line(last, following)
+            found[passed + end] = Prefix(digest.hexdigest(), cuts_a_line, passed + end)
             hashed = end
         if not wanted:
             break

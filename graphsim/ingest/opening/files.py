@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import IO, Literal, NamedTuple
+from typing import IO, NamedTuple
 
 from graphsim.errors import InputError, as_utf8
 from graphsim.ingest.limits import LONGEST_LINE
@@ -17,6 +17,7 @@ from graphsim.ingest.opening.content import Content, content_of
 BAD_ROWS_PREFIX = "graphsim-bad-rows-"
 _NOT_DATA = (".", "_", "~$", "readme", BAD_ROWS_PREFIX)
 
+_BINARY_FORMATS = {rb"PAR1\x15": "parquet", rb"PK\x03\x04|PK\x05\x06": "zip"}
 _UNPACK = "Unpack it, and load what it holds"
 _AS_TABLE = "Export its table as CSV or Parquet"
 _NOT_READ = {
@@ -120,16 +121,15 @@ class InputFile:
         return next(self.blocks(), b"")[:4096]
 
     @cached_property
-    def format(self) -> Literal["parquet", "zip", "tar", "text"]:
+    def format(self) -> str:
         """A workbook is a zip file too."""
         if self.start[257:263] in (b"ustar\0", b"ustar ") and b"\0" in self.start[:257]:
             return "tar"
         for magic, what in _NOT_READ.items():
             if re.match(magic, self.start):
                 raise InputError(f"{self.name} is {what}.")
-        if self.start.startswith(b"PAR1\x15"):
-            return "parquet"
-        return "zip" if self.start.startswith((b"PK\x03\x04", b"PK\x05\x06")) else "text"
+        names = (name for magic, name in _BINARY_FORMATS.items() if re.match(magic, self.start))
+        return next(names, "text")
 
     @property
     def is_archive(self) -> bool:

@@ -1,6 +1,7 @@
 """Split a file into rows and cells, by its format."""
 
 import re
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from graphsim.errors import InputError
@@ -14,6 +15,10 @@ from graphsim.ingest.tables.table import Grid, NamedColumns, TablePlan
 from graphsim.ingest.tables.text import dialects
 from graphsim.ingest.tables.workbook import sheets
 
+_BY_FORMAT: dict[str, Callable[[str, Path, TablePlan], Iterable[Grid | NamedColumns]]] = {
+    "parquet": lambda name, path, plan: [Parquet(name, path)],
+    "zip": sheets,
+}
 _AS_EDGES = "Save it as GraphML, Pajek or an edge list"
 _BY_FIRST_LINES = {
     r"(?i)%%?MatrixMarket\s": MatrixMarket,
@@ -44,10 +49,8 @@ def split(
 
     `least_columns` is how many every row should have, and 0 for rows of any length.
     """
-    if file.format == "parquet":
-        return [Parquet(file.name, file.on_disk(scratch))]
-    if file.format == "zip":
-        return [*sheets(file.name, file.on_disk(scratch), plan)]
+    if file.format != "text":
+        return [*_BY_FORMAT[file.format](file.name, file.on_disk(scratch), plan)]
     lines = Lines(file, detect_encoding(file, plan.encoding), plan.skip_lines or 0)
     start = _start(lines)
     for pattern, table in _BY_FIRST_LINES.items():

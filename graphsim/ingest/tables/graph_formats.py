@@ -22,13 +22,8 @@ _Link = tuple[int, str, list[str], bool]
 class Links(NamedColumns):
     """Its blocks also have `mutual`, which marks links that have no direction."""
 
-    format: str
-    two_sided = False
-    """The file says that its sources and targets are numbered apart."""
-
     def __init__(self, lines: Lines) -> None:
         self._lines, self._name, self.encoding = lines, lines.file.name, lines.encoding
-        self.description = self.format
         first = next(filter(len, self._links()), _SCHEMA.to_frame())["fields"]
         weighted = (first.list.len() > 2).any()
         self.names = list(_COLUMNS[: 3 if weighted else 2])
@@ -60,7 +55,7 @@ def _frame(links: Iterable[_Link]) -> pl.DataFrame:
 
 
 class MatrixMarket(Links):
-    format = "Matrix Market"
+    description = "Matrix Market"
 
     def _links(self) -> Iterator[pl.DataFrame]:
         banner = self._lines.first["raw"][0].lower().split()
@@ -87,7 +82,7 @@ class MatrixMarket(Links):
 
 
 class Konect(Links):
-    format = "KONECT"
+    description = "KONECT"
 
     def _links(self) -> Iterator[pl.DataFrame]:
         shape, weights = self._lines.first["raw"][0].lstrip("% \t").split()[:2]
@@ -101,7 +96,7 @@ class Konect(Links):
 
 
 class Pajek(Links):
-    format = "pajek, with vertex numbers as keys"
+    description = "pajek, with vertex numbers as keys"
 
     def _links(self) -> Iterator[pl.DataFrame]:
         self._section = ""
@@ -129,7 +124,7 @@ class Pajek(Links):
 class GraphXml(Links):
     """GraphML and GEXF, read as a stream."""
 
-    format = "graphml or gexf, with node ids as keys"
+    description = "graphml or gexf, with node ids as keys"
 
     def _links(self) -> Iterator[pl.DataFrame]:
         parser = _EdgeParser(self._name)

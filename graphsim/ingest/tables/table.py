@@ -48,6 +48,8 @@ class Table:
     encoding = Encoding("utf-8")
     delimiter: str | None = None
     sheet: str | None = None
+    two_sided = False
+    """Whether the file says that its sources and targets are numbered apart."""
     was_misread = False
     """Whether the rows read so far hold one that loads before reader 3 read another way."""
 

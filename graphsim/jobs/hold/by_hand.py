@@ -1,13 +1,12 @@
 """A person's answer to a hold: load the rows, or discard them."""
 
-import json
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from graphsim.arguments.parameters import FilePath, flag
+from graphsim.arguments.parameters import FilePath
 from graphsim.errors import NotFoundError, UsageError
 from graphsim.jobs.hold.held_files import holds_in, is_at
 from graphsim.jobs.hold.signs import Inspection
@@ -41,7 +40,9 @@ def accepting(database: Database, reading: "Reading") -> Iterator[None]:
             f"Loaded although the rows are unlike the graph: {reason}. 'graphsim unload' takes "
             "them back"
         )
-    if held and (flags := _flags_left_out(database, reading)):
+    options = reading.provenance.options
+    loads = catalog.present_loads(database, graph.graph) if held and reading.rows else []
+    if loads and options and (flags := options.flags_dropped_from(loads[-1].options)):
         warnings.append(
             f"The load before this one had {', '.join(flags)}, and this one does not. The worker "
             "reads later files with the flags of the latest load. If you did not mean to change "
@@ -56,15 +57,6 @@ def accepting(database: Database, reading: "Reading") -> Iterator[None]:
     if (reason or reading.stored.is_empty) and holds.recent_parts(database, graph.graph):
         queries.append(holds.saving_recent_parts(graph.graph, None))
     holds.write(database, graph.graph, *queries)
-
-
-def _flags_left_out(database: Database, reading: "Reading") -> list[str]:
-    loads = catalog.present_loads(database, reading.stored.record.graph)
-    if not (loads and reading.rows and reading.provenance.options):
-        return []
-    earlier = json.loads(loads[-1].options or "{}")
-    names = earlier.keys() - json.loads(reading.provenance.options.to_json()).keys()
-    return [flag(name) for name in sorted(names)]
 
 
 def discard(database: Database, graph: str, files: list[FilePath]) -> list[HeldFile]:

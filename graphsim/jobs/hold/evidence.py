@@ -93,47 +93,21 @@ def _places(database: Database, side: Side, sampled: pl.Series) -> Places:
     return {mark(key): (key in own, swapped[key] in opposite) for key in wanted}
 
 
-@dataclass(frozen=True)
 class Stretch:
-    """The latest part with some before it, so that a broken hour shows in small parts too."""
+    """The totals of a few consecutive loads, so that a broken hour shows in small loads too."""
 
-    parts: list[Part]
-    """The latest first."""
-
-    @property
-    def rows(self) -> int:
-        return sum(part.rows for part in self.parts)
-
-    @property
-    def weight(self) -> float:
-        return sum(part.weight for part in self.parts)
-
-    @property
-    def top_target_share(self) -> float:
-        """Of the latest part's top target. Where it did not lead, it counts for nothing."""
-        return sum(part.top_target_weight for part in self._led_alike) / self.weight
-
-    @property
-    def top_user_weight(self) -> float:
-        user = self.parts[0].top_user
-        return sum(part.top_user_weight for part in self.parts if part.top_user == user)
-
-    @property
-    def strayed(self) -> set[str]:
-        return {key for part in self._led_alike for key in part.strayed}
-
-    # The earliest part decides: it may have been loaded since, and so made its keys known.
-    @property
-    def sources(self) -> Places:
-        return {key: place for part in self.parts for key, place in part.sources.items()}
-
-    @property
-    def targets(self) -> Places:
-        return {key: place for part in self.parts for key, place in part.targets.items()}
-
-    @property
-    def _led_alike(self) -> list[Part]:
-        return [part for part in self.parts if part.top_target == self.parts[0].top_target]
+    def __init__(self, latest: Part, earlier: list[Part]) -> None:
+        parts = [latest, *earlier]
+        self.rows = sum(part.rows for part in parts)
+        self.weight = sum(part.weight for part in parts)
+        with_same_target = [part for part in parts if part.top_target == latest.top_target]
+        with_same_user = [part for part in parts if part.top_user == latest.top_user]
+        self.top_target_share = sum(p.top_target_weight for p in with_same_target) / self.weight
+        self.top_user_weight = sum(part.top_user_weight for part in with_same_user)
+        self.strayed = {key for part in with_same_target for key in part.strayed}
+        # The earliest load decides: it may have been written since, and so made its keys known.
+        self.sources = {key: place for part in parts for key, place in part.sources.items()}
+        self.targets = {key: place for part in parts for key, place in part.targets.items()}
 
 
 def to_json(parts: list[Part]) -> str:

@@ -1,11 +1,11 @@
 """Which holds a file has. Like loads, they go by content, so they follow a log that is rotated."""
 
-import tempfile
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from graphsim.errors import InputError, as_utf8
-from graphsim.ingest.opening import find_files
+from graphsim.ingest.opening import find_files, scratch_folder
 from graphsim.ingest.opening.files import InputFile
 from graphsim.jobs.load.overlap import LoadedFile, loaded_files, parts_of
 from graphsim.store.catalog import LoadRecord
@@ -25,21 +25,8 @@ class HeldError(InputError):
 
 def as_unloaded(records: Iterable[HoldRecord]) -> list[LoadedFile]:
     """As loads that were taken back, whose rows the watcher leaves alone. They have no number."""
-    return loaded_files(
-        LoadRecord(
-            r.graph,
-            r.id,
-            0,
-            [],
-            [],
-            0,
-            "merge",
-            False,
-            removal_reason="unloaded",
-            origins=r.origins,
-        )
-        for r in records
-    )
+    unloaded = LoadRecord("", "", 0, [], [], 0, "merge", False, removal_reason="unloaded")
+    return loaded_files(replace(unloaded, id=hold.id, origins=hold.origins) for hold in records)
 
 
 def holds_in(files: Iterable[InputFile], records: list[HoldRecord]) -> list[HoldRecord]:
@@ -52,8 +39,8 @@ def holds_within(file: InputFile, records: list[HoldRecord]) -> list[HoldRecord]
     """In the file, or in its members."""
     if not (records and file.is_archive):
         return holds_in([file], records)
-    with tempfile.TemporaryDirectory(prefix="graphsim-") as scratch:
-        return holds_in([file, *find_files([file], Path(scratch))], records)
+    with scratch_folder() as scratch:
+        return holds_in([file, *find_files([file], scratch)], records)
 
 
 def is_at(record: HoldRecord, path: Path) -> bool:

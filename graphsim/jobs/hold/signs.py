@@ -40,7 +40,7 @@ class Inspection:
         """Why the rows are strange: alone, or with the parts before them, the latest first."""
         signs = self._swapped, self._strayed, self._one_target, self._one_user, self._new_results
         for count in range(len(earlier) + 1):
-            stretch = Stretch([self.part, *earlier[:count]])
+            stretch = Stretch(self.part, earlier[:count])
             for sign in signs:
                 if reason := sign(stretch):
                     extra = stretch.rows - self.part.rows

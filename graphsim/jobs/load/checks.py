@@ -119,10 +119,10 @@ def _pairs(sizes: pl.Series) -> int:
 def remarks_on(
     stored: StoredGraph, sources: list[Source], rows: Log | None, options: LoadOptions
 ) -> list[str]:
-    remarks, loads = [], stored.loads()
+    loads = stored.loads()
     digests = {digest for load in loads for digest in load.digests}
     filtered = set(map(unfiltered, digests)) - digests
-    remarks += [
+    remarks = [
         f"{source.name} was loaded with another --where before; rows that both keep count twice"
         for source in sources
         if source.digest not in digests and unfiltered(source.digest) in filtered
@@ -133,18 +133,17 @@ def remarks_on(
             f"An earlier graphsim filled this graph, and it read files like {misread[0]} wrongly. "
             "If it was given any, load all files again with --replace"
         )
+    if not rows:
+        return remarks
     record = stored.record
-    if (
-        rows
-        and loads
-        and (record.has_rates > rows.has_rates or record.has_impressions > rows.has_impressions)
-    ):
+    has_less = record.has_rates > rows.has_rates or record.has_impressions > rows.has_impressions
+    if loads and has_less:
         remarks.append(
             "These files lack impressions or rates, so the whole graph now goes without them. "
             "'graphsim unload' undoes that"
         )
-    if rows and record.next_expiry and loads and not options.keep:
+    if record.next_expiry and loads and not options.keep:
         remarks.append("Other loads of this graph expire. Without --keep, this one never does")
-    if rows and rows.summed_ratings and (repeats := stored.repeats_in(rows)):
+    if rows.summed_ratings and (repeats := stored.repeats_in(rows)):
         remarks.append(f"{repeated_ratings(repeats)}. These repeat earlier loads")
     return remarks

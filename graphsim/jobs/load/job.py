@@ -214,21 +214,17 @@ def _target(database: Database | None, graph: str, options: LoadOptions) -> Grap
     return naming.checked(database, record) if database else record
 
 
+def _file_summary(source: Source, skipped: bool) -> FileSummary:
+    left_out, notes = dict(source.tally.left_out), [*source.assumed, *source.tally.remarks()]
+    return FileSummary(
+        source.name, source.format, source.mapping, skipped, left_out, notes, source.unread
+    )
+
+
 def summary(given: Load, reading: Reading, titles: int) -> LoadSummary:
     options, rows = given.options, reading.rows
-    counted = {id(source) for source, _ in reading.provenance.sources}
-    files = [
-        FileSummary(
-            s.name,
-            s.format,
-            s.mapping,
-            id(s) not in counted,
-            dict(s.tally.left_out),
-            s.notes,
-            s.unread,
-        )
-        for s in reading.sources
-    ]
+    counted = {source for source, _ in reading.provenance.sources}
+    files = [_file_summary(source, source not in counted) for source in reading.sources]
     for file in (file for file in files if file.skipped):
         log.info(
             "%s: skipped, as its content is already loaded (--force adds it again, and --replace "

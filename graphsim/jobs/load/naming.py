@@ -38,23 +38,21 @@ class Naming:
 
     def checked(self, database: Database, record: GraphRecord) -> GraphRecord:
         """For a new graph, or for one that a load adds to."""
-        for name, stored in vars(naming_of(record.layout)).items():
+        layout = record.layout
+        in_use = Naming(layout.source.label, layout.target.label, layout.result_type)
+        for name, stored in vars(in_use).items():
             if getattr(self, name) not in (None, stored):
                 raise UsageError(
                     f"The graph {record.graph!r} keeps {stored!r} as its {flag(name)}. Leave that "
                     "out, or load into another --graph."
                 )
         named = {label for label in (self.label, self.target_label) if label}
-        sharing.check_labels(database, record.layout, not record.revision, named)
+        sharing.check_labels(database, layout, not record.revision, named)
         return record
 
     def falling_back_on(self, record: GraphRecord) -> "Naming":
         unset = (name for name, value in vars(self).items() if value is None)
         return replace(self, **{name: getattr(record, name) for name in unset})
-
-
-def naming_of(layout: Layout) -> Naming:
-    return Naming(layout.source.label, layout.target.label, layout.result_type)
 
 
 def check_result_type(layout: Layout) -> None:

@@ -9,6 +9,7 @@ from graphsim.errors import InputError
 from graphsim.ingest import growth, origins
 from graphsim.ingest.layouts.filters import unfiltered
 from graphsim.ingest.layouts.source import Source
+from graphsim.ingest.opening.content import Prefix
 from graphsim.ingest.opening.files import NO_PRECEDENT, InputFile, Precedent, Span
 from graphsim.ingest.origins import Origin
 from graphsim.store.catalog import LoadRecord
@@ -27,11 +28,11 @@ class Part(NamedTuple):
 
     origin: Origin
     load: LoadRecord
-    beginning: growth.Beginning
+    beginning: Prefix
 
     @property
     def spans(self) -> list[Span]:
-        return self.beginning.counted_by(self.origin)
+        return self.origin.spans or [(0, self.beginning.length)]
 
     @property
     def has_half_a_row(self) -> bool:

@@ -1,10 +1,9 @@
 """Which stored loads some files stand for: by their content, or else by their path."""
 
-import logging
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
@@ -19,40 +18,31 @@ from graphsim.ingest.origins import Origin, log_name
 from graphsim.ingest.sources import open_files, open_sources
 from graphsim.jobs.load.overlap import Part, is_no_coincidence, loaded_files, parts_of
 from graphsim.jobs.load.planning import plan_load
+from graphsim.store import catalog
 from graphsim.store.catalog import GraphRecord, LoadRecord
+from graphsim.store.database import Database
 
-log = logging.getLogger(__name__)
-
+START_ANEW = "Nothing was changed. Load the right files again with --replace."
 _SEE_STATUS = "'graphsim status --loads' lists the loads, and --load takes one by its number."
 
 
-@dataclass(frozen=True)
-class GivenFile:
-    name: str
-    path: Path
-    opened: InputFile | None
-    """None if there is no such file any more."""
-
-
 class GivenFiles:
+    """The files that the user named. Some may be gone, and are then known only by their path."""
+
     def __init__(self, arguments: Iterable[Given], scratch: Path) -> None:
         self.scratch = scratch
-        self.files: list[GivenFile] = []
+        self.files: list[InputFile] = []
         for at, argument in enumerate(arguments):
             if isinstance(argument, str | os.PathLike) and _is_missing(name_of(argument)):
-                self.files.append(GivenFile(name_of(argument), Path(argument).expanduser(), None))
+                self.files.append(InputFile(name_of(argument), Path(argument).expanduser()))
             else:
-                found = named_files(argument, scratch / f"given-{at}")
-                self.files += [GivenFile(file.name, file.path, file) for file in found]
-
-    @property
-    def opened(self) -> list[InputFile]:
-        return [file.opened for file in self.files if file.opened]
+                self.files += named_files(argument, scratch / f"given-{at}")
+        self.existing = [file for file in self.files if file.path.exists()]
 
     def copy_of(self, origin: Origin, load: LoadRecord) -> InputFile:
         """The content that was loaded: from one of these, or from the file that was read then."""
         path = Path(origin.path or "")
-        for candidate in chain(self.opened, _rotated(path) if origin.path else ()):
+        for candidate in chain(self.existing, _rotated(path) if origin.path else ()):
             with suppress(InputError):  # an unreadable file is not the one
                 for file in self._with_members(candidate):
                     if beginning := growth.beginnings(file, [origin]).get(origin.content):
@@ -82,45 +72,36 @@ def _rotated(path: Path) -> Iterator[InputFile]:
     return (InputFile(str(one), one) for one in chain([path], of_its_log) if one.is_file())
 
 
-@dataclass
-class Choice:
-    loads: list[LoadRecord] = field(default_factory=list)
-    gone_already: list[str] = field(default_factory=list)
-
-    def tell_of_the_rest(self) -> None:
-        for remark in self.gone_already:
-            log.info("%s", remark)
-
-
 def choose(
-    record: GraphRecord,
-    present: list[LoadRecord],
-    past: list[LoadRecord],
-    given: GivenFiles,
-    number: int | None,
-) -> Choice:
-    """The loads come newest first."""
+    database: Database, record: GraphRecord, given: GivenFiles, number: int | None
+) -> tuple[list[LoadRecord], list[str]]:
+    """Return the loads to take back, newest first, and a remark on each that is gone already."""
+    present = catalog.present_loads(database, record.graph)
+    loads = [*catalog.past_loads(database, record.graph), *present]
     if number is not None:
-        numbered = [load for load in present + past if load.revision == number]
+        numbered = [load for load in loads if load.revision == number]
         if not numbered:
             raise NotFoundError(f"The graph {record.graph!r} has no load {number}. {_SEE_STATUS}")
-        found = [(f"Load {number}", numbered[0])]
+        found = [(f"Load {number}", numbered[-1])]
     elif given.files:
-        index = _Index(record, present, past, given.scratch)
+        index = _Index(record, loads, given.scratch)
         found = [(file.name, load) for file in given.files for load in index.loads_of(file)]
     else:
         raise UsageError(f"Name the files of a load. {_SEE_STATUS}")
     chosen = {load.revision: load for _, load in found if not load.removal_reason}
     for load in chosen.values() if number is None else ():
         _check_all_named(load, named=len({name for name, its in found if its is load}))
-    return Choice(
-        [chosen[revision] for revision in sorted(chosen, reverse=True)],
-        [
-            f"{name} is no longer in the graph ({load.removal_reason})"
-            for name, load in found
-            if load.removal_reason
-        ],
-    )
+    if replacing := [load.revision for load in chosen.values() if load.mode == "replace"]:
+        raise UsageError(
+            f"Load {max(replacing)} replaced the graph, and what it replaced is gone, so it "
+            f"cannot be taken back. {START_ANEW}"
+        )
+    remarks = [
+        f"{name} is no longer in the graph ({load.removal_reason})"
+        for name, load in found
+        if load.removal_reason
+    ]
+    return [chosen[revision] for revision in sorted(chosen, reverse=True)], remarks
 
 
 def _check_all_named(load: LoadRecord, named: int) -> None:
@@ -134,22 +115,19 @@ def _check_all_named(load: LoadRecord, named: int) -> None:
 
 
 class _Index:
-    def __init__(
-        self, record: GraphRecord, present: list[LoadRecord], past: list[LoadRecord], scratch: Path
-    ) -> None:
+    def __init__(self, record: GraphRecord, loads: list[LoadRecord], scratch: Path) -> None:
         self._record, self._scratch = record, scratch
-        loads = [*past, *present]
         self._loaded = [file for file in loaded_files(loads) if file.origin.counts]
         without_origins = (load for load in loads if load.options is None)
         self._by_digest = {digest: load for load in without_origins for digest in load.digests}
 
-    def loads_of(self, file: GivenFile) -> list[LoadRecord]:
+    def loads_of(self, file: InputFile) -> list[LoadRecord]:
         """One, or several where the file was loaded part by part as it grew."""
-        if file.opened:
-            found = self._by_content(file.opened)
-            if found := found + self._by_members(file.opened, found):
+        if exists := file.path.exists():
+            found = self._by_content(file)
+            if found := found + self._by_members(file, found):
                 return found
-            if load := self._of_earlier_release(file.opened):
+            if load := self._of_earlier_release(file):
                 return [load]
         at_path = [load for origin, load in self._loaded if origin.is_at(file.path)]
         present = [load for load in at_path if not load.removal_reason]
@@ -162,7 +140,7 @@ class _Index:
         if at_path:
             return at_path[-1:]
         cause = f"No load of {self._record.graph!r} read {file.name}"
-        if self._by_digest and file.opened:
+        if self._by_digest and exists:
             cause += ", unless an earlier graphsim did, with options; only --replace undoes that"
         raise NotFoundError(f"{cause}. {_SEE_STATUS}")
 

@@ -1,29 +1,31 @@
 """Take a load back: work out what its edges are without it, journal that, commit, then write."""
 
-import tempfile
+import logging
 import time
 import uuid
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
-from pathlib import Path
 
 import polars as pl
 
 from graphsim.domain.kinds import Kind
 from graphsim.errors import InputError, UsageError
+from graphsim.ingest.opening import scratch_folder
 from graphsim.ingest.opening.frames import Input
 from graphsim.jobs.load.pending import finish_pending_work
 from graphsim.jobs.unload import remainders
-from graphsim.jobs.unload.finding import Choice, GivenFiles, choose
-from graphsim.jobs.unload.rows import START_ANEW, rows_of
+from graphsim.jobs.unload.finding import START_ANEW, GivenFiles, choose
+from graphsim.jobs.unload.rows import rows_of
 from graphsim.runtime import progress
 from graphsim.store import catalog, edges, journal
 from graphsim.store.catalog import GraphRecord, LoadRecord
 from graphsim.store.database import Database
 from graphsim.store.lease import Lease
 from graphsim.summaries import UnloadSummary
+
+log = logging.getLogger(__name__)
 
 _NO_PAIRS = pl.DataFrame(schema={"source": pl.String, "target": pl.String})
 
@@ -35,29 +37,17 @@ def unload(
     record = catalog.graph(database, graph)
     if record.attachment:
         raise UsageError(f"The graph {graph!r} is attached to your own nodes, and has no loads.")
-    with tempfile.TemporaryDirectory(prefix="graphsim-") as folder:
-        given = GivenFiles(paths, Path(folder))
+    with scratch_folder() as scratch:
+        given = GivenFiles(paths, scratch)
         if dry_run:
-            return [_summary(load, None) for load in _chosen(database, record, given, number).loads]
+            loads, _ = choose(database, record, given, number)
+            return [_summary(load, None) for load in loads]
         with Lease(database, graph) as lease:
             record = finish_pending_work(lease, catalog.graph(database, graph))
-            choice = _chosen(database, record, given, number)
-            choice.tell_of_the_rest()
-            return [take_back(lease, load, "unloaded", given) for load in choice.loads]
-
-
-def _chosen(
-    database: Database, record: GraphRecord, given: GivenFiles, number: int | None
-) -> Choice:
-    present = catalog.present_loads(database, record.graph)
-    choice = choose(record, present, catalog.past_loads(database, record.graph), given, number)
-    for load in choice.loads:
-        if load.mode == "replace":
-            raise UsageError(
-                f"Load {load.revision} replaced the graph, and what it replaced is gone, so it "
-                f"cannot be taken back. {START_ANEW}"
-            )
-    return choice
+            loads, remarks = choose(database, record, given, number)
+            for remark in remarks:
+                log.info("%s", remark)
+            return [take_back(lease, load, "unloaded", given) for load in loads]
 
 
 def expired(database: Database, record: GraphRecord) -> list[LoadRecord]:

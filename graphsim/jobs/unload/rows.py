@@ -19,13 +19,11 @@ from graphsim.ingest.options import stored_options
 from graphsim.ingest.sources import LoadPlan, open_files, open_sources
 from graphsim.ingest.spill import Spill
 from graphsim.jobs.load.planning import plan_load
-from graphsim.jobs.unload.finding import GivenFiles
+from graphsim.jobs.unload.finding import START_ANEW, GivenFiles
 from graphsim.store import journal
 from graphsim.store.catalog import GraphRecord, LoadRecord
 from graphsim.store.database import Database
 from graphsim.text.tombstones import Tombstones
-
-START_ANEW = "Nothing was changed. Load the right files again with --replace."
 
 
 def rows_of(
@@ -41,16 +39,17 @@ def rows_of(
     # The files are read as they were then. What was erased later goes from the merged sums.
     erased_then, erased_since = Tombstones.from_json(record.tombstones).around(load.revision)
     with scratch_folder() as scratch:
-        given = given or GivenFiles([], scratch)
-        sources = _sources(load, given, plan, scratch)
-        with _without_notes():
-            copies = load.copies or [0] * len(sources)
-            rows = read_log(list(zip(sources, copies, strict=True)), plan.log, scratch, erased_then)
-        if misread := [source.name for source in sources if source.was_misread_by(load.reader)]:
-            raise InputError(
-                f"An earlier graphsim read {misread[0]} (load {load.revision}) another way, so "
-                f"its rows cannot be subtracted. {START_ANEW}"
-            )
+        sources = _sources(load, given or GivenFiles([], scratch), plan, scratch)
+        with_copies = list(zip(sources, load.copies or [0] * len(sources), strict=True))
+        try:
+            with _without_notes():
+                rows = read_log(with_copies, plan.log, scratch, erased_then)
+        finally:  # also if reading fails, since a misread file may now have bad rows
+            if misread := [source.name for source in sources if source.was_misread_by(load.reader)]:
+                raise InputError(
+                    f"An earlier graphsim read {misread[0]} (load {load.revision}) another way, so "
+                    f"its rows cannot be subtracted. {START_ANEW}"
+                )
         for step, table in rows.tables():
             if step == "edges":
                 yield without_erased_keys(rows.usable(table), "source", erased_since)
@@ -78,14 +77,14 @@ def _sources(load: LoadRecord, given: GivenFiles, plan: LoadPlan, scratch: Path)
         given.copy_of(origin, load) for origin in read_from if not origin.is_member
     ]
     if load.options is None:  # an earlier release noted only the names, as they were typed
-        paths = [*given.opened, *(Path(name) for name in load.files if Path(name).is_file())]
+        paths = [*given.existing, *(Path(name) for name in load.files if Path(name).is_file())]
     opened = open_sources(open_files(paths, plan, scratch), plan, scratch) if paths else []
     spans = {origin.content: origin.spans for origin in read_from}
     for source in opened:
         growth.read_only(source, spans.get(source.file.digest))
     by_digest = {source.digest: source for source in opened}
     for name, digest in zip(load.files, load.digests, strict=True):
-        if digest not in by_digest or by_digest[digest].was_misread_by(load.reader):
+        if digest not in by_digest:
             raise InputError(
                 f"{name} (load {load.revision}) is needed, and cannot be read as it was then: "
                 f"it has moved or changed, or an earlier graphsim read it another way. {START_ANEW}"
