@@ -33,7 +33,7 @@ def print_load(summary: LoadSummary, format: str) -> None:
     if skipped:
         files += f", {skipped} skipped as already loaded"
     hidden = [
-        *("preview", "left_out", "notes"),  # the log has said these two
+        *("preview", "left_out", "notes"),  # shown as a table, or already logged
         *(name for name in ("bad_rows", "titles", "nodes") if not getattr(summary, name)),
         *([] if summary.personal_rows else ["personal_rows"]),
     ]

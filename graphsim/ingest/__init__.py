@@ -1,1 +1,1 @@
-"""Users' files to edge tables, one way: opening, decoding, tables, layouts, rows, log."""
+"""Turn users' files into edge tables, by these steps: opening, decoding, tables, layouts, log."""

@@ -1,4 +1,4 @@
-"""Cleaning that needs a whole load: near-duplicate and rare queries, and oversized baskets."""
+"""Clean a whole load: merge near-duplicate queries, and drop rare queries and huge baskets."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from graphsim.ingest.spill import Spill
 from graphsim.text.words import Language
 
 Cleaning = Callable[[pl.DataFrame], pl.DataFrame]
-"""Renames or removes the sources in any table of the load's rows."""
+"""A function that renames or removes sources in any table of the load's rows."""
 
 
 @dataclass(frozen=True)

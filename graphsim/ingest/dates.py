@@ -1,4 +1,4 @@
-"""Dates as people export them: 2026-12-24T10:00Z, 1798106400, 24.12.2026 and Dec 24, 2026."""
+"""Read dates as people export them: 2026-12-24T10:00Z, 1798106400, 24.12.2026, Dec 24, 2026."""
 
 from datetime import date
 from typing import Literal
@@ -73,15 +73,15 @@ class DateReader:
     def __init__(self, file_name: str, order: DateOrder | None) -> None:
         self._file_name, self._given = file_name, order
         self._proofs: dict[DateOrder, tuple[str, date]] = {}
-        """For each order, the first date that can be read in no other."""
+        """For each order, the first date that can be read only in that order."""
 
     @property
     def shown_order(self) -> DateOrder | None:
-        """The order that the rows so far have proved."""
+        """The order of day and month that the rows so far have proved, if any."""
         return next(iter(self._proofs), None)
 
-    def needs_survey(self, texts: pl.Series) -> bool:
-        """Whether only the rest of the file can settle the order, after this block too."""
+    def needs_more_rows(self, texts: pl.Series) -> bool:
+        """Learn from these dates, and return whether the order of day and month is still open."""
         if self._given or self._proofs:
             return False
         texts = texts.cast(pl.String)
@@ -90,7 +90,7 @@ class DateReader:
         return not self._proofs and not _ambiguous(readings).is_empty()
 
     def days(self, texts: pl.Series) -> pl.Series:
-        """Each cell's day, or null where it holds no plausible date."""
+        """Return each cell's day, or null where the cell holds no plausible date."""
         texts = texts.cast(pl.String)
         cells = texts.to_frame("text").with_columns(day=_usual_days(texts))
         others = cells.filter(pl.col("day").is_null())["text"].drop_nulls()
@@ -148,7 +148,7 @@ def _plausible(day: pl.Expr) -> pl.Expr:
 
 
 def _usual_days(texts: pl.Series) -> pl.Series:
-    """The forms that need no slow pattern: ISO in UTC, and numbers."""
+    """Read the forms that need no slow pattern: ISO dates in UTC, and numbers."""
     iso_day = pl.when(pl.col("text").str.contains(_ISO_IN_UTC)).then(pl.col("text").str.head(10))
     cells = texts.to_frame("text").select("text", day=iso_day.str.to_date("%F", strict=False))
     days = cells.select(_plausible(pl.col("day"))).to_series()
@@ -158,7 +158,7 @@ def _usual_days(texts: pl.Series) -> pl.Series:
 
 
 def _days_of_numbers(texts: pl.Series) -> pl.Series:
-    """Excel's days, or Unix time in any unit. No number is a plausible date in two of these."""
+    """Read Excel's day numbers, and Unix times in any unit. Their plausible ranges are disjoint."""
     # A float would round the last nanoseconds of a day up into the next.
     floored = texts.cast(pl.Float64, strict=False).floor().cast(pl.Int64, strict=False)
     numbers = texts.cast(pl.Int64, strict=False).fill_null(floored).to_frame("number")
@@ -172,9 +172,9 @@ def _days_of_numbers(texts: pl.Series) -> pl.Series:
 
 
 def _with_dated_hours(numbers: pl.DataFrame, days: pl.Series) -> pl.Series:
-    """Google Analytics writes an hour as 2026122410, which is also a Unix time in 2034.
+    """Read a column of Google Analytics hours, such as 2026122410.
 
-    A column of Unix times soon has one that is no date and hour.
+    That is also a Unix time in 2034, but not all Unix times in a column spell a date and hour.
     """
     number = pl.col("number")
     could_be = number.is_between(EARLIEST.year * 10**6, (LATEST.year + 1) * 10**6)
@@ -186,7 +186,7 @@ def _with_dated_hours(numbers: pl.DataFrame, days: pl.Series) -> pl.Series:
 
 
 def _readings(texts: pl.Series) -> pl.DataFrame:
-    """Each distinct text that has a date's form, with its day in either order."""
+    """Return each distinct text that looks like a date, read day first and read month first."""
     tidy = (
         pl.col("text")
         .str.normalize("NFKC")

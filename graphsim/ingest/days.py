@@ -1,4 +1,4 @@
-"""With --time and --keep: the day of each row, so that a load expires day by day."""
+"""Give each row its day, so that a load with --time and --keep expires day by day."""
 
 import time
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ _PAIR = ("source", "target")
 
 
 class Window:
-    """The days whose rows still count. Days are those of UTC."""
+    """The days, in UTC, whose rows are recent enough to count."""
 
     def __init__(self, keep: str, order: DateOrder | None) -> None:
         self._keep, self._seconds = keep, durations.seconds_in("--keep", keep)
@@ -25,19 +25,19 @@ class Window:
         self._first, self._today = _day_at(max(now - self._seconds, 0)), _day_at(now)
         self._given_order = order
         self.shown_order: DateOrder | None = None
-        """Of day and month, where a file's rows proved it."""
+        """The order of day and month, where a file's rows proved it."""
         self._newest_left_out: date | None = None
 
     def expiry_of(self, day: date) -> float:
-        """From the day's end, so that each row counts for at least as long as --keep says."""
+        """Return when a day's rows expire. --keep counts from the end of the day."""
         midnight = datetime(day.year, day.month, day.day, tzinfo=UTC) + timedelta(days=1)
         return midnight.timestamp() + self._seconds
 
     def blocks(self, source: Source, repeat: int) -> Iterator[pl.DataFrame]:
-        """The file's rows with their `day`, except those that are too old."""
+        """Yield the file's rows with their `day`, except the rows that are too old."""
         reader = DateReader(source.name, self._given_order)
         for block in source.blocks(repeat):
-            if not reader.needs_survey(block["time"]):
+            if not reader.needs_more_rows(block["time"]):
                 break
         for block in source.blocks(repeat):
             yield self._within(source, _dated(block, reader))
@@ -48,7 +48,7 @@ class Window:
         if too_old := block.select(day.filter(day < self._first).max()).item():
             self._newest_left_out = max(too_old, self._newest_left_out or too_old)
         block = tally.without(block, Rule(f"rows older than {self._keep}", day < self._first))
-        is_future = day > self._today + timedelta(days=1)  # the east is a day ahead
+        is_future = day > self._today + timedelta(days=1)  # some zones are ahead of UTC
         text = "dates in the future, such as {example}, count as today, in {rows}"
         tally.remark(block, Rule(text, is_future))
         return block.with_columns(day.clip(upper_bound=self._today))
@@ -75,17 +75,17 @@ def _dated(block: pl.DataFrame, reader: DateReader) -> pl.DataFrame:
 
 
 def daily_edges(by_day: Spill, kind: Kind) -> Iterator[tuple[date, pl.DataFrame]]:
-    """Tables of edges, each of one day. Together they add up to the load's edges."""
+    """Yield tables of edges, each for one day. Together they add up to the load's edges."""
     for part in by_day:
-        with_weights = _without_blank_days(part, kind)
+        with_weights = _without_weightless_days(part, kind)
         for (day,), edges in with_weights.partition_by("day", as_dict=True).items():
             yield day, edges.drop("day")
 
 
-def _without_blank_days(part: pl.DataFrame, kind: Kind) -> pl.DataFrame:
-    """An edge counts the loads that gave it nothing to subtract, so one day at most may be such.
+def _without_weightless_days(part: pl.DataFrame, kind: Kind) -> pl.DataFrame:
+    """Merge a pair's days without weight into its last day with weight, or else its last day.
 
-    Those days join the pair's last day that has a weight, or else its last day.
+    An edge counts each load that gave it no weight once, so only one day may take that back.
     """
     day, has_weight = pl.col("day"), pl.sum_horizontal(pl.col("^(weight|impressions)$")) > 0
     if kind is Kind.CITATIONS:

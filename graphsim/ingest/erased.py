@@ -10,7 +10,7 @@ from graphsim.text.tombstones import Tombstones
 def without_erased_rows(
     source: Source, block: pl.DataFrame, tombstones: Tombstones | None
 ) -> pl.DataFrame:
-    """Bad rows go too, or an error or a file of bad rows would repeat the text."""
+    """Drop rows of erased queries. That includes bad rows, whose reports would quote the query."""
     if not tombstones:
         return block
     spellings = block.select(pl.col("source").drop_nulls().unique())

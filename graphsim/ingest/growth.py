@@ -1,4 +1,4 @@
-"""Files that grow: which loaded files one starts with, and how to read only the rest."""
+"""Recognise a file that has grown since it was loaded, and read only its new part."""
 
 import io
 from collections.abc import Iterable
@@ -12,12 +12,12 @@ from graphsim.ingest.opening.files import InputFile, Span
 from graphsim.ingest.origins import Origin
 
 
-def beginnings(file: InputFile, origins: Iterable[Origin]) -> dict[str, Prefix]:
-    """By the `content` of those origins that the file starts with, or equals."""
+def loaded_prefixes(file: InputFile, origins: Iterable[Origin]) -> dict[str, Prefix]:
+    """Return the prefixes of the file that may be these origins, and the whole file, by digest."""
     content, lengths = file.content, {}
     if file.format == "text":
         for origin in origins:
-            # Its last mark may be that of a line that has gone on since.
+            # The origin's last line hash may be of a line that has grown since.
             if content.marks.startswith(origin.marks[:-MARK_LENGTH]):
                 lengths[origin.content] = _length(origin, file)
     shorter = {length for length in lengths.values() if 0 < length < content.length}
@@ -27,7 +27,7 @@ def beginnings(file: InputFile, origins: Iterable[Origin]) -> dict[str, Prefix]:
 
 
 def _length(origin: Origin, file: InputFile) -> int:
-    """Earlier releases noted only the size on disk, which for a compressed file is less."""
+    """Return an origin's uncompressed length. Earlier releases stored only its size on disk."""
     if origin.length is not None:
         return origin.length
     if not file.is_compressed or origin.path != str(file.path.absolute()):
@@ -41,14 +41,14 @@ def _length(origin: Origin, file: InputFile) -> int:
 
 
 def is_start_of(file: InputFile, origin: Origin) -> bool:
-    """Whether the file is an earlier state of the origin, as far as their marks tell."""
+    """Return whether the file is an earlier, shorter state of the origin, by their line hashes."""
     content = file.content
     is_shorter = content.length < (origin.length or 0)
     return is_shorter and bool(content.marks) and origin.marks.startswith(content.marks)
 
 
-def read_only(source: Source, spans: list[Span] | None) -> None:
-    """Have the source give only the rows that end in these spans of bytes, or else all."""
+def limit_to_spans(source: Source, spans: list[Span] | None) -> None:
+    """Make the source yield only the rows that end in these spans of bytes. None means all rows."""
     source.spans, source.lines = spans, None
     if spans is None:
         return

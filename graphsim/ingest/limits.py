@@ -1,4 +1,4 @@
-"""The longest line and the longest key that a load accepts, in bytes of UTF-8."""
+"""These are the longest line and the longest key that a load accepts, in bytes of UTF-8."""
 
 LONGEST_LINE = 2**20
 LONGEST_KEY = 7_500

@@ -16,7 +16,7 @@ from graphsim.ingest.cleaning import CleaningPlan, cleaning
 from graphsim.ingest.dates import DateOrder
 from graphsim.ingest.days import Window
 from graphsim.ingest.erased import without_erased_rows
-from graphsim.ingest.layouts.source import Source, counted
+from graphsim.ingest.layouts.source import Source, with_noun
 from graphsim.ingest.numbers import NumberReader
 from graphsim.ingest.opening.files import BAD_ROWS_PREFIX, some_of
 from graphsim.ingest.people import BusiestUser, UsersClicks
@@ -33,7 +33,7 @@ PREVIEW_ROWS = 5
 
 @dataclass(frozen=True)
 class LogPlan:
-    """How to check a load's rows and sum them."""
+    """The settings for checking a load's rows and summing them."""
 
     kind: Kind
     cleaning: CleaningPlan
@@ -60,22 +60,22 @@ class Log:
     preview: list[dict[str, object]] = field(default_factory=list)
     has_impressions: bool = True
     has_rates: bool = True
-    """Whether every clicked row has them."""
+    """These two say whether every clicked row has impressions, and a rate."""
     pairs: int = 0
-    """This and the next four are counted while `tables` is read."""
+    """This and the next four fields are counted while `tables` is read."""
     total_weight: float = 0.0
     nodes: Counter[str] = field(default_factory=Counter)
     clicked_pairs: int = 0
     unshown_pairs: int = 0
-    """Clicked, but with no impression."""
+    """The pairs that were clicked, but have no impression."""
     summed_ratings: int = 0
     left_out: Counter[str] = field(default_factory=Counter)
-    """Beyond what each file left out."""
+    """What cleaning the whole load left out, by reason. Each source has its own tally."""
     by_user: UsersClicks = field(init=False)
     """The clicks of the rows that have a user."""
     by_day: Spill = field(init=False)
     days: set[date] = field(default_factory=set)
-    """These two are filled where there is a window."""
+    """These two fields are filled only if there is a window."""
 
     def __post_init__(self) -> None:
         self.by_user = UsersClicks(self.scratch)
@@ -89,7 +89,7 @@ class Log:
         return self.by_user.busiest(all_clicks)
 
     def tables(self) -> Iterator[tuple[str, pl.DataFrame]]:
-        """Parts named "edges", "sources" and "targets", each in key order."""
+        """Yield tables named "edges", "sources" and "targets", each in key order."""
         self.pairs = self.clicked_pairs = self.unshown_pairs = 0
         self.total_weight, self.nodes = 0.0, Counter()
         sources = Spill(self.scratch, ["key"])
@@ -113,7 +113,7 @@ class Log:
                 yield step, part
 
     def usable(self, table: pl.DataFrame) -> pl.DataFrame:
-        """A sum that some clicked rows did not contribute to would mislead."""
+        """Drop the columns of sums that some clicked rows lack, since those sums would mislead."""
         if not self.has_impressions:
             table = table.drop("impressions", strict=False)
         return table if self.has_rates else table.drop("rate_clicks", "rate_views", strict=False)
@@ -123,7 +123,7 @@ class Log:
         return any(part[end].is_in(keys.implode()).any() for part in self.edges for end in roles)
 
     def remarks(self, is_whole_graph: bool) -> list[str]:
-        """What only the sums show, once `tables` has been read."""
+        """Return warnings about the load's totals. `tables` must have been read."""
         remarks = self.personal.remarks()
         if self.summed_ratings == self.rows > self.pairs and not self.left_out:
             remarks.append(repeated_ratings(self.rows - self.pairs))
@@ -135,12 +135,12 @@ class Log:
             )
         if (user := self.busiest_user) and user.dominates:
             remarks.append(user.note())
-        queries, results = self.nodes["queries"], self.nodes["results"]
-        has_one_each = self.pairs == queries > results
-        if is_whole_graph and (has_one_each or 0 < results <= min(3, queries / 10)):
+        queries, documents = self.nodes["queries"], self.nodes["results"]
+        has_one_each = self.pairs == queries > documents
+        if is_whole_graph and (has_one_each or 0 < documents <= min(3, queries / 10)):
             remarks.append(
                 f"Too few results to rank rewrites by: {queries:,} queries lead to "
-                f"{counted(results, 'result')}, and those that share one can only tie. "
+                f"{with_noun(documents, 'result')}, and those that share one can only tie. "
                 "More clicks or finer results, such as URLs or products, would help"
             )
         return remarks
@@ -173,7 +173,7 @@ def read_log(
     scratch: Path,
     erased: Tombstones | None = None,
 ) -> Log:
-    """Each source comes with the number of times that its content was loaded before."""
+    """Read and sum the sources. Each comes with how often its content was loaded before."""
     usual_path = f"{BAD_ROWS_PREFIX}{sources[0][0].digest[:8]}.jsonl"
     path = Path(plan.bad_rows or usual_path) if plan.skip_bad or plan.bad_rows else None
     summed = Log(

@@ -1,4 +1,4 @@
-"""Numbers as people write them: 1,200 and 1 200 and 0,5 and 7.2%."""
+"""Read numbers as people write them: 1,200 and 1 200 and 0,5 and 7.2%."""
 
 import polars as pl
 
@@ -15,8 +15,8 @@ def _tidy(text: pl.Expr) -> pl.Expr:
     )
 
 
-def _either(mark: str) -> str:
-    """1,200 and 1.200 could be either a thousand and more, or one and a fifth."""
+def _ambiguous(mark: str) -> str:
+    """Return a pattern for numbers such as 1,200, whose mark may be for thousands or decimals."""
     return rf"^[-+]?[1-9]\d{{0,2}}\{mark}\d{{3}}$"
 
 
@@ -36,7 +36,7 @@ class NumberReader:
         self._whole_counts = whole_counts
 
     def read(self, block: pl.DataFrame, roles: list[str]) -> pl.DataFrame:
-        """Add `<role>_value`: null where blank, NaN where it is no number."""
+        """Add a column `<role>_value`, which is null for a blank cell and NaN for other text."""
         marked = [role for role in roles if block[role].str.contains("[^0-9]").any()]
         if marked and self._decimal is None:
             self._decimal = self._shown_mark(block, marked)
@@ -55,10 +55,10 @@ class NumberReader:
         return None if not points and not commas else "," if commas > points else "."
 
     def _assumed(self, block: pl.DataFrame, role: str) -> str:
-        """The mark for a column that only has values such as 1,200, if the context tells."""
+        """Infer the decimal mark of a column that has only values such as 1,200, or else raise."""
         texts = block.select("line", text=_tidy(pl.col(role)))
         for mark in ",.":
-            open_to_doubt = texts.filter(pl.col("text").str.contains(_either(mark)))
+            open_to_doubt = texts.filter(pl.col("text").str.contains(_ambiguous(mark)))
             if not len(open_to_doubt):
                 continue
             is_count = self._whole_counts and role in _COUNTS

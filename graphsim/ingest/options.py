@@ -101,7 +101,7 @@ class LoadOptions(ReadOptions):
             durations.seconds_in("--keep", self.keep)
 
     def to_json(self) -> str:
-        """Those that are set and say how files are read, for `stored_options`."""
+        """Return the options that are set and apply to later files too. Loads store this text."""
         chosen = {
             field.name: getattr(self, field.name)
             for field in fields(self)
@@ -200,7 +200,7 @@ class ItemOptions(LoadOptions):
 
 
 def stored_options(kind: Kind, text: str | None) -> LoadOptions:
-    """Those of a stored load, or the usual ones."""
+    """Return a stored load's options, or the defaults if `text` is None."""
     chosen = json.loads(text or "{}")
     if kind is Kind.CLICKS:
         return ClickOptions.of(chosen, "load")

@@ -1,4 +1,4 @@
-"""The files that a load came from, as it remembers them."""
+"""A load's record lists its origins: the files that it read, with their hashes."""
 
 import json
 import re
@@ -8,23 +8,23 @@ from typing import NamedTuple
 from graphsim.errors import InputError
 from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.layouts.ubi import UbiSource
-from graphsim.ingest.opening.files import InputFile, Precedent, Span, Stamp
+from graphsim.ingest.opening.files import Inherited, InputFile, Span, Stamp
 
 
 class Origin(NamedTuple):
-    """A file as it was named: an archive, and of its members only those that continue a log."""
+    """A file that a load read. An archive's members are listed only if they continue a log."""
 
     name: str
     path: str | None
-    """Absolute. A pipe has none."""
+    """The absolute path. A pipe has none."""
     size: int
     modified: int
     content: str
     counts: bool = True
-    """False where it was loaded before, and only lent its UBI queries."""
+    """False if the file was loaded before, and was read only for its UBI queries."""
     length: int | None = None
     marks: str = ""
-    """These two are those of its `Content`. Earlier releases noted neither."""
+    """These two fields come from the file's `Content`. Earlier releases stored neither."""
     spans: list[Span] | None = None
     """The bytes that the load counted, where other loads had counted the rest."""
     header: list[str] | None = None
@@ -36,20 +36,20 @@ class Origin(NamedTuple):
         return Stamp(self.size, self.modified)
 
     @property
-    def precedent(self) -> Precedent:
-        return Precedent(self.header, self.events)
+    def inherited(self) -> Inherited:
+        return Inherited(self.header, self.events)
 
     def is_at(self, path: Path) -> bool:
         return self.path is not None and Path(self.path).resolve() == path.resolve()
 
 
 def log_name(file: str) -> str:
-    """What rotation leaves of a file's name: `clicks` of `clicks.csv.1` and `clicks-0314.csv`."""
+    """Return what rotation keeps of a name: `clicks` for `clicks.csv.1` and `clicks-0314.csv`."""
     return re.split(r"[.\d]", Path(file).name)[0].rstrip("-_")
 
 
 def origins_of(sources: list[Source], read: list[Source]) -> list[Origin]:
-    """`read` are the sources that were not skipped."""
+    """Describe a load's files for its record. `read` are the sources that were not skipped."""
     found: dict[Path, Origin] = {}
     counted = set(read)
     for source in sources:

@@ -1,4 +1,4 @@
-"""Who made a load's clicks, so that one person can be counted once."""
+"""Keep track of who made a load's clicks, so that each person can be counted once."""
 
 import hashlib
 import uuid
@@ -18,7 +18,7 @@ class BusiestUser(NamedTuple):
     id: str
     clicks: float
     share: float
-    """Of all the load's clicks, also those without a user."""
+    """The user's share of all the load's clicks, including clicks without a user."""
 
     @property
     def dominates(self) -> bool:
@@ -33,9 +33,9 @@ class BusiestUser(NamedTuple):
 
 
 class UsersClicks:
-    """Rows of `user`, `source`, `target`, `weight` and maybe `day`, parked in files.
+    """Rows of `user`, `source`, `target`, `weight` and maybe `day`, kept in files.
 
-    Unlike a Spill, it does not sum them, since those of all loads are summed later anyway.
+    Unlike a Spill, it does not sum the rows, since the rows of all loads are summed later anyway.
     """
 
     def __init__(self, scratch: Path) -> None:
@@ -43,7 +43,7 @@ class UsersClicks:
         self._waiting: list[pl.DataFrame] = []
         self._files: list[Path] = []
         self._leaders: set[str] = set()
-        """A user with some share of all clicks has at least that share of one part."""
+        """Each file's busiest users. A user who dominates the load must dominate some file."""
 
     @property
     def is_empty(self) -> bool:
@@ -71,7 +71,7 @@ class UsersClicks:
         return BusiestUser(user, clicks, clicks / all_clicks)
 
     def pseudonymous(self, salt: str) -> Iterator[pl.DataFrame]:
-        """The rows as they are stored: with a keyed hash, `person`, in place of the user's id.
+        """Yield the rows as they are stored: with a keyed hash, `person`, in place of the user.
 
         `draw` breaks ties between a person's clicks. It does not depend on the salt, so that two
         graphs of the same files give the same lists.

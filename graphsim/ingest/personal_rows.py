@@ -1,4 +1,4 @@
-"""Count a click log's rows with a personal query, or leave them out. No message quotes one."""
+"""Count the rows whose query holds personal details, or drop them. No message quotes such rows."""
 
 from dataclasses import dataclass
 

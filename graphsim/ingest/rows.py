@@ -1,4 +1,4 @@
-"""Text columns to checked edges."""
+"""Check the keys and numbers in a block of text columns, and turn its rows into edges."""
 
 import json
 from pathlib import Path
@@ -19,18 +19,18 @@ _SPACES = "".join(filter(str.isspace, map(chr, range(0x3001))))  # U+3000 is the
 
 
 def plain_keys(text: pl.Expr) -> pl.Expr:
-    """`graphsim.text.words.plain_key` on a column."""
+    """Apply `graphsim.text.words.plain_key` to a column."""
     return text.str.normalize("NFC").str.strip_chars(_SPACES)
 
 
 def query_keys(text: pl.Expr) -> pl.Expr:
-    """`graphsim.text.words.query_key` on a column."""
+    """Apply `graphsim.text.words.query_key` to a column."""
     collapsed = text.str.to_lowercase().str.replace_all(rf"{_SPACE}{{2,}}|[{_SPACE}--[ ]]", " ")
     return collapsed.str.normalize("NFC").str.strip_chars(" ")
 
 
 class BadRows:
-    """Stops at the first bad row, or with a path saves them all there as JSON Lines."""
+    """Raises at the first bad row. Given a path, it saves all bad rows there as JSON Lines."""
 
     def __init__(self, path: Path | None, save: bool = True) -> None:
         self.path, self.count = path, 0
@@ -60,7 +60,7 @@ class BadRows:
 def checked_edges(
     source: Source, block: pl.DataFrame, kind: Kind, numbers: NumberReader, bad: BadRows
 ) -> pl.DataFrame:
-    """The block's good rows as source, target, weight, what rates are made of, any user and day."""
+    """Return the good rows: source, target, weight, sums for rates, and any user and day."""
     source_keys = query_keys if kind is Kind.CLICKS else plain_keys
     block = block.with_columns(
         source=source_keys(pl.col("source").fill_null("")),
@@ -82,7 +82,7 @@ def checked_edges(
 
 
 def check_encoding(name: str, encoding: Encoding, block: pl.DataFrame, needed: list[str]) -> None:
-    """Where no encoding fits, odd bytes in a needed cell are the file's fault and not the row's."""
+    """Blame the whole file, and not the row, for an undecodable cell if no encoding fits."""
     if encoding.is_doubtful:
         odd = block.filter(pl.any_horizontal(pl.col(needed).str.contains(UNDECODABLE)))
         if len(odd):
@@ -120,7 +120,7 @@ def _number_problem(role: str) -> pl.Expr:
 
 
 def _weights(roles: list[str], position_is_summed: bool) -> dict[str, pl.Expr]:
-    """Sums only, so that loads add up: a rate is kept as clicks over weighted views."""
+    """Return an edge's numbers as sums, so that loads add up. A rate becomes clicks and views."""
     value = {role: pl.col(f"{role}_value") for role in roles}
     rate, impressions = value.get("rate", value.get("ctr")), value.get("impressions")
     weight = value.get("weight", pl.lit(1.0))

@@ -1,4 +1,4 @@
-"""Small files that go with a graph: titles, classes, bid terms, judgments and the like."""
+"""Read the small files that go with a graph: titles, classes, bid terms and judgments."""
 
 import re
 from dataclasses import dataclass, replace
@@ -41,7 +41,7 @@ _DETECTED = SideFilePlan()
 def read_columns(
     given: Input, roles: list[Role], hint: str, plan: SideFilePlan = _DETECTED
 ) -> pl.DataFrame:
-    """A trimmed text column per role that was found, and `line`."""
+    """Return a table with `line` and a trimmed text column for each role that was found."""
     parts = []
     with scratch_folder() as scratch:
         for file in find_files([given], scratch, plan.member):
@@ -72,7 +72,7 @@ def read_titles(
     plan: SideFilePlan = _DETECTED,
     text: str | None = None,
 ) -> pl.DataFrame:
-    """A row per key: the column `key`, and at least one of `title`, `class` and `text`."""
+    """Return a row for each key, with `key` and at least one of `title`, `class` and `text`."""
     roles = [
         Role("key", KEYS, required=True, chosen=key, ordered=True, default=1),
         Role("title", _TITLES, chosen=title, ordered=True),
@@ -102,33 +102,29 @@ def read_titles(
 
 
 def one_row_per_key(titles: pl.DataFrame) -> pl.DataFrame:
-    """Of each column, the last value that is not blank."""
+    """Merge the rows of each key, keeping each column's last value that is not blank."""
     return titles.group_by("key", maintain_order=True).agg(pl.all().drop_nulls().last())
 
 
 def read_bid_terms(
     given: Input, column: str | None = None, encoding: str | None = None
 ) -> pl.Series:
-    """One term a line, commas and all; or a table's column."""
+    """Read bid terms from a table's column, or from a list with one term a line."""
     with scratch_folder() as scratch:
         file, *others = find_files([given], scratch)
         if others:
             raise InputError(
                 f"{name_of(given)} holds several files. Name the one with the bid terms."
             )
-        is_list = file.format == "text" and not (column or is_frame(given) or _is_table(file.name))
-        if is_list:
+        if file.format == "text" and not (column or is_frame(given) or _is_table(file.name)):
             terms = _lines_of(file, encoding)
             terms = terms[1:] if len(terms) and simple(terms[0]) in _BID_TERMS[:4] else terms
-    if not is_list:
-        roles = [Role("column", _BID_TERMS, required=True, chosen=column, ordered=True, default=1)]
-        hint = "Name it with --column in 'graphsim load bids'."
-        terms = read_columns(given, roles, hint, SideFilePlan(encoding=encoding))["column"]
-    terms = (
-        terms.to_frame("term")
-        .select(query_keys(pl.col("term")))
-        .filter(pl.col("term") != "")["term"]
-    )
+        else:
+            role = Role("column", _BID_TERMS, required=True, chosen=column, ordered=True, default=1)
+            hint = "Name it with --column in 'graphsim load bids'."
+            terms = read_columns(given, [role], hint, SideFilePlan(encoding=encoding))["column"]
+    terms = terms.to_frame("term").select(query_keys(pl.col("term")))["term"]
+    terms = terms.filter(terms != "")
     if not len(terms):
         raise InputError(
             f"{name_of(given)} holds no bid terms. To remove them, use 'graphsim drop --bids'."
@@ -144,7 +140,7 @@ def _lines_of(file: InputFile, encoding: str | None) -> pl.Series:
 
 
 def read_stop_words(given: str) -> frozenset[str]:
-    """Lucene's English ones, or a file in its word-list or Snowball form."""
+    """Return Lucene's English stop words, or read a file in its word-list or Snowball form."""
     if given == "english":
         return LUCENE_STOP_WORDS
     if not Path(given).is_file():
@@ -171,7 +167,7 @@ _TRUTH_VALUES = {
 
 
 def read_truth(given: Input, kind: str) -> pl.DataFrame:
-    """Ground truth as the columns `key` and `value`, and for judgments `grade`."""
+    """Read ground truth into the columns `key` and `value`, and for judgments `grade`."""
     roles = [
         Role("key", (*KEYS, "source"), required=True, ordered=True, default=1),
         Role("value", _TRUTH_VALUES[kind], required=True, ordered=True, default=2),

@@ -1,4 +1,4 @@
-"""A load's arguments as sources of rows: opened, decoded, split and recognised."""
+"""Turn a load's arguments into sources of rows: open, decode, split and recognise each file."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -55,7 +55,7 @@ def open_sources(files: list[InputFile], plan: LoadPlan, scratch: Path) -> list[
 def _source(
     file: InputFile, tables: list[Grid | NamedColumns], plan: LayoutPlan, queries: Queries
 ) -> Source:
-    header = file.precedent.header
+    header = file.inherited.header
     has_borrowed = header and _restore_header(tables[0], header, plan)
     source = recognise(file, tables, plan, queries)
     source.header = _header_of(source.table, plan, plan.header)

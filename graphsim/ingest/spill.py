@@ -11,7 +11,7 @@ _SAMPLE_EVERY = 1000
 
 
 class Spill:
-    """Rows go in, in any order. They come out once per key, in key order.
+    """A table that takes rows in any order, and gives back one row per key, in key order.
 
     The values of a key's rows are summed, unless `repeats` keeps the "last" or the "max".
     """
@@ -34,14 +34,14 @@ class Spill:
         return not self._runs and not any(map(len, self._waiting))
 
     def mapped(self, change: Callable[[pl.DataFrame], pl.DataFrame]) -> "Spill":
-        """A new one, with each part changed."""
+        """Return a new Spill, with `change` applied to each part."""
         changed = Spill(self._scratch, self._keys, self._repeats)
         for part in self:
             changed.add(change(part))
         return changed
 
     def __iter__(self) -> Iterator[pl.DataFrame]:
-        """Parts of bounded size. All rows with the same first key are in one part."""
+        """Yield parts of bounded size. All rows with the same first key are in one part."""
         self._flush()
         if not self._runs:
             return

@@ -113,14 +113,14 @@ def test_an_open_or_contradicted_order_is_an_error_that_names_the_cause():
 
 def test_a_later_block_settles_an_earlier_one():
     first, second = pl.Series(["03/04/2026"]), pl.Series(["03/24/2026", "03/04/2026"])
-    assert not DateReader("log.csv", "day-first").needs_survey(first)
-    assert not DateReader("log.csv", None).needs_survey(second)
+    assert not DateReader("log.csv", "day-first").needs_more_rows(first)
+    assert not DateReader("log.csv", None).needs_more_rows(second)
     reader = DateReader("log.csv", None)
-    assert not reader.needs_survey(pl.Series(["2026-03-04", "03.04.2026", "03/03/2026", None]))
-    assert reader.needs_survey(first)
-    assert not reader.needs_survey(second)
+    assert not reader.needs_more_rows(pl.Series(["2026-03-04", "03.04.2026", "03/03/2026", None]))
+    assert reader.needs_more_rows(first)
+    assert not reader.needs_more_rows(second)
     assert reader.shown_order
-    assert not reader.needs_survey(first)
+    assert not reader.needs_more_rows(first)
     assert reader.days(first).to_list() == [date(2026, 3, 4)]
 
 

@@ -20,7 +20,7 @@ seeded = settings(derandomize=True, deadline=None, database=None)
 
 
 @pytest.mark.parametrize(
-    "content, quiet, waited, growths, is_due",
+    "content, quiet, waited, times_grown, is_due",
     [
         (b"a,x\n", 4, 4, 0, False),
         (b"a,x\n", 6, 6, 0, True),
@@ -32,10 +32,10 @@ seeded = settings(derandomize=True, deadline=None, database=None)
         (b"a,x\n", 6, 301, 1000, True),
     ],
 )
-def test_a_file_waits_for_a_pause_but_not_for_ever(content, quiet, waited, growths, is_due):
+def test_a_file_waits_for_a_pause_but_not_for_ever(content, quiet, waited, times_grown, is_due):
     (path := Path("log")).write_bytes(content)
     now = time.monotonic()
-    file = WatchedFile(path, Stamp.of(path), now - quiet, now - waited, growths=growths)
+    file = WatchedFile(path, Stamp.of(path), now - quiet, now - waited, times_grown=times_grown)
     assert file.is_due(delay=5) is is_due
 
 

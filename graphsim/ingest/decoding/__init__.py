@@ -1,1 +1,1 @@
-"""Bytes to numbered lines: the one place that deals with encodings and line ends."""
+"""Decode bytes into numbered lines. Only this package deals with encodings and line ends."""

@@ -1,4 +1,4 @@
-"""Which encoding a file has, as far as its bytes tell."""
+"""Detect a file's encoding from its bytes."""
 
 import codecs
 import re
@@ -9,7 +9,7 @@ from graphsim.ingest.decoding.suggestions import suggested_encodings
 from graphsim.ingest.opening.files import InputFile
 
 UNDECODABLE = "\ufdd0"
-"""Stands for bytes that the encoding does not allow. It is a code point that no text may hold."""
+"""This replaces bytes that the encoding does not allow. No valid text holds this code point."""
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -39,9 +39,9 @@ codecs.register_error("graphsim-western", _as_western)
 class Encoding:
     name: str
     sample: bytes = b""
-    """Lines that are not UTF-8, where the name is a guess."""
+    """Some lines that are not UTF-8. It is set only where the encoding was guessed."""
     is_doubtful: bool = False
-    """Nothing fits, so the file is read as UTF-8 for as long as no needed cell minds."""
+    """No encoding fits. The file is read as UTF-8, until a needed cell has undecodable bytes."""
 
     def decoder(self) -> codecs.IncrementalDecoder:
         if self.name == _MIXED:
@@ -86,7 +86,7 @@ def detect_encoding(file: InputFile, chosen: str | None) -> Encoding:
 
 
 def _unusual_lines(file: InputFile) -> bytes:
-    """The first lines that are not plain ASCII."""
+    """Return the first lines that are not plain ASCII."""
     sample = b""
     for block in file.blocks():
         if not block.isascii():

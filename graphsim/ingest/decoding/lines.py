@@ -1,4 +1,4 @@
-"""A text file as blocks of numbered lines."""
+"""Read a text file as blocks of numbered lines."""
 
 import re
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ _CONTROL = re.compile("[\0-\x08\x0e-\x1a]")
 
 @dataclass
 class Lines:
-    """Iterating gives blocks with the columns `line` and `raw`."""
+    """A text file's lines. Iterating gives blocks with the columns `line` and `raw`."""
 
     file: InputFile
     encoding: Encoding

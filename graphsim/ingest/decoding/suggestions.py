@@ -1,4 +1,4 @@
-"""The encodings that some bytes may be in, likeliest first, each with how it reads."""
+"""Suggest encodings for bytes that are not UTF-8."""
 
 import re
 import unicodedata
@@ -6,7 +6,7 @@ from itertools import pairwise
 
 _MOST_SUGGESTIONS = 8
 _CYRILLIC = "оеаинтсрвлкмдпуяыіьгзбч"
-# With each, the letters that its languages use most; for East Asian ones, as a range of bytes.
+# Each encoding's languages, and their commonest letters: for East Asia, as a range of bytes.
 _ENCODINGS: dict[str, tuple[str, str | tuple[bytes, bytes]]] = {
     "cp1252": ("Western", "éèêàâáãäåçíñóôõöøúüßæ"),
     "gb18030": ("Chinese, also GBK", (b"\xb0\xa1", b"\xd7\xf9")),
@@ -32,7 +32,7 @@ _ENCODINGS: dict[str, tuple[str, str | tuple[bytes, bytes]]] = {
 
 
 def suggested_encodings(sample: bytes) -> str:
-    """One line for each."""
+    """Return a line for each encoding, likeliest first, that shows how the sample reads in it."""
     readings: dict[str, str] = {}
     for encoding in _ENCODINGS:
         readings.setdefault(sample[:4000].decode(encoding, "replace"), encoding)
@@ -49,7 +49,7 @@ def _excerpt(text: str) -> str:
 
 
 def _likelihood(text: str, encoding: str) -> float:
-    """High where the letters are common ones and make up sound words."""
+    """Score a decoding by how common its letters are, and how well they fit their neighbours."""
     rare = [letter for letter in text if not letter.isascii()]
     common = sum(_is_common(letter, encoding) for letter in rare)
     slips = sum(_oddness(a, b) for a, b in pairwise(text) if not (a + b).isascii())

@@ -1,4 +1,4 @@
-"""Which of a basket file's first rows and columns are no items."""
+"""Find the titles, header and id column of a basket file, which are not items."""
 
 import re
 from collections import Counter
@@ -23,7 +23,7 @@ _SURE_RUN = 10
 @dataclass
 class BasketShape:
     first_line: int = 1
-    """Of the baskets."""
+    """The line at which the baskets start."""
     titles: int = 0
     has_ids: bool = False
     one_hot: OneHot | None = None
@@ -55,7 +55,7 @@ def basket_shape(file: str, head: list[Record], plan: LayoutPlan) -> BasketShape
 
 
 def _titles(rows: list[Record]) -> int:
-    """Top rows whose text no basket has, if they read like titles or a blank line follows."""
+    """Count the title rows: top rows with unique text, that read like titles or precede a gap."""
 
     def is_unseen(row: Record) -> bool:
         return not any(row.filled[0] in other.filled for other in rows if other is not row)
@@ -76,7 +76,7 @@ def _titles(rows: list[Record]) -> int:
 
 
 def _is_header(first: Record, below: list[Record]) -> bool:
-    """Such as "id,item 1,item 2" or "order,items"."""
+    """Return whether the first row is a header, such as "id,item 1,item 2" or "order,items"."""
     cells = [cell.strip() for cell in first.cells]
     if len(cells) < 2 or not below:
         return False
@@ -92,7 +92,7 @@ def _shape(cell: str) -> str:
 
 
 def _are_numbered(cells: list[str]) -> bool:
-    """The same word with numbers that count up."""
+    """Return whether the cells are one word with numbers that count up, as "item 1", "item 2"."""
     matches = [re.fullmatch(r"\D*(\d{1,18})", cell.strip()) for cell in cells]
     numbers = [int(match[1]) for match in matches if match]
     counts_up = all(b == a + 1 for a, b in pairwise(numbers))

@@ -1,4 +1,4 @@
-"""Files with one basket a line: as a list of items, or as marks in a column for each item."""
+"""Read files with one basket a line: as a list of items, or with a column for each item."""
 
 from collections.abc import Iterator
 

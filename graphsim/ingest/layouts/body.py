@@ -1,4 +1,4 @@
-"""A table's own rows, without the titles, comments, repeated headers and footers around them."""
+"""Read a table's data rows, without the titles, comments, repeated headers and footers."""
 
 from collections.abc import Iterator, Mapping
 
@@ -18,7 +18,7 @@ _IN_QUOTES = (
 
 
 def body(columns: Columns, positions: Mapping[str, int], tally: Tally) -> Iterator[pl.DataFrame]:
-    """Blocks with `line`, `raw`, `problem` and a text column for each name in `positions`."""
+    """Yield blocks with `line`, `raw`, `problem` and a text column for each of `positions`."""
     if isinstance(columns.table, NamedColumns):
         yield from columns.table.cells(positions)
         return
@@ -52,7 +52,7 @@ def body(columns: Columns, positions: Mapping[str, int], tally: Tally) -> Iterat
 
 
 def _point_out_rows_in_quotes(block: pl.DataFrame, grid: Grid, width: int, tally: Tally) -> None:
-    """Two stray quotes make the rows between them look like one field with line breaks."""
+    """Warn where two stray quotes may have turned several rows into one field with line breaks."""
     if grid.delimiter and width > 1:
         raw = pl.col("raw")
         is_row = pl.element().str.count_matches(grid.delimiter, literal=True) == width - 1
@@ -63,7 +63,7 @@ def _point_out_rows_in_quotes(block: pl.DataFrame, grid: Grid, width: int, tally
 
 
 def _is_comment(grid: Grid, columns: Columns) -> pl.Expr:
-    """A key may start with # or % too, so the row must also look unlike the others."""
+    """Match comment lines. A key may start with # or % too, so they must also look unlike rows."""
     raw = pl.col("raw")
     unlike_others = pl.lit(grid.delimiter == WHITE_SPACE)
     if columns.width > 1:
@@ -76,7 +76,7 @@ def _is_comment(grid: Grid, columns: Columns) -> pl.Expr:
 
 
 def _is_footer(last_block: pl.DataFrame) -> pl.Expr:
-    """Closing lines of one cell each, from a blank line or small print on."""
+    """Match the footer: last lines of one cell each, starting after a gap or at small print."""
     filled = pl.col("fields").list.filter(pl.element().str.strip_chars() != "").list.len()
     tail = last_block[-_FOOTER_LINES:].select(
         "line",

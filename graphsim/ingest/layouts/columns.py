@@ -15,11 +15,11 @@ class Role:
     name: str
     usual: Names
     also: Names = ()
-    """Tried in order of preference where no usual name is there."""
+    """Further names, which are tried in this order if no column has a usual name."""
     required: bool = False
     numeric: bool = False
     chosen: str | None = None
-    """What the user's flag says: a name, a number from 1, or "none"."""
+    """The column that the user chose: a name, a number from 1, or "none"."""
     ordered: bool = False
     """The usual names are in order of preference, so several of them are no ambiguity."""
     default: int | None = None
@@ -32,14 +32,14 @@ class Role:
 
 @dataclass(frozen=True)
 class Columns:
-    """A table whose header, or lack of one, is settled."""
+    """A table's columns, once it is known whether the table has a header."""
 
     file: str
     table: Grid | NamedColumns
     names: list[str]
-    """Empty without a header."""
+    """The header's cells. The list is empty if there is no header."""
     samples: list[list[str]]
-    """Per column, its values in the first rows."""
+    """Each column's values in the first rows."""
     header_line: int = 0
 
     @property
@@ -65,7 +65,7 @@ class Columns:
         return [at for at, name in enumerate(self.names) if simple(name) in wanted]
 
     def chosen(self, choice: str, flag: str) -> list[int]:
-        """The columns that a flag's name or number can mean; at least one."""
+        """Return the columns that a flag's name or number can mean. Raise if there is none."""
         if choice.isdecimal() and 0 < int(choice) <= self.width:
             return [int(choice) - 1]
         exact = [at for at in range(len(self.names)) if self.name(at) == choice]
@@ -88,7 +88,7 @@ def is_number(cell: str) -> bool:
 
 
 def recognised(roles: list[Role], cells: list[str]) -> int:
-    """For how many roles the cells hold a name."""
+    """Count the roles that one of these header cells is a name for."""
     names = {simple(cell) for cell in cells} - {""}
     return sum(
         not names.isdisjoint((*role.usual, *role.also, role.name))
@@ -98,7 +98,7 @@ def recognised(roles: list[Role], cells: list[str]) -> int:
 
 
 def map_columns(columns: Columns, roles: list[Role], hint: str) -> dict[str, int]:
-    """The position of each role that has a column."""
+    """Return the position of each role that has a column."""
     roles = [role for role in roles if role.chosen != "none" or role.required]
     positions: dict[str, int] = {}
     # Flags first: a column that a flag took is no candidate for another role.
@@ -149,7 +149,7 @@ def _holds_numbers(values: list[str]) -> bool:
 
 
 def _by_position(columns: Columns, roles: list[Role], found: dict[str, int]) -> dict[str, int]:
-    """The layout's positions, for the roles that no name gave away."""
+    """Return the layout's usual positions for the roles that were not found by name."""
     has_known_names = bool(recognised(roles, columns.names))
     in_usual_order = all(
         found[role.name] + 1 == role.default

@@ -1,4 +1,4 @@
-"""Where no column has a known name for the weight: does another one hold it all the same?"""
+"""Look for the weight in the other columns, when no column has a known name for it."""
 
 import re
 
@@ -26,7 +26,7 @@ _SMALLEST_ID = 100_000
 
 
 def unnamed_weight(columns: Columns, taken: set[int], kind: Kind, notes: list[str]) -> int | None:
-    """A column whose name has a word for the weight. Any other that may hold it is pointed out."""
+    """Return the column whose name contains a word for the weight, or point out likely columns."""
     unread = [at for at in range(columns.width) if at not in taken and columns.values(at)]
     possible = [at for at in unread if not _is_something_else(columns.name(at))]
     named = [at for at in possible if _is_named_for_it(columns, at, kind)]
@@ -41,7 +41,7 @@ def unnamed_weight(columns: Columns, taken: set[int], kind: Kind, notes: list[st
 
 
 def check_all_clicked(columns: Columns, taken: set[int]) -> None:
-    """A column such as click_time, where it has gaps, marks the rows that were only shown."""
+    """Refuse a column such as click_time with empty cells, since those rows may not be clicks."""
     for at in (at for at in range(columns.width) if at not in taken):
         has_gaps = 0 < len(columns.values(at)) < len(columns.samples[at])
         if has_gaps and _CLICK_WORDS & set(words(columns.name(at))):
@@ -93,7 +93,7 @@ def _holds_truth_values(columns: Columns, at: int) -> bool:
 
 
 def _amounts(values: list[str], kind: Kind) -> list[int]:
-    """Empty unless nearly all are weights. It is rough, and only tells ids, years and zeros."""
+    """Return the values as rough whole numbers, or nothing unless nearly all look like weights."""
     weight = _WHOLE if kind is Kind.CLICKS else f"{_WHOLE}|{_HALF_STARS}"
     found = [
         re.sub(r"[.,]0{1,2}$|\D", "", value) for value in values if re.fullmatch(weight, value)
@@ -102,7 +102,7 @@ def _amounts(values: list[str], kind: Kind) -> list[int]:
 
 
 def _are_single_clicks(columns: Columns, counts: list[int]) -> bool:
-    """Rows that each have a time to the second are no sums; zeros may still mark unclicked ones."""
+    """Return whether each row is one click: it has a time to the second, and no count is zero."""
     has_zeros = any(0 in _amounts(columns.values(at), Kind.CLICKS) for at in counts)
     times = (columns.values(at) for at in range(columns.width))
     return not has_zeros and any(some and all(map(_MOMENT.fullmatch, some)) for some in times)

@@ -1,4 +1,4 @@
-"""Logs with a row for every kind of event: which rows are clicks, and which impressions."""
+"""Tell clicks from impressions in logs that have a row for every kind of event."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -29,7 +29,7 @@ _MOST_KINDS = 1000
 def event_column(
     columns: Columns, positions: dict[str, int], taken: set[int], chosen: str | None
 ) -> int | None:
-    """By the flag, else by its name, else by its values."""
+    """Find the column of events: by the flag, else by its values, else by its name."""
     if chosen:
         return None if chosen == "none" else columns.chosen(chosen, "--event")[0]
     weight = words(columns.name(positions["weight"])) if "weight" in positions else []
@@ -75,7 +75,7 @@ class Events:
         numbers = {"weight": pl.when(is_click).then(count).otherwise(none)}
         if self.impressions:
             numbers["impressions"] = pl.when(is_click).then(none).otherwise(count)
-        if "position" in block.columns:  # only those of impressions count
+        if "position" in block.columns:  # only an impression's position counts
             numbers["position"] = pl.when(is_click).then(pl.lit("1")).otherwise("position")
         return block.with_columns(**numbers)
 
@@ -83,7 +83,7 @@ class Events:
 def sorted_events(
     columns: Columns, at: int, counts: Counter[str], kind: Kind, is_filtered: bool
 ) -> Events | None:
-    """None where every row counts alike."""
+    """Sort the kinds of event into clicks, impressions and others. None means all rows count."""
     clicks = _such_as(counts, _CLICK, endings=_CLICK)
     impressions = _such_as(counts, _IMPRESSION, endings=called.IMPRESSIONS)
     others = [event for event, _ in counts.most_common() if event not in clicks + impressions]
@@ -106,7 +106,7 @@ def sorted_events(
 
 
 def _such_as(events: Counter[str], known: Names, endings: Names) -> list[str]:
-    """The events of such a name, or else those with such a last word, as "result_click"."""
+    """Return the events with a known name, or else with a known last word, as "result_click"."""
 
     def ends_in_one(event: str) -> bool:
         parts = words(event)

@@ -1,4 +1,4 @@
-"""--where: keep only the rows that meet some conditions."""
+"""Keep only the rows that meet the conditions of --where."""
 
 import hashlib
 import operator
@@ -31,18 +31,18 @@ class Condition(NamedTuple):
 
 
 class RowFilter:
-    """Several `=` on one column are alternatives. All other conditions must hold together."""
+    """The conditions of --where. All must hold, but several `=` on one column are alternatives."""
 
     def __init__(self, texts: list[str] | None, numbers: NumberReader) -> None:
         self._conditions = sorted(set(map(_parsed, texts or [])))
         self._numbers = numbers
         named = dict.fromkeys(condition.column for condition in self._conditions)
         self.columns = {f"where {at}": column for at, column in enumerate(named)}
-        """What blocks must call each column that the conditions name."""
+        """The columns that the conditions read, by the names that they must have in a block."""
 
     @property
     def digest_suffix(self) -> str:
-        """Other rows of a file are other content."""
+        """The end of a source's digest, which tells a file's filtered rows from the whole file."""
         text = repr([tuple(condition) for condition in self._conditions])
         return f":{hashlib.sha256(text.encode()).hexdigest()[:16]}" if self._conditions else ""
 
@@ -60,7 +60,7 @@ class RowFilter:
 
 
 def unfiltered(digest: str) -> str:
-    """The digest that the same file has without --where."""
+    """Return the digest that the same file has without --where."""
     return digest.partition(":")[0]
 
 

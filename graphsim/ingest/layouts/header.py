@@ -23,7 +23,7 @@ def possible_headers(table: Grid | NamedColumns) -> list[list[str]]:
 def chosen_table(
     file: str, tables: list[Grid | NamedColumns], roles: list[Role]
 ) -> Grid | NamedColumns:
-    """The sheet that has a header, or the separator that reveals one."""
+    """Pick the sheet that has a header, or the separator that reveals a header."""
     grids = [table for table in tables if isinstance(table, Grid)]
     if len(grids) < 2:
         return tables[0]
@@ -66,7 +66,7 @@ def find_header(roles: list[Role], head: list[Record], has_header: bool | None) 
     full = min(usual_width(head), 2)
     first = next(record for record in head if len(record.filled) >= full or record is head[-1])
     best = max(head[:_TITLE_ROWS], key=lambda record: recognised(roles, record.cells))
-    # Full rows above it are data, not titles, and then it is data too.
+    # Several full rows above the best candidate are data, so the candidate is data too.
     full_above = sum(
         r.line < best.line and len(r.filled) >= len(best.filled) for r in head if not r.is_comment
     )
@@ -81,7 +81,7 @@ def find_header(roles: list[Role], head: list[Record], has_header: bool | None) 
 
 
 def _stands_out(cells: list[str], below: list[list[str]], has_known_name: bool) -> bool:
-    """Whether a row is names: plain words above a column of numbers, codes or addresses."""
+    """Return whether a row looks like a header: plain words above numbers, codes or addresses."""
     if any(map(is_number, cells)) or (any(map(_is_code, cells[:2])) and not has_known_name):
         return False
     for at, cell in enumerate(cells):
@@ -94,14 +94,14 @@ def _stands_out(cells: list[str], below: list[list[str]], has_known_name: bool) 
 
 
 def _is_code(cell: str) -> bool:
-    """Such as smith99 or /mugs, but not node_1."""
+    """Return whether a cell looks like a key, as smith99 and /mugs do, and node_1 does not."""
     if _NUMBERED_NAME.fullmatch(simple(cell)):
         return False
     return bool(re.fullmatch(r"\S*[\d/]\S*", cell.strip()))
 
 
 def header_notes(columns: Columns, roles: list[Role]) -> list[str]:
-    """What to say where no known name settled whether the first row is a header."""
+    """Return a note on the first row, if no known name showed whether it is a header."""
     if columns.names:
         if not columns.header_line or recognised(roles, columns.names):
             return []

@@ -1,4 +1,4 @@
-"""Every layout that graphsim knows: how it is recognised, its columns, and its odd rows."""
+"""Declare the known layouts: how each is recognised, its columns, and the rows to leave out."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -17,13 +17,13 @@ from graphsim.ingest.layouts.plan import LayoutPlan
 from graphsim.ingest.layouts.source import Rule, trimmed
 
 
-class Meaning(NamedTuple):
-    """Gives a column a second name, for rules to read, if a word of its own is one of `names`."""
+class Alias(NamedTuple):
+    """A second name for a column, by which rules read it. Its header must be in `names`."""
 
     name: str
     names: Names
     of_role: str | None = None
-    """With none, any column of exactly such a name."""
+    """With a role, only that role's column is tried, and one word of its header is enough."""
 
 
 @dataclass(frozen=True)
@@ -35,15 +35,15 @@ class FileLayout:
     preset: str | None = None
     file_names: tuple[str, ...] = ()
     signatures: tuple[Names, ...] = ()
-    """A header that has all names of one of these gives the layout away."""
+    """A header that has all the names in one of these tuples has this layout."""
     positions: Mapping[str, int] = field(default_factory=dict)
-    """From 1, for files without a header."""
+    """Each role's column, from 1, in a file without a header."""
     assumption: str | None = None
-    """Said unless --source, or a header in place of the positions, overrules it."""
+    """A note on what the layout assumes. --source or a header makes the note unnecessary."""
     knows_every_column: bool = False
     has_users: bool = True
-    """Otherwise a column such as "Customer ID" is the advertiser, and not who clicked."""
-    meanings: tuple[Meaning, ...] = ()
+    """False where a column such as "Customer ID" is the advertiser, and not who clicked."""
+    aliases: tuple[Alias, ...] = ()
     left_out: tuple[Rule, ...] = ()
     remarks: tuple[Rule, ...] = ()
 
@@ -55,7 +55,7 @@ class FileLayout:
         return replace(self, left_out=(*rules, *self.left_out))
 
     def roles_with(self, plan: LayoutPlan) -> list[Role]:
-        """The layout's roles, each with the column that the user chose and its usual position."""
+        """Return the roles, each with the column that the user chose and its usual position."""
         return [
             replace(role, chosen=plan.columns.get(role.name), default=self.positions.get(role.name))
             for role in self.roles
@@ -115,7 +115,7 @@ _CLICKS = FileLayout(
     Kind.CLICKS,
     roles=(
         _key("source", called.QUERY, called.MORE_QUERY),
-        _key("target", called.RESULT, called.MORE_RESULT),
+        _key("target", called.DOCUMENT, called.MORE_DOCUMENT),
         _number("weight", (*called.CLICKS, "count", "weight"), called.MORE_CLICKS + called.COUNT),
         _number("impressions", called.IMPRESSIONS, called.MORE_IMPRESSIONS),
         _number("position", called.POSITION, called.MORE_POSITION + called.SUMMED_POSITION),
@@ -124,10 +124,10 @@ _CLICKS = FileLayout(
     ),
     hint="Name the query and result with --source and --target, or pass a --preset. A report with "
     "no page, URL or product beside each query holds no graph: export it by query and page.",
-    meanings=(
-        Meaning("ad_group", called.AD_GROUP, of_role="target"),
-        Meaning("summed_position", called.SUMMED_POSITION, of_role="position"),
-        Meaning("anonymized", called.ANONYMIZED),
+    aliases=(
+        Alias("ad_group", called.AD_GROUP, of_role="target"),
+        Alias("summed_position", called.SUMMED_POSITION, of_role="position"),
+        Alias("anonymized", called.ANONYMIZED),
     ),
     left_out=(
         Rule(
@@ -171,7 +171,7 @@ UBI = replace(
         )
     ),
 )
-"""Events are joined to their queries, so ubi.py reads them."""
+"""OpenSearch's User Behavior Insights. ubi.py reads it, since events must be joined to queries."""
 
 _REPORT = (
     replace(_CLICKS, has_users=False)
@@ -179,8 +179,8 @@ _REPORT = (
         _key("source", called.QUERY, called.MORE_QUERY, ordered=True),
         _key(
             "target",
-            (*names("finalurl landingpage page url"), *called.RESULT, "adgroup"),
-            (*called.MORE_RESULT, *called.AD_GROUP, "adgroupid"),
+            (*names("finalurl landingpage page url"), *called.DOCUMENT, "adgroup"),
+            (*called.MORE_DOCUMENT, *called.AD_GROUP, "adgroupid"),
             ordered=True,
         ),
     )
@@ -256,12 +256,12 @@ _ITEMS = FileLayout(
     ),
     hint="Name the user and item with --source and --target, or pass --preset movielens, "
     "--baskets (one basket a line) or --links (pairs of items).",
-    meanings=(
-        Meaning("quantity", called.QUANTITY),
-        Meaning("quantity", called.QUANTITY, of_role="weight"),
-        Meaning("rating", (*called.RATING, "score"), of_role="weight"),
-        Meaning("status", called.ORDER_STATUS),
-        Meaning("customer", called.CUSTOMER + called.MORE_CUSTOMER, of_role="source"),
+    aliases=(
+        Alias("quantity", called.QUANTITY),
+        Alias("quantity", called.QUANTITY, of_role="weight"),
+        Alias("rating", (*called.RATING, "score"), of_role="weight"),
+        Alias("status", called.ORDER_STATUS),
+        Alias("customer", called.CUSTOMER + called.MORE_CUSTOMER, of_role="source"),
     ),
     left_out=(
         Rule(
@@ -301,7 +301,7 @@ _MOVIELENS = replace(
     preset="movielens",
     file_names=("u.data", "ratings.dat"),
     positions={"source": 1, "target": 2, "weight": 3},
-    meanings=(*_ITEMS.meanings, Meaning("rating", ("",), of_role="weight")),
+    aliases=(*_ITEMS.aliases, Alias("rating", ("",), of_role="weight")),
 )
 
 _SNAP_ITEMS = replace(_ITEMS, preset="snap", positions={"source": 1, "target": 2})
@@ -344,7 +344,7 @@ _COMPRESSED = (".gz", ".zst", ".bz2", ".xz")
 
 
 def layout_of(file: str, headers: list[list[str]], plan: LayoutPlan) -> FileLayout:
-    """By --preset, else by the file's name, else by any of the rows that may be its header."""
+    """Find the layout: by --preset, else by the file's name, else by its possible headers."""
     layouts = [layout for layout in _KNOWN if layout.kind is plan.kind]
     if plan.preset:
         return next(layout for layout in layouts if layout.preset == plan.preset)

@@ -1,4 +1,4 @@
-"""Cells that hold several keys, such as a paper's references."""
+"""Read cells that hold several keys, such as a paper's references."""
 
 import ast
 import json
@@ -29,16 +29,16 @@ _NAMES = {"space": " ", "tab": "\t", "comma": ",", "semicolon": ";"}
 class ListCells:
     role: str
     separator: str | None
-    """None for lists in brackets."""
+    """The text between the elements. It is None for lists in brackets."""
     id_fields: Names = ()
-    """Where the elements are objects: the field that is their key, in order of preference."""
+    """The fields that may hold the key, best first, where the elements are objects."""
 
     def note(self, column: str) -> str:
         form = f"separated by {self.separator!r}" if self.separator else "where it has brackets"
         return f"{column!r} is read as lists {form}; --list-separator names another or none"
 
     def expanded(self, block: pl.DataFrame, tally: Tally) -> pl.DataFrame:
-        """A row for each element."""
+        """Return the block with a row for each element."""
         cell, element = trimmed(self.role), pl.col(self.role)
         block = tally.without(block, Rule("rows with an empty list", cell.is_in(_NO_LIST)))
         if self.separator:
@@ -77,7 +77,7 @@ class ListCells:
 
 
 def _parsed(text: str) -> list[object]:
-    """As JSON, Python, NumPy or PostgreSQL write a list."""
+    """Parse a list as JSON, Python, NumPy or PostgreSQL write it."""
     if text.startswith("["):
         try:
             return list(json.loads(text))
@@ -103,7 +103,7 @@ def _unquoted(element: str) -> object:
 def list_cells(
     columns: Columns, positions: dict[str, int], role: str, chosen: str | None
 ) -> ListCells | None:
-    """How a role's column holds lists, if it does. The flag is for the target."""
+    """Find how a role's column holds lists, if it does. `chosen` is the user's --list-separator."""
     at, other = positions[role], positions["source" if role == "target" else "target"]
     name, values = columns.name(at), columns.values(at)
     last_parts = (simple(columns.name(column).rpartition(".")[2]) for column in (at, other))
@@ -123,7 +123,7 @@ def list_cells(
 
 
 def _are_bracketed(values: list[str], is_plural: bool) -> bool:
-    """A key such as [REC] or {0-1-2} is no list."""
+    """Return whether the values are lists in brackets, and not keys such as [REC] or {0-1-2}."""
     sure = sum(bool(_SURELY_BRACKETED.fullmatch(value)) for value in values)
     if 2 * sure > len(values) or (sure and is_plural):
         return True
@@ -132,9 +132,9 @@ def _are_bracketed(values: list[str], is_plural: bool) -> bool:
 
 
 def _separator(values: list[str], other_keys: list[str], is_plural: bool) -> str | None:
-    """Keys hold such marks too, so the column's name or the other column's keys must agree."""
+    """Guess a list's separator. Keys have such marks too, so the name or other keys must agree."""
     known = set(other_keys)
-    # In names, a comma parts a list only where each key of the other side has a single row.
+    # A comma separates names only if each key of the other column has a single row.
     parts_names = ("|", ";", ",") if len(known) == len(other_keys) else ("|", ";")
     for separator in _SEPARATORS:
         several = [value for value in values if separator in value]

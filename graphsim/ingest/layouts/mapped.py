@@ -1,4 +1,4 @@
-"""The usual file: a table in which columns give each row's source, target and numbers."""
+"""Read the usual file: a table whose columns give each row's source, target and numbers."""
 
 from collections.abc import Iterator
 
@@ -25,7 +25,7 @@ from graphsim.ingest.tables.graph_formats import Links
 from graphsim.ingest.tables.table import NamedColumns
 
 BY_CAMPAIGN, WHOLE_IDS = "campaign", "whole ids"
-"""The rules that change keys."""
+"""These name the two rules that change keys."""
 _ENDS = ("source", "target")
 
 
@@ -50,12 +50,12 @@ class MappedSource(Source):
         self._events = self._find_events()
         self._find_weight(roles)
         self._drop_needless_numbers()
-        self._find_meanings()
+        self._find_aliases()
         self._lists = self._find_lists()
         self._describe(roles)
         self.holds_ratings = "rating" in self._positions
         self.was_misread |= bool(self._events or self._lists) or isinstance(table, Links)
-        if isinstance(table, NamedColumns):  # known early, since a loaded file is not read again
+        if isinstance(table, NamedColumns):  # set now, as a skipped file's rows are never read
             table.was_misread |= not table.long_numbers.isdisjoint(ends)
 
     def _check_sides(self) -> None:
@@ -66,11 +66,11 @@ class MappedSource(Source):
             )
 
     def _taken(self) -> set[int]:
-        """A column that --where names is still free for a role."""
+        """Return the columns that have a role. A column that only --where names is still free."""
         return {at for name, at in self._positions.items() if name not in self._filter.columns}
 
     def _find_users(self) -> list[str]:
-        """The names under which the columns of users' ids are read."""
+        """Find the columns of users' ids, and return the names that they have in a block."""
         chosen = self._plan.columns.get("user")
         found = user_columns(self._columns, self._layout, self._taken(), chosen)
         users = {f"user_{place}": at for place, at in enumerate(found)}
@@ -96,7 +96,7 @@ class MappedSource(Source):
         self._positions["event"] = at
         blocks = (self._wanted(block, Tally()) for block in body(columns, self._positions, Tally()))
         counts = kinds_of_event(blocks)
-        counts.update(dict.fromkeys(self.file.precedent.events or (), 0))
+        counts.update(dict.fromkeys(self.file.inherited.events or (), 0))
         events = sorted_events(columns, at, counts, kind, is_filtered)
         if events:
             self.events = [*events.clicks, *events.impressions]
@@ -136,16 +136,16 @@ class MappedSource(Source):
             roles.discard("position")
         self._positions = {name: at for name, at in self._positions.items() if name in roles}
 
-    def _find_meanings(self) -> None:
+    def _find_aliases(self) -> None:
         columns, positions = self._columns, self._positions
-        for meaning in self._layout.meanings:
-            if meaning.of_role is None:
-                if found := columns.named(meaning.names):
-                    positions[meaning.name] = found[0]
-            elif meaning.of_role in positions:
-                name = columns.name(positions[meaning.of_role])
-                if not {simple(name), *words(name)}.isdisjoint(meaning.names):
-                    positions[meaning.name] = positions[meaning.of_role]
+        for alias in self._layout.aliases:
+            if alias.of_role is None:
+                if found := columns.named(alias.names):
+                    positions[alias.name] = found[0]
+            elif alias.of_role in positions:
+                name = columns.name(positions[alias.of_role])
+                if not {simple(name), *words(name)}.isdisjoint(alias.names):
+                    positions[alias.name] = positions[alias.of_role]
         chosen = self._plan.columns.get("campaign")
         if chosen != "none" and (chosen or "ad_group" in positions):
             role = Role("campaign", called.CAMPAIGN, chosen=chosen, ordered=True)

@@ -1,4 +1,4 @@
-"""What columns are called. Names are compared without case, accents, spaces or punctuation."""
+"""List the known names of columns. They are compared without case, accents or punctuation."""
 
 import re
 import unicodedata
@@ -11,7 +11,7 @@ def simple(name: str) -> str:
 
 
 def words(name: str) -> list[str]:
-    """The parts of names such as "Event count", "click_id" and "clickTime"."""
+    """Split a name such as "Event count", "click_id" or "clickTime" into its words."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
     return [word for word in map(simple, re.split(r"[\W_]+", spaced)) if word]
 
@@ -35,11 +35,11 @@ MORE_QUERY = names(
     "sökterm søgning dotaz sorgu sorgular запрос запросы поисковыйзапрос популярныезапросы "
     "クエリ 上位のクエリ 検索キーワード 検索語句 查询 热门查询 搜索词 搜索字词 查詢 검색어"
 )
-RESULT = names(
+DOCUMENT = names(
     "ad adid url clickurl clickedurl landingpage landingpageurl finalurl page toppages product "
     "productid doc docid document documentid result resultid item itemid objectid sku asin"
 )
-MORE_RESULT = names(
+MORE_DOCUMENT = names(
     "pages pagepath pagelocation seite seiten zielseite finaleurl produkt artikel urlfinale "
     "produit página páginas urlfinal producto produto pagina pagine prodotto strona sida sayfa "
     "страница ページ 网页 页面 網頁 商品 페이지"
@@ -78,7 +78,7 @@ SEARCHER = names(
     "anonid anonymousid visitor visitorid userpseudoid usertoken distinctid clientid deviceid "
     "cookie cookieid session sessionid visitid"
 )
-"""Those that tell a person best come first."""
+"""The columns that say who clicked. Those that identify a person best come first."""
 
 ORDER = names(
     "basket basketid order orderid transaction transactionid invoice invoiceno session sessionid"

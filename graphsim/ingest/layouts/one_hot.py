@@ -1,4 +1,4 @@
-"""Basket tables with a column for each item, and a mark or a quantity where it was chosen."""
+"""Read one-hot baskets: a column for each item, with a mark or quantity where it was chosen."""
 
 from typing import NamedTuple
 
@@ -28,7 +28,7 @@ class OneHot(NamedTuple):
         return [name or f"column {at + 1}" for at, name in names if at not in self.items]
 
     def chosen(self, block: pl.DataFrame) -> pl.DataFrame:
-        """A row for each mark, with `target` and `weight`."""
+        """Return a row for each marked cell, with `target` and `weight`."""
         fields, names = pl.col("fields"), pl.Series([self.header.cells[at] for at in self.items])
         mark = pl.element().fill_null("").str.strip_chars().str.to_lowercase()
         marks = fields.list.gather(self.items, null_on_oob=True).list.eval(mark)
@@ -54,7 +54,7 @@ def one_hot(rows: list[Record]) -> OneHot | None:
 
 
 def holds_only_marks(rows: list[Record]) -> bool:
-    """Such rows are no lists of items, since they would name the same two over and over."""
+    """Return whether most rows repeat marks such as 0 and 1, which lists of items would not."""
     marks = [[cell for cell in row.filled if cell.lower() in _SURE_MARKS] for row in rows]
     repeating = sum(len(row) > len(set(row)) for row in marks)
     return 2 * repeating > len(rows)
@@ -73,7 +73,7 @@ def _item_columns(header: list[str], below: list[Record]) -> list[int]:
         is_marked = any(cell in marks for at in items for cell in columns[at])
         is_sure = is_table or (marks <= _SURE_MARKS and not any(map(is_number, header)))
         if is_marked and is_sure and len(items) >= max(2, len(columns) / 2):
-            # Beside zeros and ones, other numbers are quantities, unless they lead as ids.
+            # Beside zeros and ones, other numbers are quantities, except ids in the first column.
             quantities = _quantity_columns(header, columns)
             return sorted({*items, *(at for at in quantities if at or "0" in columns[at])})
     return _quantity_columns(header, columns) if is_table else []
@@ -85,7 +85,7 @@ def _are_mostly(cells: list[str], marks: set[str]) -> bool:
 
 
 def _quantity_columns(header: list[str], columns: dict[int, list[str]]) -> list[int]:
-    """Numbers under words, with many zeros, as a pivot table has them."""
+    """Find the columns of a pivot table: numbers with many zeros, under names that are words."""
     items = [
         at
         for at, cells in columns.items()

@@ -1,4 +1,4 @@
-"""What the user has said about the meaning of a file's rows and columns."""
+"""The plan of this step holds what the user has said about a file's rows and columns."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""A recognised file: its rows under the names of their roles, and what was assumed or left out."""
+"""A source is a recognised file: its rows by role, and what was assumed or left out."""
 
 import hashlib
 from collections import Counter
@@ -15,7 +15,7 @@ FORMER_KEYS = pl.Schema(dict.fromkeys(["role", "key", "former", "rule"], pl.Stri
 
 
 class Rule(NamedTuple):
-    """Some rows, and what to call them. It applies to the files that have the columns it reads."""
+    """A condition on rows, with a text for them. It applies only to files that have its columns."""
 
     text: str
     rows: pl.Expr
@@ -25,13 +25,13 @@ class Rule(NamedTuple):
 
 
 class Tally:
-    """What one pass over a file met."""
+    """The rows that one pass over a file left out, remarked on or gave another key."""
 
     def __init__(self, wanted: pl.Expr | None = None) -> None:
         """`wanted` picks the rows that count, where only a part of the file is read."""
         self._wanted = wanted
         self.left_out: Counter[str] = Counter()
-        """Rows that are sound but are no edges, by reason."""
+        """The number of valid rows that are not edges, by reason."""
         self.former_keys = FORMER_KEYS.to_frame()
         """Some keys that a rule changed. A stored graph may have them unchanged."""
         self._remarks: Counter[str] = Counter()
@@ -48,7 +48,7 @@ class Tally:
         return kept
 
     def remark(self, block: pl.DataFrame, rule: Rule) -> None:
-        """The text may hold {rows}, and {example} for a value of the first column that it reads."""
+        """Count a rule's rows. Its text may hold {rows}, and {example} from its first column."""
         if rule.applies_to(block):
             column = rule.rows.meta.root_names()[0]
             found = self.wanted(block).select(pl.col(column).filter(rule.rows)).to_series()
@@ -69,41 +69,41 @@ class Tally:
 
     def remarks(self) -> list[str]:
         return [
-            text.format(rows=counted(count, "row"), example=repr(self._examples[text]))
+            text.format(rows=with_noun(count, "row"), example=repr(self._examples[text]))
             for text, count in self._remarks.items()
         ]
 
 
 class Source:
-    """As it is, an empty file."""
+    """A file whose layout is known. This base class has no rows, and stands for an empty file."""
 
     def __init__(self, file: InputFile, table: Table, reading: object = None) -> None:
         self.name, self.table, self.format = file.name, table, table.description
         self.file, self._reading = file, reading
         self.digest = self._hashed(file.digest)
-        """Equal for equal content that is read the same way. Stored, so it must not change."""
+        """A hash of the content and how it is read. Loads store it, so it must not change."""
         self.mapping: dict[str, str] = {}
         self.unread: list[str] = []
         self.assumed = table.encoding.notes()
         self.holds_ratings = False
         self.was_misread = False
-        """Whether it needs a rule that loads of reader 1 did not have."""
+        """Whether version 1 of the reader (`catalog.READER`) read this file in another way."""
         self.header: list[str] | None = None
-        self.events = file.precedent.events
+        self.events = file.inherited.events
         self.spans: list[Span] | None = None
         self.lines: list[tuple[int, int]] | None = None
-        """Where only parts of the file are read: their bytes, and their first and last lines."""
+        """Where only parts of the file are read, these two hold their bytes and their lines."""
         self.tally = Tally()
 
     def _hashed(self, content: str) -> str:
         return hashlib.sha256(f"{content} {self._reading}".encode()).hexdigest()
 
     def digest_with(self, content: str) -> str:
-        """The digest of a file with another content that is read the same way."""
+        """Return the digest that other content would have, if it were read the same way."""
         return self._hashed(content) + self.digest.removeprefix(self._hashed(self.file.digest))
 
     def blocks(self, repeat: int) -> Iterator[pl.DataFrame]:
-        """`line`, `raw`, `problem` and a text column per role.
+        """Yield blocks with `line`, `raw`, `problem` and a text column for each role.
 
         `repeat` is how often this content was loaded before.
         """
@@ -116,11 +116,11 @@ class Source:
         return iter(())
 
     def was_misread_by(self, reader: int) -> bool:
-        """Whether loads of that reader took it another way. Reading its rows may show more."""
+        """Return whether that version of the reader misread the file, by the rows read so far."""
         return (reader < 2 and self.was_misread) or (reader < 3 and self.table.was_misread)
 
 
-def counted(count: int, noun: str) -> str:
+def with_noun(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 

@@ -1,4 +1,4 @@
-"""OpenSearch's User Behavior Insights: queries and events, joined on their query_id."""
+"""Read OpenSearch's User Behavior Insights: queries and events, joined on their query_id."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -68,7 +68,7 @@ class UbiSource(Source):
         users = () if chosen == "none" else (chosen,) if chosen else _USERS
         self._users = {f"user_{place}": field for place, field in enumerate(users)}
         self._named = dict.fromkeys(self._filter.columns.items(), "--where")
-        """The column and field that each flag names."""
+        """The flag that asked for each pair of a block's column and a JSON field."""
         if chosen:
             self._named |= dict.fromkeys(self._users.items(), "--user")
         if time := plan.columns.get("time"):

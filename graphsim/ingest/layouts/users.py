@@ -1,4 +1,4 @@
-"""The columns of a click log that say who clicked."""
+"""Find the columns of a click log that say who clicked."""
 
 import polars as pl
 
@@ -13,7 +13,7 @@ _NOBODY = r"(?i)^(|-+|-1|null|none|nil|nan|n/?a|unknown|undefined|anon(ymous)?|g
 def user_columns(
     columns: Columns, layout: FileLayout, taken: set[int], chosen: str | None
 ) -> list[int]:
-    """By the flag, else by their names: accounts first, then browsers, then sessions."""
+    """Find the users' columns: by the flag, else by name, with accounts before sessions."""
     if chosen:
         return [] if chosen == "none" else columns.chosen(chosen, "--user")[:1]
     if not layout.has_users:
@@ -26,6 +26,6 @@ def user_columns(
 
 
 def first_id(columns: list[str]) -> pl.Expr:
-    """A row's user: the first of these columns that has an id, and not a word for having none."""
+    """Give each row the first id in these columns, passing over words such as "anonymous"."""
     ids = map(trimmed, columns)
     return pl.coalesce(pl.when(~user.str.contains(_NOBODY)).then(user) for user in ids)

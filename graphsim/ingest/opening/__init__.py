@@ -1,4 +1,4 @@
-"""Arguments to files of bytes, through folders, pipes, archives and compression."""
+"""Turn arguments into files of bytes, through folders, pipes, archives and compression."""
 
 import logging
 import os
@@ -30,7 +30,7 @@ def scratch_folder() -> Iterator[Path]:
 def find_files(
     arguments: Iterable[Given], scratch: Path, member: str | None = None
 ) -> list[InputFile]:
-    """Files, frames, "-" for standard input, and the files in folders and archives."""
+    """Open files, frames, "-" for standard input, and the files in folders and archives."""
     found: list[InputFile] = []
     for argument in arguments:
         for file in named_files(argument, scratch / f"piped-{len(found)}"):
@@ -44,7 +44,7 @@ def find_files(
 
 
 def named_files(given: Given, copy: Path) -> list[InputFile]:
-    """With archives unopened. A pipe or a frame is read into `copy`."""
+    """Return an argument's files, without opening archives. A pipe or a frame goes into `copy`."""
     if isinstance(given, InputFile):
         return [given]
     argument = name_of(given)

@@ -1,4 +1,4 @@
-"""The files in a zip or tar archive. A member's own path is only ever shown, never written to."""
+"""List the files in a zip or tar archive. A member's own path is shown, and never written to."""
 
 import logging
 import tarfile
@@ -19,16 +19,16 @@ log = logging.getLogger(__name__)
 
 MOST_MEMBERS = 10_000
 MOST_GROWTH = 200
-"""Logs shrink by 5 to 50 times."""
+"""An archive may unpack to this many times its size. Real logs grow by 5 to 50 times."""
 ALWAYS_ALLOWED = 256 * machine.MIB
 
-_PAPERWORK = ("licen[cs]e*", "copying*", "*.md", "*.pdf")
+_DOCUMENTATION = ("licen[cs]e*", "copying*", "*.md", "*.pdf")
 _KONECT_SIDE_FILES = ("meta.*", "ent.*", "rel.*")
 _IN_EVERY_WORKBOOK = {"[Content_Types].xml", "mimetype"}
 
 
 def members(archive: InputFile, scratch: Path, pattern: str | None) -> list[InputFile]:
-    """The data files, or those that match `pattern`. A workbook comes back as it is."""
+    """Return the archive's data files, or those that match `pattern`. A workbook stays whole."""
     if _is_workbook(archive, scratch):
         return [archive]
     contents = _Contents(archive, scratch, pattern)
@@ -81,7 +81,7 @@ class _Contents:
                 yield InputFile(self._shown(entry.filename), path, self._archive.name, entry)
 
     def from_tar(self) -> Iterator[InputFile]:
-        """A tar stream can be read only once, so each wanted member is copied as it passes."""
+        """Copy each wanted member to a file, since a tar stream can be read only once."""
         blocks = self.counted(self._archive.blocks())
         try:
             with tarfile.open(fileobj=BlockReader(blocks), mode="r|", tarinfo=_Header) as archive:
@@ -113,7 +113,7 @@ class _Contents:
         if self._pattern:
             wanted = fnmatchcase(name, self._pattern) or fnmatchcase(last, self._pattern)
         else:
-            beside = (*_PAPERWORK, *_KONECT_SIDE_FILES)
+            beside = (*_DOCUMENTATION, *_KONECT_SIDE_FILES)
             wanted = is_data(name) and not any(fnmatchcase(last.lower(), p) for p in beside)
         if not (wanted and is_plain_file):
             self.passed_over.append(name)
@@ -138,7 +138,7 @@ class _Contents:
 
 
 class _Header(tarfile.TarInfo):
-    """tarfile takes a damaged or missing header for the end of the archive. This does not."""
+    """A tar header that raises if it is damaged or missing. tarfile would end the archive there."""
 
     @classmethod
     def fromtarfile(cls, archive: tarfile.TarFile) -> Self:

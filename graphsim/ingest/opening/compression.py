@@ -1,4 +1,4 @@
-"""A stream of bytes as blocks, through gzip, bzip2, xz or zstd."""
+"""Read a stream of bytes in blocks, through gzip, bzip2, xz or zstd."""
 
 import bz2
 import gzip
@@ -53,7 +53,7 @@ def _zstd_blocks(pieces: Iterator[bytes]) -> Iterator[bytes]:
 
 
 class BlockReader(io.RawIOBase):
-    """Blocks as a file again, for libraries that read from one."""
+    """A file object over blocks of bytes, for libraries that need a file."""
 
     def __init__(self, blocks: Iterator[bytes]) -> None:
         self._blocks, self._rest = filter(None, blocks), memoryview(b"")

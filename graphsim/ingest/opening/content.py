@@ -1,4 +1,4 @@
-"""Hashes of a file's bytes, by which it is known after it is renamed, compressed or extended."""
+"""Hash a file's bytes, to recognise it after it is renamed, compressed or extended."""
 
 import hashlib
 from collections.abc import Iterable
@@ -48,7 +48,7 @@ def content_of(blocks: Iterable[bytes]) -> Content:
 
 
 def prefixes(blocks: Iterable[bytes], lengths: Iterable[int]) -> dict[int, Prefix]:
-    """The prefix of each length that is less than the whole."""
+    """Return the file's prefix for each of these lengths that is shorter than the file."""
     digest, found = hashlib.sha256(), {}
     wanted, passed, before = sorted(set(lengths), reverse=True), 0, b""
     for block in blocks:

@@ -1,4 +1,4 @@
-"""One file to read, as often as needed, and what its first bytes say that it is."""
+"""An input file can be read as often as needed, and its first bytes tell its format."""
 
 import re
 import zipfile
@@ -45,7 +45,7 @@ Span = tuple[int, int]
 
 
 class Stamp(NamedTuple):
-    """It changes whenever a file is written to."""
+    """A file's size and time of modification, which change whenever it is written to."""
 
     size: int
     modified: int
@@ -56,15 +56,15 @@ class Stamp(NamedTuple):
         return cls(status.st_size, status.st_mtime_ns)
 
 
-class Precedent(NamedTuple):
-    """What a log's earlier rows showed, and a file of it that has just begun may not."""
+class Inherited(NamedTuple):
+    """What a freshly rotated file inherits from its log's earlier files, as it may not show it."""
 
     header: list[str] | None = None
     events: list[str] | None = None
-    """The values of its column of events."""
+    """The kinds of event that were taken as clicks and impressions."""
 
 
-NO_PRECEDENT = Precedent()
+NOTHING_INHERITED = Inherited()
 
 
 @dataclass
@@ -74,14 +74,14 @@ class InputFile:
     archive: str | None = None
     """The name of the archive that it came in."""
     entry: zipfile.ZipInfo | None = None
-    """Set where `path` is the zip archive that holds this file."""
+    """The file's entry in the zip archive at `path`, if it is in one."""
     within: "InputFile | None" = None
     """The outermost archive that holds it."""
     stamp: Stamp | None = None
-    """Of a file that was named, from before it was read."""
+    """The stamp from before reading. Only a file that was named by its path has one."""
     limit: int | None = None
     """Only so many bytes of its content are read, since more may be added at any time."""
-    precedent: Precedent = NO_PRECEDENT
+    inherited: Inherited = NOTHING_INHERITED
 
     def __post_init__(self) -> None:
         self.name = as_utf8(self.name)
@@ -122,7 +122,7 @@ class InputFile:
 
     @cached_property
     def format(self) -> str:
-        """A workbook is a zip file too."""
+        """ "text", "tar" or a name in `_BINARY_FORMATS`. A workbook is a "zip"."""
         if self.start[257:263] in (b"ustar\0", b"ustar ") and b"\0" in self.start[:257]:
             return "tar"
         for magic, what in _NOT_READ.items():
@@ -137,7 +137,7 @@ class InputFile:
 
     @cached_property
     def content(self) -> Content:
-        """Uncompressed. A line far past the limit is refused on the way."""
+        """The hashes of the uncompressed bytes. A line far past the limit is refused on the way."""
         has_lines = self.format == "text" and not self.start.lstrip().startswith(b"<")
         return content_of(self._checked_blocks() if has_lines else self.blocks())
 
@@ -154,7 +154,7 @@ class InputFile:
             yield block
 
     def has_changed(self) -> bool:
-        """Since it was named. Bytes that are added beyond its limit are no change."""
+        """Return whether the file has changed since its stamp, apart from bytes beyond `limit`."""
         if not self.stamp or not self.path.exists() or Stamp.of(self.path) == self.stamp:
             return False
         if self.limit is None:
@@ -162,7 +162,7 @@ class InputFile:
         return self.content.length != self.limit or replace(self).content != self.content
 
     def on_disk(self, scratch: Path) -> Path:
-        """The uncompressed content as a file, for formats that are not read from the start."""
+        """Return a file with the uncompressed content, for formats that need to seek."""
         if not self.entry and not self.is_compressed:
             return self.path
         copy = scratch / self.digest
@@ -181,7 +181,7 @@ def _first_bytes(blocks: Iterator[bytes], count: int) -> Iterator[bytes]:
 
 
 def is_data(name: str) -> bool:
-    """Whether a path inside a folder or archive is neither hidden nor a README."""
+    """Return whether a path inside a folder or archive is neither hidden nor a README."""
     parts = (part for part in name.lower().split("/") if part not in (".", ".."))
     return not any(part.startswith(_NOT_DATA) for part in parts)
 

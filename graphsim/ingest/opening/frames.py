@@ -1,4 +1,4 @@
-"""Polars and pandas frames, read as JSON Lines.
+"""Read Polars and pandas frames, by writing them as JSON Lines.
 
 Unlike Parquet, that gives the same bytes for the same rows, by which a load knows them again.
 """
@@ -46,7 +46,7 @@ def write_frame(frame: Any, path: Path) -> None:
 
 
 def _from_pandas(frame: "pd.DataFrame") -> pl.DataFrame:
-    """Column by column, since Polars' own conversion needs PyArrow."""
+    """Convert a frame column by column, since Polars' own conversion needs PyArrow."""
     if any(isinstance(name, numbers.Integral) for name in frame.columns):
         # pandas counts from 0 and a load from 1, so a number could mean either.
         raise InputError("The data frame has numbers as column names. Give its columns names.")

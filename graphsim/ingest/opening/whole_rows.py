@@ -1,4 +1,4 @@
-"""Where the last whole row ends, in a file that a program may still be writing."""
+"""Find where the last whole row ends, in a file that a program may still be writing."""
 
 import re
 
@@ -12,14 +12,14 @@ _WHOLE_ROWS = re.compile(rb"(?:(?:%s|[^\r\n])*+[\r\n])*+" % _QUOTED_CELL)
 
 
 def has_plain_rows(file: InputFile) -> bool:
-    """Whether its bytes can be cut after any row, unlike gzip, Parquet, XML or UTF-16."""
+    """Return whether the file can be cut after any row, unlike gzip, Parquet, XML or UTF-16."""
     if file.format != "text" or file.is_compressed:
         return False
     return b"\0" not in file.start and not file.start.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"<")
 
 
 def end_of_whole_rows(file: InputFile, size: int) -> int:
-    """In the first `size` bytes. A row is whole once a line break outside quotes ends it."""
+    """Return the offset after the last line break outside quotes, in the first `size` bytes."""
     with file.path.open("rb") as opened:
         start = opened.seek(max(size - LONGEST_LINE, 0))
         tail = opened.read(size - start)

@@ -45,9 +45,9 @@ _NOT_READ = {
 def split(
     file: InputFile, plan: TablePlan, scratch: Path, least_columns: int
 ) -> list[Grid | NamedColumns]:
-    """The tables that a file may hold, likeliest first: one for each separator or sheet.
+    """Return the tables that a file may hold, likeliest first: one for each separator or sheet.
 
-    `least_columns` is how many every row should have, and 0 for rows of any length.
+    `least_columns` is how many columns every row should have, and 0 for rows of any length.
     """
     if file.format != "text":
         return [*_BY_FORMAT[file.format](file.name, file.on_disk(scratch), plan)]

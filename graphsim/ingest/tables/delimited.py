@@ -1,4 +1,4 @@
-"""Split lines into fields. Lines without quotes never leave Polars."""
+"""Split lines into fields. Polars splits the lines without quotes, and Python the others."""
 
 import csv
 import re
@@ -11,17 +11,17 @@ from graphsim.ingest.limits import LONGEST_LINE
 
 WHITE_SPACE = " "
 JOINT = "\0"
-"""Joins a record's fields once quoting is undone. Text never holds it."""
+"""This joins a record's fields once quoting is undone. Decoded text never holds it."""
 _LOOK_AHEAD = 100
-"""Lines that wait for the next block. A broken record is followed no further than this."""
+"""This many lines wait for the next block. A broken record is followed no further than this."""
 _FEW_LINES = 10
 _MOST_BROKEN_FIELDS = 100
-"""Fields with line breaks in one record, so that no file takes quadratic time."""
+"""A record may have this many fields with line breaks, so that no file takes quadratic time."""
 _OPEN_QUOTE = "a quote is not closed, or text follows it; double each quote inside a quoted field"
 _INSIDE_QUOTES = re.compile(r'(?:[^"]|"")*+')
 
 _Record = tuple[list[str] | None, int]
-"""Its fields, or None if its quotes are broken, and its length in lines."""
+"""A record's fields, or None if its quotes are broken, and its length in lines."""
 
 
 class Splitter:
@@ -32,7 +32,7 @@ class Splitter:
         """
         self.delimiter, self._width = delimiter, width
         self.was_misread = False
-        """Whether it met a record that loads before reader 3 cut into several."""
+        """Whether a record was met that the reader cut into several before version 3."""
         mark = re.escape(delimiter)
         self._quoted = re.compile(rf' *"((?:[^"]|"")*+)" *(?={mark}|\Z)')
         self._escaped = re.compile(rf' *"((?:[^"\\]|\\.)*+)" *(?={mark}|\Z)')
@@ -42,7 +42,7 @@ class Splitter:
         csv.field_size_limit(max(csv.field_size_limit(), LONGEST_LINE))
 
     def records(self, blocks: Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
-        """Blocks with `line`, `last_line`, `raw`, `fields` and `problem`."""
+        """Yield blocks with `line`, `last_line`, `raw`, `fields` and `problem`."""
         waiting = NO_LINES
         for block in blocks:
             lines = pl.concat([waiting, block])
@@ -53,11 +53,11 @@ class Splitter:
         yield self.first_records(waiting, len(waiting))
 
     def first_records(self, lines: pl.DataFrame, end: int) -> pl.DataFrame:
-        """Those that start before the line at `end`."""
+        """Return the records that start before the line at `end`."""
         return self._split(lines, min(end, len(lines)), more_follow=False)[0]
 
     def _split(self, lines: pl.DataFrame, end: int, more_follow: bool) -> tuple[pl.DataFrame, int]:
-        """The records that start before `end`, and how many lines they take."""
+        """Return the records that start before `end`, and how many lines they take."""
         raw, last_line, end = lines["raw"], lines["line"], max(end, 0)
         if self.delimiter == WHITE_SPACE:
             joined = raw.str.strip_chars().str.replace_all(r"[ \t]+", JOINT)
@@ -94,7 +94,7 @@ class Splitter:
         return records[:used].filter(~pl.int_range(pl.len()).is_in(continued)), used
 
     def _record(self, texts: list[str], at: int, more_follow: bool) -> _Record | None:
-        """The record that starts in a line with a quote. None if it goes on in the next block."""
+        """Parse the record that starts in a line with a quote. None if it needs the next block."""
         text = texts[at]
         if self.delimiter in ",;|" and ' "' not in text:
             try:
@@ -121,7 +121,7 @@ class Splitter:
         return None, length
 
     def _end_of_open_record(self, texts: list[str], at: int) -> int:
-        """The place after its last line, or past the end of `texts` if they leave it open."""
+        """Return the index after the record's last line, or one past `texts` if it stays open."""
         size = closed_fields = 0
         for last in range(at + 1, len(texts)):
             text = texts[last]
@@ -135,7 +135,7 @@ class Splitter:
         return len(texts) + 1
 
     def _are_rows(self, lines: list[str], fields: int) -> bool:
-        """Whether lines that parse as one record are rows, between two stray quotes."""
+        """Return whether lines that parse as one record are rows between two stray quotes."""
         if not self._look_like_rows(lines):
             return False
         if len(lines) > _FEW_LINES:
@@ -147,7 +147,7 @@ class Splitter:
         return self._width is not None and fields < self._width
 
     def _look_like_rows(self, lines: list[str]) -> bool:
-        """The first, the last and nearly all between, since a log may have a bad row too."""
+        """Return whether the first line, the last and nearly all others are as wide as a row."""
         if self._width == 0:
             return False
         may_be_ragged = self.delimiter == "\t" or self._width is None
@@ -158,7 +158,7 @@ class Splitter:
         return [line.count(self.delimiter) + 1 for line in lines if line]
 
     def _broken_length(self, lines: list[str]) -> int:
-        """The lines of a record with broken quotes, so that its rest is not taken for rows."""
+        """Count the lines of a record with broken quotes, so that they are not taken for rows."""
         for length, line in enumerate(lines[1:], start=2):
             if line.count('"') % 2 and self._closing.search(line):
                 return 1 if self._look_like_rows(lines[:length]) else length
@@ -167,7 +167,7 @@ class Splitter:
         return 1
 
     def _parse(self, text: str, last_resort: bool = False) -> tuple[list[str] | None, bool]:
-        """The fields, or None and whether a quoted field is still open."""
+        """Return the fields, or else None and whether a quoted field is still open."""
         fields, at = [], 0
         while at <= len(text):
             end = text.find(self.delimiter, at)

@@ -1,4 +1,4 @@
-"""Formats made for graphs, as tables of source, target and weight."""
+"""Read graph formats as tables of source, target and weight."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -20,7 +20,7 @@ _Link = tuple[int, str, list[str], bool]
 
 
 class Links(NamedColumns):
-    """Its blocks also have `mutual`, which marks links that have no direction."""
+    """A graph file as a table. Its blocks also have `mutual`, which marks undirected links."""
 
     def __init__(self, lines: Lines) -> None:
         self._lines, self._name, self.encoding = lines, lines.file.name, lines.encoding
@@ -44,7 +44,7 @@ class Links(NamedColumns):
             yield block.select("line", "raw", "mutual", problem=problem, **cells)
 
     def _plain_lines(self, mutual: bool) -> Iterator[pl.DataFrame]:
-        """The lines that are no comments, split at white space."""
+        """Yield the lines that are not comments, split at white space."""
         for block in self._lines:
             block = block.filter(pl.col("raw").str.contains(r"^\s*[^%\s]"))
             yield block.with_columns(fields=pl.col("raw").str.extract_all(r"\S+"), mutual=mutual)
@@ -146,7 +146,7 @@ class _EdgeParser:
         self._undirected = False
 
     def feed(self, block: bytes | None) -> list[_Link]:
-        """The edges that end in this block. None ends the file."""
+        """Parse a block, and return the edges that end in it. None ends the file."""
         try:
             self._parser.Parse(block or b"", block is None)
         except (expat.ExpatError, ValueError) as error:

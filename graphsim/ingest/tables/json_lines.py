@@ -1,4 +1,4 @@
-"""JSON Lines, with nested fields as columns of their own."""
+"""Read JSON Lines, with nested fields as columns of their own."""
 
 import json
 import re
@@ -51,7 +51,7 @@ class JsonLines(NamedColumns):
         return self.values({name: self.paths[at] for name, at in positions.items()})
 
     def values(self, paths: Mapping[str, FieldPath]) -> Iterator[pl.DataFrame]:
-        """Like `cells`, also for fields that the first lines do not have."""
+        """Yield blocks as `cells` does, but by path, since the first lines may lack a field."""
         cells = {name: _json_text(path) for name, path in paths.items()}
         # Polars gives no value at all for a line that it cannot parse, such as one with NaN.
         is_doubtful = pl.all_horizontal(pl.col(list(paths)).is_null())
@@ -66,7 +66,7 @@ class JsonLines(NamedColumns):
     def _read_exactly(
         self, block: pl.DataFrame, rows: pl.Series, paths: Mapping[str, FieldPath]
     ) -> pl.DataFrame:
-        """Some rows once more, with Python's parser, which is slower and loses no digit."""
+        """Read some rows again with Python's parser, which is slower but loses no digit."""
         objects = [_parsed(raw) for raw in block["raw"].gather(rows)]
         problems = [None if fields else "not a JSON object" for fields in objects]
         columns = [block["problem"].scatter(rows, pl.Series(problems, dtype=pl.String))]
@@ -78,12 +78,12 @@ class JsonLines(NamedColumns):
 
 
 def _has_selector(path: FieldPath) -> bool:
-    """Polars finds no field whose name needs an escape."""
+    """Return whether Polars can select the field. It cannot if the name needs an escape."""
     return not re.search(r'["\\\0-\x1f]', "".join(path))
 
 
 def _json_text(path: FieldPath) -> pl.Expr:
-    """A value as text. The number 42.0 is 42, but the string "42.0" stays as it is."""
+    """Select a value as text. The number 42.0 becomes 42, but the string "42.0" stays."""
     if not _has_selector(path):
         return pl.lit(None, pl.String)
     raw = pl.col("raw")
@@ -94,7 +94,7 @@ def _json_text(path: FieldPath) -> pl.Expr:
 
 
 def _may_be_altered(name: str) -> pl.Expr:
-    """A number that Polars has rounded to a float, or a 42.0 that it took for the string."""
+    """Match a number that Polars rounded to a float, or a 42.0 that may not be a string."""
     return pl.col(name).str.contains(r"[0-9]e\+[0-9]|^[0-9]+\.0$")
 
 
@@ -113,7 +113,7 @@ def _exact_text(value: Any, path: FieldPath) -> str | None:
 
 
 def _number(text: str) -> float | int:
-    """An id keeps all its digits, even if it is written as 123.0."""
+    """Parse a float, but keep all digits of a long id that is written with ".0"."""
     whole = _LONG_WHOLE.fullmatch(text)
     return int(whole[1]) if whole else float(text)
 

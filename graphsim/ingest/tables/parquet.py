@@ -1,4 +1,4 @@
-"""Parquet, with the fields of structs as columns of their own."""
+"""Read Parquet, with the fields of structs as columns of their own."""
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""What every format is split into: rows of text cells, with no idea of what they mean."""
+"""Every format is split into a table: rows of text cells, whose meaning is not yet known."""
 
 import re
 from collections import Counter
@@ -11,14 +11,14 @@ import polars as pl
 from graphsim.ingest.decoding.encodings import Encoding
 
 HEAD = 200
-"""Rows that are looked at to recognise a layout."""
+"""This many rows are looked at to recognise a layout."""
 NO_PROBLEM = pl.lit(None, pl.String)
 COMMENT_START = r"^(#|%([^0-9A-F]|.[^0-9A-F]|.?$))"  # but %C3%A9 starts a quoted URL
 
 
 @dataclass(frozen=True)
 class TablePlan:
-    """How to decode a file and split it into cells. Whatever is None is detected."""
+    """The settings for decoding a file and splitting it into cells. What is None is detected."""
 
     encoding: str | None = None
     delimiter: str | None = None
@@ -30,7 +30,7 @@ class Record(NamedTuple):
     line: int
     cells: list[str]
     last_line: int = 0
-    """Later than `line` where a cell has line breaks."""
+    """The record's last line, which is later than `line` if a cell has line breaks."""
 
     @property
     def is_comment(self) -> bool:
@@ -42,7 +42,7 @@ class Record(NamedTuple):
 
 
 class Table:
-    """Its blocks have the columns `line`, `raw` and `problem`."""
+    """A file's rows, in blocks that have at least the columns `line`, `raw` and `problem`."""
 
     description: str
     encoding = Encoding("utf-8")
@@ -51,7 +51,7 @@ class Table:
     two_sided = False
     """Whether the file says that its sources and targets are numbered apart."""
     was_misread = False
-    """Whether the rows read so far hold one that loads before reader 3 read another way."""
+    """Whether the reader before version 3 split one of the rows read so far in another way."""
 
 
 class Grid(Table):
@@ -60,7 +60,7 @@ class Grid(Table):
     head: list[Record]
 
     def records(self) -> Iterator[pl.DataFrame]:
-        """Blocks with `last_line` and the list column `fields`, without blank rows."""
+        """Yield blocks with `last_line` and the list column `fields`, without blank rows."""
         raise NotImplementedError
 
 
@@ -69,14 +69,14 @@ class NamedColumns(Table):
 
     names: list[str]
     samples: list[list[str]]
-    """Per column, its values in the first rows."""
+    """Each column's values in the first rows."""
     lists: frozenset[int] = frozenset()
     """The columns that hold lists. Their cells are JSON arrays."""
     long_numbers: frozenset[int] = frozenset()
     """The columns whose first rows have a whole number of over 64 bits."""
 
     def cells(self, positions: Mapping[str, int]) -> Iterator[pl.DataFrame]:
-        """Blocks with a text column for each name in `positions`."""
+        """Yield blocks with a text column for each name in `positions`."""
         raise NotImplementedError
 
 

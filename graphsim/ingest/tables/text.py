@@ -1,4 +1,4 @@
-"""Delimited text, and the separators that it may have."""
+"""Read delimited text, and rank the separators that it may have."""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""The sheets of a workbook."""
+"""Read the sheets of a workbook."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -25,7 +25,7 @@ class Sheet(Grid):
 
 
 def sheets(name: str, path: Path, plan: TablePlan) -> list[Sheet]:
-    """The chosen one, or all that have rows."""
+    """Return the chosen sheet, or else all sheets that have rows."""
     try:
         import fastexcel
     except ImportError:

@@ -1,1 +1,1 @@
-"""Files that are wildly unlike their graph. The watcher holds them, and a person decides."""
+"""The watcher holds back files that are very unlike their graph, until a person decides."""

@@ -1,4 +1,4 @@
-"""A person's answer to a hold: load the rows, or discard them."""
+"""A person answers a hold by loading the rows, or by discarding them."""
 
 import logging
 from collections.abc import Iterator
@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 
 @contextmanager
 def accepting(database: Database, reading: "Reading") -> Iterator[None]:
-    """Around the writing of a load by hand. It warns of strange rows, and ends their holds."""
+    """Wrap the writing of a manual load: warn of unusual rows, and end the holds on its files."""
     graph = reading.stored.record
     files = [file for s in reading.sources for file in (s.file, s.file.within) if file]
     records = holds.records(database, graph.graph)
@@ -53,14 +53,14 @@ def accepting(database: Database, reading: "Reading") -> Iterator[None]:
     for warning in warnings:
         log.warning("%s", warning)
     queries = holds.forgetting([*held, *refused])
-    # What the watcher noted of its last files would go on calling the accepted keys new.
+    # The watcher's samples of recent loads would still show the accepted keys as new.
     if (reason or reading.stored.is_empty) and holds.recent_parts(database, graph.graph):
         queries.append(holds.saving_recent_parts(graph.graph, None))
     holds.write(database, graph.graph, *queries)
 
 
 def discard(database: Database, graph: str, files: list[FilePath]) -> list[HeldFile]:
-    """Held rows stay out for good. A refused file is forgotten, until it is refused again."""
+    """Keep held rows out for good. A refused file is forgotten, until it is refused again."""
     if not files:
         raise UsageError("Name a held file. 'graphsim status' lists them.")
     catalog.graph(database, graph)

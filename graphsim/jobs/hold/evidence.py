@@ -1,4 +1,4 @@
-"""How some new rows compare with the graph, from their totals and a sample of their pairs."""
+"""Compare new rows with the graph, from their totals and a sample of their pairs."""
 
 import hashlib
 import json
@@ -15,15 +15,15 @@ from graphsim.store.layout import Layout, Side
 
 SAMPLED_PAIRS = 200
 _LEADERS_PER_TABLE = 20
-_RECENT_PARTS, _RECENT_ROWS = 100, 300
+_RECENT_LOADS, _RECENT_ROWS = 100, 300
 
-Places = dict[str, tuple[bool, bool]]
-"""By a key's mark: whether the graph has it on its own side, and on the opposite side."""
+KnownKeys = dict[str, tuple[bool, bool]]
+"""For each key's short hash: whether the graph has the key on its side, and on the other side."""
 
 
 @dataclass(frozen=True)
-class Part:
-    """The rows of one load. It is stored, so it names keys and users by their marks."""
+class LoadSample:
+    """A load's totals and sampled keys. It is stored, so keys and users are short hashes."""
 
     rows: int
     weight: float
@@ -31,23 +31,23 @@ class Part:
     top_target_weight: float
     top_user: str
     top_user_weight: float
-    sources: Places
-    targets: Places
+    sources: KnownKeys
+    targets: KnownKeys
     strayed: list[str]
-    """The sampled sources that lead to the top target, and did not before."""
+    """The sampled sources that lead to the top target for the first time."""
 
 
 @dataclass(frozen=True)
 class Evidence:
-    part: Part
+    sample: LoadSample
     top_key: str
     target_count: int
-    """At least so many targets have a weight."""
+    """A lower bound on the number of targets that have a weight."""
 
     @classmethod
     def of(cls, database: Database, layout: Layout, rows: Log) -> Self | None:
-        """None if no row has a weight."""
-        weight, leaders, samples = 0.0, Counter[str](), []
+        """Sample the rows, and look them up in the graph. Return None if no row has a weight."""
+        weight, leaders, drawn = 0.0, Counter[str](), []
         target_count, draw = 0, pl.struct("source", "target").hash()
         for table in rows.edges:
             table = table.filter(pl.col("weight") > 0)
@@ -55,70 +55,70 @@ class Evidence:
             weight += float(totals["weight"].sum())
             target_count = max(target_count, len(totals))
             leaders.update(dict(totals.top_k(_LEADERS_PER_TABLE, by=["weight", "target"]).rows()))
-            samples.append(table.select("source", "target").top_k(SAMPLED_PAIRS, by=draw))
+            drawn.append(table.select("source", "target").top_k(SAMPLED_PAIRS, by=draw))
         if not weight:
             return None
-        sample = pl.concat(samples).top_k(SAMPLED_PAIRS, by=draw)
+        pairs = pl.concat(drawn).top_k(SAMPLED_PAIRS, by=draw)
         top_key, top_weight = max(leaders.items(), key=lambda leader: leader[::-1])
         side, user = layout.sources, rows.busiest_user
-        sources = _places(database, side, sample["source"])
-        on_top = sample.filter(target=top_key)
+        sources = _known_keys(database, side, pairs["source"])
+        on_top = pairs.filter(target=top_key)
         linked = set(edges.stored_sums(database, layout, on_top)["source"])
-        part = Part(
+        sample = LoadSample(
             rows=min(rows.rows, int(weight)),  # a row without a click shows nothing
             weight=weight,
-            top_target=mark(top_key),
+            top_target=short_hash(top_key),
             top_target_weight=top_weight,
-            top_user=mark(user.id) if user else "",
+            top_user=short_hash(user.id) if user else "",
             top_user_weight=user.clicks if user else 0.0,
             sources=sources,
-            targets=_places(database, side.opposite, sample["target"]),
-            strayed=[mark(key) for key in on_top["source"] if key not in linked],
+            targets=_known_keys(database, side.opposite, pairs["target"]),
+            strayed=[short_hash(key) for key in on_top["source"] if key not in linked],
         )
-        return cls(part, top_key, target_count)
+        return cls(sample, top_key, target_count)
 
 
-def mark(key: str) -> str:
-    """Enough to tell a few hundred keys apart, and too little to find a text by."""
+def short_hash(key: str) -> str:
+    """Hash a key to three bytes: enough to tell sampled keys apart, too few to reveal a text."""
     return hashlib.blake2b(key.encode(), digest_size=3).hexdigest()
 
 
-def _places(database: Database, side: Side, sampled: pl.Series) -> Places:
+def _known_keys(database: Database, side: Side, sampled: pl.Series) -> KnownKeys:
     wanted = sampled.unique().to_list()
     own = keys.titles(database, side, wanted)
     if not side.layout.kind.two_sided:
-        return {mark(key): (key in own, False) for key in wanted}
+        return {short_hash(key): (key in own, False) for key in wanted}
     swapped = {key: side.opposite.key_of(key) for key in wanted}
     opposite = keys.titles(database, side.opposite, swapped.values())
-    return {mark(key): (key in own, swapped[key] in opposite) for key in wanted}
+    return {short_hash(key): (key in own, swapped[key] in opposite) for key in wanted}
 
 
-class Stretch:
+class RecentLoads:
     """The totals of a few consecutive loads, so that a broken hour shows in small loads too."""
 
-    def __init__(self, latest: Part, earlier: list[Part]) -> None:
-        parts = [latest, *earlier]
-        self.rows = sum(part.rows for part in parts)
-        self.weight = sum(part.weight for part in parts)
-        with_same_target = [part for part in parts if part.top_target == latest.top_target]
-        with_same_user = [part for part in parts if part.top_user == latest.top_user]
+    def __init__(self, latest: LoadSample, earlier: list[LoadSample]) -> None:
+        samples = [latest, *earlier]
+        self.rows = sum(sample.rows for sample in samples)
+        self.weight = sum(sample.weight for sample in samples)
+        with_same_target = [sample for sample in samples if sample.top_target == latest.top_target]
+        with_same_user = [sample for sample in samples if sample.top_user == latest.top_user]
         self.top_target_share = sum(p.top_target_weight for p in with_same_target) / self.weight
-        self.top_user_weight = sum(part.top_user_weight for part in with_same_user)
-        self.strayed = {key for part in with_same_target for key in part.strayed}
+        self.top_user_weight = sum(sample.top_user_weight for sample in with_same_user)
+        self.strayed = {key for sample in with_same_target for key in sample.strayed}
         # The earliest load decides: it may have been written since, and so made its keys known.
-        self.sources = {key: place for part in parts for key, place in part.sources.items()}
-        self.targets = {key: place for part in parts for key, place in part.targets.items()}
+        self.sources = {key: known for one in samples for key, known in one.sources.items()}
+        self.targets = {key: known for one in samples for key, known in one.targets.items()}
 
 
-def to_json(parts: list[Part]) -> str:
-    """The latest parts, which come first, as far as they can matter to the next one."""
+def to_json(samples: list[LoadSample]) -> str:
+    """Store as many of the samples, latest first, as can matter to the next load."""
     kept, rows = [], 0
-    for part in parts[:_RECENT_PARTS]:
+    for sample in samples[:_RECENT_LOADS]:
         if rows < _RECENT_ROWS:
-            kept.append(asdict(part))
-        rows += part.rows
+            kept.append(asdict(sample))
+        rows += sample.rows
     return json.dumps(kept, separators=(",", ":"))
 
 
-def from_json(text: str | None) -> list[Part]:
-    return [Part(**fields) for fields in json.loads(text or "[]")]
+def from_json(text: str | None) -> list[LoadSample]:
+    return [LoadSample(**fields) for fields in json.loads(text or "[]")]

@@ -1,4 +1,4 @@
-"""Which holds a file has. Like loads, they go by content, so they follow a log that is rotated."""
+"""Find a file's holds. They are matched by content, so they follow a log that is rotated."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -24,7 +24,7 @@ class HeldError(InputError):
 
 
 def as_unloaded(records: Iterable[HoldRecord]) -> list[LoadedFile]:
-    """As loads that were taken back, whose rows the watcher leaves alone. They have no number."""
+    """Present holds as unloaded loads with the number 0, so that the watcher skips their rows."""
     unloaded = LoadRecord("", "", 0, [], [], 0, "merge", False, removal_reason="unloaded")
     return loaded_files(replace(unloaded, id=hold.id, origins=hold.origins) for hold in records)
 
@@ -36,7 +36,7 @@ def holds_in(files: Iterable[InputFile], records: list[HoldRecord]) -> list[Hold
 
 
 def holds_within(file: InputFile, records: list[HoldRecord]) -> list[HoldRecord]:
-    """In the file, or in its members."""
+    """Return the holds on the file, or on its members if it is an archive."""
     if not (records and file.is_archive):
         return holds_in([file], records)
     with scratch_folder() as scratch:

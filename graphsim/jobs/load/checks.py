@@ -1,4 +1,4 @@
-"""What a load must know of the stored graph before its first write."""
+"""Check a load against the stored graph, before its first write."""
 
 import polars as pl
 
@@ -32,7 +32,7 @@ class StoredGraph:
         return catalog.present_loads(self._database, self.record.graph) if self._database else []
 
     def basket_sizes(self, users: pl.Series | None) -> pl.DataFrame:
-        """`source` and `stored`, of some users or of all."""
+        """Return the stored number of items, as `source` and `stored`, of some users or of all."""
         table = pl.DataFrame(schema={"source": pl.String, "stored": pl.Float64})
         if not self._database:
             return table
@@ -47,22 +47,22 @@ class StoredGraph:
         return self._database.read_one(query)["nodes"] if self._database else 0
 
     def repeats_in(self, rows: Log) -> int:
-        """How many of a load's pairs are stored already."""
+        """Count the load's pairs that are stored already."""
         if not self._database:
             return 0
         side = self.record.layout.sources
         return sum(edges.count_stored(self._database, side, part) for part in rows.edges)
 
 
-def keeps_bare_ad_groups(stored: StoredGraph, sources: list[Source], campaign: str | None) -> bool:
-    """Stop where new keys would split nodes. True if the load can go on with ad groups' names."""
+def keeps_bare_ad_groups(stored: StoredGraph, sources: list[Source], may_keep: bool) -> bool:
+    """Raise if new keys would split stored nodes. Return True if ignoring campaigns avoids that."""
     changed = pl.concat([FORMER_KEYS.to_frame(), *(s.tally.former_keys for s in sources)]).unique()
     for (role, rule), pairs in changed.sort("former").group_by("role", "rule", maintain_order=True):
         if not (found := stored.known(role, pairs["former"].unique(maintain_order=True))):
             continue
         new_key = pairs.filter(former=found[0])["key"][0]
         is_unambiguous = pairs["former"].is_unique().all() and not stored.known(role, pairs["key"])
-        if rule == BY_CAMPAIGN and not campaign and is_unambiguous:
+        if rule == BY_CAMPAIGN and may_keep and is_unambiguous:
             return True
         advice = "pass --campaign none" if rule == BY_CAMPAIGN else "leave out --whole-ids"
         raise InputError(

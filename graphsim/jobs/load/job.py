@@ -1,4 +1,4 @@
-"""Files into a graph: read and check everything, copy it to the journal, commit, then write."""
+"""Load files into a graph: read and check everything, copy it to the journal, commit, write."""
 
 import logging
 from collections import deque
@@ -53,7 +53,7 @@ class Load:
     titles: pl.DataFrame | None
     watch: progress.Stopwatch
     ever_loaded: EverLoaded | None = None
-    """Set for a file in a watched folder."""
+    """This is set only for a file in a watched folder."""
 
 
 @dataclass
@@ -76,7 +76,7 @@ def load(
     ever_loaded: EverLoaded | None = None,
     admitting: Callable[[Database, Reading], AbstractContextManager[None]] = accepting,
 ) -> LoadSummary:
-    """`connect` is not called for a dry run. `admitting` surrounds the writing."""
+    """Load files. `admitting` wraps the writing, and a dry run does not call `connect`."""
     with opened(graph, paths, options) as given:
         given.ever_loaded = ever_loaded
         with given.watch("read"):
@@ -113,7 +113,7 @@ def write(database: Database, given: Load, reading: Reading) -> LoadSummary:
 
 
 def read(database: Database | None, given: Load) -> Reading:
-    """Everything that can refuse the load. It writes nothing. No database means an empty one."""
+    """Read and check the files, and write nothing. With no database, the graph counts as empty."""
     options, sources, titles = given.options, given.sources, given.titles
     record = _target(database, given.graph, options)
     stored = StoredGraph(database, record, is_kept=not options.replace)
@@ -121,7 +121,7 @@ def read(database: Database | None, given: Load) -> Reading:
     wanted = selection.sources
     for source, _ in wanted:
         overlap = selection.overlaps.get(source)
-        growth.read_only(source, overlap.new if overlap else None)
+        growth.limit_to_spans(source, overlap.new if overlap else None)
     erased = Tombstones.from_json(record.tombstones)
     rows = read_log(wanted, given.plan.log, given.scratch, erased) if wanted else None
     if rows and rows.bad.count:
@@ -133,9 +133,8 @@ def read(database: Database | None, given: Load) -> Reading:
             rows.window.check_not_all_too_old()
         raise nothing_to_load()
     read_sources = [source for source, _ in wanted]
-    if checks.keeps_bare_ad_groups(
-        stored, read_sources, given.plan.layouts.columns.get("campaign")
-    ):
+    may_keep = "campaign" not in given.plan.layouts.columns
+    if checks.keeps_bare_ad_groups(stored, read_sources, may_keep):
         return _read_without_campaigns(database, given)
     if titles is not None and knows_the_graph:
         checks.check_titles(stored, rows, titles, str(options.titles))
@@ -147,7 +146,7 @@ def read(database: Database | None, given: Load) -> Reading:
     for note in notes:
         log.warning("%s", note)
     if rows and rows.window and rows.window.shown_order:
-        # Watched files inherit it, and those of a month's first days could not show it.
+        # Watched files inherit the order, which dates early in a month cannot show.
         options = replace(options, date_order=rows.window.shown_order)
     origins.check_unchanged(read_sources)
     provenance = Provenance(options, wanted, origins.origins_of(sources, read_sources))
@@ -175,7 +174,7 @@ def wants_item_graph(options: LoadOptions) -> bool:
 def _is_outdated(
     database: Database, given: Load, reading: Reading, record: GraphRecord | None
 ) -> bool:
-    """Whether another job made or dropped the graph, erased a query or loaded the same content."""
+    """Return whether another job made or dropped the graph, erased a query or loaded the files."""
     before = reading.stored.record
     if not record or not before.revision:
         return bool(record or before.revision)
@@ -189,8 +188,8 @@ def _is_outdated(
 
 def _write(lease: Lease, found: GraphRecord | None, given: Load, reading: Reading) -> GraphRecord:
     record = finish_pending_work(lease, found) if found else reading.stored.record
-    for outgrown in reading.selection.outgrown:
-        take_back(lease, outgrown, "superseded", GivenFiles(given.files, given.scratch))
+    for superseded in reading.selection.superseded:
+        take_back(lease, superseded, "superseded", GivenFiles(given.files, given.scratch))
         record = catalog.graph(lease.database, lease.graph)
     if reading.rows and reading.rows.rows:
         record = commit(lease, record, reading.rows, reading.provenance)
@@ -201,7 +200,7 @@ def _write(lease: Lease, found: GraphRecord | None, given: Load, reading: Readin
 
 
 def _target(database: Database | None, graph: str, options: LoadOptions) -> GraphRecord:
-    """The stored graph, or a new one at revision 0."""
+    """Return the stored graph's record, or a new record at revision 0."""
     naming = plan_for(Naming, options)
     record = catalog.find_graph(database, graph) if database else None
     if record and (record.attachment or record.kind != options.kind):

@@ -1,4 +1,4 @@
-"""A graph's labels and result type: chosen once, and checked against the database."""
+"""Choose a new graph's labels and result type, and check them against the database."""
 
 from dataclasses import dataclass, replace
 
@@ -13,7 +13,7 @@ from graphsim.store.layout import OWN_TYPES, Layout
 
 @dataclass(frozen=True)
 class Naming:
-    """What the user asked for."""
+    """The names that the user asked for. None leaves a name as it is."""
 
     label: str | None
     target_label: str | None
@@ -37,7 +37,7 @@ class Naming:
         return record
 
     def checked(self, database: Database, record: GraphRecord) -> GraphRecord:
-        """For a new graph, or for one that a load adds to."""
+        """Return the record, or raise if these names conflict with it or with the database."""
         layout = record.layout
         in_use = Naming(layout.source.label, layout.target.label, layout.result_type)
         for name, stored in vars(in_use).items():

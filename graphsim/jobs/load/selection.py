@@ -1,4 +1,4 @@
-"""Which of a load's files to read, and which bytes of each, so that no row counts twice."""
+"""Select which of a load's files to read, and which bytes of each, so that no row counts twice."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -19,19 +19,19 @@ from graphsim.store.catalog import GraphRecord, LoadRecord
 from graphsim.store.database import Database
 
 EverLoaded = Callable[[Database], list[LoadedFile]]
-"""Gives the files of a graph's present and past loads."""
+"""A function that returns the files of a graph's present and past loads."""
 
 
 @dataclass
 class Selection:
     sources: list[tuple[Source, int]] = field(default_factory=list)
-    """Each with how often its content was loaded before."""
+    """The sources to read, each with how often its content was loaded before."""
     overlaps: dict[Source, Overlap] = field(default_factory=dict)
-    """Of those that start with a file that was loaded before."""
+    """The overlap of each source that starts with a file that was loaded before."""
 
     @property
-    def outgrown(self) -> list[LoadRecord]:
-        loads = (load for overlap in self.overlaps.values() for load in overlap.outgrown)
+    def superseded(self) -> list[LoadRecord]:
+        loads = (load for overlap in self.overlaps.values() for load in overlap.superseded)
         return list({load.id: load for load in loads}.values())
 
     def notes(self) -> list[str]:
@@ -40,7 +40,7 @@ class Selection:
             notes += [
                 f"{source.name} ended in half a line when load {load.revision} read it, so this "
                 "load takes the place of that one"
-                for load in overlap.outgrown
+                for load in overlap.superseded
             ]
             if overlap.loads and source.lines:
                 notes.append(

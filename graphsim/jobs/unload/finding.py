@@ -1,4 +1,4 @@
-"""Which stored loads some files stand for: by their content, or else by their path."""
+"""Find the stored loads that read some files: by the files' content, or else by their paths."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -16,7 +16,7 @@ from graphsim.ingest.opening.frames import name_of
 from graphsim.ingest.options import stored_options
 from graphsim.ingest.origins import Origin, log_name
 from graphsim.ingest.sources import open_files, open_sources
-from graphsim.jobs.load.overlap import Part, is_no_coincidence, loaded_files, parts_of
+from graphsim.jobs.load.overlap import LoadedPart, is_same_log, loaded_files, parts_of
 from graphsim.jobs.load.planning import plan_load
 from graphsim.store import catalog
 from graphsim.store.catalog import GraphRecord, LoadRecord
@@ -40,15 +40,15 @@ class GivenFiles:
         self.existing = [file for file in self.files if file.path.exists()]
 
     def copy_of(self, origin: Origin, load: LoadRecord) -> InputFile:
-        """The content that was loaded: from one of these, or from the file that was read then."""
+        """Find the content that a load read: in a given file, or at or beside the original path."""
         path = Path(origin.path or "")
         for candidate in chain(self.existing, _rotated(path) if origin.path else ()):
-            with suppress(InputError):  # an unreadable file is not the one
+            with suppress(InputError):  # an unreadable file cannot be the copy
                 for file in self._with_members(candidate):
-                    if beginning := growth.beginnings(file, [origin]).get(origin.content):
-                        limit = beginning.length if file.format == "text" else None
-                        precedent = origin.precedent
-                        return replace(file, name=origin.name, limit=limit, precedent=precedent)
+                    if prefix := growth.loaded_prefixes(file, [origin]).get(origin.content):
+                        limit = prefix.length if file.format == "text" else None
+                        inherited = origin.inherited
+                        return replace(file, name=origin.name, limit=limit, inherited=inherited)
         raise InputError(
             f"The rows of load {load.revision} were not kept, and {origin.name} has "
             f"{'changed' if path.is_file() else 'gone'} since. Nothing was changed. Give a copy "
@@ -66,7 +66,7 @@ def _is_missing(name: str) -> bool:
 
 
 def _rotated(path: Path) -> Iterator[InputFile]:
-    """The file, and those beside it that rotation may have made of it."""
+    """Yield the file, and the files beside it that log rotation may have made of it."""
     beside = (other for other in path.parent.glob("*") if other != path)
     of_its_log = (other for other in beside if log_name(other.name) == log_name(path.name))
     return (InputFile(str(one), one) for one in chain([path], of_its_log) if one.is_file())
@@ -122,7 +122,7 @@ class _Index:
         self._by_digest = {digest: load for load in without_origins for digest in load.digests}
 
     def loads_of(self, file: InputFile) -> list[LoadRecord]:
-        """One, or several where the file was loaded part by part as it grew."""
+        """Return the load that read the file, or several if it was loaded in parts as it grew."""
         if exists := file.path.exists():
             found = self._by_content(file)
             if found := found + self._by_members(file, found):
@@ -146,10 +146,10 @@ class _Index:
 
     def _by_content(self, file: InputFile) -> list[LoadRecord]:
         parts = parts_of(file, self._loaded)
-        return _one_copy(parts) if is_no_coincidence(file, parts) else []
+        return _one_copy(parts) if is_same_log(file, parts) else []
 
     def _by_members(self, archive: InputFile, its_loads: list[LoadRecord]) -> list[LoadRecord]:
-        """A log that was rotated into an archive may have been loaded before that."""
+        """Find the loads of an archive's members, which may have been loaded before rotation."""
         logs = {origin.content for origin, _ in loaded_files(its_loads) if origin.is_member}
         if not archive.is_archive or (its_loads and not logs):
             return []
@@ -158,7 +158,7 @@ class _Index:
         return [load for member in wanted for load in self._by_content(member)]
 
     def _of_earlier_release(self, file: InputFile) -> LoadRecord | None:
-        """Those loads know a file only by a digest of its content and of how it was read."""
+        """Find a load by an earlier release, which stored only the digest of each source."""
         if not self._by_digest:
             return None
         plan = plan_load(stored_options(Kind(self._record.kind), None))
@@ -170,9 +170,9 @@ class _Index:
         return self._by_digest.get(sources[0].digest)
 
 
-def _one_copy(parts: list[Part]) -> list[LoadRecord]:
-    """The load that read most of the file, and those that counted the rows that it skipped."""
-    parts = sorted(parts, key=lambda part: (part.beginning.length, not part.load.removal_reason))
+def _one_copy(parts: list[LoadedPart]) -> list[LoadRecord]:
+    """Return the load that read most of the file, and the loads that counted the rest."""
+    parts = sorted(parts, key=lambda part: (part.prefix.length, not part.load.removal_reason))
     chosen = [parts.pop()]
     for part in reversed(parts):
         if not part.load.removal_reason and not any(map(part.overlaps, chosen)):

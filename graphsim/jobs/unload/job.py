@@ -33,7 +33,7 @@ _NO_PAIRS = pl.DataFrame(schema={"source": pl.String, "target": pl.String})
 def unload(
     database: Database, graph: str, paths: list[Input], number: int | None, dry_run: bool
 ) -> list[UnloadSummary]:
-    """The loads of some files, or the one with a number, unless they are gone already."""
+    """Take back the loads of some files, or a numbered load, unless they are gone already."""
     record = catalog.graph(database, graph)
     if record.attachment:
         raise UsageError(f"The graph {graph!r} is attached to your own nodes, and has no loads.")
@@ -61,9 +61,9 @@ def expired(database: Database, record: GraphRecord) -> list[LoadRecord]:
 def take_back(
     lease: Lease, load: LoadRecord, removal_reason: str, given: GivenFiles | None = None
 ) -> UnloadSummary:
-    """On a graph at rest. `given` may hold copies of files that have moved.
+    """Remove a load from a graph that has no pending work. `given` may hold moved files.
 
-    Of a load that expires day by day, expiry takes only the days that are due.
+    If a load expires day by day, expiry removes only the days that are due.
     """
     database = lease.database
     record = catalog.graph(database, lease.graph)
@@ -72,16 +72,16 @@ def take_back(
     others = [kept for other in present if (kept := rest if other.id == load.id else other)]
     removal_id, pairs, gone = uuid.uuid4().hex, 0, 0
     batches = journal.Journal(database, record.graph, removal_id)
-    mended = remainders.incomplete(pl.DataFrame(schema=remainders.SUMS))
+    repaired = remainders.incomplete(pl.DataFrame(schema=remainders.SUMS))
     with progress.step("Staging", load.pairs) as advance:
         for stored, left in _remainders(database, record, load, others, given):
             batches.add(lease, "remainders", remainders.as_stored(left, Kind(record.kind)))
             pairs, gone = pairs + len(left), gone + int(left["is_gone"].sum())
-            mended.update(remainders.incomplete(stored))
-            mended.subtract(remainders.incomplete(left))
+            repaired.update(remainders.incomplete(stored))
+            repaired.subtract(remainders.incomplete(left))
             advance(len(left))
     updated = replace(
-        _with_rates(database, record, others, mended),
+        _with_rates(database, record, others, repaired),
         revision=record.revision + 1,
         changed_at=time.time(),
         has_leftovers=True,
@@ -107,7 +107,7 @@ def take_back(
 
 
 def _split_at_now(load: LoadRecord) -> tuple[LoadRecord, LoadRecord | None]:
-    """The load as two: with the days that have expired, and with the others, if there are any."""
+    """Split a load in two: the days that have expired, and the other days, if there are any."""
     if not (load.days and load.expires_at):
         return load, None
     first = date.fromisoformat(load.days[0])
@@ -129,7 +129,7 @@ def _remainders(
     others: list[LoadRecord],
     given: GivenFiles | None,
 ) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
-    """Parts of the load's edges: as they are stored, and as they are without it."""
+    """Yield the load's edges in parts, each as it is stored and as it will be without the load."""
     kind, parts = Kind(record.kind), rows_of(database, record, load, given)
     if not remainders.can_subtract(kind, load, others):
         stored = edges.stored_sums(
@@ -140,7 +140,7 @@ def _remainders(
         return
     for part in parts:
         stored = edges.stored_sums(database, record.layout, part)
-        if load.options is None and not remainders.holds(stored, part, kind):
+        if load.options is None and not remainders.contains(stored, part, kind):
             raise InputError(
                 f"The graph does not hold the rows that {load.files[0]} gives now, so it was "
                 f"loaded with options that are not on record. {START_ANEW}"
@@ -150,18 +150,18 @@ def _remainders(
 
 
 def _with_rates(
-    database: Database, record: GraphRecord, others: list[LoadRecord], mended: dict[str, int]
+    database: Database, record: GraphRecord, others: list[LoadRecord], repaired: dict[str, int]
 ) -> GraphRecord:
-    """With what all the remaining loads have. `mended` counts the edges that stop lacking a sum."""
+    """Note whether all other loads have rates. `repaired` counts edges that stop lacking a sum."""
     if record.kind != Kind.CLICKS:
         return record
 
     def all_have(flags: list[bool | None], had_all: bool, column: str) -> bool:
         if False in flags or None not in flags or had_all:
             return False not in flags
-        # Loads by earlier releases did not note it, so their edges must tell.
+        # Loads by earlier releases did not store these flags, so their edges must tell.
         lacking = database.read_one(record.layout.sources.statement("pull/incomplete"))
-        return bool(lacking[column] == mended[column])
+        return bool(lacking[column] == repaired[column])
 
     rates = [other.has_rates for other in others]
     impressions = [other.has_impressions for other in others]

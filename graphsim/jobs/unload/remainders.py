@@ -1,7 +1,7 @@
-"""What edges hold without one of their loads. These are pure functions on tables.
+"""Work out what edges hold without one of their loads. These are pure functions on tables.
 
-An edge stays while another load has it. Mostly its sums show that. A citation or a rating of 0 adds
-nothing to them, so `weightless_loads` counts the loads that gave the edge no weight.
+An edge stays while another load has it. Usually its sums show that. A citation or a rating of 0
+adds nothing to the sums, so `weightless_loads` counts the loads that gave the edge no weight.
 """
 
 from collections import Counter
@@ -21,7 +21,7 @@ SUMS = dict.fromkeys(_PAIR, pl.String()) | dict.fromkeys(
 
 
 def can_subtract(kind: Kind, load: LoadRecord, others: list[LoadRecord]) -> bool:
-    """Otherwise its edges must be made again from the other loads' rows."""
+    """Return whether the load can be subtracted. Otherwise the other loads must be replayed."""
     since = [load, *(other for other in others if other.revision > load.revision)]
     merges = [later for later in since if later.mode == "merge"]
     if any(merge.repeats != "sum" for merge in merges):
@@ -31,9 +31,9 @@ def can_subtract(kind: Kind, load: LoadRecord, others: list[LoadRecord]) -> bool
     return not (kind is Kind.CITATIONS and is_uncounted and others)
 
 
-def holds(stored: pl.DataFrame, rows: pl.DataFrame, kind: Kind) -> bool:
-    """Whether the rows can be part of what is stored."""
-    both = _beside(stored, rows, kind)
+def contains(stored: pl.DataFrame, rows: pl.DataFrame, kind: Kind) -> bool:
+    """Return whether the stored sums are large enough to include these rows."""
+    both = _joined(stored, rows, kind)
     too_much = (pl.col(f"{name}_taken") > pl.col(name) * (1 + 1e-9) for name in _NUMBERS)
     return len(both) == len(rows) and both.filter(pl.any_horizontal(too_much)).is_empty()
 
@@ -42,7 +42,7 @@ def subtracted(
     stored: pl.DataFrame, rows: pl.DataFrame, kind: Kind, others_have_impressions: bool
 ) -> pl.DataFrame:
     weightless_loads = pl.coalesce("weightless_loads", _is_weightless()) - _is_weightless("_taken")
-    left = _beside(stored, rows, kind).select(
+    left = _joined(stored, rows, kind).select(
         *_PAIR, *map(_difference, _NUMBERS), weightless_loads=weightless_loads.clip(lower_bound=0)
     )
     is_seen = (pl.col("rate_views") > 0) | (pl.col("rate_clicks") > 0)
@@ -57,7 +57,7 @@ def subtracted(
 def replayed(
     stored: pl.DataFrame, history: Iterable[tuple[str, Iterable[pl.DataFrame]]], kind: Kind
 ) -> pl.DataFrame:
-    """The stored pairs as some loads leave them. Each is its `--repeats` and its rows."""
+    """Recompute the stored pairs from `history`, which has each load's `--repeats` and rows."""
     left = stored.select(*_PAIR, weight=0.0, weightless_loads=0.0)
     before, added = pl.col("weight"), pl.col("weight_taken")
     merged = {"sum": before + added, "last": added, "max": pl.max_horizontal(before, added)}
@@ -74,7 +74,7 @@ def replayed(
 
 
 def incomplete(sums: pl.DataFrame) -> Counter[str]:
-    """How many clicked edges lack each sum."""
+    """Count the clicked edges that lack each sum."""
     clicked = sums.filter(pl.col("weight") > 0)
     return Counter({name: clicked[name].null_count() for name in ("impressions", "rate_views")})
 
@@ -93,7 +93,7 @@ def _taken(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
     return rows.select(*_PAIR, **numbers)
 
 
-def _beside(stored: pl.DataFrame, rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
+def _joined(stored: pl.DataFrame, rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
     if kind is Kind.CITATIONS:
         stored = stored.with_columns(weight=0.0)
     return stored.join(_taken(rows, kind), on=_PAIR, maintain_order="left")
@@ -105,7 +105,7 @@ def _is_weightless(suffix: str = "") -> pl.Expr:
 
 
 def _difference(name: str) -> pl.Expr:
-    """Without what floats leave behind: 0.1 + 0.2 − 0.2 is 0.1, and that less 0.1 is 0."""
+    """Subtract without rounding errors, so that 0.1 + 0.2 − 0.2 is 0.1, and less 0.1 it is 0."""
     stored, taken = pl.col(name), pl.col(f"{name}_taken")
     left = stored - taken
     is_nothing = left <= (taken * 1e-6).clip(upper_bound=1e-3)
@@ -115,7 +115,7 @@ def _difference(name: str) -> pl.Expr:
 
 
 def _finished(left: pl.DataFrame) -> pl.DataFrame:
-    """With `is_gone`, and `weightless_loads` only where the sums do not imply it."""
+    """Add `is_gone`, and keep `weightless_loads` only where the sums do not imply it."""
     weightless_loads = pl.col("weightless_loads")
     return left.with_columns(
         is_gone=(_is_weightless() == 1) & (weightless_loads == 0),

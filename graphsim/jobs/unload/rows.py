@@ -1,4 +1,4 @@
-"""A stored load's rows: from the journal, or else by reading its files as they were read then."""
+"""Get a stored load's rows: from the journal, or else by reading its files again as it did."""
 
 import logging
 from collections.abc import Iterator
@@ -81,7 +81,7 @@ def _sources(load: LoadRecord, given: GivenFiles, plan: LoadPlan, scratch: Path)
     opened = open_sources(open_files(paths, plan, scratch), plan, scratch) if paths else []
     spans = {origin.content: origin.spans for origin in read_from}
     for source in opened:
-        growth.read_only(source, spans.get(source.file.digest))
+        growth.limit_to_spans(source, spans.get(source.file.digest))
     by_digest = {source.digest: source for source in opened}
     for name, digest in zip(load.files, load.digests, strict=True):
         if digest not in by_digest:
@@ -94,7 +94,7 @@ def _sources(load: LoadRecord, given: GivenFiles, plan: LoadPlan, scratch: Path)
 
 @contextmanager
 def _without_notes() -> Iterator[None]:
-    """What reading assumes and leaves out was said when the files were loaded."""
+    """Silence the notes of reading, since the user saw them when the files were loaded."""
     logger = logging.getLogger("graphsim.ingest")
     level = logger.level
     logger.setLevel(logging.ERROR)

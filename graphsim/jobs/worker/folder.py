@@ -1,4 +1,4 @@
-"""The files in a watched folder, and when each is due to be read."""
+"""Track the files in a watched folder, and say when each is due to be read."""
 
 import os
 import sys
@@ -27,10 +27,10 @@ class WatchedFile:
     waiting_since: float | None
     """When a change was first seen that has not been read yet."""
     has_open_line: bool = False
-    growths: int = 0
-    """How many loads in a row found that it had grown."""
+    times_grown: int = 0
+    """How many consecutive loads found that the file had grown."""
     refused_under: Hashable = None
-    """The options with which it could not be loaded."""
+    """The settings with which the file could not be loaded."""
 
     def is_due(self, delay: float) -> bool:
         if self.waiting_since is None:
@@ -39,14 +39,14 @@ class WatchedFile:
         waited = now - self.waiting_since
         if now - self.changed_at < delay:
             return waited >= _MOST_DELAYS * delay and self._can_be_read_in_part()
-        # Or a log that gains a row every few seconds would make thousands of loads a day.
-        return waited >= min(self.growths, _MOST_DELAYS) * delay
+        # A growing log waits longer each time, or else it would make thousands of loads a day.
+        return waited >= min(self.times_grown, _MOST_DELAYS) * delay
 
     def wait(self) -> None:
         self.waiting_since = self.waiting_since or time.monotonic()
 
     def take(self) -> InputFile:
-        """The whole rows that it has now. It waits again once it changes."""
+        """Return the file up to its last whole row, and stop waiting until it changes again."""
         self.stamp, self.waiting_since, self.has_open_line = Stamp.of(self.path), None, False
         file = InputFile(str(self.path), self.path, stamp=self.stamp)
         if not has_plain_rows(file):
@@ -76,7 +76,7 @@ def look(folder: Path, before: dict[Path, WatchedFile]) -> dict[Path, WatchedFil
 
 
 def _order(path: Path) -> Path:
-    """By name, except that `clicks.csv` follows the older rows in `clicks.csv.1`."""
+    """Sort by name, except that `clicks.csv` follows the older rows in `clicks.csv.1`."""
     return path.with_name(path.name + chr(sys.maxunicode))
 
 

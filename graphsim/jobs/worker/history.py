@@ -1,11 +1,11 @@
-"""What the watcher knows of a graph's loads, past and present."""
+"""Read what the watcher needs to know of a graph's loads, past and present."""
 
 from dataclasses import dataclass
 from pathlib import Path
 
 from graphsim.domain.kinds import Kind
 from graphsim.errors import NotFoundError, as_utf8
-from graphsim.ingest.opening.files import NO_PRECEDENT, Precedent, Stamp
+from graphsim.ingest.opening.files import NOTHING_INHERITED, Inherited, Stamp
 from graphsim.ingest.options import LoadOptions, stored_options
 from graphsim.ingest.origins import log_name
 from graphsim.jobs.load.overlap import LoadedFile, loaded_files
@@ -19,21 +19,21 @@ from graphsim.store.statements import statement
 class History:
     changed_at: float
     generation: int
-    """It rises whenever the graph forgets loads, as by a drop or a restored backup."""
+    """This rises whenever the graph forgets loads, as after a drop or a restored backup."""
     load_ids: set[str]
     options: LoadOptions
     files: list[LoadedFile]
     stamps: set[tuple[Path, Stamp]]
-    """Files that need not be opened, as a load read them in this very state."""
-    precedents: dict[str, Precedent]
-    """The latest of each log."""
+    """The files that need not be opened, because a load read them in exactly this state."""
+    inherited: dict[str, Inherited]
+    """The latest header and events of each log, by the log's name."""
 
-    def precedent_for(self, path: Path) -> Precedent:
-        return self.precedents.get(log_name(as_utf8(path.name)), NO_PRECEDENT)
+    def inherited_by(self, path: Path) -> Inherited:
+        return self.inherited.get(log_name(as_utf8(path.name)), NOTHING_INHERITED)
 
 
 class HistoryReader:
-    """Past loads pile up and never change, so it reads each of them once."""
+    """Reads a graph's History. Past loads pile up and never change, so each is read only once."""
 
     def __init__(self, graph: str, folder: Path) -> None:
         self._graph, self._folder = graph, folder
@@ -53,7 +53,7 @@ class HistoryReader:
         return self._latest
 
     def _history(self, database: Database, record: GraphRecord) -> History:
-        # Present ones first: a load that is retired in between is then seen twice, and not never.
+        # Read present loads first, so that a load that is retired meanwhile is not missed.
         present = catalog.present_loads(database, self._graph)
         self._read_past(database)
         by_id = {load.id: (load, loaded_files([load])) for load in present} | self._past
@@ -70,7 +70,7 @@ class HistoryReader:
             options=stored_options(Kind(record.kind), examples[-1].options if examples else None),
             files=files,
             stamps={(Path(o.path), o.stamp) for o, _ in files if o.path},
-            precedents={log_name(o.name): o.precedent for o, _ in files if any(o.precedent)},
+            inherited={log_name(o.name): o.inherited for o, _ in files if any(o.inherited)},
         )
 
     def _read_past(self, database: Database) -> None:

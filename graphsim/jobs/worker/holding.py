@@ -1,4 +1,4 @@
-"""The watcher's gate: it holds strange rows, and keeps the records in step with the folder."""
+"""Hold back unusual rows in a watched folder, and keep the holds in step with its files."""
 
 import hashlib
 import re
@@ -22,14 +22,14 @@ from graphsim.store.holds import DISCARDED, HELD, REFUSED, HoldRecord
 from graphsim.store.statements import Statement
 
 _MISSING_SECONDS = 7 * 86400
-"""So long after its file has gone, a hold still applies if the rows turn up again."""
+"""A hold lasts this long after its file has gone, in case the rows turn up again."""
 
 
-class Gate:
-    """When it is open, it holds nothing, and lets in what was held and not discarded."""
+class HoldKeeper:
+    """The holds of one folder. When holding is off, held rows are loaded unless discarded."""
 
-    def __init__(self, graph: str, folder: Path, is_open: bool) -> None:
-        self._graph, self._folder, self._is_open = graph, folder, is_open
+    def __init__(self, graph: str, folder: Path, is_off: bool) -> None:
+        self._graph, self._folder, self._is_off = graph, folder, is_off
         self._records: list[HoldRecord] = []
         self._stamps: set[tuple[str | None, Stamp]] = set()
         self._announced: set[str] = set()
@@ -46,18 +46,18 @@ class Gate:
             }
 
     def kept_out(self) -> list[LoadedFile]:
-        return as_unloaded(self._in_state(DISCARDED) if self._is_open else self._records)
+        return as_unloaded(self._in_state(DISCARDED) if self._is_off else self._records)
 
     def has_seen(self, file: WatchedFile) -> bool:
-        """Whether the file was held in this very state, so that it need not be opened."""
+        """Return whether the file was held in exactly this state, so that it need not be opened."""
         return (_name(file.path), file.stamp) in self._stamps
 
     def releases(self, file: WatchedFile) -> bool:
-        """Whether the file has held rows that are to be loaded now."""
-        return self._is_open and any(_name(file.path) in r.paths for r in self._in_state(HELD))
+        """Return whether the file has held rows that are to be loaded now."""
+        return self._is_off and any(_name(file.path) in r.paths for r in self._in_state(HELD))
 
     def locate(self, database: Database, given: InputFile) -> list[HoldRecord]:
-        """Note which holds the file has now, and return them."""
+        """Record which holds the file has now, and return them."""
         self.read(database)
         name, records = _name(given.path), self._in_state(HELD, DISCARDED)
         found, queries = holds_within(given, records), []
@@ -71,17 +71,17 @@ class Gate:
 
     @contextmanager
     def admitting(self, path: Path, database: Database, reading: Reading) -> Iterator[None]:
-        """Around the writing of a watched file's load. Strange rows raise HeldError."""
+        """Wrap the writing of a watched file's load. Unusual rows raise HeldError."""
         graph = reading.stored.record
-        # Where it takes the place of a load that ended in half a line, its rows were accepted.
-        is_exempt = self._is_open or reading.selection.outgrown
+        # If this load supersedes one that ended in half a line, the rows were accepted before.
+        is_exempt = self._is_off or reading.selection.superseded
         inspection = None if is_exempt else Inspection.of(database, graph, reading.rows)
         if not (inspection and reading.rows):
             yield
             return
         earlier = evidence.from_json(holds.recent_parts(database, self._graph))
         noting = holds.saving_recent_parts(
-            self._graph, evidence.to_json([inspection.part, *earlier])
+            self._graph, evidence.to_json([inspection.sample, *earlier])
         )
         if reason := inspection.reason(earlier):
             content = origins.to_json(reading.provenance.files)
@@ -95,14 +95,14 @@ class Gate:
         yield
         holds.write(database, self._graph, noting)
 
-    def passed(self, database: Database, path: Path, found: list[HoldRecord]) -> None:
-        """The file could be read. `found` are the holds that it has."""
+    def clear(self, database: Database, path: Path, found: list[HoldRecord]) -> None:
+        """Forget a readable file's refusal and, if holding is off, the holds in `found`."""
         refused = [record for record in self._in_state(REFUSED) if _name(path) in record.paths]
-        released = [record for record in found if self._is_open and record.state == HELD]
+        released = [record for record in found if self._is_off and record.state == HELD]
         self._write(database, *holds.forgetting([*refused, *released]))
 
-    def refused(self, database: Database, path: Path, error: BaseException) -> None:
-        """The error may quote users' text, so only the log has it."""
+    def record_refusal(self, database: Database, path: Path, error: BaseException) -> None:
+        """Record that a file cannot be loaded, without the error, which may quote users' text."""
         line = re.search(r", line ([\d,]*\d)[:,]", describe(error))
         cause = f"line {line[1]} cannot be read" if line else "it cannot be loaded"
         reason = f"{cause}; the worker's log says why"
@@ -112,7 +112,7 @@ class Gate:
             self._write(database, record.save())
 
     def forget_missing(self, database: Database, present: Collection[Path]) -> None:
-        """Of the paths in this folder. Another worker may watch another."""
+        """Drop missing paths from holds in this folder. Other workers may watch other folders."""
         if not self._records:
             return
         names, now, queries, ended = set(map(_name, present)), time.time(), [], []
@@ -126,10 +126,10 @@ class Gate:
         self._write(database, *queries, *holds.forgetting(ended))
 
     def unannounced(self) -> Iterator[tuple[Path, HeldError]]:
-        """The files that an earlier worker held, each once."""
+        """Yield each file that an earlier worker held, once."""
         for (name, _), records in holds.by_file(self._in_state(HELD)).items():
             ids = {record.id for record in records}
-            if not self._is_open and self._watches(name) and not ids <= self._announced:
+            if not self._is_off and self._watches(name) and not ids <= self._announced:
                 self._announced |= ids
                 yield (
                     Path(name).relative_to(_name(self._folder)),
@@ -157,5 +157,5 @@ def _name(path: Path) -> str:
 
 
 def _id(text: str) -> str:
-    """Two workers that hold the same rows make one record."""
+    """Derive a hold's id, so that two workers that hold the same rows make one record."""
     return hashlib.sha256(text.encode()).hexdigest()

@@ -16,7 +16,7 @@ from graphsim.jobs.worker import folder
 from graphsim.jobs.worker.attempts import Attempts
 from graphsim.jobs.worker.folder import WatchedFile
 from graphsim.jobs.worker.history import History, HistoryReader
-from graphsim.jobs.worker.holding import Gate
+from graphsim.jobs.worker.holding import HoldKeeper
 from graphsim.jobs.worker.options import RoundOptions
 from graphsim.store.database import Database
 from graphsim.summaries import FileSummary, LoadSummary
@@ -32,7 +32,7 @@ class Watcher:
         self._graph, self._delay, self._keep = graph, options.watch_delay, options.keep
         self._folder = Path(str(options.watch)).expanduser().absolute()
         self._history = HistoryReader(graph, self._folder)
-        self._gate = Gate(graph, self._folder, is_open=options.hold is False)
+        self._holds = HoldKeeper(graph, self._folder, is_off=options.hold is False)
         self._files: dict[Path, WatchedFile] = {}
         self._seen_at: dict[Path, float] = {}
         self._generation = 0
@@ -52,15 +52,15 @@ class Watcher:
 
     def _look(self, database: Database) -> None:
         self._files = folder.look(self._folder, self._files)
-        self._gate.read(database)
+        self._holds.read(database)
         if not self._files:
             return
         history = self._history.read(database)
         has_forgotten = history.generation != self._generation
         self._generation = history.generation
         for file in self._files.values():
-            is_known = (file.path, file.stamp) in history.stamps or self._gate.has_seen(file)
-            if is_known and not self._gate.releases(file):
+            is_known = (file.path, file.stamp) in history.stamps or self._holds.has_seen(file)
+            if is_known and not self._holds.releases(file):
                 file.waiting_since, file.has_open_line = None, False
             elif has_forgotten or _may_load_now(history, file):
                 file.wait()
@@ -70,8 +70,8 @@ class Watcher:
         now = time.monotonic()
         lately = {path: at for path, at in self._seen_at.items() if now - at < 3 * self._delay}
         self._seen_at = lately | dict.fromkeys(self._files, now)
-        self._gate.forget_missing(database, self._seen_at)
-        for path, error in self._gate.unannounced():
+        self._holds.forget_missing(database, self._seen_at)
+        for path, error in self._holds.unannounced():
             attempts.failed(self._graph, f"load {path}", path, error, 0)
 
     def _attempt(self, database: Database, attempts: Attempts, file: WatchedFile) -> None:
@@ -83,7 +83,7 @@ class Watcher:
         error = attempts.run(self._graph, job, attempt, partial(self._load, database, file))
         file.refused_under = settings if error and not isinstance(error, HeldError) else None
         if file.refused_under and isinstance(error, InputError | UsageError | TooLargeError):
-            self._gate.refused(database, file.path, error)
+            self._holds.record_refusal(database, file.path, error)
         if isinstance(error, InputError | UsageError) and os.access(file.path, os.R_OK):
             file.waiting_since = None  # until the file or the settings change
 
@@ -91,17 +91,17 @@ class Watcher:
         history, given = self._history.read(database), None
         try:
             given = file.take()
-            holds = self._gate.locate(database, given)
+            holds = self._holds.locate(database, given)
             summary = self._load_new_rows(database, history, file, given)
         except HeldError:
-            self._gate.passed(database, file.path, [])
+            self._holds.clear(database, file.path, [])
             raise
         except BaseException as error:
             file.wait()
             if not (isinstance(error, InputError | FileNotFoundError) and _is_rotated(file, given)):
                 raise
             return self._skipped(history, file, "it was renamed or rewritten while it was read")
-        self._gate.passed(database, file.path, holds)
+        self._holds.clear(database, file.path, holds)
         if file.has_open_line:
             return replace(summary, notes=[*summary.notes, _OPEN_LINE])
         return summary
@@ -114,14 +114,14 @@ class Watcher:
             number = overlap.loads[-1] if overlap.loads else None
             reason = f"load {number} had its rows" if number else "its rows are held or discarded"
             return self._skipped(history, file, reason)
-        given.precedent = overlap.precedent if overlap else history.precedent_for(file.path)
-        file.growths = file.growths + 1 if overlap else 0
+        given.inherited = overlap.inherited if overlap else history.inherited_by(file.path)
+        file.times_grown = file.times_grown + 1 if overlap else 0
         options = replace(history.options, keep=self._keep or history.options.keep)
-        admitting = partial(self._gate.admitting, file.path)
+        admitting = partial(self._holds.admitting, file.path)
         return load(lambda: database, self._graph, [given], options, self._ever_loaded, admitting)
 
     def _ever_loaded(self, database: Database) -> list[LoadedFile]:
-        return [*self._history.read(database).files, *self._gate.kept_out()]
+        return [*self._history.read(database).files, *self._holds.kept_out()]
 
     def _skipped(self, history: History, file: WatchedFile, reason: str) -> LoadSummary:
         skipped = FileSummary(as_utf8(str(file.path)), "", {}, skipped=True, left_out={})
@@ -138,5 +138,5 @@ def _may_load_now(history: History, file: WatchedFile) -> bool:
 
 
 def _settings(history: History, file: WatchedFile) -> Hashable:
-    """All that decides whether the file can be loaded, apart from its content."""
-    return history.generation, repr(history.options), repr(history.precedent_for(file.path))
+    """Return all that decides whether the file can be loaded, apart from its content."""
+    return history.generation, repr(history.options), repr(history.inherited_by(file.path))
