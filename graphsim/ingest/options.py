@@ -5,13 +5,10 @@ from dataclasses import fields
 from typing import ClassVar, Literal
 
 from graphsim.arguments import durations
-from graphsim.arguments.parameters import Parameters, declared, parameter
+from graphsim.arguments.parameters import Parameters, declared, flag, parameter
 from graphsim.domain.kinds import Kind
 from graphsim.errors import UsageError
 
-LONGEST_LINE = 2**20
-LONGEST_KEY = 7_500
-"""In bytes of UTF-8. Neo4j's index takes about 8 kB, which the key shares with the graph's name."""
 _OF_ONE_LOAD = (
     "titles", "bad_rows", "replace", "force", "dry_run", "label", "target_label", "result_type",
 )  # fmt: skip
@@ -54,6 +51,7 @@ class ReadOptions(Parameters):
 @declared
 class LoadOptions(ReadOptions):
     headings = ("Loading", _COLUMNS, _ROWS, _FORMAT, _NAMES)
+    kind: ClassVar[Kind]
 
     source: str | None = _column("Column of the query, citing paper, user or order.")
     target: str | None = _column("Column of the result, cited paper or item.")
@@ -102,12 +100,8 @@ class LoadOptions(ReadOptions):
         if self.keep is not None:
             durations.seconds_in("--keep", self.keep)
 
-    @property
-    def kind(self) -> Kind:
-        raise NotImplementedError
-
     def to_json(self) -> str:
-        """Those that are set and say how files are read, for `stored_options`."""
+        """Return the options that are set and apply to later files too. Loads store this text."""
         chosen = {
             field.name: getattr(self, field.name)
             for field in fields(self)
@@ -117,9 +111,16 @@ class LoadOptions(ReadOptions):
             chosen["skip_bad"] = True
         return json.dumps(chosen, sort_keys=True)
 
+    def flags_dropped_from(self, stored: str | None) -> list[str]:
+        """Return the flags that a stored load had, and that these options lack."""
+        names = json.loads(stored or "{}").keys() - json.loads(self.to_json()).keys()
+        return [flag(name) for name in sorted(names)]
+
 
 @declared
 class ClickOptions(LoadOptions):
+    kind = Kind.CLICKS
+
     preset: Literal["aol", "orcas", "ubi", "ads", "search-console"] | None = parameter(
         None, "A known layout."
     )
@@ -144,23 +145,17 @@ class ClickOptions(LoadOptions):
     )
     language: str = parameter("english", "Language of those stop words.", heading=_ROWS)
 
-    @property
-    def kind(self) -> Kind:
-        return Kind.CLICKS
-
 
 @declared
 class CitationOptions(LoadOptions):
+    kind = Kind.CITATIONS
+
     preset: Literal["linqs", "snap"] | None = parameter(None, "A known layout.")
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.weight:
             raise UsageError("Citations have no weights. Leave out --weight.")
-
-    @property
-    def kind(self) -> Kind:
-        return Kind.CITATIONS
 
 
 @declared
@@ -200,12 +195,12 @@ class ItemOptions(LoadOptions):
             raise UsageError("--max-basket and --repeats are for users' items. Leave them out.")
 
     @property
-    def kind(self) -> Kind:
+    def kind(self) -> Kind:  # type: ignore[override]
         return Kind.ITEM_LINKS if self.links else Kind.ITEMS
 
 
 def stored_options(kind: Kind, text: str | None) -> LoadOptions:
-    """Those of a stored load, or the usual ones."""
+    """Return a stored load's options, or the defaults if `text` is None."""
     chosen = json.loads(text or "{}")
     if kind is Kind.CLICKS:
         return ClickOptions.of(chosen, "load")

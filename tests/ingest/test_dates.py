@@ -12,9 +12,9 @@ import xlsxwriter
 from graphsim.errors import InputError
 from graphsim.ingest.dates import DateReader
 from graphsim.ingest.opening.frames import write_frame
-from graphsim.ingest.options import ClickOptions
 from graphsim.ingest.tables.json_lines import _json_text
 from graphsim.ingest.tables.parquet import Parquet
+from graphsim.ingest.tables.table import TablePlan
 from graphsim.ingest.tables.workbook import sheets
 
 DAY = date(2026, 12, 24)
@@ -113,14 +113,14 @@ def test_an_open_or_contradicted_order_is_an_error_that_names_the_cause():
 
 def test_a_later_block_settles_an_earlier_one():
     first, second = pl.Series(["03/04/2026"]), pl.Series(["03/24/2026", "03/04/2026"])
-    assert not DateReader("log.csv", "day-first").needs_survey(first)
-    assert not DateReader("log.csv", None).needs_survey(second)
+    assert not DateReader("log.csv", "day-first").needs_more_rows(first)
+    assert not DateReader("log.csv", None).needs_more_rows(second)
     reader = DateReader("log.csv", None)
-    assert not reader.needs_survey(pl.Series(["2026-03-04", "03.04.2026", "03/03/2026", None]))
-    assert reader.needs_survey(first)
-    assert not reader.needs_survey(second)
+    assert not reader.needs_more_rows(pl.Series(["2026-03-04", "03.04.2026", "03/03/2026", None]))
+    assert reader.needs_more_rows(first)
+    assert not reader.needs_more_rows(second)
     assert reader.shown_order
-    assert not reader.needs_survey(first)
+    assert not reader.needs_more_rows(first)
     assert reader.days(first).to_list() == [date(2026, 3, 4)]
 
 
@@ -149,5 +149,5 @@ def test_typed_dates_of_parquet_frames_and_workbooks(tmp_path):
         for column, style in enumerate(["dd/mm/yyyy", "m/d/yy h:mm AM/PM", "General"]):
             sheet.write_datetime(0, column, moment, book.add_format({"num_format": style}))
         sheet.write_row(0, 3, [1798106400, 1798106400000, 20261224])
-    texts += sheets("log", path, ClickOptions())[0].head[0].cells
+    texts += sheets("log", path, TablePlan())[0].head[0].cells
     assert days(*texts) == [DAY] * 23

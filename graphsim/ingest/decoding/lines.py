@@ -1,4 +1,4 @@
-"""A text file as blocks of numbered lines."""
+"""Read a text file as blocks of numbered lines."""
 
 import re
 from collections.abc import Iterator
@@ -9,8 +9,8 @@ import polars as pl
 
 from graphsim.errors import InputError
 from graphsim.ingest.decoding.encodings import UNDECODABLE, Encoding
+from graphsim.ingest.limits import LONGEST_LINE
 from graphsim.ingest.opening.files import InputFile, line_too_long
-from graphsim.ingest.options import LONGEST_LINE
 
 FIRST_LINES = 2000
 NO_LINES = pl.DataFrame(schema={"line": pl.Int64, "raw": pl.String})
@@ -19,7 +19,7 @@ _CONTROL = re.compile("[\0-\x08\x0e-\x1a]")
 
 @dataclass
 class Lines:
-    """Iterating gives blocks with the columns `line` and `raw`."""
+    """A text file's lines. Iterating gives blocks with the columns `line` and `raw`."""
 
     file: InputFile
     encoding: Encoding

@@ -1,4 +1,4 @@
-"""Which of a basket file's first rows and columns are no items."""
+"""Find the titles, header and id column of a basket file, which are not items."""
 
 import re
 from collections import Counter
@@ -8,8 +8,8 @@ from itertools import pairwise, takewhile
 from graphsim.errors import InputError
 from graphsim.ingest.layouts import names as called
 from graphsim.ingest.layouts.names import simple
-from graphsim.ingest.layouts.one_hot import OneHot, holds_only_marks, one_hot
-from graphsim.ingest.options import LoadOptions
+from graphsim.ingest.layouts.one_hot import MOST_TITLES, OneHot, holds_only_marks, one_hot
+from graphsim.ingest.layouts.plan import LayoutPlan
 from graphsim.ingest.tables.table import Record
 
 _ITEM_NAMES = (*called.ITEM, *called.MORE_ITEM, *called.LISTS, "itemdescription")
@@ -17,23 +17,22 @@ _TITLE = re.compile(
     r"(?i)\b(report|export(ed)?|generated|baskets|transactions|orders|bericht|rapport|informe)\b"
     r"|\d{4}-\d\d-\d\d|:$"
 )
-_MOST_TITLES = 8
 _SURE_RUN = 10
 
 
 @dataclass
 class BasketShape:
     first_line: int = 1
-    """Of the baskets."""
+    """The line at which the baskets start."""
     titles: int = 0
     has_ids: bool = False
     one_hot: OneHot | None = None
     notes: list[str] = field(default_factory=list)
 
 
-def basket_shape(file: str, head: list[Record], options: LoadOptions) -> BasketShape:
+def basket_shape(file: str, head: list[Record], plan: LayoutPlan) -> BasketShape:
     rows = [record for record in head if record.filled and not record.cells[0].startswith("# ")]
-    if options.header is not False and (table := one_hot(rows)):
+    if plan.header is not False and (table := one_hot(rows)):
         note = f"each of {len(table.items):,} columns is one item, marked in the rows"
         return BasketShape(table.header.line + 1, one_hot=table, notes=[note])
     if holds_only_marks(rows):
@@ -41,27 +40,27 @@ def basket_shape(file: str, head: list[Record], options: LoadOptions) -> BasketS
             f"{file} holds marks such as 0 and 1, not lists of items. Give it a header that "
             "names the item of each column."
         )
-    shape = BasketShape(titles=_titles(rows) if options.skip_lines is None else 0)
+    shape = BasketShape(titles=_titles(rows) if plan.skip_lines is None else 0)
     if shape.titles:
         shape.notes.append(f"{rows[0].filled[0]!r} is taken for a title; --skip-lines 0 loads it")
     if not (rows := rows[shape.titles :]):
         return shape
-    header = rows[0] if options.header else None
-    if options.header is None and _is_header(rows[0], rows[1:]):
+    header = rows[0] if plan.header else None
+    if plan.header is None and _is_header(rows[0], rows[1:]):
         header = rows[0]
         shape.notes.append(f"{header.filled[:4]} is taken to be a header; --no-header loads it")
     shape.first_line = header.line + 1 if header else rows[0].line
-    _find_ids(file, shape, header, rows[1:] if header else rows, options)
+    _find_ids(file, shape, header, rows[1:] if header else rows, plan)
     return shape
 
 
 def _titles(rows: list[Record]) -> int:
-    """Top rows whose text no basket has, if they read like titles or a blank line follows."""
+    """Count the title rows: top rows with unique text, that read like titles or precede a gap."""
 
     def is_unseen(row: Record) -> bool:
         return not any(row.filled[0] in other.filled for other in rows if other is not row)
 
-    top = list(takewhile(is_unseen, rows[: min(_MOST_TITLES, len(rows) - 1)]))
+    top = list(takewhile(is_unseen, rows[: min(MOST_TITLES, len(rows) - 1)]))
     gaps = [at + 1 for at, (a, b) in enumerate(pairwise(rows)) if b.line > a.last_line + 1]
     if len(gaps) == 1 and gaps[0] <= len(top) and len(top[0].filled) == 1:
         return gaps[0]
@@ -77,7 +76,7 @@ def _titles(rows: list[Record]) -> int:
 
 
 def _is_header(first: Record, below: list[Record]) -> bool:
-    """Such as "id,item 1,item 2" or "order,items"."""
+    """Return whether the first row is a header, such as "id,item 1,item 2" or "order,items"."""
     cells = [cell.strip() for cell in first.cells]
     if len(cells) < 2 or not below:
         return False
@@ -93,7 +92,7 @@ def _shape(cell: str) -> str:
 
 
 def _are_numbered(cells: list[str]) -> bool:
-    """The same word with numbers that count up."""
+    """Return whether the cells are one word with numbers that count up, as "item 1", "item 2"."""
     matches = [re.fullmatch(r"\D*(\d{1,18})", cell.strip()) for cell in cells]
     numbers = [int(match[1]) for match in matches if match]
     counts_up = all(b == a + 1 for a, b in pairwise(numbers))
@@ -101,10 +100,10 @@ def _are_numbered(cells: list[str]) -> bool:
 
 
 def _find_ids(
-    file: str, shape: BasketShape, header: Record | None, rows: list[Record], options: LoadOptions
+    file: str, shape: BasketShape, header: Record | None, rows: list[Record], plan: LayoutPlan
 ) -> None:
-    if options.source or not rows:
-        shape.has_ids = options.source == "1"
+    if (chosen := plan.columns.get("source")) or not rows:
+        shape.has_ids = chosen == "1"
         return
     firsts = [row.cells[0].strip() for row in rows]
     others = {_shape(cell) for row in rows for cell in row.cells[1:]} - {""}
@@ -128,7 +127,5 @@ def _find_ids(
         )
     elif len(rows) > 2 and _are_numbered(firsts):
         shape.notes.append("if each line's first field is its number and no item, pass --source 1")
-    elif (
-        not header and len(rows[0].filled) == 1 and " " in firsts[0] and options.skip_lines is None
-    ):
+    elif not header and len(rows[0].filled) == 1 and " " in firsts[0] and plan.skip_lines is None:
         shape.notes.append(f"{firsts[0]!r} is taken for a basket; for a title, pass --skip-lines")

@@ -1,4 +1,4 @@
-"""Every layout that graphsim knows: how it is recognised, its columns, and its odd rows."""
+"""Declare the known layouts: how each is recognised, its columns, and the rows to leave out."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -13,17 +13,17 @@ from graphsim.ingest.layouts import names as called
 from graphsim.ingest.layouts.columns import Role
 from graphsim.ingest.layouts.list_cells import MAY_BE_LISTS
 from graphsim.ingest.layouts.names import Names, names, simple
+from graphsim.ingest.layouts.plan import LayoutPlan
 from graphsim.ingest.layouts.source import Rule, trimmed
-from graphsim.ingest.options import LoadOptions
 
 
-class Meaning(NamedTuple):
-    """Gives a column a second name, for rules to read, if a word of its own is one of `names`."""
+class Alias(NamedTuple):
+    """A second name for a column, by which rules read it. Its header must be in `names`."""
 
     name: str
     names: Names
     of_role: str | None = None
-    """With none, any column of exactly such a name."""
+    """With a role, only that role's column is tried, and one word of its header is enough."""
 
 
 @dataclass(frozen=True)
@@ -35,15 +35,15 @@ class FileLayout:
     preset: str | None = None
     file_names: tuple[str, ...] = ()
     signatures: tuple[Names, ...] = ()
-    """A header that has all names of one of these gives the layout away."""
+    """A header that has all the names in one of these tuples has this layout."""
     positions: Mapping[str, int] = field(default_factory=dict)
-    """From 1, for files without a header."""
+    """Each role's column, from 1, in a file without a header."""
     assumption: str | None = None
-    """Said unless --source, or a header in place of the positions, overrules it."""
+    """A note on what the layout assumes. --source or a header makes the note unnecessary."""
     knows_every_column: bool = False
     has_users: bool = True
-    """Otherwise a column such as "Customer ID" is the advertiser, and not who clicked."""
-    meanings: tuple[Meaning, ...] = ()
+    """False where a column such as "Customer ID" is the advertiser, and not who clicked."""
+    aliases: tuple[Alias, ...] = ()
     left_out: tuple[Rule, ...] = ()
     remarks: tuple[Rule, ...] = ()
 
@@ -54,12 +54,10 @@ class FileLayout:
     def leaving_out(self, *rules: Rule) -> "FileLayout":
         return replace(self, left_out=(*rules, *self.left_out))
 
-    def roles_with(self, options: LoadOptions) -> list[Role]:
-        """With the user's flags. --rate stands for both kinds of rate."""
-        flags = {role.name: getattr(options, role.name, None) for role in self.roles}
-        flags["ctr"] = "none" if flags.get("rate") else None
+    def roles_with(self, plan: LayoutPlan) -> list[Role]:
+        """Return the roles, each with the column that the user chose and its usual position."""
         return [
-            replace(role, chosen=flags[role.name], default=self.positions.get(role.name))
+            replace(role, chosen=plan.columns.get(role.name), default=self.positions.get(role.name))
             for role in self.roles
         ]
 
@@ -108,10 +106,8 @@ def _odd_ids(role: str) -> tuple[Rule, ...]:
     )
 
 
-_LIST_LIKE = Rule(
-    MAY_BE_LISTS,
-    pl.col("target").str.contains(r"""\S\s?[|;]\s?\S|^\[['"]"""),
-)
+_LIST_LIKE = Rule(MAY_BE_LISTS, pl.col("target").str.contains(r"""\S\s?[|;]\s?\S|^\[['"]"""))
+_ODD_KEYS = (*_odd_ids("source"), *_odd_ids("target"), _LIST_LIKE)
 
 # Click logs
 
@@ -119,7 +115,7 @@ _CLICKS = FileLayout(
     Kind.CLICKS,
     roles=(
         _key("source", called.QUERY, called.MORE_QUERY),
-        _key("target", called.RESULT, called.MORE_RESULT),
+        _key("target", called.DOCUMENT, called.MORE_DOCUMENT),
         _number("weight", (*called.CLICKS, "count", "weight"), called.MORE_CLICKS + called.COUNT),
         _number("impressions", called.IMPRESSIONS, called.MORE_IMPRESSIONS),
         _number("position", called.POSITION, called.MORE_POSITION + called.SUMMED_POSITION),
@@ -128,10 +124,10 @@ _CLICKS = FileLayout(
     ),
     hint="Name the query and result with --source and --target, or pass a --preset. A report with "
     "no page, URL or product beside each query holds no graph: export it by query and page.",
-    meanings=(
-        Meaning("ad_group", called.AD_GROUP, of_role="target"),
-        Meaning("summed_position", called.SUMMED_POSITION, of_role="position"),
-        Meaning("anonymized", called.ANONYMIZED),
+    aliases=(
+        Alias("ad_group", called.AD_GROUP, of_role="target"),
+        Alias("summed_position", called.SUMMED_POSITION, of_role="position"),
+        Alias("anonymized", called.ANONYMIZED),
     ),
     left_out=(
         Rule(
@@ -175,7 +171,7 @@ UBI = replace(
         )
     ),
 )
-"""Events are joined to their queries, so ubi.py reads them."""
+"""OpenSearch's User Behavior Insights. ubi.py reads it, since events must be joined to queries."""
 
 _REPORT = (
     replace(_CLICKS, has_users=False)
@@ -183,8 +179,8 @@ _REPORT = (
         _key("source", called.QUERY, called.MORE_QUERY, ordered=True),
         _key(
             "target",
-            (*names("finalurl landingpage page url"), *called.RESULT, "adgroup"),
-            (*called.MORE_RESULT, *called.AD_GROUP, "adgroupid"),
+            (*names("finalurl landingpage page url"), *called.DOCUMENT, "adgroup"),
+            (*called.MORE_DOCUMENT, *called.AD_GROUP, "adgroupid"),
             ordered=True,
         ),
     )
@@ -223,7 +219,7 @@ _CITATIONS = FileLayout(
     ),
     hint="Name the citing paper with --source and the cited one with --target (the direction "
     "matters), or pass --preset snap (citing first) or --preset linqs (cited first).",
-    remarks=(*_odd_ids("source"), *_odd_ids("target"), _LIST_LIKE),
+    remarks=_ODD_KEYS,
 )
 
 _LINQS = replace(
@@ -260,12 +256,12 @@ _ITEMS = FileLayout(
     ),
     hint="Name the user and item with --source and --target, or pass --preset movielens, "
     "--baskets (one basket a line) or --links (pairs of items).",
-    meanings=(
-        Meaning("quantity", called.QUANTITY),
-        Meaning("quantity", called.QUANTITY, of_role="weight"),
-        Meaning("rating", (*called.RATING, "score"), of_role="weight"),
-        Meaning("status", called.ORDER_STATUS),
-        Meaning("customer", called.CUSTOMER + called.MORE_CUSTOMER, of_role="source"),
+    aliases=(
+        Alias("quantity", called.QUANTITY),
+        Alias("quantity", called.QUANTITY, of_role="weight"),
+        Alias("rating", (*called.RATING, "score"), of_role="weight"),
+        Alias("status", called.ORDER_STATUS),
+        Alias("customer", called.CUSTOMER + called.MORE_CUSTOMER, of_role="source"),
     ),
     left_out=(
         Rule(
@@ -296,9 +292,7 @@ _ITEMS = FileLayout(
             "a status such as {example}, in {rows}, counts like any other; --where leaves it out",
             pl.col("status").str.contains(r"(?i)^\s*(return|refund|cancel|void)"),
         ),
-        *_odd_ids("source"),
-        *_odd_ids("target"),
-        _LIST_LIKE,
+        *_ODD_KEYS,
     ),
 )
 
@@ -307,7 +301,7 @@ _MOVIELENS = replace(
     preset="movielens",
     file_names=("u.data", "ratings.dat"),
     positions={"source": 1, "target": 2, "weight": 3},
-    meanings=(*_ITEMS.meanings, Meaning("rating", ("",), of_role="weight")),
+    aliases=(*_ITEMS.aliases, Alias("rating", ("",), of_role="weight")),
 )
 
 _SNAP_ITEMS = replace(_ITEMS, preset="snap", positions={"source": 1, "target": 2})
@@ -332,14 +326,14 @@ _LINKS = FileLayout(
         _number("weight", names("count weight times"), called.COUNT),
     ),
     hint="Name the two items with --source and --target, or pass --preset snap.",
-    remarks=(*_odd_ids("source"), *_odd_ids("target"), _LIST_LIKE),
+    remarks=_ODD_KEYS,
 )
 
 _SNAP_LINKS = replace(_LINKS, preset="snap", positions={"source": 1, "target": 2})
 
 _MOVIELENS_LINKS = replace(_LINKS, preset="movielens", positions=_MOVIELENS.positions)
 
-_PLAIN = {layout.kind: layout for layout in (_CLICKS, _CITATIONS, _ITEMS, _LINKS)}
+PLAIN_LAYOUTS = {layout.kind: layout for layout in (_CLICKS, _CITATIONS, _ITEMS, _LINKS)}
 _KNOWN = (
     _AOL, _ORCAS, UBI, _ADS, _SEARCH_CONSOLE,
     _LINQS, _SNAP_CITATIONS, _WORKS,
@@ -349,15 +343,11 @@ _KNOWN = (
 _COMPRESSED = (".gz", ".zst", ".bz2", ".xz")
 
 
-def plain_layout(kind: Kind) -> FileLayout:
-    return _PLAIN[kind]
-
-
-def layout_of(file: str, headers: list[list[str]], options: LoadOptions) -> FileLayout:
-    """By --preset, else by the file's name, else by any of the rows that may be its header."""
-    layouts = [layout for layout in _KNOWN if layout.kind is options.kind]
-    if preset := getattr(options, "preset", None):
-        return next(layout for layout in layouts if layout.preset == preset)
+def layout_of(file: str, headers: list[list[str]], plan: LayoutPlan) -> FileLayout:
+    """Find the layout: by --preset, else by the file's name, else by its possible headers."""
+    layouts = [layout for layout in _KNOWN if layout.kind is plan.kind]
+    if plan.preset:
+        return next(layout for layout in layouts if layout.preset == plan.preset)
     path = PurePath(file.lower())
     name = path.stem if path.suffix in _COMPRESSED else path.name
     for layout in layouts:
@@ -367,4 +357,4 @@ def layout_of(file: str, headers: list[list[str]], options: LoadOptions) -> File
     for layout in layouts:
         if any(cells.issuperset(signature) for cells in found for signature in layout.signatures):
             return layout
-    return _PLAIN[options.kind]
+    return PLAIN_LAYOUTS[plan.kind]

@@ -1,4 +1,4 @@
-"""The columns of a click log that say who clicked."""
+"""Find the columns of a click log that say who clicked."""
 
 import polars as pl
 
@@ -13,7 +13,7 @@ _NOBODY = r"(?i)^(|-+|-1|null|none|nil|nan|n/?a|unknown|undefined|anon(ymous)?|g
 def user_columns(
     columns: Columns, layout: FileLayout, taken: set[int], chosen: str | None
 ) -> list[int]:
-    """By the flag, else by their names: accounts first, then browsers, then sessions."""
+    """Find the users' columns: by the flag, else by name, with accounts before sessions."""
     if chosen:
         return [] if chosen == "none" else columns.chosen(chosen, "--user")[:1]
     if not layout.has_users:
@@ -21,14 +21,11 @@ def user_columns(
     if not columns.names and (position := layout.positions.get("user")):
         return [position - 1] if position - 1 not in taken else []
     named = (at for name in called.SEARCHER for at in columns.named((name,)))
-    return [at for at in named if at not in taken and _is_text(columns, at)]
-
-
-def _is_text(columns: Columns, at: int) -> bool:
-    return bool(columns.samples[at]) and not columns.holds_lists(at)
+    free = (at for at in named if at not in taken)
+    return [at for at in free if columns.samples[at] and not columns.holds_lists(at)]
 
 
 def first_id(columns: list[str]) -> pl.Expr:
-    """A row's user: the first of these columns that has an id, and not a word for having none."""
+    """Give each row the first id in these columns, passing over words such as "anonymous"."""
     ids = map(trimmed, columns)
     return pl.coalesce(pl.when(~user.str.contains(_NOBODY)).then(user) for user in ids)

@@ -1,10 +1,12 @@
-"""Arguments to files of bytes, through folders, pipes, archives and compression."""
+"""Turn arguments into files of bytes, through folders, pipes, archives and compression."""
 
 import logging
 import os
 import shutil
 import sys
-from collections.abc import Iterable
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
@@ -19,10 +21,16 @@ log = logging.getLogger(__name__)
 Given: TypeAlias = "Input | InputFile"
 
 
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="graphsim-") as folder:
+        yield Path(folder)
+
+
 def find_files(
     arguments: Iterable[Given], scratch: Path, member: str | None = None
 ) -> list[InputFile]:
-    """Files, frames, "-" for standard input, and the files in folders and archives."""
+    """Open files, frames, "-" for standard input, and the files in folders and archives."""
     found: list[InputFile] = []
     for argument in arguments:
         for file in named_files(argument, scratch / f"piped-{len(found)}"):
@@ -36,7 +44,7 @@ def find_files(
 
 
 def named_files(given: Given, copy: Path) -> list[InputFile]:
-    """With archives unopened. A pipe or a frame is read into `copy`."""
+    """Return an argument's files, without opening archives. A pipe or a frame goes into `copy`."""
     if isinstance(given, InputFile):
         return [given]
     argument = name_of(given)

@@ -1,4 +1,4 @@
-"""Hashes of a file's bytes, by which it is known after it is renamed, compressed or extended."""
+"""Hash a file's bytes, to recognise it after it is renamed, compressed or extended."""
 
 import hashlib
 from collections.abc import Iterable
@@ -25,6 +25,7 @@ class Prefix(NamedTuple):
 
     digest: str
     cuts_a_line: bool
+    length: int
 
 
 def content_of(blocks: Iterable[bytes]) -> Content:
@@ -47,7 +48,7 @@ def content_of(blocks: Iterable[bytes]) -> Content:
 
 
 def prefixes(blocks: Iterable[bytes], lengths: Iterable[int]) -> dict[int, Prefix]:
-    """The prefix of each length that is less than the whole."""
+    """Return the file's prefix for each of these lengths that is shorter than the file."""
     digest, found = hashlib.sha256(), {}
     wanted, passed, before = sorted(set(lengths), reverse=True), 0, b""
     for block in blocks:
@@ -56,7 +57,8 @@ def prefixes(blocks: Iterable[bytes], lengths: Iterable[int]) -> dict[int, Prefi
             end = wanted.pop() - passed
             digest.update(block[hashed:end])
             last, following = before + block[max(end - 4, 0) : end], block[end : end + 4]
-            found[passed + end] = Prefix(digest.hexdigest(), _is_inside_a_line(last, following))
+            cuts_a_line = _is_inside_a_line(last, following)
+            found[passed + end] = Prefix(digest.hexdigest(), cuts_a_line, passed + end)
             hashed = end
         if not wanted:
             break

@@ -1,20 +1,24 @@
 """Split a file into rows and cells, by its format."""
 
 import re
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from graphsim.errors import InputError
 from graphsim.ingest.decoding.encodings import detect_encoding
 from graphsim.ingest.decoding.lines import Lines
 from graphsim.ingest.opening.files import InputFile
-from graphsim.ingest.options import ReadOptions
 from graphsim.ingest.tables.graph_formats import GraphXml, Konect, MatrixMarket, Pajek
 from graphsim.ingest.tables.json_lines import JsonLines
 from graphsim.ingest.tables.parquet import Parquet
-from graphsim.ingest.tables.table import Grid, NamedColumns
+from graphsim.ingest.tables.table import Grid, NamedColumns, TablePlan
 from graphsim.ingest.tables.text import dialects
 from graphsim.ingest.tables.workbook import sheets
 
+_BY_FORMAT: dict[str, Callable[[str, Path, TablePlan], Iterable[Grid | NamedColumns]]] = {
+    "parquet": lambda name, path, plan: [Parquet(name, path)],
+    "zip": sheets,
+}
 _AS_EDGES = "Save it as GraphML, Pajek or an edge list"
 _BY_FIRST_LINES = {
     r"(?i)%%?MatrixMarket\s": MatrixMarket,
@@ -39,17 +43,15 @@ _NOT_READ = {
 
 
 def split(
-    file: InputFile, options: ReadOptions, scratch: Path, least_columns: int
+    file: InputFile, plan: TablePlan, scratch: Path, least_columns: int
 ) -> list[Grid | NamedColumns]:
-    """The tables that a file may hold, likeliest first: one for each separator or sheet.
+    """Return the tables that a file may hold, likeliest first: one for each separator or sheet.
 
-    `least_columns` is how many every row should have, and 0 for rows of any length.
+    `least_columns` is how many columns every row should have, and 0 for rows of any length.
     """
-    if file.format == "parquet":
-        return [Parquet(file.name, file.on_disk(scratch))]
-    if file.format == "zip":
-        return [*sheets(file.name, file.on_disk(scratch), options)]
-    lines = Lines(file, detect_encoding(file, options.encoding), options.skip_lines or 0)
+    if file.format != "text":
+        return [*_BY_FORMAT[file.format](file.name, file.on_disk(scratch), plan)]
+    lines = Lines(file, detect_encoding(file, plan.encoding), plan.skip_lines or 0)
     start = _start(lines)
     for pattern, table in _BY_FIRST_LINES.items():
         if re.match(pattern, start):
@@ -57,7 +59,7 @@ def split(
     for pattern, what in _NOT_READ.items():
         if re.match(pattern, start):
             raise InputError(f"{file.name} is {what}.")
-    return [*dialects(lines, options.delimiter, least_columns)]
+    return [*dialects(lines, plan.delimiter, least_columns)]
 
 
 def _start(lines: Lines) -> str:

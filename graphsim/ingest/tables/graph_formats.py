@@ -1,4 +1,4 @@
-"""Formats made for graphs, as tables of source, target and weight."""
+"""Read graph formats as tables of source, target and weight."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -20,15 +20,10 @@ _Link = tuple[int, str, list[str], bool]
 
 
 class Links(NamedColumns):
-    """Its blocks also have `mutual`, which marks links that have no direction."""
-
-    format: str
-    two_sided = False
-    """The file says that its sources and targets are numbered apart."""
+    """A graph file as a table. Its blocks also have `mutual`, which marks undirected links."""
 
     def __init__(self, lines: Lines) -> None:
         self._lines, self._name, self.encoding = lines, lines.file.name, lines.encoding
-        self.description = self.format
         first = next(filter(len, self._links()), _SCHEMA.to_frame())["fields"]
         weighted = (first.list.len() > 2).any()
         self.names = list(_COLUMNS[: 3 if weighted else 2])
@@ -49,7 +44,7 @@ class Links(NamedColumns):
             yield block.select("line", "raw", "mutual", problem=problem, **cells)
 
     def _plain_lines(self, mutual: bool) -> Iterator[pl.DataFrame]:
-        """The lines that are no comments, split at white space."""
+        """Yield the lines that are not comments, split at white space."""
         for block in self._lines:
             block = block.filter(pl.col("raw").str.contains(r"^\s*[^%\s]"))
             yield block.with_columns(fields=pl.col("raw").str.extract_all(r"\S+"), mutual=mutual)
@@ -60,7 +55,7 @@ def _frame(links: Iterable[_Link]) -> pl.DataFrame:
 
 
 class MatrixMarket(Links):
-    format = "Matrix Market"
+    description = "Matrix Market"
 
     def _links(self) -> Iterator[pl.DataFrame]:
         banner = self._lines.first["raw"][0].lower().split()
@@ -87,7 +82,7 @@ class MatrixMarket(Links):
 
 
 class Konect(Links):
-    format = "KONECT"
+    description = "KONECT"
 
     def _links(self) -> Iterator[pl.DataFrame]:
         shape, weights = self._lines.first["raw"][0].lstrip("% \t").split()[:2]
@@ -101,7 +96,7 @@ class Konect(Links):
 
 
 class Pajek(Links):
-    format = "pajek, with vertex numbers as keys"
+    description = "pajek, with vertex numbers as keys"
 
     def _links(self) -> Iterator[pl.DataFrame]:
         self._section = ""
@@ -129,7 +124,7 @@ class Pajek(Links):
 class GraphXml(Links):
     """GraphML and GEXF, read as a stream."""
 
-    format = "graphml or gexf, with node ids as keys"
+    description = "graphml or gexf, with node ids as keys"
 
     def _links(self) -> Iterator[pl.DataFrame]:
         parser = _EdgeParser(self._name)
@@ -151,7 +146,7 @@ class _EdgeParser:
         self._undirected = False
 
     def feed(self, block: bytes | None) -> list[_Link]:
-        """The edges that end in this block. None ends the file."""
+        """Parse a block, and return the edges that end in it. None ends the file."""
         try:
             self._parser.Parse(block or b"", block is None)
         except (expat.ExpatError, ValueError) as error:

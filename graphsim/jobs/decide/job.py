@@ -10,7 +10,7 @@ from functools import partial
 from graphsim.domain.decisions import PIN, Decisions, Pair, described, queries_in
 from graphsim.domain.kinds import Kind
 from graphsim.errors import DatabaseError, NotFoundError, UsageError, as_utf8
-from graphsim.ingest.options import LONGEST_KEY
+from graphsim.ingest.limits import LONGEST_KEY
 from graphsim.store import catalog, keys
 from graphsim.store.batches import in_batches
 from graphsim.store.catalog import GraphRecord, ResultRecord

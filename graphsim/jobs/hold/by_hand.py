@@ -1,13 +1,12 @@
-"""A person's answer to a hold: load the rows, or discard them."""
+"""A person answers a hold by loading the rows, or by discarding them."""
 
-import json
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from graphsim.arguments.parameters import FilePath, flag
+from graphsim.arguments.parameters import FilePath
 from graphsim.errors import NotFoundError, UsageError
 from graphsim.jobs.hold.held_files import holds_in, is_at
 from graphsim.jobs.hold.signs import Inspection
@@ -25,7 +24,7 @@ log = logging.getLogger(__name__)
 
 @contextmanager
 def accepting(database: Database, reading: "Reading") -> Iterator[None]:
-    """Around the writing of a load by hand. It warns of strange rows, and ends their holds."""
+    """Wrap the writing of a manual load: warn of unusual rows, and end the holds on its files."""
     graph = reading.stored.record
     files = [file for s in reading.sources for file in (s.file, s.file.within) if file]
     records = holds.records(database, graph.graph)
@@ -41,7 +40,9 @@ def accepting(database: Database, reading: "Reading") -> Iterator[None]:
             f"Loaded although the rows are unlike the graph: {reason}. 'graphsim unload' takes "
             "them back"
         )
-    if held and (flags := _flags_left_out(database, reading)):
+    options = reading.provenance.options
+    loads = catalog.present_loads(database, graph.graph) if held and reading.rows else []
+    if loads and options and (flags := options.flags_dropped_from(loads[-1].options)):
         warnings.append(
             f"The load before this one had {', '.join(flags)}, and this one does not. The worker "
             "reads later files with the flags of the latest load. If you did not mean to change "
@@ -52,23 +53,14 @@ def accepting(database: Database, reading: "Reading") -> Iterator[None]:
     for warning in warnings:
         log.warning("%s", warning)
     queries = holds.forgetting([*held, *refused])
-    # What the watcher noted of its last files would go on calling the accepted keys new.
+    # The watcher's samples of recent loads would still show the accepted keys as new.
     if (reason or reading.stored.is_empty) and holds.recent_parts(database, graph.graph):
         queries.append(holds.saving_recent_parts(graph.graph, None))
     holds.write(database, graph.graph, *queries)
 
 
-def _flags_left_out(database: Database, reading: "Reading") -> list[str]:
-    loads = catalog.present_loads(database, reading.stored.record.graph)
-    if not (loads and reading.rows and reading.provenance.options):
-        return []
-    earlier = json.loads(loads[-1].options or "{}")
-    names = earlier.keys() - json.loads(reading.provenance.options.to_json()).keys()
-    return [flag(name) for name in sorted(names)]
-
-
 def discard(database: Database, graph: str, files: list[FilePath]) -> list[HeldFile]:
-    """Held rows stay out for good. A refused file is forgotten, until it is refused again."""
+    """Keep held rows out for good. A refused file is forgotten, until it is refused again."""
     if not files:
         raise UsageError("Name a held file. 'graphsim status' lists them.")
     catalog.graph(database, graph)

@@ -1,4 +1,4 @@
-"""What a load must know of the stored graph before its first write."""
+"""Check a load against the stored graph, before its first write."""
 
 import polars as pl
 
@@ -32,7 +32,7 @@ class StoredGraph:
         return catalog.present_loads(self._database, self.record.graph) if self._database else []
 
     def basket_sizes(self, users: pl.Series | None) -> pl.DataFrame:
-        """`source` and `stored`, of some users or of all."""
+        """Return the stored number of items, as `source` and `stored`, of some users or of all."""
         table = pl.DataFrame(schema={"source": pl.String, "stored": pl.Float64})
         if not self._database:
             return table
@@ -47,7 +47,7 @@ class StoredGraph:
         return self._database.read_one(query)["nodes"] if self._database else 0
 
     def repeats_in(self, rows: Log) -> int:
-        """How many of a load's pairs are stored already."""
+        """Count the load's pairs that are stored already."""
         if not self._database:
             return 0
         side = self.record.layout.sources
@@ -55,7 +55,7 @@ class StoredGraph:
 
 
 def keeps_bare_ad_groups(stored: StoredGraph, sources: list[Source], may_keep: bool) -> bool:
-    """Stop where new keys would split nodes. True if the load can go on with ad groups' names."""
+    """Raise if new keys would split stored nodes. Return True if ignoring campaigns avoids that."""
     changed = pl.concat([FORMER_KEYS.to_frame(), *(s.tally.former_keys for s in sources)]).unique()
     for (role, rule), pairs in changed.sort("former").group_by("role", "rule", maintain_order=True):
         if not (found := stored.known(role, pairs["former"].unique(maintain_order=True))):
@@ -74,7 +74,7 @@ def keeps_bare_ad_groups(stored: StoredGraph, sources: list[Source], may_keep: b
 
 
 def check_titles(stored: StoredGraph, rows: Log | None, titles: pl.DataFrame, path: str) -> None:
-    is_in_files = rows and rows.has_any("target", titles["key"])
+    is_in_files = rows and rows.has_any_target(titles["key"])
     if not is_in_files and not stored.known("target", titles["key"]):
         raise InputError(
             f"No key in {path} is among the {stored.record.layout.sides[-1].name}, so nothing was "
@@ -119,10 +119,10 @@ def _pairs(sizes: pl.Series) -> int:
 def remarks_on(
     stored: StoredGraph, sources: list[Source], rows: Log | None, options: LoadOptions
 ) -> list[str]:
-    remarks, loads = [], stored.loads()
+    loads = stored.loads()
     digests = {digest for load in loads for digest in load.digests}
     filtered = set(map(unfiltered, digests)) - digests
-    remarks += [
+    remarks = [
         f"{source.name} was loaded with another --where before; rows that both keep count twice"
         for source in sources
         if source.digest not in digests and unfiltered(source.digest) in filtered
@@ -133,19 +133,17 @@ def remarks_on(
             f"An earlier graphsim filled this graph, and it read files like {misread[0]} wrongly. "
             "If it was given any, load all files again with --replace"
         )
+    if not rows:
+        return remarks
     record = stored.record
-    if (
-        rows
-        and loads
-        and (record.has_rates > rows.has_rates or record.has_impressions > rows.has_impressions)
-    ):
+    has_less = record.has_rates > rows.has_rates or record.has_impressions > rows.has_impressions
+    if loads and has_less:
         remarks.append(
             "These files lack impressions or rates, so the whole graph now goes without them. "
             "'graphsim unload' undoes that"
         )
-    if rows and record.next_expiry and loads and not options.keep:
+    if record.next_expiry and loads and not options.keep:
         remarks.append("Other loads of this graph expire. Without --keep, this one never does")
-    sums = not isinstance(options, ItemOptions) or options.repeats == "sum"
-    if rows and rows.ratings and sums and (repeats := stored.repeats_in(rows)):
+    if rows.summed_ratings and (repeats := stored.repeats_in(rows)):
         remarks.append(f"{repeated_ratings(repeats)}. These repeat earlier loads")
     return remarks

@@ -1,7 +1,6 @@
-"""Files into a graph: read and check everything, copy it to the journal, commit, then write."""
+"""Load files into a graph: read and check everything, copy it to the journal, commit, write."""
 
 import logging
-import tempfile
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -14,17 +13,18 @@ from graphsim.errors import UsageError
 from graphsim.ingest import growth, origins
 from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.log import Log, read_log
-from graphsim.ingest.opening import Given
+from graphsim.ingest.opening import Given, scratch_folder
 from graphsim.ingest.opening.files import InputFile
 from graphsim.ingest.options import ClickOptions, ItemOptions, LoadOptions
 from graphsim.ingest.side_files import read_titles
-from graphsim.ingest.sources import open_files, open_sources
+from graphsim.ingest.sources import LoadPlan, open_files, open_sources
 from graphsim.jobs.hold.by_hand import accepting
 from graphsim.jobs.load import checks
 from graphsim.jobs.load.checks import StoredGraph
 from graphsim.jobs.load.commit import Provenance, commit, nothing_to_load
 from graphsim.jobs.load.naming import Naming
 from graphsim.jobs.load.pending import finish_pending_work
+from graphsim.jobs.load.planning import plan_for, plan_load
 from graphsim.jobs.load.selection import EverLoaded, Selection, select
 from graphsim.jobs.load.side_data import write_titles
 from graphsim.jobs.unload.finding import GivenFiles
@@ -46,13 +46,14 @@ class Load:
 
     graph: str
     options: LoadOptions
+    plan: LoadPlan
     scratch: Path
     files: list[InputFile]
     sources: list[Source]
     titles: pl.DataFrame | None
     watch: progress.Stopwatch
     ever_loaded: EverLoaded | None = None
-    """Set for a file in a watched folder."""
+    """This is set only for a file in a watched folder."""
 
 
 @dataclass
@@ -75,7 +76,7 @@ def load(
     ever_loaded: EverLoaded | None = None,
     admitting: Callable[[Database, Reading], AbstractContextManager[None]] = accepting,
 ) -> LoadSummary:
-    """`connect` is not called for a dry run. `admitting` surrounds the writing."""
+    """Load files. `admitting` wraps the writing, and a dry run does not call `connect`."""
     with opened(graph, paths, options) as given:
         given.ever_loaded = ever_loaded
         with given.watch("read"):
@@ -91,15 +92,14 @@ def load(
 
 @contextmanager
 def opened(graph: str, paths: Iterable[Given], options: LoadOptions) -> Iterator[Load]:
-    watch = progress.Stopwatch()
-    _naming(options).new_graph(graph, options.kind)
-    with tempfile.TemporaryDirectory(prefix="graphsim-") as folder:
-        scratch = Path(folder)
+    watch, plan = progress.Stopwatch(), plan_load(options)
+    plan_for(Naming, options).new_graph(graph, options.kind)  # refuses bad names before reading
+    with scratch_folder() as scratch:
         with watch("read"):
             titles = read_titles(options.titles) if options.titles else None
-            files = open_files(paths, options, scratch)
-            sources = open_sources(files, options, scratch)
-        yield Load(graph, options, scratch, files, sources, titles, watch)
+            files = open_files(paths, plan, scratch)
+            sources = open_sources(files, plan, scratch)
+        yield Load(graph, options, plan, scratch, files, sources, titles, watch)
 
 
 def write(database: Database, given: Load, reading: Reading) -> LoadSummary:
@@ -112,22 +112,18 @@ def write(database: Database, given: Load, reading: Reading) -> LoadSummary:
     return summary(given, reading, titled)
 
 
-def _naming(options: LoadOptions) -> Naming:
-    return Naming(options.label, options.target_label, options.result_type)
-
-
 def read(database: Database | None, given: Load) -> Reading:
-    """Everything that can refuse the load. It writes nothing. No database means an empty one."""
-    options, files, sources, titles = given.options, given.files, given.sources, given.titles
+    """Read and check the files, and write nothing. With no database, the graph counts as empty."""
+    options, sources, titles = given.options, given.sources, given.titles
     record = _target(database, given.graph, options)
     stored = StoredGraph(database, record, is_kept=not options.replace)
     selection = select(database, record, sources, options, given.ever_loaded)
     wanted = selection.sources
     for source, _ in wanted:
         overlap = selection.overlaps.get(source)
-        growth.read_only(source, overlap.new if overlap else None)
+        growth.limit_to_spans(source, overlap.new if overlap else None)
     erased = Tombstones.from_json(record.tombstones)
-    rows = read_log(wanted, options, given.scratch, erased) if wanted else None
+    rows = read_log(wanted, given.plan.log, given.scratch, erased) if wanted else None
     if rows and rows.bad.count:
         saved = "" if options.dry_run else f"; see {rows.bad.path}"
         log.warning("Skipped %s bad rows%s", f"{rows.bad.count:,}", saved)
@@ -136,18 +132,10 @@ def read(database: Database | None, given: Load) -> Reading:
         if rows and rows.window:
             rows.window.check_not_all_too_old()
         raise nothing_to_load()
-    may_keep = isinstance(options, ClickOptions) and not options.campaign
-    if checks.keeps_bare_ad_groups(stored, [source for source, _ in wanted], may_keep):
-        assert isinstance(options, ClickOptions)
-        note = (
-            "This graph knows ad groups by their names alone, so the files are read that way. "
-            "To tell campaigns apart, load all files again with --replace"
-        )
-        log.warning("%s", note)
-        options = replace(options, campaign="none")
-        sources = open_sources(files, options, given.scratch)
-        reading = read(database, replace(given, options=options, sources=sources))
-        return replace(reading, notes=[note, *reading.notes])
+    read_sources = [source for source, _ in wanted]
+    may_keep = "campaign" not in given.plan.layouts.columns
+    if checks.keeps_bare_ad_groups(stored, read_sources, may_keep):
+        return _read_without_campaigns(database, given)
     if titles is not None and knows_the_graph:
         checks.check_titles(stored, rows, titles, str(options.titles))
     if isinstance(options, ItemOptions):
@@ -158,26 +146,35 @@ def read(database: Database | None, given: Load) -> Reading:
     for note in notes:
         log.warning("%s", note)
     if rows and rows.window and rows.window.shown_order:
-        # Watched files inherit it, and those of a month's first days could not show it.
+        # Watched files inherit the order, which dates early in a month cannot show.
         options = replace(options, date_order=rows.window.shown_order)
-    read_sources = [source for source, _ in wanted]
     origins.check_unchanged(read_sources)
     provenance = Provenance(options, wanted, origins.origins_of(sources, read_sources))
     return Reading(stored, sources, selection, provenance, rows, notes)
+
+
+def _read_without_campaigns(database: Database | None, given: Load) -> Reading:
+    note = (
+        "This graph knows ad groups by their names alone, so the files are read that way. "
+        "To tell campaigns apart, load all files again with --replace"
+    )
+    log.warning("%s", note)
+    assert isinstance(given.options, ClickOptions)
+    options = replace(given.options, campaign="none")
+    plan = plan_load(options)
+    sources = open_sources(given.files, plan, given.scratch)
+    reading = read(database, replace(given, options=options, plan=plan, sources=sources))
+    return replace(reading, notes=[note, *reading.notes])
 
 
 def wants_item_graph(options: LoadOptions) -> bool:
     return isinstance(options, ItemOptions) and options.co_occurs and not options.links
 
 
-def _repeats(options: LoadOptions) -> str:
-    return options.repeats if isinstance(options, ItemOptions) else "sum"
-
-
 def _is_outdated(
     database: Database, given: Load, reading: Reading, record: GraphRecord | None
 ) -> bool:
-    """Whether another job made or dropped the graph, erased a query or loaded the same content."""
+    """Return whether another job made or dropped the graph, erased a query or loaded the files."""
     before = reading.stored.record
     if not record or not before.revision:
         return bool(record or before.revision)
@@ -191,8 +188,8 @@ def _is_outdated(
 
 def _write(lease: Lease, found: GraphRecord | None, given: Load, reading: Reading) -> GraphRecord:
     record = finish_pending_work(lease, found) if found else reading.stored.record
-    for outgrown in reading.selection.outgrown:
-        take_back(lease, outgrown, "superseded", GivenFiles(given.files, given.scratch))
+    for superseded in reading.selection.superseded:
+        take_back(lease, superseded, "superseded", GivenFiles(given.files, given.scratch))
         record = catalog.graph(lease.database, lease.graph)
     if reading.rows and reading.rows.rows:
         record = commit(lease, record, reading.rows, reading.provenance)
@@ -203,8 +200,8 @@ def _write(lease: Lease, found: GraphRecord | None, given: Load, reading: Readin
 
 
 def _target(database: Database | None, graph: str, options: LoadOptions) -> GraphRecord:
-    """The stored graph, or a new one at revision 0."""
-    naming = _naming(options)
+    """Return the stored graph's record, or a new record at revision 0."""
+    naming = plan_for(Naming, options)
     record = catalog.find_graph(database, graph) if database else None
     if record and (record.attachment or record.kind != options.kind):
         what = "is attached to your own nodes" if record.attachment else f"holds {record.kind}"
@@ -216,28 +213,24 @@ def _target(database: Database | None, graph: str, options: LoadOptions) -> Grap
     return naming.checked(database, record) if database else record
 
 
+def _file_summary(source: Source, skipped: bool) -> FileSummary:
+    left_out, notes = dict(source.tally.left_out), [*source.assumed, *source.tally.remarks()]
+    return FileSummary(
+        source.name, source.format, source.mapping, skipped, left_out, notes, source.unread
+    )
+
+
 def summary(given: Load, reading: Reading, titles: int) -> LoadSummary:
     options, rows = given.options, reading.rows
-    counted = {id(source) for source, _ in reading.provenance.sources}
-    files = [
-        FileSummary(
-            s.name,
-            s.format,
-            s.mapping,
-            id(s) not in counted,
-            dict(s.tally.left_out),
-            s.notes,
-            s.unread,
-        )
-        for s in reading.sources
-    ]
+    counted = {source for source, _ in reading.provenance.sources}
+    files = [_file_summary(source, source not in counted) for source in reading.sources]
     for file in (file for file in files if file.skipped):
         log.info(
             "%s: skipped, as its content is already loaded (--force adds it again, and --replace "
             "starts the graph anew)",
             file.name,
         )
-    remarks = rows.remarks(reading.stored.is_empty, _repeats(options)) if rows else []
+    remarks = rows.remarks(reading.stored.is_empty) if rows else []
     for remark in remarks:
         log.warning("%s", remark)
     without_rows = LoadSummary(
