@@ -26,12 +26,10 @@ except ImportError:
     raise missing_extra("py2neo", "graphsim.ogm") from None
 
 from graphsim.client import Client
-from graphsim.store import catalog
 from graphsim.store.catalog import GraphRecord, ResultRecord
-from graphsim.store.database import Row
+from graphsim.store.database import Run
 from graphsim.store.layout import Side
 from graphsim.store.result_choice import check_finished, default_name
-from graphsim.store.statements import Statement, statement
 
 __all__ = ["Item", "Paper", "Query", "Result", "User", "connect"]
 
@@ -48,6 +46,10 @@ def connect(database: Graph, *, graph: str = "default") -> Client:
     return graphsim.connect(
         uri, graph=graph, username=profile.user, password=profile.password, database=database.name
     )
+
+
+def _runner(database: Graph) -> Run:
+    return lambda query: list(database.run(*query).data())
 
 
 class _Node(Model):  # type: ignore[misc]
@@ -71,12 +73,8 @@ class _Node(Model):  # type: ignore[misc]
         node: Any = self.__node__
         if not (side := self._side(node.graph, self.graph)):
             return []
-
-        def run(query: Statement) -> list[Row]:
-            return list(node.graph.run(*query).data())
-
-        records = run(statement("catalog/results", graph=self.graph))
-        results = (catalog.record_of(ResultRecord, row["record"]) for row in records)
+        run = _runner(node.graph)
+        results = ResultRecord.read(run, "catalog/results", graph=self.graph)
         stored = {result.name: result for result in results if result.side == side.name}
         measure = measure or default_name(run, side.layout, list(stored))
         model = type(self)
@@ -89,8 +87,7 @@ class _Node(Model):  # type: ignore[misc]
     @classmethod
     def _side(cls, database: Graph, graph: str) -> Side | None:
         """Find the side on which a graph keeps this kind of node, under any label."""
-        for row in database.run(*statement("catalog/graphs", graph=graph)):
-            record = catalog.record_of(GraphRecord, row["record"])
+        for record in GraphRecord.read(_runner(database), "catalog/graphs", graph=graph):
             usual = replace(record, label=None, target_label=None).layout
             for side, as_usual in zip(record.layout.sides, usual.sides, strict=True):
                 if as_usual.end.label == cls._usual_label and not record.attachment:

@@ -1,28 +1,26 @@
 """`graphsim build` loads and computes in one go, and takes the flags of both commands."""
 
-from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
 
-from graphsim.cli.help import Command, Group
 from graphsim.cli.load import Files, print_load
-from graphsim.cli.options import Format, command, with_flags
+from graphsim.cli.options import Format, group, with_flags
 from graphsim.cli.printing import print_summary
 from graphsim.client import Client
-from graphsim.ingest.options import CitationOptions, ClickOptions, ItemOptions, LoadOptions
+from graphsim.ingest.options import CitationOptions, ClickOptions, ItemOptions
 from graphsim.jobs.build.options import BuildOptions
 from graphsim.jobs.compute.options import ComputeOptions
 from graphsim.measures.defaults import REWRITER
 from graphsim.runtime import machine
 from graphsim.summaries import BuildSummary
 
-app = typer.Typer(
-    cls=Group,
-    help="Load and compute in one go.\n\nA large graph goes into an empty local server by "
-    "Neo4j's offline importer, which is much quicker than transactions.",
-    no_args_is_help=True,
-)
+_HELP = """Load and compute in one go.
+
+A large graph goes into an empty local server by Neo4j's offline importer, which is much quicker \
+than transactions."""
+_SPEC_HELP = f"Such as {REWRITER.name}, or simrank:decay=0.6. Default: as for compute."
+Spec = Annotated[str | None, typer.Option(metavar="NAME", help=_SPEC_HELP)]
 
 
 def _print(summary: BuildSummary, format: str) -> None:
@@ -57,33 +55,28 @@ def _print(summary: BuildSummary, format: str) -> None:
     print_summary(counts | shown | {"seconds": summary.seconds, "next": summary.command}, format)
 
 
-def _subcommand(
-    method: Callable[..., BuildSummary], declaration: type[LoadOptions]
-) -> Callable[..., None]:
-    def run(
-        client: Client,
-        files: Files,
-        measure: Annotated[
-            str | None,
-            typer.Option(
-                metavar="NAME",
-                help=f"Such as {REWRITER.name}, or simrank:decay=0.6. Default: as for compute.",
-            ),
-        ] = None,
-        format: Format = "table",
-        **options: Any,
-    ) -> None:
-        _print(method(client, *files, measure=measure, **options), format)
-
-    return command(with_flags(BuildOptions, declaration, ComputeOptions)(run))
+@with_flags(BuildOptions, ClickOptions, ComputeOptions)
+def clicks(
+    client: Client, files: Files, measure: Spec = None, format: Format = "table", **options: Any
+) -> None:
+    """Queries and what was clicked."""
+    _print(client.build_clicks(*files, measure=measure, **options), format)
 
 
-app.command("clicks", cls=Command, help="Queries and what was clicked.")(
-    _subcommand(Client.build_clicks, ClickOptions)
-)
-app.command("citations", cls=Command, help="Citations, or any directed links.")(
-    _subcommand(Client.build_citations, CitationOptions)
-)
-app.command("items", cls=Command, help="Orders, ratings, baskets, or links between items.")(
-    _subcommand(Client.build_items, ItemOptions)
-)
+@with_flags(BuildOptions, CitationOptions, ComputeOptions)
+def citations(
+    client: Client, files: Files, measure: Spec = None, format: Format = "table", **options: Any
+) -> None:
+    """Citations, or any directed links."""
+    _print(client.build_citations(*files, measure=measure, **options), format)
+
+
+@with_flags(BuildOptions, ItemOptions, ComputeOptions)
+def items(
+    client: Client, files: Files, measure: Spec = None, format: Format = "table", **options: Any
+) -> None:
+    """Orders, ratings, baskets, or links between items."""
+    _print(client.build_items(*files, measure=measure, **options), format)
+
+
+app = group(_HELP, clicks, citations, items)

@@ -6,17 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from graphsim.cli.help import Command, Group
-from graphsim.cli.options import Format, Yes, command, confirm
+from graphsim.cli.help import Command
+from graphsim.cli.options import Format, Yes, confirm, group
 from graphsim.cli.printing import print_summary
 from graphsim.runtime import machine
 
 if TYPE_CHECKING:
     from graphsim.server import LocalServer
-
-app = typer.Typer(
-    cls=Group, help="Start, stop, inspect or back up the local Neo4j.", no_args_is_help=True
-)
 
 
 def _server() -> "LocalServer":
@@ -25,35 +21,30 @@ def _server() -> "LocalServer":
     return LocalServer()
 
 
-@app.command(cls=Command)
-@command
 def start(format: Format = "table") -> None:
     """Start the local server, fetching Neo4j on first use."""
     _server().start()
     _print_status(format)
 
 
-@app.command(cls=Command)
-@command
 def stop() -> None:
     """Stop the local server. Its data stays."""
     print("Stopped." if _server().stop() else "It was not running.")
 
 
-@app.command(cls=Command)
-@command
 def status(format: Format = "table") -> None:
     """Say whether the local server runs, and where."""
     _print_status(format)
 
 
-@app.command(cls=Command)
-@command
 def env() -> None:
     """Print NEO4J_ settings for other clients, password included. Starts the server if needed."""
     server = _server().start()
     print(f"NEO4J_URI={server.uri}\nNEO4J_USERNAME={server.username}")
     print(f"NEO4J_PASSWORD={server.password}\nNEO4J_DATABASE=neo4j")
+
+
+app = group("Start, stop, inspect or back up the local Neo4j.", start, stop, status, env)
 
 
 # These two take no --graph or --uri, which they could only ignore.

@@ -1,4 +1,4 @@
-"""graphsim load, unload and attach."""
+"""These commands put data in, or take it back: load, unload and attach."""
 
 import sys
 from dataclasses import asdict
@@ -8,19 +8,12 @@ from typing import Annotated, Any
 import typer
 
 from graphsim.cli.decide import print_outcome
-from graphsim.cli.help import Command, Group
-from graphsim.cli.options import Format, SideName, Yes, command, confirm, with_flags
+from graphsim.cli.options import Format, SideName, Yes, confirm, group, with_flags
 from graphsim.cli.printing import print_rows, print_summary, readable
 from graphsim.client import Client
 from graphsim.domain.kinds import KindName
 from graphsim.ingest.options import CitationOptions, ClickOptions, ItemOptions, ReadOptions
 from graphsim.summaries import LoadSummary
-
-app = typer.Typer(
-    cls=Group,
-    help="Load click logs, citations, orders, ratings or titles.",
-    no_args_is_help=True,
-)
 
 Files = Annotated[list[str], typer.Argument(help="Files, folders, or - for standard input.")]
 File = Annotated[Path, typer.Argument(help="A file, or - for standard input.")]
@@ -43,32 +36,24 @@ def print_load(summary: LoadSummary, format: str) -> None:
     print_summary(summary, format, hidden, files=files)
 
 
-@app.command(cls=Command)
-@command
 @with_flags(ClickOptions)
 def clicks(client: Client, files: Files, format: Format = "table", **options: Any) -> None:
     """Queries and what was clicked, summed or one row a click."""
     print_load(client.load_clicks(*files, **options), format)
 
 
-@app.command(cls=Command)
-@command
 @with_flags(CitationOptions)
 def citations(client: Client, files: Files, format: Format = "table", **options: Any) -> None:
     """Citations, or any directed links."""
     print_load(client.load_citations(*files, **options), format)
 
 
-@app.command(cls=Command)
-@command
 @with_flags(ItemOptions)
 def items(client: Client, files: Files, format: Format = "table", **options: Any) -> None:
     """Orders, ratings, baskets, or links between items."""
     print_load(client.load_items(*files, **options), format)
 
 
-@app.command(cls=Command)
-@command
 @with_flags(ReadOptions)
 def titles(
     client: Client,
@@ -96,8 +81,6 @@ def titles(
     print_summary({"graph": client.graph, "titles": found}, format)
 
 
-@app.command(cls=Command)
-@command
 def bids(
     client: Client,
     file: File,
@@ -112,8 +95,6 @@ def bids(
     print_summary({"graph": client.graph, "bid_terms": count}, format)
 
 
-@app.command(cls=Command)
-@command
 def decisions(
     client: Client,
     file: File,
@@ -126,6 +107,10 @@ def decisions(
     """Add blocks and pins from a table of verdict, query and rewrite."""
     summary = client.load_decisions(file, replace=replace, encoding=encoding)
     print_outcome(f"Saved {summary.saved:,}, and undid {summary.removed:,}.", summary, format)
+
+
+_HELP = "Load click logs, citations, orders, ratings or titles."
+app = group(_HELP, clicks, citations, items, titles, bids, decisions)
 
 
 def unload(

@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from graphsim.arguments.parameters import Parameters, flag
+from graphsim.cli.help import Command, Group
 from graphsim.client import connect
 from graphsim.errors import GraphsimError
 
@@ -124,3 +125,11 @@ def command(function: Function) -> Function:
     run.__signature__ = signature.replace(parameters=[*own, *connection])  # type: ignore[attr-defined]
     run.__annotations__ = {p.name: p.annotation for p in [*own, *connection]}
     return run
+
+
+def group(help: str, *functions: Function) -> typer.Typer:
+    """Return a command whose subcommands are these functions, each with the connection flags."""
+    app = typer.Typer(cls=Group, help=help, no_args_is_help=True)
+    for function in functions:
+        app.command(cls=Command)(command(function))
+    return app

@@ -38,7 +38,7 @@ def split(graph: Graph, random: np.random.Generator) -> tuple[Graph, Graph]:
     clicks = whole_clicks(graph.weights)
     kept = kept_clicks(clicks, PAST, random)
     rates = graph.logged_rates
-    if rates is not None:  # as if the same coin had thinned the impressions
+    if rates is not None:  # as if the impressions had been sampled in the same way
         rates = np.minimum(rates * kept / (PAST * clicks.data), 1)
     past = graph.reweighted(kept, rates)
     past = past.on_nodes(

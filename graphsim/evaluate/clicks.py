@@ -16,7 +16,7 @@ from graphsim.errors import InputError
 from graphsim.evaluate import metrics
 from graphsim.evaluate.options import EvaluateOptions
 from graphsim.evaluate.results import Curve, Evaluation
-from graphsim.evaluate.specs import MeasureSpec, add_samples, sample, timed_lists
+from graphsim.evaluate.specs import MeasureSpec, add_curve, add_samples, sample, timed_lists
 from graphsim.graph.graph import Graph, View
 from graphsim.graph.keys import nodes_of
 from graphsim.graph.matrices import Array, degrees
@@ -67,13 +67,11 @@ def evaluate_clicks(
         metrics.compare("coverage", {label: depth > 0 for label, depth in depths.items()}),
         metrics.compare("depth", depths, most=DEPTH),
     ]
-    at_least = list(range(1, DEPTH + 1))
+    at_least = range(1, DEPTH + 1)
     shares = {
         label: [float(np.mean(depth >= n)) for n in at_least] for label, depth in depths.items()
     }
-    evaluation.curves.append(
-        Curve("Share of queries with at least n rewrites", "n", list(map(float, at_least)), shares)
-    )
+    add_curve(evaluation, "Share of queries with at least n rewrites", shares)
     evaluation.notes.append(
         f"Coverage and depth, on the whole graph: {len(sampled):,} queries; "
         f"up to {DEPTH} rewrites each, without stem duplicates"
@@ -159,9 +157,8 @@ def _add_desirability(
             by_degree.append(results[trial.better] < results[trial.worse])
             advance(1)
     if by_degree:
-        evaluation.metrics.append(
-            metrics.compare("desirability", {k: np.array(v) for k, v in outcomes.items()})
-        )
+        hits = {label: np.array(found) for label, found in outcomes.items()}
+        evaluation.metrics.append(metrics.compare("desirability", hits))
         evaluation.notes.append(
             f"Desirability: {len(by_degree)} edge-removal trials; a tie is a miss, and chance is "
             f"0.5. Picking the rewrite with fewer results scores {np.mean(by_degree):.2f}."
@@ -221,11 +218,10 @@ def _add_categories(
 
     gains = {label: _pairwise(view, found, closest) for label, found in lists.items()}
     for n in (1, 5, 10):
-        evaluation.metrics.append(
-            metrics.compare(f"category P@{n}", {k: metrics.mean_at(g, n) for k, g in gains.items()})
-        )
+        precision = {label: metrics.mean_at(found, n) for label, found in gains.items()}
+        evaluation.metrics.append(metrics.compare(f"category P@{n}", precision))
     ranks = range(1, _RANKS + 1)
     curve = {
         label: [float(metrics.mean_at(g, n).mean()) for n in ranks] for label, g in gains.items()
     }
-    evaluation.curves.append(Curve("Category precision at n", "n", list(map(float, ranks)), curve))
+    add_curve(evaluation, "Category precision at n", curve)

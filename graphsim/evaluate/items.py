@@ -10,8 +10,8 @@ from graphsim.engines.plan import blocks
 from graphsim.errors import InputError
 from graphsim.evaluate import metrics
 from graphsim.evaluate.options import EvaluateOptions
-from graphsim.evaluate.results import Curve, Evaluation
-from graphsim.evaluate.specs import MeasureSpec, add_samples, sample
+from graphsim.evaluate.results import Evaluation
+from graphsim.evaluate.specs import MeasureSpec, add_curve, add_samples, sample
 from graphsim.graph.graph import Graph, View
 from graphsim.graph.matrices import Array, degrees
 from graphsim.graph.top_k import TopK
@@ -64,9 +64,7 @@ def evaluate_items(
         ),
     ]
     curve = {label: found.mean(axis=0).cumsum().tolist() for label, found in hits.items()}
-    evaluation.curves.append(
-        Curve("Hit rate within n", "n", [float(n) for n in range(1, N + 1)], curve)
-    )
+    add_curve(evaluation, "Hit rate within n", curve)
     evaluation.notes.append(
         f"{len(users):,} users, one item held out from each, {options.splits} splits."
     )

@@ -10,8 +10,8 @@ from graphsim.engines.steps import unit_rows
 from graphsim.errors import InputError
 from graphsim.evaluate import metrics
 from graphsim.evaluate.options import EvaluateOptions
-from graphsim.evaluate.results import Curve, Evaluation
-from graphsim.evaluate.specs import MeasureSpec, add_samples, sample, timed_lists
+from graphsim.evaluate.results import Evaluation
+from graphsim.evaluate.specs import MeasureSpec, add_curve, add_samples, sample, timed_lists
 from graphsim.graph.graph import Graph, View
 from graphsim.graph.keys import positions
 from graphsim.graph.matrices import Array, Matrix, degrees, scaled
@@ -55,9 +55,8 @@ def evaluate_papers(
         gains = {label: _gains(own, other, found)[rows] for label, found in lists.items()}
         if name == "texts":
             by_rank = {label: [metrics.mean_at(g, n) for n in _RANKS] for label, g in gains.items()}
-            evaluation.metrics.append(
-                metrics.compare("TF-IDF cosine", {k: v[-1] for k, v in by_rank.items()})
-            )
+            cosines = {label: values[-1] for label, values in by_rank.items()}
+            evaluation.metrics.append(metrics.compare("TF-IDF cosine", cosines))
         else:
             listed = {label: found.scores[rows] > 0 for label, found in lists.items()}
             wanted = np.minimum(degrees(own)[chosen[name]], N) if name == "related" else N
@@ -129,4 +128,4 @@ def _add_overall(evaluation: Evaluation, truth: str, by_rank: dict[str, list[Arr
     title = (
         "TF-IDF cosine of the first n" if truth == "texts" else f"Precision at n, against {truth}"
     )
-    evaluation.curves.append(Curve(title, "n", list(map(float, _RANKS)), curve))
+    add_curve(evaluation, title, curve)

@@ -10,7 +10,7 @@ from graphsim.arguments.parameters import check, name_and_settings
 from graphsim.domain.kinds import Direction, Engine, Kind
 from graphsim.engines.plan import all_lists
 from graphsim.errors import UsageError
-from graphsim.evaluate.results import Evaluation
+from graphsim.evaluate.results import Curve, Evaluation
 from graphsim.graph.graph import Graph, View
 from graphsim.graph.matrices import Array
 from graphsim.graph.top_k import TopK
@@ -80,6 +80,12 @@ def timed_lists(
             evaluation.seconds[spec.label] = round(time.perf_counter() - start, 3)
             advance(1)
     return lists
+
+
+def add_curve(evaluation: Evaluation, title: str, by_rank: dict[str, list[float]]) -> None:
+    """Add a curve of each measure's value at the ranks n = 1, 2 and so on."""
+    ranks = range(1, max(map(len, by_rank.values())) + 1)
+    evaluation.curves.append(Curve(title, "n", list(map(float, ranks)), by_rank))
 
 
 def sample(nodes: Array, most: int, random: np.random.Generator) -> Array:

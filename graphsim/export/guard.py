@@ -16,6 +16,7 @@ import polars as pl
 from graphsim.errors import GraphsimError
 from graphsim.export.options import ExportOptions
 from graphsim.graph.matrices import Array
+from graphsim.text.words import with_noun
 
 _SOLR_TERM = re.compile(r"(?:\\.|[^\\,])+")
 _SOLR_MAPPING = re.compile(r"((?:\\.|[^\\])*?)=>(.*)")
@@ -41,24 +42,22 @@ def check_replacement(path: Path, new: Path, is_empty: bool, options: ExportOpti
         ) from error
     if not len(before):
         return
+    had = with_noun(len(before), "rule")
     if is_empty:
         raise GraphsimError(
-            f"The export is empty, and {path} has {_rules(len(before))}. The file was left as it "
+            f"The export is empty, and {path} has {had}. The file was left as it "
             "is. See in 'graphsim status' whether logs still arrive, or pass --force to empty it."
         )
     after = _fingerprints(new, options.format)
+    has = with_noun(len(after), "rule")
     lost = int(np.isin(before, after, invert=True).sum())
     if options.max_change is not None and lost / len(before) > options.max_change:
         raise GraphsimError(
-            f"{lost:,} of the {_rules(len(before))} in {path} would go or change "
+            f"{lost:,} of the {had} in {path} would go or change "
             f"({lost / len(before):.1%}), which is more than --max-change allows "
-            f"({100 * options.max_change:g}%). The export has {_rules(len(after))}. The file was "
+            f"({100 * options.max_change:g}%). The export has {has}. The file was "
             "left as it is. Export to another file and compare them, or pass --force to replace it."
         )
-
-
-def _rules(count: int) -> str:
-    return f"{count:,} {'rule' if count == 1 else 'rules'}"
 
 
 def _fingerprints(path: Path, format: str) -> Array:

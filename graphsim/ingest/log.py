@@ -16,7 +16,7 @@ from graphsim.ingest.cleaning import CleaningPlan, cleaning
 from graphsim.ingest.dates import DateOrder
 from graphsim.ingest.days import Window
 from graphsim.ingest.erased import without_erased_rows
-from graphsim.ingest.layouts.source import Source, with_noun
+from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.numbers import NumberReader
 from graphsim.ingest.opening.files import BAD_ROWS_PREFIX, some_of
 from graphsim.ingest.people import BusiestUser, UsersClicks
@@ -25,6 +25,7 @@ from graphsim.ingest.rows import BadRows, checked_edges
 from graphsim.ingest.spill import Spill
 from graphsim.runtime import progress
 from graphsim.text.tombstones import Tombstones
+from graphsim.text.words import with_noun
 
 log = logging.getLogger(__name__)
 

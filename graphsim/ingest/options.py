@@ -8,11 +8,13 @@ from graphsim.arguments import durations
 from graphsim.arguments.parameters import Parameters, declared, flag, parameter
 from graphsim.domain.kinds import Kind
 from graphsim.errors import UsageError
+from graphsim.measures.defaults import REWRITER
 
 _OF_ONE_LOAD = (
     "titles", "bad_rows", "replace", "force", "dry_run", "label", "target_label", "result_type",
 )  # fmt: skip
 _EVENT_HELP = "Column of each row's kind of event, or none to count every row."
+_USER_HELP = f"Column of who clicked, or none. {REWRITER.name} counts each person once."
 # Headings in --help.
 _COLUMNS = "Columns, by name or by number from 1"
 _ROWS = "Which rows"
@@ -124,7 +126,7 @@ class ClickOptions(LoadOptions):
     preset: Literal["aol", "orcas", "ubi", "ads", "search-console"] | None = parameter(
         None, "A known layout."
     )
-    user: str | None = _column("Column of who clicked, or none. intent counts each person once.")
+    user: str | None = _column(_USER_HELP)
     impressions: str | None = _column("Column of the impressions, or none.")
     position: str | None = _column("Column of the position, from 1, or none.")
     rate: str | None = _column("Column of the expected click rate, or none.")

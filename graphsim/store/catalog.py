@@ -1,8 +1,8 @@
 """The catalog holds the bookkeeping records: the format version, graphs, loads and results."""
 
 import json
-from dataclasses import asdict, dataclass, fields, replace
-from typing import Any, TypeVar
+from dataclasses import dataclass, replace
+from typing import Any
 
 from graphsim.domain.kinds import SHARE_RULE, Kind
 from graphsim.domain.shape import Shape
@@ -11,6 +11,7 @@ from graphsim.measures.base import REGISTRY
 from graphsim.store import schema
 from graphsim.store.database import Database, Run
 from graphsim.store.layout import End, Layout, Side
+from graphsim.store.record import Record
 from graphsim.store.statements import Statement, statement
 
 FORMAT_VERSION = 1
@@ -19,7 +20,6 @@ UNFINISHED = -1
 READER = 3
 """Raise this when the same files come to give another graph, so that loads can point that out."""
 POSITION_RULE, IMPRESSIONS_RULE = "expected click rate", "clicks / impressions"
-_STORED_AS = {"removal_reason": "fate"}
 
 CONSTRAINTS = [
     schema.Unique("graphsim_format", "GraphsimFormat", ("id",)),
@@ -32,7 +32,9 @@ CONSTRAINTS = [
 
 
 @dataclass(frozen=True)
-class GraphRecord:
+class GraphRecord(Record):
+    saved_by = "catalog/save_graph"
+
     graph: str
     kind: str
     revision: int = 0
@@ -104,13 +106,12 @@ class GraphRecord:
     def side_of(self, result: "ResultRecord") -> Side:
         return self.layout.side(result.side, result.target_side)
 
-    def save(self) -> Statement:
-        return statement("catalog/save_graph", record=asdict(self))
-
 
 @dataclass(frozen=True)
-class LoadRecord:
+class LoadRecord(Record):
     """A load changes the edges. All its rows are in the journal, so that any job can finish it."""
+
+    saved_by = "catalog/save_load"
 
     graph: str
     id: str
@@ -164,16 +165,15 @@ class LoadRecord:
         """No edge went, or lost its weight."""
         return self.mode == "merge" and self.repeats != "last"
 
-    def save(self) -> Statement:
-        return statement("catalog/save_load", record=properties(self))
-
 
 def part_owner(load_id: str, day: str = "") -> str:
     return f"{load_id}/{day or 'all'}"
 
 
 @dataclass(frozen=True)
-class ResultRecord:
+class ResultRecord(Record):
+    saved_by = "catalog/save_result"
+
     graph: str
     name: str
     side: str
@@ -251,25 +251,6 @@ class ResultRecord:
         }
         return [name for name, has_changed in news.items() if has_changed]
 
-    def save(self) -> Statement:
-        return statement("catalog/save_result", record=asdict(self))
-
-
-Record = TypeVar("Record", GraphRecord, LoadRecord, ResultRecord)
-
-
-def record_of(kind: type[Record], stored: dict[str, Any]) -> Record:
-    names = {_STORED_AS.get(field.name, field.name): field.name for field in fields(kind)}
-    return kind(**{names[key]: value for key, value in stored.items() if key in names})
-
-
-def properties(record: Record) -> dict[str, Any]:
-    return {_STORED_AS.get(name, name): value for name, value in asdict(record).items()}
-
-
-def _records(kind: type[Record], database: Database, query: Statement) -> list[Record]:
-    return [record_of(kind, row["record"]) for row in database.read(query)]
-
 
 def stored_format(database: Database) -> int | None:
     version: int | None = database.read_one(statement("catalog/format"))["version"]
@@ -289,11 +270,11 @@ def prepare(database: Database) -> None:
 
 
 def graphs(database: Database, name: str | None = None) -> list[GraphRecord]:
-    return _records(GraphRecord, database, statement("catalog/graphs", graph=name))
+    return GraphRecord.read(database.read, "catalog/graphs", graph=name)
 
 
 def attached_graphs(database: Database) -> list[GraphRecord]:
-    return _records(GraphRecord, database, statement("catalog/attached_graphs"))
+    return GraphRecord.read(database.read, "catalog/attached_graphs")
 
 
 def find_graph(database: Database, name: str) -> GraphRecord | None:
@@ -325,14 +306,14 @@ def hint_at_other_graphs(database: Database, name: str) -> str:
 
 def check_in_use(run: Run, name: str) -> GraphRecord:
     """Return the graph's record inside a transaction of a job that holds no lease."""
-    rows = run(statement("catalog/graphs", graph=name))
-    if not rows or rows[0]["record"].get("dropping"):
+    found = GraphRecord.read(run, "catalog/graphs", graph=name)
+    if not found or found[0].dropping:
         raise NotFoundError(f"The graph {name!r} has been dropped. Nothing was written.")
-    return record_of(GraphRecord, rows[0]["record"])
+    return found[0]
 
 
 def loads(database: Database, name: str, after: int = 0) -> list[LoadRecord]:
-    return _records(LoadRecord, database, statement("catalog/loads", graph=name, after=after))
+    return LoadRecord.read(database.read, "catalog/loads", graph=name, after=after)
 
 
 def present_loads(database: Database, name: str) -> list[LoadRecord]:
@@ -341,7 +322,7 @@ def present_loads(database: Database, name: str) -> list[LoadRecord]:
 
 
 def past_loads(database: Database, name: str) -> list[LoadRecord]:
-    return _records(LoadRecord, database, statement("catalog/past_loads", graph=name))
+    return LoadRecord.read(database.read, "catalog/past_loads", graph=name)
 
 
 def retirement(name: str, retired: list[LoadRecord], removal_reason: str) -> Statement:
@@ -354,7 +335,7 @@ def next_expiry(present: list[LoadRecord]) -> float | None:
 
 
 def results(database: Database, name: str) -> list[ResultRecord]:
-    return _records(ResultRecord, database, statement("catalog/results", graph=name))
+    return ResultRecord.read(database.read, "catalog/results", graph=name)
 
 
 def find_result(database: Database, graph: str, name: str, side: str) -> ResultRecord | None:
@@ -363,8 +344,7 @@ def find_result(database: Database, graph: str, name: str, side: str) -> ResultR
 
 def result_in_use(run: Run, known: ResultRecord) -> ResultRecord | None:
     """Return the record as it is inside a transaction, unless it is dropped or being dropped."""
-    for row in run(statement("catalog/results", graph=known.graph)):
-        result = record_of(ResultRecord, row["record"])
+    for result in ResultRecord.read(run, "catalog/results", graph=known.graph):
         if (result.name, result.side) == (known.name, known.side) and not result.dropping:
             return result
     return None

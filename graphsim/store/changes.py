@@ -4,11 +4,12 @@ The examples are nodes of their own. They hold users' text, which can be erased 
 """
 
 from collections import defaultdict
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 from graphsim.store.catalog import ResultRecord
 from graphsim.store.database import Database
+from graphsim.store.record import Record
 from graphsim.store.statements import Statement, statement
 from graphsim.summaries import ListChange
 
@@ -18,8 +19,10 @@ KEPT_HOURS = 7 * 24
 
 
 @dataclass(frozen=True)
-class RunRecord:
+class RunRecord(Record):
     """It describes a run that replaced earlier lists."""
+
+    saved_by = "changes/save"
 
     graph: str
     name: str
@@ -61,20 +64,14 @@ def _share(part: float, whole: float) -> float:
     return round(part / max(whole, part), 6) if part else 0.0
 
 
-def _records(database: Database, query: Statement) -> list[RunRecord]:
-    names = [field.name for field in fields(RunRecord)]
-    stored = (row["record"] for row in database.read(query))
-    return [RunRecord(**{name: record[name] for name in names}) for record in stored]
-
-
 def runs(database: Database, graph: str) -> list[RunRecord]:
     """Return the runs of all the graph's results, the latest first."""
-    return _records(database, statement("changes/runs", graph=graph))
+    return RunRecord.read(database.read, "changes/runs", graph=graph)
 
 
 def latest_runs(database: Database, graph: str) -> list[RunRecord]:
     """Return the latest run of each result that has any."""
-    return _records(database, statement("changes/latest", graph=graph))
+    return RunRecord.read(database.read, "changes/latest", graph=graph)
 
 
 def examples(database: Database, graph: str, numbers: list[int]) -> dict[int, list[ListChange]]:
@@ -87,7 +84,7 @@ def examples(database: Database, graph: str, numbers: list[int]) -> dict[int, li
 
 def saving(run: RunRecord, busiest: list[ListChange], earlier: list[RunRecord]) -> list[Statement]:
     """Store a run, and forget those of its result that no longer have a place."""
-    save = statement("changes/save", record=asdict(run), examples=list(map(_node_of, busiest)))
+    save = run.save(examples=list(map(_node_of, busiest)))
     numbers = [old.number for old in outdated([run, *filter(run.is_of, earlier)])]
     if not numbers:
         return [save]

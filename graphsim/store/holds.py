@@ -1,19 +1,22 @@
 """Record which rows in a watched folder were not loaded, and why. No record has users' text."""
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 from graphsim.store import catalog
 from graphsim.store.database import Database, Run
 from graphsim.store.lease import between_writes
+from graphsim.store.record import Record
 from graphsim.store.statements import Statement, statement
 
 HELD, REFUSED, DISCARDED = "held", "refused", "discarded"
 
 
 @dataclass(frozen=True)
-class HoldRecord:
+class HoldRecord(Record):
     """A file that was not loaded, or such a stretch of a growing log."""
+
+    saved_by = "holds/save"
 
     graph: str
     id: str
@@ -33,18 +36,13 @@ class HoldRecord:
     def needs_attention(self) -> bool:
         return self.state != DISCARDED and bool(self.paths)
 
-    def save(self) -> Statement:
-        return statement("holds/save", record=asdict(self))
-
     def update(self, **values: Any) -> Statement:
         return statement("holds/update", graph=self.graph, id=self.id, values=values)
 
 
 def records(database: Database, graph: str) -> list[HoldRecord]:
     """Return the graph's holds, the oldest first."""
-    known = {field.name for field in fields(HoldRecord)}
-    stored = (row["record"] for row in database.read(statement("holds/read", graph=graph)))
-    return [HoldRecord(**{name: one[name] for name in known & one.keys()}) for one in stored]
+    return HoldRecord.read(database.read, "holds/read", graph=graph)
 
 
 def by_file(some: list[HoldRecord]) -> dict[tuple[str, str], list[HoldRecord]]:

@@ -63,3 +63,7 @@ def _stop_words(language: str) -> frozenset[str]:
     import stop_words
 
     return frozenset(stop_words.safe_get_stop_words(language))
+
+
+def with_noun(count: float, noun: str) -> str:
+    return f"{count:,.0f} {noun}" if count == 1 else f"{count:,.0f} {noun}s"

@@ -9,6 +9,7 @@ from graphsim.engines.intent.signals import Pairs, Signals
 from graphsim.engines.intent.spelling import LEAST_CLICKS, Flaw
 from graphsim.engines.intent.support import needed_clicks, supporting_clicks
 from graphsim.summaries import Reason
+from graphsim.text.words import with_noun
 
 _FLAWS = {
     Flaw.RARE: f"has fewer than {LEAST_CLICKS} clicks",
@@ -40,8 +41,8 @@ def lack_of_support(signals: Signals, model: Model, confidence: float, pair: Pai
         support = supporting_clicks(signals.clicks, pair.queries, pair.rewrites)[0]
         needed = needed_clicks(pair.query_clicks)[0]
         return (
-            f"it has {_clicks(support)} on the query's results, and needs {needed:,.0f} for a "
-            f"query with {pair.query_clicks[0]:,.0f}"
+            f"it has {with_noun(support, 'click')} on the query's results, and needs "
+            f"{needed:,.0f} for a query with {pair.query_clicks[0]:,.0f}"
         )
     others = signals.candidates(pair.queries)
     is_above = (model.scores(others) > score) & ~others.is_barred
@@ -49,14 +50,10 @@ def lack_of_support(signals: Signals, model: Model, confidence: float, pair: Pai
     clicks, needed = pair.rewrite_clicks[0], needed_clicks(busiest)[0]
     if max(clicks, pair.borrowed_clicks[0]) < needed:
         return (
-            f"it has {_clicks(clicks)}, and needs {needed:,.0f} below a rewrite with "
+            f"it has {with_noun(clicks, 'click')}, and needs {needed:,.0f} below a rewrite with "
             f"{busiest[0]:,.0f}"
         )
     return None
-
-
-def _clicks(count: float) -> str:
-    return f"{count:,.0f} {'click' if count == 1 else 'clicks'}"
 
 
 def _details(pair: Pairs) -> dict[str, str]:

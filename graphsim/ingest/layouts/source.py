@@ -9,6 +9,7 @@ import polars as pl
 
 from graphsim.ingest.opening.files import InputFile, Span
 from graphsim.ingest.tables.table import Table
+from graphsim.text.words import with_noun
 
 _MOST_FORMER_KEYS = 20_000
 FORMER_KEYS = pl.Schema(dict.fromkeys(["role", "key", "former", "rule"], pl.String))
@@ -118,10 +119,6 @@ class Source:
     def was_misread_by(self, reader: int) -> bool:
         """Return whether that version of the reader misread the file, by the rows read so far."""
         return (reader < 2 and self.was_misread) or (reader < 3 and self.table.was_misread)
-
-
-def with_noun(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def trimmed(column: str) -> pl.Expr:

@@ -1,7 +1,7 @@
 """Write what `load` and then `compute` would store in an empty database, as import files."""
 
 import uuid
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Self
@@ -24,7 +24,7 @@ from graphsim.measures import Measure
 from graphsim.runtime import machine, progress
 from graphsim.store import imported, journal, people
 from graphsim.store.batches import slices
-from graphsim.store.catalog import GraphRecord, LoadRecord, properties
+from graphsim.store.catalog import GraphRecord, LoadRecord
 from graphsim.store.import_files import ImportFiles
 from graphsim.store.layout import Layout
 from graphsim.store.properties import edge_properties, is_stored_as_integer
@@ -111,16 +111,15 @@ def write_contents(
     edges_before = files.edges
     with run.writing() as advance:
         for block in run.blocks(request.building.scheduler):
-            files.add_edges(
-                layout.result_type, block.edges(ids, member_ids).with_columns(**identity)
-            )
+            listed = block.edges(ids, member_ids)
+            files.add_edges(layout.result_type, listed.with_columns(**identity))
             advance(len(block.sources))
     result = run.finished_record(files.edges - edges_before)
 
     files.add_record("GraphsimFormat", imported.FORMAT_RECORD)
-    files.add_record("GraphsimGraph", asdict(record))
-    files.add_record("GraphsimLoad", properties(entry))
-    files.add_record("GraphsimResult", asdict(result))
+    files.add_record("GraphsimGraph", record.properties())
+    files.add_record("GraphsimLoad", entry.properties())
+    files.add_record("GraphsimResult", result.properties())
     return Contents(
         files.arguments(),
         imported.schema_script(record, result),

@@ -25,9 +25,10 @@ class Size:
 
     @classmethod
     def of(cls, tables: Tables, request: Request) -> Self:
-        rows, (_, options) = tables.rows, request.for_rows(tables.rows)
+        rows, (measure, options) = tables.rows, request.for_rows(tables.rows)
         compared, nodes = rows.nodes[str(options.side)], rows.nodes.total()
-        edges = rows.pairs + compared * min(options.top_k or 0, compared - 1)
+        candidates = rows.nodes[measure.shape.target] if measure.shape.target else compared - 1
+        edges = rows.pairs + compared * min(options.top_k or 0, candidates)
         key_bytes = int(tables.joined("sources", "targets")["key"].str.len_bytes().cast(int).sum())
         in_store = _STORED_EDGE * edges + _STORED_NODE * nodes + _STORED_KEY_BYTE * key_bytes
         return cls(edges, in_store, _EDGE_ROW * edges + _NODE_ROW * nodes + key_bytes)

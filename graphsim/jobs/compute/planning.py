@@ -10,6 +10,7 @@ from graphsim.measures.base import FittedMeasure, Measure
 from graphsim.store.catalog import UNFINISHED, GraphRecord, LoadRecord, ResultRecord
 from graphsim.store.journal import Changes
 from graphsim.store.result_choice import why_unfinished
+from graphsim.text.words import with_noun
 
 
 @dataclass(frozen=True)
@@ -180,7 +181,7 @@ def _news(graph: GraphRecord, result: ResultRecord, loads: list[LoadRecord]) -> 
     ]
     for verb in dict.fromkeys(verbs):
         pairs = sum(load.pairs for load, its in zip(loads, verbs, strict=True) if its == verb)
-        news.append(f"{pairs:,} {'pair' if pairs == 1 else 'pairs'} {verb}")
+        news.append(f"{with_noun(pairs, 'pair')} {verb}")
     if not loads and result.revision not in (graph.revision, UNFINISHED):
         news.append("the edges changed")
     return news + [f"the {what} changed" for what in result.other_news(graph)]

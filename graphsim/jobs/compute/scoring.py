@@ -79,7 +79,7 @@ class Scoring:
         self, plan: RunPlan, view: View, engine: Plan, bid_terms: pl.Series | None
     ) -> None:
         self._options, self._bid_terms, self._candidates = plan.options, bid_terms, view.candidates
-        self._keys = {"source": view.keys, "target": view.members.keys}
+        self._queries = view.keys if view.name == "queries" else view.members.keys
         self._screened = [] if plan.measure.screens_personal_text else plan.after.shape.query_ends
         self.k = list_length(plan.options.top_k or plan.measure.usual_top_k, view.candidates)
         self.estimator = engine.estimator and engine.estimator.reusing(plan.after.model)
@@ -94,12 +94,11 @@ class Scoring:
 
     @cached_property
     def _rewrites(self) -> RewriteFilter:
-        return RewriteFilter(self._keys["source"], self._options.stem_language, self._bid_terms)
+        return RewriteFilter(self._queries, self._options.stem_language, self._bid_terms)
 
     @cached_property
     def _personal(self) -> Array:
-        """Marks the queries that have personal details."""
-        return is_personal(self._keys[self._screened[0]]).to_numpy()
+        return is_personal(self._queries).to_numpy()
 
     def _without_personal(self, block: TopK) -> TopK:
         if not (self._screened and self._personal.any()):

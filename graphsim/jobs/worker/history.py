@@ -78,6 +78,6 @@ class HistoryReader:
         unread = [load_id for load_id in ids if load_id not in self._past]
         query = statement("catalog/some_past_loads", graph=self._graph, ids=unread)
         for row in database.read(query) if unread else ():
-            load = catalog.record_of(LoadRecord, row["record"])
+            load = LoadRecord.of(row["record"])
             self._past[load.id] = load, loaded_files([load])
         self._past = {load_id: self._past[load_id] for load_id in ids if load_id in self._past}
