@@ -5,10 +5,10 @@
 
 import inspect
 import json
-import math
 import numbers
 import os
 import reprlib
+import sys
 import typing
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -20,7 +20,6 @@ from graphsim.errors import UsageError, did_you_mean
 from graphsim.errors.python_terms import in_python_terms
 
 Value = TypeVar("Value")
-Declaration = TypeVar("Declaration", bound="type[Parameters]")
 FilePath = str | os.PathLike[str]
 
 _LONGEST_NAME = 100
@@ -85,7 +84,7 @@ def check(name: str, value: Any, annotation: Any, **limits: float) -> Any:
         raise UsageError(f"{flag(name)} is {reprlib.repr(value)}. It must be {noun}.")
     if annotation in (int, float):
         is_within = all(_LIMITS[word](value, limit) for word, limit in limits.items())
-        if not (is_within and math.isfinite(value)):
+        if not (is_within and abs(value) <= sys.float_info.max):
             wanted = " and ".join(f"{word.replace('_', ' ')} {limits[word]:g}" for word in limits)
             raise UsageError(f"{flag(name)} is {value}. It must be {wanted or 'finite'}.")
     return annotation(value)
@@ -98,12 +97,18 @@ def check_name(flag: str, name: str) -> str:
     return name
 
 
+@typing.dataclass_transform(frozen_default=True, kw_only_default=True)
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
     """A dataclass whose fields come from `parameter`, and are checked when an object is made."""
 
     headings: ClassVar[tuple[str, ...]] = ("Options",)
     """The headings of its flags in --help. The first is the default."""
+
+    def __init_subclass__(cls) -> None:
+        """Make each subclass a dataclass too, and list its parameters in its docstring."""
+        dataclass(frozen=True, kw_only=True)(cls)
+        cls.__doc__ = with_parameters(cls.__doc__, cls)
 
     def __post_init__(self) -> None:
         annotations = self.annotations()
@@ -125,14 +130,6 @@ class Parameters:
     def taken_from(cls, values: dict[str, Any]) -> dict[str, Any]:
         """Remove this class's parameters from `values`, and return them."""
         return {field.name: values.pop(field.name) for field in fields(cls) if field.name in values}
-
-
-@typing.dataclass_transform(frozen_default=True, kw_only_default=True)
-def declared(declaration: Declaration) -> Declaration:
-    """Make a class a frozen, keyword-only dataclass, and list its parameters in its docstring."""
-    dataclass(frozen=True, kw_only=True)(declaration)
-    declaration.__doc__ = with_parameters(declaration.__doc__, declaration)
-    return declaration
 
 
 def with_parameters(docstring: str | None, *declarations: type[Parameters]) -> str:

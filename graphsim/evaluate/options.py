@@ -1,11 +1,10 @@
 """These options say what to evaluate, and against which ground truth."""
 
-from graphsim.arguments.parameters import Parameters, declared, parameter
+from graphsim.arguments.parameters import Parameters, parameter
 
 _CLICKS, _CITATIONS, _ITEMS = "On clicks", "On citations", "On items"
 
 
-@declared
 class EvaluateOptions(Parameters):
     headings = ("Options", _CLICKS, _CITATIONS, _ITEMS)
 

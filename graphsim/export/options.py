@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from graphsim.arguments.parameters import Parameters, declared, parameter
+from graphsim.arguments.parameters import Parameters, parameter
 from graphsim.errors import UsageError
 
 ExportFormat = Literal["csv", "spreadsheet", "parquet", "solr", "elasticsearch", "querqy"]
@@ -10,7 +10,6 @@ RULES_PER_SET = 10_000
 """The most rules that Elasticsearch's synonyms API takes in one set."""
 
 
-@declared
 class ExportOptions(Parameters):
     format: ExportFormat = parameter("csv", "Open 'spreadsheet' in Excel, never 'csv'.")
     limit: int | None = parameter(

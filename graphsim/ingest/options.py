@@ -5,7 +5,7 @@ from dataclasses import fields
 from typing import ClassVar, Literal
 
 from graphsim.arguments import durations
-from graphsim.arguments.parameters import Parameters, declared, flag, parameter
+from graphsim.arguments.parameters import Parameters, flag, parameter
 from graphsim.domain.kinds import Kind
 from graphsim.errors import UsageError
 from graphsim.measures.defaults import REWRITER
@@ -26,7 +26,6 @@ def _column(help: str) -> str | None:
     return parameter(None, help, takes="COLUMN", heading=_COLUMNS)
 
 
-@declared
 class ReadOptions(Parameters):
     headings: ClassVar[tuple[str, ...]] = (_FORMAT,)
 
@@ -50,7 +49,6 @@ class ReadOptions(Parameters):
     )
 
 
-@declared
 class LoadOptions(ReadOptions):
     headings = ("Loading", _COLUMNS, _ROWS, _FORMAT, _NAMES)
     kind: ClassVar[Kind]
@@ -119,7 +117,6 @@ class LoadOptions(ReadOptions):
         return [flag(name) for name in sorted(names)]
 
 
-@declared
 class ClickOptions(LoadOptions):
     kind = Kind.CLICKS
 
@@ -148,7 +145,6 @@ class ClickOptions(LoadOptions):
     language: str = parameter("english", "Language of those stop words.", heading=_ROWS)
 
 
-@declared
 class CitationOptions(LoadOptions):
     kind = Kind.CITATIONS
 
@@ -160,7 +156,6 @@ class CitationOptions(LoadOptions):
             raise UsageError("Citations have no weights. Leave out --weight.")
 
 
-@declared
 class ItemOptions(LoadOptions):
     preset: Literal["movielens", "snap"] | None = parameter(None, "A known layout.")
     baskets: bool = parameter(False, "Each line is one basket of items.")

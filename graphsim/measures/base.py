@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from graphsim import engines
-from graphsim.arguments.parameters import Parameters, check, declared
+from graphsim.arguments.parameters import Parameters, check
 from graphsim.domain.kinds import Direction, Engine, Kind, KindName
 from graphsim.domain.shape import SIMILARITY, Shape
 from graphsim.errors import UsageError
@@ -23,7 +23,6 @@ REGISTRY: dict[str, type[Measure]] = {}
 DIRECTED = frozenset({Kind.CITATIONS})
 
 
-@declared
 class Measure(Parameters):
     """A measure scores pairs of nodes. A subclass that sets `name` is registered under it."""
 
@@ -53,6 +52,7 @@ class Measure(Parameters):
     """It is offered for comparison, and listed apart."""
 
     def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
         if "name" in vars(cls):
             REGISTRY[cls.name] = cls
 
@@ -150,7 +150,6 @@ class Measure(Parameters):
         return lists.matrix(view.size, view.members.size)
 
 
-@declared
 class FittedMeasure(Measure):
     """A measure that fits a model on the graph. A result stores the model for its refreshes."""
 

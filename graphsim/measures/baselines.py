@@ -6,7 +6,7 @@ import math
 from typing import TYPE_CHECKING
 
 from graphsim import engines
-from graphsim.arguments.parameters import declared, parameter
+from graphsim.arguments.parameters import parameter
 from graphsim.measures.base import DIRECTED, Measure
 from graphsim.measures.simrank import THESIS, fast_threshold
 
@@ -15,26 +15,22 @@ if TYPE_CHECKING:
     from graphsim.graph.graph import View
 
 
-@declared
 class Baseline(Measure):
     source = f"{THESIS}, Section 2.2"
     directions = ("both",)
     is_baseline = True
 
 
-@declared
 class AmongNearby(Baseline):
     radius: int = parameter(2, "Rank the nodes up to so many links away.", at_least=1, at_most=20)
 
 
-@declared
 class InVicinity(AmongNearby):
     max_nodes: int = parameter(
         100, "The vicinity keeps so many of these, nearest first.", at_least=2, at_most=5000
     )
 
 
-@declared
 class RootedPageRank(Baseline):
     """The share of its time that a walk which keeps returning to one node spends at the other.
 
@@ -53,7 +49,6 @@ class RootedPageRank(Baseline):
         return engines.paths.diffusion_plans(view, damping, self.threshold, symmetric=False)
 
 
-@declared
 class CommuteTime(AmongNearby):
     """One over the expected steps of a random walk from one node to the other and back.
 
@@ -73,7 +68,6 @@ class CommuteTime(AmongNearby):
         return [engines.nearby.commute_plan(view, self.radius, self.normalized)]
 
 
-@declared
 class MaxFlow(InVicinity):
     """The number of paths between two nodes that share no edge, within the first one's vicinity.
 
@@ -88,7 +82,6 @@ class MaxFlow(InVicinity):
         return [engines.nearby.flow_plan(view, self.radius, self.max_nodes)]
 
 
-@declared
 class Companion(InVicinity):
     """A paper's authority by HITS, among the citations in the other's vicinity.
 
@@ -109,7 +102,6 @@ class Companion(InVicinity):
         return [engines.nearby.authority_plan(view, self.radius, self.max_nodes, self.iterations)]
 
 
-@declared
 class PreferentialAttachment(AmongNearby):
     """The product of the two nodes' numbers of neighbours.
 
@@ -125,7 +117,6 @@ class PreferentialAttachment(AmongNearby):
         return [engines.nearby.degree_product_plan(view, self.radius)]
 
 
-@declared
 class Minkowski(AmongNearby):
     """1 / (1 + the distance between the two nodes' rows of edges).
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from graphsim import engines
-from graphsim.arguments.parameters import declared, parameter
+from graphsim.arguments.parameters import parameter
 from graphsim.domain.kinds import Kind
 from graphsim.domain.shape import SIMILAR_QUERIES
 from graphsim.measures.base import Measure
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 PAPER = "Deng, Lyu and King, A Generalized Co-HITS Algorithm"
 
 
-@declared
 class TextAndClicks(Measure):
     kinds = frozenset({Kind.CLICKS})
     shape = SIMILAR_QUERIES
@@ -38,7 +37,6 @@ class TextAndClicks(Measure):
         return [engines.cohits.cohits_plan(view, self.settings())]
 
 
-@declared
 class CoHITS(TextAndClicks):
     """Text relevance, passed back and forth between queries and results along the clicks.
 
@@ -58,7 +56,6 @@ class CoHITS(TextAndClicks):
         return engines.cohits.Settings(self.language, self.max_nodes, method)
 
 
-@declared
 class CoRegu(TextAndClicks):
     """Text relevance, smoothed over each node's ten nearest neighbours by clicks.
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from graphsim import engines
-from graphsim.arguments.parameters import declared, parameter
+from graphsim.arguments.parameters import parameter
 from graphsim.domain.kinds import Kind
 from graphsim.measures.base import DIRECTED, Measure
 from graphsim.measures.simrank import THESIS
@@ -15,13 +15,11 @@ if TYPE_CHECKING:
     from graphsim.graph.graph import View
 
 
-@declared
 class Counting(Measure):
     source = f"{THESIS}, Section 2.2"
     local = needs_shared_neighbor = True
 
 
-@declared
 class CommonNeighbors(Counting):
     """The number of shared neighbours.
 
@@ -38,7 +36,6 @@ class CommonNeighbors(Counting):
         return [engines.overlap.product_plan(view.links)]
 
 
-@declared
 class Cocitation(CommonNeighbors):
     """The number of papers that cite both.
 
@@ -52,7 +49,6 @@ class Cocitation(CommonNeighbors):
     directions = ("in",)
 
 
-@declared
 class Coupling(CommonNeighbors):
     """The number of papers that both cite.
 
@@ -66,7 +62,6 @@ class Coupling(CommonNeighbors):
     directions = ("out",)
 
 
-@declared
 class ECBC(Counting):
     """Co-citation and coupling, mixed.
 
@@ -90,7 +85,6 @@ class ECBC(Counting):
         return [engines.overlap.product_plan(mixed, engines.steps.side_by_side(citing, cited))]
 
 
-@declared
 class Jaccard(Counting):
     """Shared neighbours over all neighbours of either.
 
@@ -107,7 +101,6 @@ class Jaccard(Counting):
         return [engines.overlap.tversky_plan(view.links, 1, 1)]
 
 
-@declared
 class Dice(Counting):
     """Shared neighbours over the mean number of neighbours.
 
@@ -124,7 +117,6 @@ class Dice(Counting):
         return [engines.overlap.tversky_plan(view.links, 0.5, 0.5)]
 
 
-@declared
 class Tversky(Counting):
     """Shared neighbours against those that only one node has, each side with its own weight.
 
@@ -144,7 +136,6 @@ class Tversky(Counting):
         return [engines.overlap.tversky_plan(view.links, self.alpha, self.beta)]
 
 
-@declared
 class Overlap(Counting):
     """Shared neighbours over the smaller number of neighbours.
 
@@ -161,7 +152,6 @@ class Overlap(Counting):
         return [engines.overlap.overlap_coefficient_plan(view.links)]
 
 
-@declared
 class AdamicAdar(Counting):
     """Shared neighbours, each counting 1 / log of the number of nodes that have it.
 
@@ -176,7 +166,6 @@ class AdamicAdar(Counting):
         return [engines.overlap.product_plan(engines.steps.over_log_degrees(view), view.links)]
 
 
-@declared
 class Cosine(Counting):
     """The cosine between two nodes' rows of weights.
 
@@ -200,7 +189,6 @@ class Cosine(Counting):
         return [engines.overlap.cosine_plan(view, weighted)]
 
 
-@declared
 class ConditionalProbability(Counting):
     """P(b | a): the share of a's neighbours that b has too.
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Literal
 
 from graphsim import engines
-from graphsim.arguments.parameters import declared, parameter
+from graphsim.arguments.parameters import parameter
 from graphsim.measures.simrank import THESIS, PairIteration
 
 if TYPE_CHECKING:
@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from graphsim.graph.graph import View
 
 
-@declared
 class MatchSim(PairIteration):
     """The best one-to-one matching of two nodes' neighbours, over the longer list's length.
 

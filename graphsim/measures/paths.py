@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, ClassVar
 
 from graphsim import engines
-from graphsim.arguments.parameters import declared, parameter
+from graphsim.arguments.parameters import parameter
 from graphsim.domain.kinds import Direction
 from graphsim.measures.base import DIRECTED, Measure
 from graphsim.measures.simrank import THESIS, fast_threshold
@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from graphsim.graph.matrices import Matrix
 
 
-@declared
 class Katz(Measure):
     """The number of walks between two nodes, with longer ones counting less.
 
@@ -35,7 +34,6 @@ class Katz(Measure):
         return [engines.paths.katz_plan(view.adjacency(), view.size, self.beta, self.length)]
 
 
-@declared
 class PageSim(Measure):
     """Each paper sends its PageRank along its citations; compare what two papers received.
 
@@ -63,7 +61,6 @@ class PageSim(Measure):
         return [engines.pagesim.pagesim_plan(citations, channels, self.radius, not self.basic)]
 
 
-@declared
 class ExtendedPageSim(PageSim):
     """PageSim along the citations plus PageSim against them; from 0 to 2.
 
@@ -84,7 +81,6 @@ class ExtendedPageSim(PageSim):
         return [(view.along("out").links, self.decay), (view.along("in").links, 1 - self.decay)]
 
 
-@declared
 class Diffusion(Measure):
     """How much of what spreads from one node over the undirected graph reaches the other.
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from graphsim import engines
-from graphsim.arguments.parameters import declared, parameter
+from graphsim.arguments.parameters import parameter
 from graphsim.errors import TooLargeError
 from graphsim.measures.base import Measure
 
@@ -16,7 +16,6 @@ if TYPE_CHECKING:
 EASE_LIMIT = 30_000
 
 
-@declared
 class RP3Beta(Measure):
     """The chance of stepping from one item to a user to the other, with popular items held back.
 
@@ -40,7 +39,6 @@ class RP3Beta(Measure):
         return [engines.overlap.product_plan(steps, targets)]
 
 
-@declared
 class EASE(Measure):
     """The weights of a ridge regression that predicts each item from all the others.
 

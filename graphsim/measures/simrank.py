@@ -6,7 +6,7 @@ import math
 from typing import TYPE_CHECKING, Literal
 
 from graphsim import engines
-from graphsim.arguments.parameters import declared, parameter
+from graphsim.arguments.parameters import parameter
 from graphsim.domain.kinds import Kind
 from graphsim.errors import UsageError
 from graphsim.measures.base import DIRECTED, Measure
@@ -26,14 +26,12 @@ def fast_threshold(default: float) -> float:
     return parameter(default, help_text, at_least=1e-9, at_most=0.1)
 
 
-@declared
 class PairIteration(Measure):
     keep: int = parameter(
         100, "Scores kept per node and round where the fast engine prunes rows.", at_least=1
     )
 
 
-@declared
 class DecayingIteration(PairIteration):
     decay: float = parameter(0.8, "Share of similarity that survives a step.", above=0, below=1)
     iterations: int | None = parameter(
@@ -47,7 +45,6 @@ class DecayingIteration(PairIteration):
         )
 
 
-@declared
 class SimRank(DecayingIteration):
     """Two nodes are similar when their neighbours are.
 
@@ -113,7 +110,6 @@ class SimRank(DecayingIteration):
         return [exact, *pruned]
 
 
-@declared
 class EvidenceSimRank(SimRank):
     """SimRank times evidence, which grows with the number of shared neighbours.
 
@@ -137,7 +133,6 @@ class EvidenceSimRank(SimRank):
         return engines.steps.evidence_table(base, self.evidence_floor)
 
 
-@declared
 class SimRankPlusPlus(EvidenceSimRank):
     """SimRank with evidence, on steps weighed by click rate and by how evenly rates are spread.
 
@@ -169,7 +164,6 @@ class SimRankPlusPlus(EvidenceSimRank):
         return self._iteration_plans(own, other if view.two_sided else own, self._slowest_decay)
 
 
-@declared
 class ExtendedSimRank(DecayingIteration):
     """SimRank that pools pairs of citing papers and pairs of cited papers.
 
@@ -192,7 +186,6 @@ class ExtendedSimRank(DecayingIteration):
         return self._iteration_plans(step, step, self.decay)
 
 
-@declared
 class Pearson(Measure):
     """Correlation of two nodes' click rates over their shared neighbours.
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from graphsim import engines
-from graphsim.arguments.parameters import declared, parameter
+from graphsim.arguments.parameters import parameter
 from graphsim.domain.kinds import Kind
 from graphsim.domain.shape import REWRITES
 from graphsim.measures.base import FittedMeasure, Measure
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from graphsim.graph.graph import View
 
 
-@declared
 class Intent(FittedMeasure):
     """Query rewrites to ship: the chance that b's results satisfy someone who typed a.
 
@@ -49,7 +48,6 @@ class Intent(FittedMeasure):
         return engines.intent.intent_plans(view, by_simrank, self.confidence, self.seed)
 
 
-@declared
 class TextDiffusion(Measure):
     """The cosine of text vectors that were spread along the links; one link or none will do.
 

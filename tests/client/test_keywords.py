@@ -116,3 +116,9 @@ def test_an_error_keeps_the_flags_for_the_command_line():
         graphsim.connect().load_clicks("log.csv", min_clicks=-1, dry_run=True)
     assert str(raised.value) == "`min_clicks` is -1. It must be at least 0."
     assert raised.value.message == "--min-clicks is -1. It must be at least 0."
+
+
+@pytest.mark.parametrize("value", [10**400, float("inf"), float("nan")])
+def test_a_number_that_no_float_holds_is_a_usage_error(value):
+    with pytest.raises(UsageError, match="It must be at least 0"):
+        measures.Tversky(alpha=value)

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from graphsim.arguments.parameters import declared, parameter
+from graphsim.arguments.parameters import parameter
 from graphsim.domain.kinds import Kind
 from graphsim.domain.shape import Shape
 from graphsim.engines.estimator import Estimator, PairScore
@@ -14,7 +14,6 @@ from graphsim.measures.base import FittedMeasure
 from graphsim.summaries import Reason
 
 
-@declared
 class Smoothed(FittedMeasure):
     """A result's share of the query's clicks, smoothed with its share of all clicks."""
 

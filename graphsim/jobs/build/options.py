@@ -1,10 +1,9 @@
 """The options that `build` has beyond those of loading and computing."""
 
-from graphsim.arguments.parameters import Parameters, declared, parameter
+from graphsim.arguments.parameters import Parameters, parameter
 from graphsim.errors import UsageError
 
 
-@declared
 class BuildOptions(Parameters):
     offline: bool | None = parameter(
         None, "Import into the empty local server, or do not. Default: where the size pays for it."

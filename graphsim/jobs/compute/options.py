@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from graphsim import measures
-from graphsim.arguments.parameters import Parameters, check_name, declared, parameter
+from graphsim.arguments.parameters import Parameters, check_name, parameter
 from graphsim.domain.kinds import Direction, Engine
 from graphsim.measures import Measure
 from graphsim.measures.defaults import REWRITER
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 REFRESH_TOLERANCE = 0.05
 
 
-@declared
 class ComputeOptions(Parameters):
     headings = ("The lists",)
 

@@ -3,11 +3,10 @@
 from pathlib import Path
 
 from graphsim.arguments import durations
-from graphsim.arguments.parameters import Parameters, declared, parameter
+from graphsim.arguments.parameters import Parameters, parameter
 from graphsim.errors import UsageError
 
 
-@declared
 class RoundOptions(Parameters):
     tolerance: float | None = parameter(
         None,
@@ -41,7 +40,6 @@ class RoundOptions(Parameters):
                 raise UsageError("--keep goes with --watch here. Or pass it to 'graphsim load'.")
 
 
-@declared
 class WorkerOptions(RoundOptions):
     interval: float = parameter(5.0, "Seconds between looks for new loads and files.", above=0)
     metrics_port: int | None = parameter(
