@@ -52,10 +52,6 @@ def storage_settings(extra: Settings) -> Settings:
     return [(name, value) for name, value in extra if name in _STORAGE]
 
 
-def storage_setting(extra: Settings) -> str | None:
-    return next((name for name, _ in storage_settings(extra)), None)
-
-
 def as_text(settings: Settings) -> str:
     return "".join(f"{name}={value}\n" for name, value in settings)
 

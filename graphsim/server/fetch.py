@@ -40,9 +40,11 @@ def fetch(release: Release) -> list[Path]:
 
 
 def _fetch_missing(release: Release, missing: list[Jar], folder: Path) -> None:
+    from jgo.constants import MAVEN_CENTRAL_URL
+
     mirror = os.environ.get("GRAPHSIM_MAVEN_URL")
     try:
-        _download(missing, folder, mirror or _maven_central())
+        _download(missing, folder, mirror or MAVEN_CENTRAL_URL)
     except requests.RequestException as error:
         # The exception's text can hold the mirror's URL, and with it a password.
         status = f" {error.response.status_code}" if error.response is not None else ""
@@ -55,12 +57,6 @@ def _fetch_missing(release: Release, missing: list[Jar], folder: Path) -> None:
             ) from error
         log.info("The download failed (%s); trying Maven and its mirror settings", cause)
         copy_with_maven(release, missing, folder)
-
-
-def _maven_central() -> str:
-    from jgo.constants import MAVEN_CENTRAL_URL
-
-    return str(MAVEN_CENTRAL_URL)
 
 
 def _download(jars: list[Jar], folder: Path, repository: str) -> None:

@@ -71,7 +71,17 @@ class LocalServer:
         if not self.folder.is_dir():
             return False
         with self._lock:
-            return self._stop()
+            process = self._process()
+            if not process:
+                return False
+            with suppress(psutil.NoSuchProcess), progress.step("Stopping Neo4j"):
+                process.terminate()
+                deadline = time.monotonic() + STOP_SECONDS
+                while _is_alive(process):
+                    if time.monotonic() > deadline:
+                        process.kill()
+                    time.sleep(0.05)
+        return True
 
     @contextmanager
     def paused(self) -> Iterator[None]:
@@ -80,11 +90,11 @@ class LocalServer:
             process = self._process()
             command = process.cmdline() if process else None
             try:
-                self._stop()
+                self.stop()
                 self.staging.recover()
                 yield
             finally:
-                self._stop()  # an interrupt may have cut the first stop short
+                self.stop()  # an interrupt may have cut the first stop short
                 if command:
                     self.staging.recover()
                     self._started(self._spawn(command))
@@ -100,7 +110,7 @@ class LocalServer:
     def take_import(self, write_mark: str) -> bool:
         """Stop, and swap in the staged database. Return False if data came in since the mark."""
         with self._lock:
-            self._stop()
+            self.stop()
             if self.staging.write_mark() != write_mark:
                 return False
             self.staging.publish()
@@ -121,19 +131,6 @@ class LocalServer:
         if not class_path.exists() or class_path.read_text() != arguments:  # it may be in use
             class_path.write_text(arguments)
         return [java, *flags, f"@{class_path}"]
-
-    def _stop(self) -> bool:
-        process = self._process()
-        if not process:
-            return False
-        with suppress(psutil.NoSuchProcess), progress.step("Stopping Neo4j"):
-            process.terminate()
-            deadline = time.monotonic() + STOP_SECONDS
-            while _is_alive(process):
-                if time.monotonic() > deadline:
-                    process.kill()
-                time.sleep(0.05)
-        return True
 
     def _process(self) -> psutil.Process | None:
         # Found by its command line: unlike a pid file, that cannot go stale.

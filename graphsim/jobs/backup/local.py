@@ -28,8 +28,8 @@ def local_server() -> LocalServer:
 
 def swap_obstacle(server: LocalServer) -> str | None:
     """Say why a staged database could not take the place of the server's, if it could not."""
-    if setting := config.storage_setting(server.extra_settings()):
-        return f"extra.conf sets {setting}"
+    for name, _ in config.storage_settings(server.extra_settings()):
+        return f"extra.conf sets {name}"
     if not server.staging.is_one_rename_away():
         return "a link or mount puts the database outside GRAPHSIM_HOME"
     return None
