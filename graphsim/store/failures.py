@@ -2,6 +2,7 @@
 
 import socket
 import ssl
+from contextlib import suppress
 from urllib.parse import urlsplit
 
 from neo4j.exceptions import ConfigurationError, Neo4jError
@@ -124,7 +125,7 @@ def tls_mismatch(uri: str) -> DatabaseError | None:
     place = parts.hostname or "localhost", parts.port or 7687
     unchecked = ssl.create_default_context()
     unchecked.check_hostname, unchecked.verify_mode = False, ssl.CERT_NONE
-    try:
+    with suppress(OSError):
         speaks_tls = _tls_failure(place, unchecked) is None
         if speaks_tls and security == "s":
             refusal = _tls_failure(place, ssl.create_default_context())
@@ -143,8 +144,6 @@ def tls_mismatch(uri: str) -> DatabaseError | None:
                 f"Neo4j at {uri} demands TLS. Use {scheme}+s://, or {scheme}+ssc:// for a "
                 "self-signed certificate."
             )
-    except OSError:
-        return None
     return None
 
 

@@ -128,12 +128,10 @@ def _expiry(options: LoadOptions | None, rows: Log, now: float) -> float | None:
 
 def _with_rates(record: GraphRecord, rows: Log, is_added: bool) -> GraphRecord:
     """Note whether all the graph's edges will have rates and impressions once the rows are in."""
-    has_rates = rows.has_rates and (record.has_rates or not is_added)
-    has_impressions = rows.has_impressions and (record.has_impressions or not is_added)
     surely_shown = not rows.unshown_pairs and (record.lacks_impressions is False or not is_added)
     return replace(
         record,
-        has_rates=has_rates,
-        has_impressions=has_impressions,
+        has_rates=rows.has_rates and (record.has_rates or not is_added),
+        has_impressions=rows.has_impressions and (record.has_impressions or not is_added),
         lacks_impressions=False if surely_shown else None,
     )
