@@ -54,12 +54,8 @@ def limit_to_spans(source: Source, spans: list[Span] | None) -> None:
         return
     file = source.file
     offsets = {offset for span in spans for offset in span} - {file.content.length}
-    lines_before = {
-        offset: _line_count(replace(file, limit=offset), source) - prefix.cuts_a_line
-        for offset, prefix in prefixes(file.blocks(), offsets).items()
-    }
+    lines_before = {}
+    for offset, prefix in prefixes(file.blocks(), offsets).items():
+        lines = Lines(replace(file, limit=offset), source.table.encoding)
+        lines_before[offset] = sum(map(len, lines)) - prefix.cuts_a_line
     source.lines = [(lines_before[low] + 1, lines_before.get(high, 2**62)) for low, high in spans]
-
-
-def _line_count(file: InputFile, source: Source) -> int:
-    return sum(map(len, Lines(file, source.table.encoding)))

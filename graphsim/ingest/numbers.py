@@ -9,10 +9,9 @@ _COUNTS = ("weight", "impressions")
 
 
 def _tidy(text: pl.Expr) -> pl.Expr:
-    grouped = text.str.strip_chars().str.replace_all(r"(\d)[ \u00a0\u202f'’](\d{3})", "$1$2")
-    return grouped.str.replace_all(r"(\d)[ \u00a0\u202f'’](\d{3})", "$1$2").str.replace(
-        r"\s*%$", ""
-    )
+    gap = r"(\d)[ \u00a0\u202f'’](\d{3})"  # neighbouring matches overlap, so it takes two passes
+    joined = text.str.strip_chars().str.replace_all(gap, "$1$2").str.replace_all(gap, "$1$2")
+    return joined.str.replace(r"\s*%$", "")
 
 
 def _ambiguous(mark: str) -> str:
@@ -42,9 +41,8 @@ class NumberReader:
             self._decimal = self._shown_mark(block, marked)
         values = {f"{role}_value": pl.col(role).cast(pl.Float64, strict=False) for role in roles}
         for role in marked:
-            values[f"{role}_value"] = _parsed(
-                pl.col(role), self._decimal or self._assumed(block, role)
-            )
+            decimal = self._decimal or self._assumed(block, role)
+            values[f"{role}_value"] = _parsed(pl.col(role), decimal)
         return block.with_columns(**values)
 
     def _shown_mark(self, block: pl.DataFrame, roles: list[str]) -> str | None:

@@ -116,7 +116,8 @@ def read_bid_terms(
             raise InputError(
                 f"{name_of(given)} holds several files. Name the one with the bid terms."
             )
-        if file.format == "text" and not (column or is_frame(given) or _is_table(file.name)):
+        is_table = {".csv", ".tsv", ".jsonl", ".ndjson"} & set(Path(file.name.lower()).suffixes)
+        if file.format == "text" and not (column or is_frame(given) or is_table):
             terms = _lines_of(file, encoding)
             terms = terms[1:] if len(terms) and simple(terms[0]) in _BID_TERMS[:4] else terms
         else:
@@ -151,10 +152,6 @@ def read_stop_words(given: str) -> frozenset[str]:
         lines = _lines_of(find_files([given], scratch)[0], None)
     uncommented = (re.split("[#|]", line)[0] for line in lines)
     return frozenset(word for line in uncommented for word in query_key(line).split())
-
-
-def _is_table(name: str) -> bool:
-    return bool({".csv", ".tsv", ".jsonl", ".ndjson"} & set(Path(name.lower()).suffixes))
 
 
 _TRUTH_VALUES = {

@@ -1,6 +1,7 @@
 """Read a table's data rows, without the titles, comments, repeated headers and footers."""
 
 from collections.abc import Iterator, Mapping
+from itertools import chain, pairwise
 
 import polars as pl
 
@@ -34,8 +35,9 @@ def body(columns: Columns, positions: Mapping[str, int], tally: Tally) -> Iterat
         f"{{}} fields where {columns.width} are expected; quote any that holds the separator",
         fields.list.len(),
     )
-    for block, is_last in _marking_the_last(grid.records()):
-        if is_last and columns.width > 1:
+    for block, following in pairwise(chain(grid.records(), [None])):
+        assert block is not None
+        if following is None and columns.width > 1:
             block = tally.without(block, Rule("footer lines", _is_footer(block)), even_if_bad=True)
         block = block.remove(line == columns.header_line)
         for rule in around:
@@ -88,11 +90,3 @@ def _is_footer(last_block: pl.DataFrame) -> pl.Expr:
     opens_footer = pl.col("after_gap") | (pl.col("is_small_print") & pl.col("is_lone"))
     starts = tail.filter(closing & opens_footer)["line"]
     return pl.col("line") >= starts[0] if len(starts) else pl.lit(False)
-
-
-def _marking_the_last(blocks: Iterator[pl.DataFrame]) -> Iterator[tuple[pl.DataFrame, bool]]:
-    waiting = next(blocks, None)
-    while waiting is not None:
-        following = next(blocks, None)
-        yield waiting, following is None
-        waiting = following

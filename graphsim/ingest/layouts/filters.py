@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from graphsim.errors import UsageError
-from graphsim.ingest.layouts.source import Rule, Tally, trimmed
+from graphsim.ingest.layouts.source import Rule, Source, Tally, trimmed
 from graphsim.ingest.numbers import NumberReader
 
 _COMPARISONS: dict[str, Callable[[pl.Expr, Any], pl.Expr]] = {
@@ -33,9 +33,10 @@ class Condition(NamedTuple):
 class RowFilter:
     """The conditions of --where. All must hold, but several `=` on one column are alternatives."""
 
-    def __init__(self, texts: list[str] | None, numbers: NumberReader) -> None:
+    def __init__(self, source: Source, texts: list[str] | None, decimal: str | None) -> None:
         self._conditions = sorted(set(map(_parsed, texts or [])))
-        self._numbers = numbers
+        delimiter = source.table.delimiter
+        self._numbers = NumberReader(source.name, decimal, delimiter, whole_counts=False)
         named = dict.fromkeys(condition.column for condition in self._conditions)
         self.columns = {f"where {at}": column for at, column in enumerate(named)}
         """The columns that the conditions read, by the names that they must have in a block."""

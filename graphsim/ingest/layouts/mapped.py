@@ -19,7 +19,6 @@ from graphsim.ingest.layouts.names import simple, words
 from graphsim.ingest.layouts.plan import LayoutPlan
 from graphsim.ingest.layouts.source import Rule, Source, Tally, trimmed
 from graphsim.ingest.layouts.users import first_id, user_columns
-from graphsim.ingest.numbers import NumberReader
 from graphsim.ingest.opening.files import InputFile
 from graphsim.ingest.tables.graph_formats import Links
 from graphsim.ingest.tables.table import NamedColumns
@@ -39,8 +38,7 @@ class MappedSource(Source):
         ends = self._positions["source"], self._positions["target"]
         super().__init__(file, table, (table.description if table.sheet else "", ends))
         self._check_sides()
-        numbers = NumberReader(file.name, plan.decimal, table.delimiter, whole_counts=False)
-        self._filter = RowFilter(plan.where, numbers)
+        self._filter = RowFilter(self, plan.where, plan.decimal)
         self.digest += self._filter.digest_suffix
         for name, column in self._filter.columns.items():
             self._positions[name] = columns.chosen(column, "--where")[0]
@@ -123,7 +121,7 @@ class MappedSource(Source):
             self.was_misread = simple(columns.name(positions["weight"])) not in plain_names
 
     def _drop_needless_numbers(self) -> None:
-        roles = set(self._positions)
+        roles = self._positions.keys()
         if "impressions" in roles and not roles & {"weight", "rate", "ctr"}:
             raise InputError(
                 f"{self.name} has impressions but no known column of clicks. Name it with "
@@ -131,10 +129,9 @@ class MappedSource(Source):
             )
         has_impressions = "impressions" in roles or bool(self._events and self._events.impressions)
         if "rate" in roles or {"weight", "impressions"} <= roles:
-            roles.discard("ctr")
+            self._positions.pop("ctr", None)
         if not has_impressions or roles & {"rate", "ctr"}:
-            roles.discard("position")
-        self._positions = {name: at for name, at in self._positions.items() if name in roles}
+            self._positions.pop("position", None)
 
     def _find_aliases(self) -> None:
         columns, positions = self._columns, self._positions
@@ -164,11 +161,8 @@ class MappedSource(Source):
                 f"{self.name}: both the source and the target are lists. Write one link a row; "
                 "from JSON, for example with: jq -c '.links[]'"
             )
-        self.assumed += [
-            lists.note(columns.describe(positions[lists.role]))
-            for lists in found
-            if not columns.holds_lists(positions[lists.role])
-        ]
+        if found and not columns.holds_lists(at := positions[found[0].role]):
+            self.assumed.append(found[0].note(columns.describe(at)))
         return found[0] if found else None
 
     def _describe(self, roles: list[Role]) -> None:

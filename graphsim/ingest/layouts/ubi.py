@@ -10,7 +10,6 @@ from graphsim.ingest.layouts.filters import RowFilter
 from graphsim.ingest.layouts.plan import LayoutPlan
 from graphsim.ingest.layouts.source import Rule, Source, trimmed
 from graphsim.ingest.layouts.users import first_id
-from graphsim.ingest.numbers import NumberReader
 from graphsim.ingest.opening.files import InputFile
 from graphsim.ingest.tables.json_lines import JsonLines
 
@@ -52,9 +51,7 @@ class UbiSource(Source):
         super().__init__(file, table, "ubi")
         self._lines, self._queries = table, queries
         queries.tables.append(table)
-        self._filter = RowFilter(
-            plan.where, NumberReader(file.name, decimal=".", delimiter=None, whole_counts=False)
-        )
+        self._filter = RowFilter(self, plan.where, decimal=".")
         self.digest += self._filter.digest_suffix
         self.format += ", UBI"
         self.mapping = {

@@ -10,7 +10,7 @@ import polars as pl
 from graphsim.errors import InputError
 from graphsim.ingest.decoding.encodings import UNDECODABLE
 from graphsim.ingest.decoding.lines import Lines
-from graphsim.ingest.tables.table import HEAD, NO_PROBLEM, NamedColumns, is_blank
+from graphsim.ingest.tables.table import HEAD, NO_PROBLEM, NOT_BLANK, NamedColumns
 
 FieldPath = tuple[str, ...]
 _LONG_WHOLE = re.compile(r"([0-9]{16,})\.0+")
@@ -59,7 +59,7 @@ class JsonLines(NamedColumns):
         is_doubtful |= pl.col("raw").str.contains(_LONG_WHOLE.pattern)
         is_doubtful |= not all(map(_has_selector, paths.values()))
         for block in self._lines:
-            block = block.filter(~is_blank()).with_columns(**cells, problem=NO_PROBLEM)
+            block = block.filter(NOT_BLANK).with_columns(**cells, problem=NO_PROBLEM)
             doubtful = block.select(is_doubtful.arg_true()).to_series()
             yield self._read_exactly(block, doubtful, paths) if len(doubtful) else block
 
@@ -105,8 +105,6 @@ def _exact_text(value: Any, path: FieldPath) -> str | None:
         return None
     if isinstance(value, float):
         return re.sub(r"^(\d+)\.0$", r"\1", repr(value))
-    if isinstance(value, int) and not isinstance(value, bool):
-        return str(value)
     if not isinstance(value, str):
         value = json.dumps(value, ensure_ascii=False, separators=(",", ":"))
     return _HALF_A_CHARACTER.sub(UNDECODABLE, value)

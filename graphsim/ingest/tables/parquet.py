@@ -51,20 +51,15 @@ def _is_list(type: Any) -> bool:
     return isinstance(type, pl.List | pl.Array)
 
 
-def _inner_columns(name: str, value: pl.Expr, type: Any) -> list[tuple[str, pl.Expr, Any]]:
+def _inner_columns(name: str, value: pl.Expr, type: Any) -> Iterator[tuple[str, pl.Expr, Any]]:
     if isinstance(type, pl.Struct):
-        return [(f"{name}.{f.name}", value.struct.field(f.name), f.dtype) for f in type.fields]
-    if isinstance(type, pl.List) and isinstance(type.inner, pl.Struct):
-        return [
-            (
-                f"{name}.{f.name}",
-                value.list.eval(pl.element().struct.field(f.name)),
-                pl.List(f.dtype),
-            )
-            for f in type.inner.fields
-            if not f.dtype.is_nested()
-        ]
-    return []
+        for field in type.fields:
+            yield f"{name}.{field.name}", value.struct.field(field.name), field.dtype
+    elif isinstance(type, pl.List) and isinstance(type.inner, pl.Struct):
+        for field in type.inner.fields:
+            if not field.dtype.is_nested():
+                values = value.list.eval(pl.element().struct.field(field.name))
+                yield f"{name}.{field.name}", values, pl.List(field.dtype)
 
 
 def _as_text(value: pl.Expr, type: Any) -> pl.Expr:

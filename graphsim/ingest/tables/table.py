@@ -13,6 +13,7 @@ from graphsim.ingest.decoding.encodings import Encoding
 HEAD = 200
 """This many rows are looked at to recognise a layout."""
 NO_PROBLEM = pl.lit(None, pl.String)
+NOT_BLANK = pl.col("raw").str.contains(r'[^\s,;|"]')
 COMMENT_START = r"^(#|%([^0-9A-F]|.[^0-9A-F]|.?$))"  # but %C3%A9 starts a quoted URL
 
 
@@ -80,12 +81,8 @@ class NamedColumns(Table):
         raise NotImplementedError
 
 
-def is_blank() -> pl.Expr:
-    return ~pl.col("raw").str.contains(r'[^\s,;|"]')
-
-
 def head_of(records: pl.DataFrame) -> list[Record]:
-    rows = records.filter(~is_blank()).select("line", "fields", "last_line").rows()
+    rows = records.filter(NOT_BLANK).select("line", "fields", "last_line").rows()
     return [Record(*row) for row in rows]
 
 

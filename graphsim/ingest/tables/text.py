@@ -9,7 +9,7 @@ import polars as pl
 from graphsim.errors import UsageError
 from graphsim.ingest.decoding.lines import Lines
 from graphsim.ingest.tables.delimited import WHITE_SPACE, Splitter
-from graphsim.ingest.tables.table import HEAD, Grid, head_of, is_blank, usual_width
+from graphsim.ingest.tables.table import HEAD, NOT_BLANK, Grid, head_of, usual_width
 
 _DELIMITERS = ("\t", "::", ";", ",", "|")
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": WHITE_SPACE, "comma": ",", "semicolon": ";"}
@@ -36,7 +36,7 @@ class Text(Grid):
     def records(self) -> Iterator[pl.DataFrame]:
         for block in self._splitter.records(self._lines):
             self.was_misread |= self._splitter.was_misread
-            yield block.filter(pl.col("line") >= self._first_line, ~is_blank())
+            yield block.filter(pl.col("line") >= self._first_line, NOT_BLANK)
 
 
 def dialects(lines: Lines, chosen: str | None, least_columns: int) -> list[Text]:

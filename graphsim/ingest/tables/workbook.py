@@ -6,7 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from graphsim.errors import InputError, did_you_mean, missing_extra
-from graphsim.ingest.tables.table import HEAD, NO_PROBLEM, Grid, TablePlan, head_of, is_blank
+from graphsim.ingest.tables.table import HEAD, NO_PROBLEM, NOT_BLANK, Grid, TablePlan, head_of
 
 _ROWS_PER_BLOCK = 200_000
 
@@ -16,7 +16,7 @@ class Sheet(Grid):
         fields = pl.concat_list(pl.all().cast(pl.String).fill_null(""))
         line = pl.int_range(1, pl.len() + 1)
         rows = grid.select(line=line, raw=fields.list.join("\t"), fields=fields, problem=NO_PROBLEM)
-        self._rows = rows[skipped:].filter(~is_blank()).with_columns(last_line="line")
+        self._rows = rows[skipped:].filter(NOT_BLANK).with_columns(last_line="line")
         self.head = head_of(self._rows[:HEAD])
         self.sheet, self.description = name, f"xlsx, sheet {name!r}"
 
