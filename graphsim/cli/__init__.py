@@ -10,6 +10,7 @@ import typer
 import graphsim
 from graphsim.cli import build, compute, cypher, db, decide, evaluate, load, manage, read, status
 from graphsim.cli.changes import changes
+from graphsim.cli.demo import demo
 from graphsim.cli.help import Command, Group, Sections, flag_sections, summary
 from graphsim.cli.options import command
 from graphsim.cli.reporting import install_reporting
@@ -19,7 +20,7 @@ from graphsim.runtime import interrupts, machine
 
 _BY_TASK: dict[str, dict[str, typer.Typer | Callable[..., None]]] = {
     "Start here": {
-        "demo": manage.demo,
+        "demo": demo,
         "load": load.app,
         "compute": compute.app,
         "similar": read.similar,

@@ -1,7 +1,7 @@
 """The `changes` command shows what each run changed in a result's lists."""
 
 import sys
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from datetime import UTC, datetime
 from typing import Annotated
 
@@ -12,10 +12,7 @@ from graphsim.cli.printing import Row, print_json, print_rows, readable
 from graphsim.client import Client
 from graphsim.summaries import RunChanges
 
-_CSV_COLUMNS = (
-    "graph", "run", "name", "side", "computed_at", "reason",
-    "lists_changed", "share_of_lists", "share_of_traffic", "interrupted",
-)  # fmt: skip
+_CSV_COLUMNS = [field.name for field in fields(RunChanges) if field.name != "busiest"]
 
 
 def changes(

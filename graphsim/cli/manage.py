@@ -1,4 +1,4 @@
-"""These commands look after a graph: demo, worker, partition, erase and drop."""
+"""These commands look after a graph: worker, partition, erase and drop."""
 
 import logging
 import sys
@@ -9,33 +9,13 @@ import typer
 
 from graphsim.arguments.parameters import check_name
 from graphsim.cli.options import Format, SideName, Yes, confirm, with_flags
-from graphsim.cli.printing import print_rows, print_summary, readable
+from graphsim.cli.printing import print_summary, readable
 from graphsim.client import Client
 from graphsim.errors import UsageError
 from graphsim.jobs.worker.options import RoundOptions, WorkerOptions
-from graphsim.measures.defaults import REWRITER
 from graphsim.runtime import progress
 
 log = logging.getLogger(__name__)
-
-
-def demo(client: Client, graph: str | None = "demo") -> None:
-    """Show rewrites on a small synthetic click log."""
-    from graphsim.jobs.demo.job import demo
-
-    reads = demo(client._database(), client.graph)
-    name, flags = REWRITER.name, f"--measure {REWRITER.name} --graph {client.graph}"
-    print(f"Loaded a synthetic click log, and computed {name} and simrank++.", end=" ")
-    print("This Cypher reads them:\n")
-    print(reads[0][0].text)
-    for query, rows in reads:
-        print(", ".join(f"${name} = {value!r}" for name, value in query.parameters.items()))
-        print_rows(rows, "table")
-        print()
-    print(f"{name} keeps only the rewrites to ship; simrank++ lists whatever is nearest.")
-    print(f"Next: graphsim explain camera 'digital camera' {flags}")
-    print(f"      graphsim suggest 'runing shoes' {flags}")
-    print(f"      graphsim cypher rewrites --param query=dslr --graph {client.graph}")
 
 
 @with_flags(WorkerOptions)

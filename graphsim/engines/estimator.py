@@ -1,23 +1,26 @@
 """An estimator fits a measure's model on a graph, and scores and explains with that model."""
 
+import json
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
-from typing import Generic, NamedTuple, Protocol, Self, TypeVar
+from typing import Generic, NamedTuple, Self, TypeVar
 
 from graphsim.graph.graph import View
 from graphsim.graph.top_k import TopK
 from graphsim.summaries import Reason
 
 
-class Storable(Protocol):
-    """A model is stored with its result as JSON. Its `str` appears in the summary of a run."""
+@dataclass(frozen=True)
+class FittedModel:
+    """A model's fields are stored with its result. Its `str` appears in the summary of a run."""
 
-    def to_json(self) -> str: ...
+    def to_json(self) -> str:
+        return json.dumps(asdict(self))
 
 
-ModelT = TypeVar("ModelT", bound=Storable)
+ModelT = TypeVar("ModelT", bound=FittedModel)
 
 
 class PairScore(NamedTuple):

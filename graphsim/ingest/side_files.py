@@ -15,7 +15,7 @@ from graphsim.ingest.layouts.header import chosen_table, columns_of
 from graphsim.ingest.layouts.names import ITEM, simple
 from graphsim.ingest.layouts.source import Tally
 from graphsim.ingest.limits import LONGEST_KEY
-from graphsim.ingest.opening import find_files, scratch_folder
+from graphsim.ingest.opening import Given, find_files, scratch_folder
 from graphsim.ingest.opening.files import InputFile
 from graphsim.ingest.opening.frames import Input, is_frame, name_of
 from graphsim.ingest.rows import check_encoding, plain_keys, query_keys
@@ -39,7 +39,7 @@ _DETECTED = SideFilePlan()
 
 
 def read_columns(
-    given: Input, roles: list[Role], hint: str, plan: SideFilePlan = _DETECTED
+    given: Given, roles: list[Role], hint: str, plan: SideFilePlan = _DETECTED
 ) -> pl.DataFrame:
     """Return a table with `line` and a trimmed text column for each role that was found."""
     parts = []
@@ -123,7 +123,7 @@ def read_bid_terms(
         else:
             role = Role("column", _BID_TERMS, required=True, chosen=column, ordered=True, default=1)
             hint = "Name it with --column in 'graphsim load bids'."
-            terms = read_columns(given, [role], hint, SideFilePlan(encoding=encoding))["column"]
+            terms = read_columns(file, [role], hint, SideFilePlan(encoding=encoding))["column"]
     terms = terms.to_frame("term").select(query_keys(pl.col("term")))["term"]
     terms = terms.filter(terms != "")
     if not len(terms):

@@ -1,7 +1,6 @@
 """Compare measures on a stored graph. It only reads."""
 
 import os
-import tempfile
 from collections.abc import Iterable
 from contextlib import nullcontext
 from pathlib import Path
@@ -20,6 +19,7 @@ from graphsim.evaluate.results import Evaluation
 from graphsim.evaluate.specs import COMPARED_BY_DEFAULT, MeasureSpec
 from graphsim.graph.graph import Graph
 from graphsim.ingest.log import read_log
+from graphsim.ingest.opening import scratch_folder
 from graphsim.ingest.options import ClickOptions
 from graphsim.ingest.rows import query_keys
 from graphsim.ingest.side_files import read_truth
@@ -117,10 +117,10 @@ def _later_clicks(
 
 def _read_clicks(database: Database, record: GraphRecord, path: str) -> Graph:
     plan, loads = plan_load(ClickOptions()), catalog.loads(database, record.graph)
-    with tempfile.TemporaryDirectory(prefix="graphsim-") as folder:
+    with scratch_folder() as scratch:
         try:
-            sources = open_sources(open_files([path], plan, Path(folder)), plan, Path(folder))
-            edges = list(read_log([(s, 0) for s in sources], plan.log, Path(folder)).edges)
+            sources = open_sources(open_files([path], plan, scratch), plan, scratch)
+            edges = list(read_log([(s, 0) for s in sources], plan.log, scratch).edges)
         except InputError as error:
             raise InputError(
                 f"{error.message} --later takes no load options: where the file needs some, "

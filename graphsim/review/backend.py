@@ -16,6 +16,7 @@ from graphsim.jobs.read.explain import explain
 from graphsim.measures.defaults import REWRITER, default_result
 from graphsim.review.overview import QUEUE_LENGTH, Overview
 from graphsim.review.picture import Picture
+from graphsim.review.reasons import reasons_for
 from graphsim.store import catalog, changes, keys
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
@@ -164,12 +165,11 @@ class ReviewBackend:
         return self._decider.pair_of(source, target)
 
     def _reasons(self, source: str, target: str) -> list[Reason]:
-        if reasoner := self._overview.reasoner:
-            return reasoner.reasons(source, target)
+        if estimator := self._overview.estimator:
+            return reasons_for(estimator, source, target)
         if self._result.model:
-            graph, name = self._record.graph, self._result.name
+            graph, name, side = self._record.graph, self._result.name, self._side.name
             with suppress(NotFoundError):  # a pin may name a key that the log lacks
-                side = self._side.name
                 return explain(self._database, graph, source, target, name, side, False).reasons
         return []
 

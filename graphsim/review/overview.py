@@ -1,13 +1,14 @@
 """The page keeps this overview in memory, so that no answer has to read the whole graph."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import polars as pl
 
 from graphsim.domain.decisions import Decisions
+from graphsim.engines.estimator import Estimator
 from graphsim.jobs.read.stored import check_all_lists
-from graphsim.review.reasons import Reasoner
+from graphsim.review.reasons import held_estimator
 from graphsim.runtime import progress
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
@@ -27,7 +28,7 @@ class Overview:
     """The key and lower-case text of the busiest nodes, in that order."""
     queue: list[tuple[str, str]]
     """The pairs to review. It is empty for a result that takes no decisions."""
-    reasoner: Reasoner | None
+    estimator: Estimator[Any] | None
 
     @classmethod
     def read(cls, database: Database, record: GraphRecord, result: ResultRecord) -> Self:
@@ -38,7 +39,7 @@ class Overview:
             queue = _riskiest(lists, nodes, decisions_for(database, result))
         text = pl.concat_str("key", "title", separator=" ").str.to_lowercase()
         searched = nodes.head(SEARCHED_NODES).select("key", text=text)
-        return cls(result, searched, queue, Reasoner.of(database, record, result))
+        return cls(result, searched, queue, held_estimator(database, record, result))
 
     def matching(self, text: str, most: int) -> list[str]:
         """Return the keys of the busiest nodes that have every word of the text."""

@@ -1,7 +1,6 @@
 """Give a fitted measure's reasons for many pairs, without pulling the graph for each."""
 
-from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any
 
 import polars as pl
 
@@ -19,32 +18,27 @@ HELD_EDGES = 5_000_000
 """A larger graph would take minutes to prepare, so its pairs are explained from a part."""
 
 
-@dataclass(frozen=True)
-class Reasoner:
-    """It holds the whole graph, and the model that is stored with a result."""
+def held_estimator(
+    database: Database, record: GraphRecord, result: ResultRecord
+) -> Estimator[Any] | None:
+    """Return an estimator that holds the whole graph and the result's stored model."""
+    if not result.model or not 0 < result.graph_edges <= HELD_EDGES:
+        return None
+    measure, _ = settings_of(result)
+    view = measure.view(whole_graph(Puller(database, record, measure.uses_rates), measure))
+    plan = measure.plan(view, "fast" if result.engine == "fast" else "exact")
+    estimator = plan.estimator and plan.estimator.keeping(result.model)  # an empty graph has none
+    if estimator and view.candidates:
+        with progress.step("Preparing the reasons"):
+            estimator.explain(0, view.members.size - 1)
+    return estimator
 
-    estimator: Estimator[Any]
 
-    @classmethod
-    def of(cls, database: Database, record: GraphRecord, result: ResultRecord) -> Self | None:
-        if not result.model or not 0 < result.graph_edges <= HELD_EDGES:
-            return None
-        measure, _ = settings_of(result)
-        view = measure.view(whole_graph(Puller(database, record, measure.uses_rates), measure))
-        plan = measure.plan(view, "fast" if result.engine == "fast" else "exact")
-        if plan.estimator is None:  # the graph has lost all its edges
-            return None
-        estimator = plan.estimator.keeping(result.model)
-        if view.candidates:
-            with progress.step("Preparing the reasons"):
-                estimator.explain(0, view.members.size - 1)
-        return cls(estimator)
-
-    def reasons(self, source: str, member: str) -> list[Reason]:
-        """A key that has no edges has no reasons."""
-        view = self.estimator.view
-        (a,) = sorted_positions(view.keys, pl.Series([source]))
-        (b,) = sorted_positions(view.members.keys, pl.Series([member]))
-        if a is None or b is None or not view.members.weights[[b]].nnz:
-            return []
-        return self.estimator.explain(a, b).reasons
+def reasons_for(estimator: Estimator[Any], source: str, member: str) -> list[Reason]:
+    """A key that has no edges has no reasons."""
+    view = estimator.view
+    (a,) = sorted_positions(view.keys, pl.Series([source]))
+    (b,) = sorted_positions(view.members.keys, pl.Series([member]))
+    if a is None or b is None or not view.members.weights[[b]].nnz:
+        return []
+    return estimator.explain(a, b).reasons

@@ -15,14 +15,11 @@ class Record:
     """The file in cypher/ that stores it."""
 
     @classmethod
-    def of(cls, stored: dict[str, Any]) -> Self:
-        """A property that an earlier release did not store gets its default."""
-        names = {_STORED_AS.get(field.name, field.name): field.name for field in fields(cls)}
-        return cls(**{names[key]: value for key, value in stored.items() if key in names})
-
-    @classmethod
     def read(cls, run: Run, file: str, **parameters: Any) -> list[Self]:
-        return [cls.of(row["record"]) for row in run(statement(file, **parameters))]
+        """Read records. A property that an earlier release did not store gets its default."""
+        names = {_STORED_AS.get(field.name, field.name): field.name for field in fields(cls)}
+        stored = (row["record"] for row in run(statement(file, **parameters)))
+        return [cls(**{names[key]: one[key] for key in one if key in names}) for one in stored]
 
     def properties(self) -> dict[str, Any]:
         return {_STORED_AS.get(name, name): value for name, value in asdict(self).items()}

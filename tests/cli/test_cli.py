@@ -118,3 +118,10 @@ def test_json_stays_json_in_an_ascii_locale():
     words = "load", "clicks", write_csv([("café 🎮", "shop")]), "--dry-run", "--format", "json"
     done = run_cli(*words, env={"PYTHONIOENCODING": "ascii"})
     assert "café 🎮" in json.loads(done.stdout)["preview"][0].values()
+
+
+def test_bid_terms_are_read_from_a_piped_table(client):
+    client.load_clicks(write_csv([("tv", "screens")]))
+    flags = "--column", "term", "--graph", client.graph, "--format", "json"
+    done = run_cli("load", "bids", "-", *flags, input="term,bid\ntv,1\ntelly,2\n")
+    assert json.loads(done.stdout)["bid_terms"] == 2

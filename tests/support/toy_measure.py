@@ -1,7 +1,7 @@
 """A toy fitted measure that leads from queries to results. docs/development.md walks through it."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from graphsim.arguments.parameters import parameter
 from graphsim.domain.kinds import Kind
 from graphsim.domain.shape import Shape
-from graphsim.engines.estimator import Estimator, PairScore
+from graphsim.engines.estimator import Estimator, FittedModel, PairScore
 from graphsim.measures.base import FittedMeasure
 from graphsim.summaries import Reason
 
@@ -29,12 +29,9 @@ class Smoothed(FittedMeasure):
 
 
 @dataclass(frozen=True)
-class Model:
+class Model(FittedModel):
     prior: float
     clicks: float
-
-    def to_json(self):
-        return json.dumps(asdict(self))
 
     def __str__(self):
         return f"a prior of {self.prior:g} clicks"

@@ -1,18 +1,17 @@
 """Two logistic models predict agreement: one for queries with clicks, one for text without."""
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
 from scipy.special import expit
 
+from graphsim.engines.estimator import FittedModel
 from graphsim.engines.holdout import AGREEMENT
 from graphsim.engines.intent.signals import Pairs
 from graphsim.graph.matrices import Array
 
-MOST_CHANGE = 0.25
-"""A model serves until the log's clicks have grown or shrunk by this share."""
 DOUBT = 0.15
 """A rewrite with c clicks keeps c ÷ (c + DOUBT) of its score, so well-known ones go first."""
 TYPO = 0.8
@@ -56,7 +55,7 @@ FIXED_UNSEEN = Logistic(-0.9, {"next_click": 6.5, "wording": 0.5, "numbers_diffe
 
 
 @dataclass(frozen=True)
-class Model:
+class Model(FittedModel):
     known: Logistic = FIXED_KNOWN
     unseen: Logistic = FIXED_UNSEEN
     clicks: float = 0.0
@@ -76,10 +75,6 @@ class Model:
         trust = pairs.rewrite_clicks / (pairs.rewrite_clicks + DOUBT)
         return np.asarray(np.round(self.chances(pairs) * trust, 12))
 
-    def still_suits(self, clicks: float) -> bool:
-        """A log that was too small is tried again at every change."""
-        return self.known.queries > 0 and abs(clicks - self.clicks) <= MOST_CHANGE * self.clicks
-
     def __str__(self) -> str:
         if not self.known.queries:
             return "fixed, as the log is too small to fit on"
@@ -87,9 +82,6 @@ class Model:
         if not self.unseen.queries:
             return f"{fitted}; fixed for unseen text, as the log has too few rare queries"
         return f"{fitted}, and on {self.unseen.queries:,} for unseen text"
-
-    def to_json(self) -> str:
-        return json.dumps(asdict(self))
 
     @classmethod
     def from_json(cls, text: str) -> Self:

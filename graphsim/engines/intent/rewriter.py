@@ -27,6 +27,8 @@ from graphsim.text.personal import is_personal
 
 SIMRANK_CANDIDATES = 10
 FAST_TEXT_CANDIDATES = 40
+MOST_CHANGE = 0.25
+"""A model serves until the log's clicks have grown or shrunk by this share."""
 _QUERIES_AT_ONCE = 5_000
 
 
@@ -87,7 +89,9 @@ class IntentEstimator(Estimator[Model]):
         return Model()
 
     def still_suits(self, model: Model) -> bool:
-        return model.still_suits(float(self._clicks.sum()))
+        """A log that was too small to fit on is tried again at every change."""
+        change = abs(float(self._clicks.sum()) - model.clicks)
+        return model.known.queries > 0 and change <= MOST_CHANGE * model.clicks
 
     def scorer(self) -> Rewriter:
         simrank = self.simrank.prepare() if self.simrank else None

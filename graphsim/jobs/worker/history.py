@@ -76,8 +76,8 @@ class HistoryReader:
     def _read_past(self, database: Database) -> None:
         ids = database.read_one(statement("catalog/past_load_ids", graph=self._graph))["ids"]
         unread = [load_id for load_id in ids if load_id not in self._past]
-        query = statement("catalog/some_past_loads", graph=self._graph, ids=unread)
-        for row in database.read(query) if unread else ():
-            load = LoadRecord.of(row["record"])
-            self._past[load.id] = load, loaded_files([load])
+        if unread:
+            file = "catalog/some_past_loads"
+            for load in LoadRecord.read(database.read, file, graph=self._graph, ids=unread):
+                self._past[load.id] = load, loaded_files([load])
         self._past = {load_id: self._past[load_id] for load_id in ids if load_id in self._past}

@@ -1,1 +1,0 @@
-"""See graphsim work, on a synthetic click log."""
