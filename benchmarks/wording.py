@@ -41,7 +41,7 @@ def rewrites(inputs: Inputs) -> None:
         command("load", "clicks", past, "--graph", "bestbuy")
         _evaluate("Best Buy, by time", "bestbuy", names, "--later", later, "--trials", 0)
         command("load", "clicks", sports, "--graph", "zz")
-        _evaluate("ZZQueryLog, by a coin", "zz", names, "--trials", 0)
+        _evaluate("ZZQueryLog, split at random", "zz", names, "--trials", 0)
 
 
 def _bestbuy(inputs: Inputs) -> Graph:

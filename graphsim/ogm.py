@@ -13,7 +13,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any, ClassVar, Self
 
 import graphsim
@@ -58,7 +57,7 @@ class _Node(Model):  # type: ignore[misc]
     graph = Property()
     key = Property()
     title = Property()
-    _usual_label: ClassVar[str]
+    _side_name: ClassVar[str]
 
     @classmethod
     def find(cls, database: Graph, key: str, graph: str = "default") -> Self | None:
@@ -77,10 +76,11 @@ class _Node(Model):  # type: ignore[misc]
         results = ResultRecord.read(run, "catalog/results", graph=self.graph)
         stored = {result.name: result for result in results if result.side == side.name}
         measure = measure or default_name(run, side.layout, list(stored))
-        model = type(self)
+        model: Any = type(self)
         if result := stored.get(measure):
             check_finished(result)
-            model = _MODELS[result.target_side] if result.target_side else model
+            models = {one._side_name: one for one in _Node.__subclasses__()}
+            model = models[result.target_side] if result.target_side else model
         rows = node.graph.run(*side.statement("lists/similar_nodes", key=self.key, name=measure))
         return [(model.wrap(row["node"]), row["score"]) for row in rows]
 
@@ -88,31 +88,26 @@ class _Node(Model):  # type: ignore[misc]
     def _side(cls, database: Graph, graph: str) -> Side | None:
         """Find the side on which a graph keeps this kind of node, under any label."""
         for record in GraphRecord.read(_runner(database), "catalog/graphs", graph=graph):
-            usual = replace(record, label=None, target_label=None).layout
-            for side, as_usual in zip(record.layout.sides, usual.sides, strict=True):
-                if as_usual.end.label == cls._usual_label and not record.attachment:
-                    return side
+            if cls._side_name in record.layout.kind.sides and not record.attachment:
+                return record.layout.side(cls._side_name)
         return None
 
 
 class Query(_Node):
-    _usual_label = "Query"
+    _side_name = "queries"
 
 
 class Result(_Node):
-    _usual_label = "Result"
+    _side_name = "results"
 
 
 class Paper(_Node):
-    _usual_label = "Paper"
+    _side_name = "papers"
 
 
 class Item(_Node):
-    _usual_label = "Item"
+    _side_name = "items"
 
 
 class User(_Node):
-    _usual_label = "User"
-
-
-_MODELS: dict[str, Any] = {"queries": Query, "results": Result, "users": User, "items": Item}
+    _side_name = "users"

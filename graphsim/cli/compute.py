@@ -111,13 +111,9 @@ def _is_completing(ctx: Any) -> bool:
 
 app = typer.Typer(
     cls=MeasureGroup,
+    callback=lambda: None,  # Typer makes a group only of an app that has a callback or commands
     subcommand_metavar="[MEASURE]",
     help="Compute a measure and store it as SIMILAR_TO edges.\n\n"
     "With no measure, it takes the best default for the graph's kind. "
     "'graphsim compute MEASURE --help' adds a measure's own flags.",
 )
-
-
-@app.callback()
-def _group() -> None:
-    """Typer makes a group only of an app that has a callback or commands."""

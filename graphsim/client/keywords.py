@@ -174,7 +174,7 @@ class EvaluateKeywords(TypedDict, total=False):
     language: str
     """Language of stems and stop words. Default: 'english'."""
     later: FilePath | None
-    """A log of later clicks to judge by. Default: 30% are held out by a coin."""
+    """A log of later clicks to judge by. Default: a random 30% are held out."""
     later_graph: str | None
     """The same, from a graph that you loaded."""
     trials: int

@@ -80,11 +80,7 @@ def evaluate_agreement(
     evaluation.calibration = {
         label: _calibration(found) for label, found in stored.items() if _has_chances(found)
     }
-    how = (
-        "the later clicks given"
-        if is_given
-        else f"{1 - PAST:.0%} of the clicks, held out by a coin"
-    )
+    how = "the later clicks given" if is_given else f"a random {1 - PAST:.0%} of the clicks"
     evaluation.notes += [
         f"Judged on {how}. A pair agrees when the query's later clicks overlap the rewrite's past "
         f"ones by {AGREEMENT:.0%}. Precision is over stored pairs; coverage is the share of "

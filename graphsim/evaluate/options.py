@@ -15,7 +15,7 @@ class EvaluateOptions(Parameters):
     language: str = parameter("english", "Language of stems and stop words.")
     later: str | None = parameter(
         None,
-        "A log of later clicks to judge by. Default: 30% are held out by a coin.",
+        "A log of later clicks to judge by. Default: a random 30% are held out.",
         takes="FILE",
         heading=_CLICKS,
     )

@@ -45,7 +45,8 @@ class ExportOptions(Parameters):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if (self.whole_queries or self.stop_words is not None) and not self.is_of_synonyms:
+        is_for_lucene = self.format in ("solr", "elasticsearch")
+        if (self.whole_queries or self.stop_words is not None) and not is_for_lucene:
             raise UsageError(
                 "--whole-queries and --stop-words go with --format solr or elasticsearch. "
                 "Leave them out; Querqy's rules always match whole queries."
@@ -57,14 +58,6 @@ class ExportOptions(Parameters):
                 f"Elasticsearch takes {RULES_PER_SET:,} rules a set. Lower --limit, or use "
                 "--format solr, which it reads as a file of any length."
             )
-
-    @property
-    def is_of_synonyms(self) -> bool:
-        return self.format in ("solr", "elasticsearch")
-
-    @property
-    def is_of_rules(self) -> bool:
-        return self.is_of_synonyms or self.format == "querqy"
 
     @property
     def most_lists(self) -> int | None:

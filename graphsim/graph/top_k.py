@@ -39,8 +39,8 @@ class TopK:
         scores = np.take_along_axis(np.where(wanted, self.scores, 0), order, axis=1)
         return replace(self, targets=np.take_along_axis(self.targets, order, axis=1), scores=scores)
 
-    def edges(self, keys: pl.Series, member_keys: pl.Series | None = None) -> pl.DataFrame:
-        member_keys = keys if member_keys is None else member_keys
+    def edges(self, keys: pl.Series, other_keys: pl.Series | None = None) -> pl.DataFrame:
+        member_keys = keys if other_keys is None else other_keys
         rows, slots = np.nonzero(self.scores)
         return pl.DataFrame(
             {

@@ -15,12 +15,11 @@ from graphsim.domain.kinds import Kind
 from graphsim.ingest.cleaning import CleaningPlan, cleaning
 from graphsim.ingest.dates import DateOrder
 from graphsim.ingest.days import Window
-from graphsim.ingest.erased import without_erased_rows
 from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.numbers import NumberReader
 from graphsim.ingest.opening.files import BAD_ROWS_PREFIX, some_of
 from graphsim.ingest.people import BusiestUser, UsersClicks
-from graphsim.ingest.personal_rows import PersonalRows
+from graphsim.ingest.privacy import PersonalRows, without_erased_rows
 from graphsim.ingest.rows import BadRows, checked_edges
 from graphsim.ingest.spill import Spill
 from graphsim.runtime import progress

@@ -60,7 +60,8 @@ def evaluate(
         if not graph.weights.nnz:
             raise InputError(f"The graph {name!r} has no edge with a positive weight. Load some.")
         if any(spec.measure and spec.measure.uses_titles for spec in specs):
-            graph = graph.with_texts(*puller.texts(), adding=False)
+            texts = [puller.texts_of(side) for side in record.layout.sides]
+            graph = graph.with_texts(texts[0], texts[-1], adding=False)
         if kind is Kind.CLICKS:
             if record.person_salt:
                 evaluation.notes.append(_BY_PEOPLE)

@@ -277,17 +277,17 @@ def attached_graphs(database: Database) -> list[GraphRecord]:
     return GraphRecord.read(database.read, "catalog/attached_graphs")
 
 
-def find_graph(database: Database, name: str) -> GraphRecord | None:
+def find_graph(database: Database, name: str, or_dropping: bool = False) -> GraphRecord | None:
     record = next(iter(graphs(database, name)), None)
-    if record and record.dropping:
+    if record and record.dropping and not or_dropping:
         raise NotFoundError(
             f"The graph {name!r} is half dropped. Run 'graphsim drop --graph {name}' to finish."
         )
     return record
 
 
-def graph(database: Database, name: str) -> GraphRecord:
-    if record := find_graph(database, name):
+def graph(database: Database, name: str, or_dropping: bool = False) -> GraphRecord:
+    if record := find_graph(database, name, or_dropping):
         return record
     others = ", ".join(repr(other.graph) for other in graphs(database))
     raise NotFoundError(

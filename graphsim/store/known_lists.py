@@ -24,12 +24,13 @@ _SLOTS_AT_ONCE = 80_000  # as rows of keys, edges take many times the room that 
 
 
 def stored_block(
-    stored: Lists, keys: pl.Series, member_keys: pl.Series, k: int, sources: Array
+    stored: Lists, keys: pl.Series, other_keys: pl.Series | None, k: int, sources: Array
 ) -> TopK:
     """Read some nodes' lists, and number their ends by the sorted keys.
 
     A list that is too long, or that someone has edited out of order, starts with a score of NaN.
     """
+    member_keys = keys if other_keys is None else other_keys
     parts = slices(sources, max(_SLOTS_AT_ONCE // k, 1))
     return TopK.joined([_stored_part(stored, keys, member_keys, k, part) for part in parts])
 
@@ -71,22 +72,18 @@ class KnownLists:
         keys = _all_keys(database, side)
         known = cls.empty(keys, k, _all_keys(database, side.members) if side.target_side else None)
         with progress.step("Reading stored lists", len(keys)) as advance:
-            read = partial(stored_block, stored, keys, known.member_keys, k)
+            read = partial(stored_block, stored, keys, known.other_keys, k)
             for block in in_order(read, blocks(known.lists.sources, k)):
                 known.put(block)
                 advance(len(block.sources))
         return known
 
-    @property
-    def member_keys(self) -> pl.Series:
-        return self.keys if self.other_keys is None else self.other_keys
-
     def on(self, keys: pl.Series, k: int, other_keys: pl.Series | None = None) -> Self:
         """Return the lists renumbered for other nodes, and for another length."""
         moved = self.empty(keys, k, other_keys)
         numbers = members = _numbers(keys, self.keys)
-        if other_keys is not None:
-            members = _numbers(other_keys, self.member_keys)
+        if other_keys is not None and self.other_keys is not None:
+            members = _numbers(other_keys, self.other_keys)
         staying = self.lists[np.flatnonzero(numbers != _UNKNOWN_NODE)]
         rows, width = numbers[staying.sources], min(k, staying.scores.shape[1])
         renumbered = np.append(members, np.int32(_UNKNOWN_NODE))  # index -1 stays unknown

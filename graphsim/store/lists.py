@@ -128,5 +128,8 @@ class Lists(EdgeLists):
             removed += lease.repeat(self._statement("delete_rest"))
         return removed
 
+    def count_computed(self) -> int:
+        return self.count() - self.computed.gain(self.database.read)
+
     def count(self) -> int:
         return int(self.database.read_one(self._statement("count"))["edges"])

@@ -57,11 +57,6 @@ class Puller:
         """Return a pulled graph with each person counted once, where the loads say who clicked."""
         return people.without_excess(graph, self.excess())
 
-    def texts(self) -> tuple[pl.DataFrame, pl.DataFrame]:
-        """Return the key and text of every source, and of every target."""
-        tables = [self.texts_of(side) for side in self._layout.sides]
-        return tables[0], tables[-1]
-
     def texts_of(self, side: Side, some: pl.Series | None = None) -> pl.DataFrame:
         """Return the nodes' keys and texts, even where no edge of a node has a positive weight."""
         schema = dict.fromkeys(["key", "title", "text"], pl.String())

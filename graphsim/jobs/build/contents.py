@@ -105,13 +105,13 @@ def write_contents(
     side = record.side_of(plan.after)
     run = Run(plan, side, graph, "graph", request.bid_terms, watch)
     ids = nodes[side.from_targets].ids(run.keys)
-    member_ids = nodes[side.members.from_targets].ids(run.member_keys) if side.target_side else ids
+    other_ids = None if run.other_keys is None else nodes[not side.from_targets].ids(run.other_keys)
     identity = {name: pl.lit(getattr(plan.after, of)) for name, of in layout.list_identity.items()}
     del nodes, graph
     edges_before = files.edges
     with run.writing() as advance:
         for block in run.blocks(request.building.scheduler):
-            listed = block.edges(ids, member_ids)
+            listed = block.edges(ids, other_ids)
             files.add_edges(layout.result_type, listed.with_columns(**identity))
             advance(len(block.sources))
     result = run.finished_record(files.edges - edges_before)

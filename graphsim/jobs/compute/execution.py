@@ -65,7 +65,7 @@ class Execution:
             changed = fresh
             if stored := self._stored_block(remembered, fresh.sources):
                 changed = fresh[outdated(stored, fresh, run.tolerance, run.scoring.longer_lists)]
-            writer.write(keys.gather(changed.sources), changed.edges(keys, run.member_keys), thread)
+            writer.write(keys.gather(changed.sources), changed.edges(keys, run.other_keys), thread)
             if copy:
                 copy.put(stored or fresh)
                 copy.put(changed)
@@ -84,7 +84,7 @@ class Execution:
         changes = self._save(lease, done, tally)
         if self._cache and copy:
             self._cache.keep_lists(done, copy)
-        stored = done.edges + self._gain_by_decisions()
+        stored = done.edges + self._lists.computed.gain(lease.database.read)
         summary = run.finished_summary(writer.lists_written, writer.edges_written, stored)
         if changes is None:
             return summary
@@ -111,26 +111,20 @@ class Execution:
         lease.write(done.save(), *saving)
         return changes
 
-    @property
-    def _other_keys(self) -> pl.Series | None:
-        return self._run.member_keys if self._plan.after.target_side else None
-
     def _remembered(self) -> tuple[KnownLists, pl.Series] | tuple[None, None]:
         """Return the cached lists on this run's nodes, and the other nodes that have a list."""
         before, run = self._plan.before, self._run
         earlier = self._cache.take_lists(before) if self._cache and before else None
         if earlier is None:
             return None, None
-        return earlier.on(run.keys, run.k, self._other_keys), earlier.listed_beyond(run.keys)
+        return earlier.on(run.keys, run.k, run.other_keys), earlier.listed_beyond(run.keys)
 
     def _stored_block(self, remembered: KnownLists | None, sources: Array) -> TopK | None:
         """Return the stored lists, or None to let the writer compare them exactly."""
         if remembered:
             return remembered.lists[sources]
-        if self._run.tolerance and self._plan.before:
-            return stored_block(
-                self._lists, self._run.keys, self._run.member_keys, self._run.k, sources
-            )
+        if (run := self._run).tolerance and self._plan.before:
+            return stored_block(self._lists, run.keys, run.other_keys, run.k, sources)
         return None
 
     def _copy_for_cache(self, remembered: KnownLists | None) -> KnownLists | None:
@@ -139,7 +133,7 @@ class Execution:
             return remembered
         keys, k = self._run.keys, self._run.k
         if self._plan.is_whole and self._cache and self._cache.has_room_for_lists(len(keys), k):
-            return KnownLists.empty(keys, k, self._other_keys)
+            return KnownLists.empty(keys, k, self._run.other_keys)
         return None
 
     def _unconnected(self, remembered: pl.Series | None) -> Iterator[pl.Series]:
@@ -158,8 +152,5 @@ class Execution:
         # A run that died left the count unknown, and so may a user who deleted nodes.
         may_be_edited = self._graph.attachment or (self._plan.is_whole and not self._cache)
         if before and (before.writing or may_be_edited):
-            return self._lists.count() - self._gain_by_decisions()
+            return self._lists.count_computed()
         return writer.edges_gained + (before.edges if before else 0)
-
-    def _gain_by_decisions(self) -> int:
-        return self._lists.computed.gain(self._lists.database.read)

@@ -39,7 +39,8 @@ class Run:
             self.sources = sources_of(plan, view, side)
             engine = measure.plan(view, options.engine, len(self.sources) / max(view.size, 1))
             self.scoring = Scoring(plan, view, engine, bid_terms)
-        self.keys, self.member_keys, self.k = view.keys, view.members.keys, self.scoring.k
+        self.keys, self.k = view.keys, self.scoring.k
+        self.other_keys = view.neighbor_keys if view.lists_neighbors else None
         self.traffic = _traffic(view)
         self.lists_filled = 0
         """How many of the lists so far are not empty."""

@@ -42,14 +42,11 @@ def _remove_decisions(run: Run, store: DecisionStore, key: str) -> None:
 
 
 def _remove_from_result(lease: Lease, record: GraphRecord, result: ResultRecord, key: str) -> None:
-    database = lease.database
-    lists = DecidedLists.of(record, result)
-    traces.remove_from_lists(lease, lists, key)
-    shown = Lists.of(database, record, result).count()
+    traces.remove_from_lists(lease, DecidedLists.of(record, result), key)
     updated = replace(
         result,
         only=result.only and [other for other in result.only if other != key],
-        edges=shown - lists.computed.gain(database.read),
+        edges=Lists.of(lease.database, record, result).count_computed(),
         # A worker or a review page trusts its copy of the lists for as long as this is unchanged.
         computed_at=result.computed_at and result.computed_at + _MOMENT,
         error=None,

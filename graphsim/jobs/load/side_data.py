@@ -8,7 +8,7 @@ import polars as pl
 
 from graphsim.domain.kinds import Kind
 from graphsim.errors import InputError, UsageError
-from graphsim.ingest.erased import without_erased_keys
+from graphsim.ingest.privacy import without_erased_keys
 from graphsim.ingest.rows import query_keys
 from graphsim.ingest.side_files import one_row_per_key
 from graphsim.jobs.load.pending import finish_pending_work

@@ -46,10 +46,9 @@ def _drop_lists(lease: Lease, record: GraphRecord, result: ResultRecord) -> int:
 
 def drop_graph(database: Database, graph: str) -> int:
     """Remove all that graphsim wrote for a graph. Returns the number of edges removed."""
-    if not catalog.graphs(database, graph):
-        catalog.graph(database, graph)
+    catalog.graph(database, graph, or_dropping=True)
     with Lease(database, graph) as lease:
-        record = (catalog.graphs(database, graph) or [catalog.graph(database, graph)])[0]
+        record = catalog.graph(database, graph, or_dropping=True)
         layout = record.layout
         lease.write(replace(record, dropping=True).save())
         removed = sum(

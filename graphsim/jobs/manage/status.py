@@ -17,10 +17,9 @@ _MOST_COUNTED_EDGES = 1_000_000
 
 
 def status(database: Database, graph: str | None) -> list[GraphStatus]:
-    records = catalog.graphs(database, graph)
-    if graph is not None and not records:
-        catalog.graph(database, graph)
-    return [graph_status(database, record) for record in records]
+    if graph is not None:
+        return [graph_status(database, catalog.graph(database, graph, or_dropping=True))]
+    return [graph_status(database, record) for record in catalog.graphs(database)]
 
 
 def graph_status(database: Database, record: GraphRecord) -> GraphStatus:

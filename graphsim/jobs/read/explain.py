@@ -81,9 +81,8 @@ def _as_decided(found: Explanation, lists: Lists, decisions: Decisions) -> Expla
     rank = shown.rank if shown else None
     notes = []
     if decision := decisions.on(found.source, found.target):
-        notes = [
-            f"A {decision.verdict} overrules this: {described((decision.query, found.target))}."
-        ]
+        pair = described((decision.query, found.target))
+        notes = [f"A {decision.verdict} overrules this: {pair}."]
     elif found.stored_rank and not rank:
         notes = ["It is not stored: pins have taken its place."]
     return replace(found, stored_rank=rank, notes=[*notes, *found.notes])

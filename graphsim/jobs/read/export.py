@@ -13,6 +13,7 @@ from typing import IO
 import polars as pl
 
 from graphsim.arguments.parameters import FilePath
+from graphsim.domain.shape import SYNONYM_FORMATS
 from graphsim.errors import GraphsimError, UsageError
 from graphsim.export.guard import check_replacement
 from graphsim.export.options import RULES_PER_SET, ExportOptions
@@ -60,7 +61,7 @@ def export(
         )
     check_all_lists(database, record, result)
     warn_if_stale(record, result)
-    rule_format = _rule_format(options) if options.is_of_rules else None
+    rule_format = _rule_format(options) if options.format in SYNONYM_FORMATS else None
     if rule_format and result.side == "queries":
         _warn_if_unfit_to_ship(database, result)
     lists, limit = Lists.of(database, record, result), options.most_lists

@@ -11,11 +11,11 @@ import polars as pl
 from graphsim.domain.kinds import Kind
 from graphsim.errors import InputError
 from graphsim.ingest import growth, origins
-from graphsim.ingest.erased import without_erased_keys
 from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.log import read_log
 from graphsim.ingest.opening import Given, scratch_folder
 from graphsim.ingest.options import stored_options
+from graphsim.ingest.privacy import without_erased_keys
 from graphsim.ingest.sources import LoadPlan, open_files, open_sources
 from graphsim.ingest.spill import Spill
 from graphsim.jobs.load.planning import plan_load
