@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -13,9 +14,19 @@ from graphsim.graph.graph import View
 from graphsim.graph.matrices import Array, Matrix, degrees, scaled, transposed, with_values
 from graphsim.kernels import overlap
 from graphsim.kernels.base import NO_ROWS, Rows, sort_rows
-from graphsim.kernels.overlap import HUB, NO_RATIO, Overlap, Ratio
+from graphsim.kernels.overlap import HUB, Overlap
 
 _LONGEST_SCAN = 1e4  # most scans of a hub stop early, so it costs less than its degree squared
+
+
+class Ratio(NamedTuple):
+    """The score of an overlap o is o ÷ (own · size[a] + other · size[b] + shared · o)."""
+
+    own: float = 0.0
+    other: float = 0.0
+    shared: float = 0.0
+    over_smaller: bool = False
+    """If set, the score is o ÷ the smaller size instead."""
 
 
 def build_overlap(
@@ -43,7 +54,7 @@ def build_overlap(
         nodes=len(size),
         size=size,
         is_ratio=ratio is not None,
-        ratio=ratio or NO_RATIO,
+        **(ratio or Ratio())._asdict(),
     )
 
 
@@ -104,7 +115,9 @@ def fuzzy_jaccard_scorer(channels: list[Matrix]) -> Scorer:
         nodes=channels[0].shape[0],
         size=sizes,
         is_ratio=True,
-        ratio=Ratio(own=1.0, other=1.0, shared=-1.0),
+        own=1.0,
+        other=1.0,
+        shared=-1.0,
         by_minimum=True,
     )
     return kernel_scorer(overlap.top_k, minima_over_maxima)

@@ -9,7 +9,7 @@ import numpy as np
 
 from graphsim.kernels.base import Array, Int, Rows, inner, kernel, sort_rows, value_at
 from graphsim.kernels.heap import offer, sort_heap
-from graphsim.kernels.overlap import HUB, NO_RATIO, Overlap, offer_overlaps
+from graphsim.kernels.overlap import HUB, Overlap, offer_overlaps
 
 NEIGHBORS = 10
 _TOLERANCE = 1e-11
@@ -224,9 +224,12 @@ def _regularize(edges: Edges, initial: Array, mu: float, beta: float) -> Array:
         postings=postings,
         target_rows=target_rows,
         nodes=size,
-        size=initial,  # unused without a ratio, but Numba fills in no defaults
+        size=initial,  # unused without a ratio, like the rest; Numba fills in no defaults
         is_ratio=False,
-        ratio=NO_RATIO,
+        own=0.0,
+        other=0.0,
+        shared=0.0,
+        over_smaller=False,
         by_minimum=False,
     )
     nearest, weights = np.zeros((size, NEIGHBORS), np.int32), np.zeros((size, NEIGHBORS))
@@ -235,7 +238,7 @@ def _regularize(edges: Edges, initial: Array, mu: float, beta: float) -> Array:
         best, best_weights = nearest[here], weights[here]
         for entry in range(steps.start[here], steps.start[here + 1]):
             offer(best, best_weights, np.int64(steps.node[entry]), beta * steps.value[entry])
-        offer_overlaps(two_steps, here, totals, touched, best, best_weights)
+        offer_overlaps(two_steps, here, here, totals, touched, best, best_weights)
         row_sum = best_weights.sum()
         scale[here] = 1 / np.sqrt(row_sum) if row_sum else 0.0
     scores, later = initial.copy(), np.empty(size)

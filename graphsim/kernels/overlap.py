@@ -11,19 +11,6 @@ HUB = 64
 """Postings longer than this are kept best first, so that a scan of them can stop early."""
 
 
-class Ratio(NamedTuple):
-    """The score of an overlap o is o ÷ (own · size[a] + other · size[b] + shared · o)."""
-
-    own: float = 0.0
-    other: float = 0.0
-    shared: float = 0.0
-    over_smaller: bool = False
-    """If set, the score is o ÷ the smaller size instead."""
-
-
-NO_RATIO = Ratio()
-
-
 class Overlap(NamedTuple):
     """The overlap o of a and b is their dot product, and by default their score."""
 
@@ -35,7 +22,11 @@ class Overlap(NamedTuple):
     """A number from here on is a node again, in a second channel whose score is added."""
     size: Array
     is_ratio: bool = False
-    ratio: Ratio = NO_RATIO
+    """If set, the next four fields give the score, as in `engines.overlap.Ratio`."""
+    own: float = 0.0
+    other: float = 0.0
+    shared: float = 0.0
+    over_smaller: bool = False
     by_minimum: bool = False
     """A feature adds the smaller of the two values, not their product."""
 
@@ -44,10 +35,10 @@ class Overlap(NamedTuple):
 def _score(overlap: Overlap, total: float, source: Int, node: Int) -> float:
     if not overlap.is_ratio:
         return total
-    ratio, own, other = overlap.ratio, overlap.size[source], overlap.size[node]
-    if ratio.over_smaller:
+    own, other = overlap.size[source], overlap.size[node]
+    if overlap.over_smaller:
         return float(total / min(own, other))
-    return float(total / (ratio.own * own + ratio.other * other + ratio.shared * total))
+    return float(total / (overlap.own * own + overlap.other * other + overlap.shared * total))
 
 
 @inner
@@ -60,8 +51,9 @@ def _workload(overlap: Overlap, source: Int) -> tuple[int, int]:
         total += length
         if length > longest:
             hub, longest = entry, length
-    dominates = longest > HUB and longest > 8 * (total - longest)
-    return total, hub if dominates and len(overlap.target_rows.start) > 1 else -1
+    has_rows = len(overlap.target_rows.start) > 1
+    can_stop = has_rows and longest > HUB and longest > 8 * (total - longest)
+    return total, hub if can_stop else -1
 
 
 @inner
@@ -104,7 +96,13 @@ def _add_densely(overlap: Overlap, source: Int, totals: Array, touched: Array) -
 
 @inner
 def offer_overlaps(
-    overlap: Overlap, source: Int, totals: Array, touched: Array, targets: Array, scores: Array
+    overlap: Overlap,
+    source: Int,
+    excluded: Int,
+    totals: Array,
+    touched: Array,
+    targets: Array,
+    scores: Array,
 ) -> None:
     """Offer every node that could make the source's list.
 
@@ -122,7 +120,7 @@ def offer_overlaps(
             totals[node] += own * value_at(overlap.target_rows, node, feature)
         for at in range(start[feature], start[feature + 1]):
             node = np.int64(holder[at])
-            if totals[node] == 0 and node != source:
+            if totals[node] == 0 and node != excluded:
                 score = _score(overlap, own * value[at], source, node)
                 if not offer(targets, scores, node, score):
                     break
@@ -137,7 +135,7 @@ def offer_overlaps(
             second = node + overlap.nodes
             score += _score(overlap, totals[second], source + overlap.nodes, second)
             totals[second] = 0
-        if score > scores[0] * SLACK and node != source:
+        if score > scores[0] * SLACK and node != excluded:
             offer(targets, scores, node, score)
 
 
@@ -153,7 +151,7 @@ def _fill_lists(
 ) -> None:
     for row in range(len(sources)):
         source = np.int64(sources[row])
-        offer_overlaps(overlap, source, totals, touched, targets[row], scores[row])
+        offer_overlaps(overlap, source, source, totals, touched, targets[row], scores[row])
         sort_heap(targets[row], scores[row])
 
 
