@@ -8,7 +8,7 @@ change users' results. `python -m benchmarks prices` derives them again from tim
 
 # Shared neighbours.
 OVERLAP_PAIR_SECONDS = 2e-9
-"""Two holders of one neighbour: an addition at a scattered place."""
+"""Two nodes that share a neighbour: an addition at a scattered place."""
 OVERLAP_EDGE_SECONDS = 2e-7
 """An edge is transposed and sorted, and its node is offered to a heap."""
 OVERLAP_EDGE_BYTES = 48
@@ -30,7 +30,7 @@ PUSH_SECONDS = 2e-9
 PATH_SECONDS = 3e-9
 """PageSim's depth-first search goes one node further."""
 FEATURE_PAIR_SECONDS = 1e-9
-"""Two holders of one feature, found through an index."""
+"""Two nodes that share a feature, found through an index."""
 FEATURE_CELL_SECONDS = 8e-11
 """The same on dense arrays, where the minimum is vectorised."""
 SPARSE_FEATURE_BYTES = 70
@@ -66,7 +66,7 @@ MATCHING_PAIR_SECONDS = 1.5e-8
 MATCHING_CELL_BYTES = 16
 """A cell of the largest such problem, on two threads."""
 SPREAD_SECONDS = 1.5e-9
-"""A kept score reaches one holder."""
+"""A kept score reaches one neighbouring node."""
 KEPT_SCORE_SECONDS = 1e-7
 """A score enters a pruned row's heap."""
 KEPT_SCORE_BYTES = 36

@@ -42,7 +42,7 @@ class RuleFormat:
         raise NotImplementedError
 
     def flaw_of_rewrite(self, rewrite: str) -> str | None:
-        raise NotImplementedError
+        return self.flaw_of_query(rewrite)
 
     def write(self, rules: Iterable[Rule], file: IO[bytes]) -> None:
         raise NotImplementedError
@@ -69,9 +69,6 @@ class Solr(RuleFormat):
         if self.stop_words and self.stop_words.intersection(_tokens(query)):
             return "a stop word"
         return None
-
-    def flaw_of_rewrite(self, rewrite: str) -> str | None:
-        return self.flaw_of_query(rewrite)
 
     def write(self, rules: Iterable[Rule], file: IO[bytes]) -> None:
         for rule in rules:

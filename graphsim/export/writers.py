@@ -4,6 +4,7 @@ import codecs
 import shutil
 import tempfile
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import IO
 
@@ -19,10 +20,6 @@ def write_csv(tables: Tables, file: IO[bytes]) -> None:
     file.write(b"source,target,score,rank\n")
     for table in tables:
         file.write(table.write_csv(include_header=False).encode())
-
-
-def write_spreadsheet(tables: Tables, file: IO[bytes]) -> None:
-    write_for_spreadsheets(list(_SCHEMA), tables, file)
 
 
 def write_for_spreadsheets(columns: list[str], tables: Tables, file: IO[bytes]) -> None:
@@ -58,6 +55,6 @@ def write_parquet(tables: Tables, file: IO[bytes]) -> None:
 
 WRITERS: dict[str, Callable[[Tables, IO[bytes]], None]] = {
     "csv": write_csv,
-    "spreadsheet": write_spreadsheet,
+    "spreadsheet": partial(write_for_spreadsheets, list(_SCHEMA)),
     "parquet": write_parquet,
 }

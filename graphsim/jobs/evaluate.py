@@ -45,7 +45,7 @@ def evaluate(
     report: str | os.PathLike[str] | None,
 ) -> Evaluation:
     record = catalog.graph(database, name)
-    kind = Kind(record.kind)
+    kind = record.layout.kind
     specs = [
         MeasureSpec.parse(text, kind)
         for text in dict.fromkeys(measures) or COMPARED_BY_DEFAULT[kind]
@@ -81,7 +81,7 @@ def evaluate(
 
 
 def _truths(record: GraphRecord, options: EvaluateOptions) -> dict[str, pl.DataFrame]:
-    kind, tables = Kind(record.kind), {}
+    kind, tables = record.layout.kind, {}
     for name in (*_TRUTHS[Kind.CLICKS], *_PAPER_TRUTHS):
         if path := getattr(options, name):
             if name not in _TRUTHS.get(kind, _PAPER_TRUTHS):
@@ -148,7 +148,7 @@ def _stored_classes(puller: Puller, record: GraphRecord, nodes: pl.Series) -> pl
 
 
 def _add_titles(database: Database, record: GraphRecord, evaluation: Evaluation) -> None:
-    side = record.layout.side(Kind(record.kind).default_side)
+    side = record.layout.side(record.layout.kind.default_side)
     for lists in evaluation.samples.values():
         for label, found in lists.items():
             titles = keys.titles(database, side, found)

@@ -1,6 +1,5 @@
 """Find the measure or stored result that a command means, and check that it can be read."""
 
-from graphsim.domain.kinds import Kind
 from graphsim.errors import NotFoundError, did_you_mean
 from graphsim.measures import Measure, defaults
 from graphsim.store import catalog
@@ -28,7 +27,7 @@ def matching_results(
     database: Database, record: GraphRecord, name: str | None, side: str | None
 ) -> list[ResultRecord]:
     """Return the results that a name and side can mean, the kind's default side first."""
-    kind = Kind(record.kind)
+    kind = record.layout.kind
     side = side and record.layout.side(side).name
     stored = [r for r in catalog.results(database, record.graph) if side in (None, r.side)]
     names = sorted({result.name for result in stored})

@@ -378,3 +378,8 @@ def test_ubi_positions_as_objects():
         event("click", {"index": 4}),
     ]
     assert read("\n".join(events), preset="ubi") == [("q", "x", 1, 2, 1, 0.75)]
+
+
+def test_a_cut_off_character_after_the_last_line_break_spoils_only_its_own_row():
+    content = b"query,ad\rtv,screens\r\xc3"
+    assert read(content, encoding="utf-8", skip_bad=True) == [("tv", "screens", 1)]

@@ -1,5 +1,6 @@
 """Read a text file as blocks of numbered lines."""
 
+import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -37,7 +38,8 @@ class Lines:
         return first[:FIRST_LINES]
 
     def __iter__(self) -> Iterator[pl.DataFrame]:
-        decoder, rest, number = self.encoding.decoder(), "", 1
+        decoder = io.IncrementalNewlineDecoder(self.encoding.decoder(), translate=True)
+        rest, number = "", 1
         for block in self.file.blocks():
             try:
                 text = rest + decoder.decode(block)
@@ -45,16 +47,14 @@ class Lines:
                 raise InputError(
                     f"{self.file.name} is not {self.encoding.name} ({error}). Check --encoding."
                 ) from error
-            held = "\r" if text.endswith("\r") else ""  # its \n may be in the next block
-            text, newline, rest = _with_newlines(text.removesuffix(held)).rpartition("\n")
-            rest += held
+            text, newline, rest = text.rpartition("\n")
             if newline:
                 lines = self._numbered(text, number)
                 yield lines[max(self.skipped - number + 1, 0) :]
                 number += len(lines)
             if len(rest) > LONGEST_LINE:
                 raise line_too_long(f"{self.file.name}, line {number}")
-        rest = (rest + decoder.decode(b"", final=True)).removesuffix("\r").removesuffix("\x1a")
+        rest = (rest + decoder.decode(b"", final=True)).removesuffix("\n").removesuffix("\x1a")
         if rest and number > self.skipped:
             yield self._numbered(rest, number)
 
@@ -78,7 +78,3 @@ class Lines:
 def _is_binary(start: str) -> bool:
     controls = _CONTROL.findall(start)
     return "\0" in start.partition("\n")[0] or len(set(controls)) > 8
-
-
-def _with_newlines(text: str) -> str:
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text

@@ -45,7 +45,7 @@ def compute(
     record = catalog.graph(database, graph)
     if new_bids is not None:
         check_takes_bids(record)
-    kind = Kind(record.kind)
+    kind = record.layout.kind
     if measure is None:
         if record.applied < record.revision and not dry_run:  # the default depends on the size
             with Lease(database, graph) as lease:

@@ -39,7 +39,7 @@ def write_titles(
         raise UsageError(
             "graphsim does not change your nodes. Pass --title or --text to 'graphsim attach'."
         )
-    chosen = record.layout.side(side or Kind(record.kind).sides[1])
+    chosen = record.layout.side(side or record.layout.kind.sides[1])
     if chosen.name == "queries":
         table = one_row_per_key(table.with_columns(query_keys(pl.col("key"))))
         table = _without_erased(table, "key", record)

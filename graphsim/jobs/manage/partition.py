@@ -34,7 +34,7 @@ def partition(
     naming: Naming,
 ) -> PartitionSummary:
     record = catalog.graph(database, graph)
-    kind = Kind(record.kind)
+    kind = record.layout.kind
     end = record.layout.side(side or kind.default_side)
     attached.check_nodes(database, record.layout)
     seeds = keys.existing(database, end, typed_seeds)

@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from graphsim.domain.kinds import Kind
 from graphsim.errors import InputError, UsageError, did_you_mean
 from graphsim.store import catalog
 from graphsim.store.catalog import GraphRecord
@@ -53,7 +52,7 @@ def run_cypher(
         record = catalog.graph(database, values["graph"])
         if shipped:
             text = _with_own_names(text, shipped, record)
-        side = Kind(record.kind).default_side if shipped else None
+        side = record.layout.kind.default_side if shipped else None
         result = finished_result(database, record, values.get("measure"), side)
         values["measure"] = result.name
     answer = database.run_as_given(Statement(text, values), write or shipped == _ONLY_LOCKS)
@@ -110,7 +109,7 @@ def _with_own_names(text: str, name: str, record: GraphRecord) -> str:
             f"The shipped queries read loaded graphs, and {record.graph!r} is attached. Copy "
             f"{_QUERIES / name}.cypher, and give it your labels and keys."
         )
-    own, usual = record.layout, Layout.own(record.graph, Kind(record.kind), None, None, None)
+    own, usual = record.layout, Layout.own(record.graph, record.layout.kind, None, None, None)
     names = {
         f":{usual.source.label}": f":{escaped(own.source.label)}",
         f":{usual.target.label}": f":{escaped(own.target.label)}",

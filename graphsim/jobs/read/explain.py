@@ -10,7 +10,6 @@ import polars as pl
 
 from graphsim import measures
 from graphsim.domain.decisions import Decisions, described
-from graphsim.domain.kinds import Kind
 from graphsim.domain.shape import Shape
 from graphsim.engines import meeting
 from graphsim.engines.estimator import Estimator
@@ -222,7 +221,7 @@ def _scoring(
     database: Database, record: GraphRecord, name: str | None, side: str | None
 ) -> _Scoring:
     """Take a stored result's measure with its parameters, or else a measure with its defaults."""
-    kind, result = Kind(record.kind), None
+    kind, result = record.layout.kind, None
     try:
         result = matching_results(database, record, name, side)[0]
     except NotFoundError:

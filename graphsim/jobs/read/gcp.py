@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 
 from graphsim import engines
-from graphsim.domain.kinds import Kind
 from graphsim.graph.graph import View
 from graphsim.graph.keys import nodes_of
 from graphsim.jobs.read.stored import basket_of, declined_by, item_side, titled
@@ -22,7 +21,7 @@ def recommend_by_gcp(
     limit: int,
 ) -> list[Similar]:
     record = catalog.graph(database, graph)
-    side, kind = item_side(record), Kind(record.kind)
+    side, kind = item_side(record), record.layout.kind
     basket = basket_of(database, side, user, typed_items)
     puller = Puller(database, record)
     near = puller.around(side, basket, int(kind.two_sided), budget=2**62)

@@ -75,7 +75,7 @@ def check_all_lists(database: Database, record: GraphRecord, result: ResultRecor
 
 def item_side(record: GraphRecord) -> Side:
     """Return the side that is recommended: items, results or papers."""
-    return record.layout.side(Kind(record.kind).sides[1])
+    return record.layout.sides[-1]
 
 
 def basket_of(

@@ -4,7 +4,6 @@ import numpy as np
 import polars as pl
 
 from graphsim import engines
-from graphsim.domain.kinds import Kind
 from graphsim.errors import UsageError
 from graphsim.graph.graph import Graph, View
 from graphsim.jobs.read.stored import titled
@@ -48,7 +47,7 @@ def suggest(
 
 def asked_text(record: GraphRecord, measure: Measure, text: str) -> tuple[Side, str]:
     """Return the queries' side, and the text as a key of that side."""
-    measure.orientation(Kind(record.kind))
+    measure.orientation(record.layout.kind)
     side = record.layout.side("queries", measure.shape.target)
     if not side.key_of(text):
         raise UsageError("The text is empty. Give some words to find queries for.")

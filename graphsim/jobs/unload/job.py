@@ -75,7 +75,7 @@ def take_back(
     repaired = remainders.incomplete(pl.DataFrame(schema=remainders.SUMS))
     with progress.step("Staging", load.pairs) as advance:
         for stored, left in _remainders(database, record, load, others, given):
-            batches.add(removal_id, "remainders", remainders.as_stored(left, Kind(record.kind)))
+            batches.add(removal_id, "remainders", remainders.as_stored(left, record.layout.kind))
             pairs, gone = pairs + len(left), gone + int(left["is_gone"].sum())
             repaired.update(remainders.incomplete(stored))
             repaired.subtract(remainders.incomplete(left))
@@ -130,7 +130,7 @@ def _remainders(
     given: GivenFiles | None,
 ) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
     """Yield the load's edges in parts, each as it is stored and as it will be without the load."""
-    kind, parts = Kind(record.kind), rows_of(database, record, load, given)
+    kind, parts = record.layout.kind, rows_of(database, record, load, given)
     if not remainders.can_subtract(kind, load, others):
         stored = edges.stored_sums(
             database, record.layout, pl.concat([_NO_PAIRS, *parts], how="diagonal")

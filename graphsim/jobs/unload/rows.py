@@ -8,7 +8,6 @@ from pathlib import Path
 
 import polars as pl
 
-from graphsim.domain.kinds import Kind
 from graphsim.errors import InputError
 from graphsim.ingest import growth, origins
 from graphsim.ingest.layouts.source import Source
@@ -35,7 +34,7 @@ def rows_of(
     if (kept := journal.kept_rows(database, load)) is not None:
         yield from kept
         return
-    plan = plan_load(replace(stored_options(Kind(record.kind), load.options), dry_run=True))
+    plan = plan_load(replace(stored_options(record.layout.kind, load.options), dry_run=True))
     # The files are read as they were then. What was erased later goes from the merged sums.
     erased_then, erased_since = Tombstones.from_json(record.tombstones).around(load.revision)
     with scratch_folder() as scratch:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from graphsim.domain.kinds import Kind
 from graphsim.errors import NotFoundError, as_utf8
 from graphsim.ingest.opening.files import NOTHING_INHERITED, Inherited, Stamp
 from graphsim.ingest.options import LoadOptions, stored_options
@@ -67,7 +66,7 @@ class HistoryReader:
             record.changed_at,
             generation=before.generation + bool(before.load_ids - by_id.keys()) if before else 0,
             load_ids=set(by_id),
-            options=stored_options(Kind(record.kind), examples[-1].options if examples else None),
+            options=stored_options(record.layout.kind, examples[-1].options if examples else None),
             files=files,
             stamps={(Path(o.path), o.stamp) for o, _ in files if o.path},
             inherited={log_name(o.name): o.inherited for o, _ in files if any(o.inherited)},
