@@ -25,7 +25,7 @@ from benchmarks import (
     search,
     wording,
 )
-from benchmarks.common import Inputs
+from benchmarks.common import Inputs, use_local_servers
 from graphsim.runtime import machine
 
 MODULES = (
@@ -57,8 +57,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(BENCHMARKS):
         parser.error(f"unknown benchmark: {', '.join(unknown)}")
-    for name in [name for name in os.environ if name.startswith("NEO4J_")]:
-        del os.environ[name]  # only a throw-away local server is ever used
+    use_local_servers()
     if len(arguments.names) == 1:
         print(f"\n## {arguments.names[0]}", flush=True)
         BENCHMARKS[arguments.names[0]](Inputs(arguments.data, arguments.cache))

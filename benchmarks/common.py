@@ -1,6 +1,7 @@
 """The inputs, timing and servers that the benchmarks share."""
 
 import json
+import os
 import resource
 import socket
 import statistics
@@ -130,6 +131,20 @@ def peak_memory(kilobytes: int | None = None) -> str:
 def throw_away_server() -> Iterator[RunningServer]:
     with empty_home() as server:
         yield server.start()
+
+
+@contextmanager
+def checked_out(commit: str) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.run(["git", "archive", commit], capture_output=True, check=True)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+        yield Path(folder)
+
+
+def use_local_servers() -> None:
+    """Only throw-away local servers are ever used."""
+    for name in [name for name in os.environ if name.startswith("NEO4J_")]:
+        del os.environ[name]
 
 
 def free_port() -> int:

@@ -9,8 +9,7 @@ import shutil
 import statistics
 import subprocess
 import tempfile
-from collections.abc import Iterator
-from contextlib import ExitStack, chdir, contextmanager
+from contextlib import ExitStack, chdir
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -18,7 +17,14 @@ import numpy as np
 import polars as pl
 import psutil
 
-from benchmarks.common import Inputs, command, report, throw_away_server
+from benchmarks.common import (
+    Inputs,
+    checked_out,
+    command,
+    report,
+    throw_away_server,
+    use_local_servers,
+)
 from benchmarks.workers import next_job, running_worker
 
 CLICKS_PER_USER = 5
@@ -52,14 +58,6 @@ def _with_users(log: Path, users: int, seed: int) -> Path:
         rows = pl.concat([pairs.with_columns(clicks=0), clicks], how="diagonal_relaxed")
         rows.sample(fraction=1, shuffle=True, seed=seed).write_csv(path, separator="\t")
     return path
-
-
-@contextmanager
-def _checked_out(commit: str) -> Iterator[Path]:
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.run(["git", "archive", commit], capture_output=True, check=True)
-        subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-        yield Path(folder)
 
 
 def _start(side: Side, folder: Path, stack: ExitStack) -> subprocess.Popen:
@@ -96,14 +94,13 @@ def main() -> None:
     parser.add_argument("size", nargs="?", default="sub1")
     parser.add_argument("hours", nargs="?", type=int, default=5)
     arguments = parser.parse_args()
-    for name in [name for name in os.environ if name.startswith("NEO4J_")]:
-        del os.environ[name]  # only a throw-away local server is ever used
+    use_local_servers()
     os.environ["GRAPHSIM_PAGECACHE"] = "3g"  # as much for each graph as it would have alone
     inputs = Inputs(Path(), Path("benchmarks/data").absolute())
     logs = [inputs.log(arguments.size, hour) for hour in range(arguments.hours + 1)]
     users = int(pl.read_csv(logs[0], separator="\t")["clicks"].sum()) // CLICKS_PER_USER
     by_user = [_with_users(log, users, seed) for seed, log in enumerate(logs)]
-    with _checked_out(arguments.commit) as earlier:
+    with checked_out(arguments.commit) as earlier:
         here = Path.cwd()
         _compare(
             [Side("before", earlier, logs), Side("now", here, logs), Side("users", here, by_user)]
