@@ -68,7 +68,7 @@ class _Node(Model):  # type: ignore[misc]
         return None if node is None else cls.wrap(node)
 
     def similar(self, measure: str | None = None) -> list[tuple[Self, float]]:
-        """Return the stored list as (node, score), by default from the usual or only result."""
+        """Return the list as (node, score), best first, by default of the usual or only result."""
         node: Any = self.__node__
         if not (side := self._side(node.graph, self.graph)):
             return []

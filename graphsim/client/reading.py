@@ -32,7 +32,7 @@ class Reading(Connected):
         side: str | None = None,
         limit: int | None = None,
     ) -> list[Similar]:
-        """Return a node's stored list, from the result called `measure` or the default one.
+        """Return a node's stored list, best first, from the result `measure` or the default one.
 
         >>> built = client.build_clicks("examples/clicks.csv", measure="jaccard")
         >>> client.similar("Florist", limit=1)

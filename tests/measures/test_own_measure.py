@@ -4,14 +4,24 @@ import io
 import pickle
 import re
 import shutil
+from functools import partial
 
+import py2neo
 import pytest
 from pytest import approx
 from support.running import ROOT
 from support.samples import exported, graph_of, write_csv
 
 import graphsim
+from graphsim import ogm
+from graphsim.domain.shape import Shape
+from graphsim.engines.plan import Plan
 from graphsim.errors import NotFoundError, UsageError
+from graphsim.jobs.compute.cache import Cache
+from graphsim.jobs.worker.loop import Worker
+from graphsim.jobs.worker.options import RoundOptions
+from graphsim.measures.base import REGISTRY, Measure
+from graphsim.store import catalog
 
 CLICKS = [("camera", "Nikon", 6), ("camera", "Canon", 2), ("lens", "Canon", 3), ("tv", "Sony", 1)]
 RESULTS = {"target_side": "results"}
@@ -146,6 +156,39 @@ def test_it_explains_and_answers_unseen_text(shop):
     shop.block("Canon", **RESULTS)
     answer = [(entry.key, entry.score) for entry in shop.suggest("never typed", "smoothed")]
     assert answer == [("Nikon", approx(6 / 12)), ("Sony", approx(1 / 12))]
+
+
+def test_a_worker_that_starts_later_reads_the_lists_ahead(shop):
+    cache, database = Cache(), shop._database()
+    cache.read_ahead(database, catalog.graph(database, shop.graph))
+    shop.load_clicks(write_csv(more := [("tv", "Acer", 2)]))
+    (report,) = Worker(shop.graph, False, RoundOptions(), cache).run_once(database)
+    assert report.result.pulled == "changes"
+    assert exported(shop, "smoothed") == literal_lists([*CLICKS, *more], prior=3)
+
+
+def test_py2neo_gets_its_members_as_results(shop, server):
+    database = py2neo.Graph(server.uri, auth=(server.username, server.password))
+    best, _ = ogm.Query.find(database, "lens", shop.graph).similar()[0]
+    assert (type(best), best.key) == (ogm.Result, "Canon")
+
+
+def test_a_measure_with_nothing_to_fit_can_lead_to_results_too(client, toy_measure, monkeypatch):
+    monkeypatch.setitem(REGISTRY, "own-clicks", None)  # so that it goes after the test
+
+    class OwnClicks(Measure):
+        name, shape = "own-clicks", Shape("queries", "results")
+
+        def plans(self, view):
+            from support.toy_measure import fill
+
+            return [Plan("exact", 0, 0, lambda: partial(fill, view.weights, 0))]
+
+    client.load_clicks(write_csv(CLICKS))
+    assert client.compute("own-clicks").model is None
+    assert listed(client, "camera", "own-clicks") == ["Nikon", "Canon"]
+    found = client.explain("camera", "Canon")
+    assert (found.score, found.stored_rank, found.paths) == (0.25, 2, [])
 
 
 def test_it_works_on_an_attached_graph_with_keys_of_two_types(client, cypher, toy_measure):
