@@ -93,18 +93,19 @@ def main() -> None:
     parser.add_argument("commit", help="the earlier one")
     parser.add_argument("size", nargs="?", default="sub1")
     parser.add_argument("hours", nargs="?", type=int, default=5)
+    parser.add_argument("--no-users", action="store_true", help="leave out the log with users")
     arguments = parser.parse_args()
     use_local_servers()
     os.environ["GRAPHSIM_PAGECACHE"] = "3g"  # as much for each graph as it would have alone
     inputs = Inputs(Path(), Path("benchmarks/data").absolute())
     logs = [inputs.log(arguments.size, hour) for hour in range(arguments.hours + 1)]
-    users = int(pl.read_csv(logs[0], separator="\t")["clicks"].sum()) // CLICKS_PER_USER
-    by_user = [_with_users(log, users, seed) for seed, log in enumerate(logs)]
+    sides = [Side("now", Path.cwd(), logs)]
+    if not arguments.no_users:
+        users = int(pl.read_csv(logs[0], separator="\t")["clicks"].sum()) // CLICKS_PER_USER
+        by_user = [_with_users(log, users, seed) for seed, log in enumerate(logs)]
+        sides.append(Side("users", Path.cwd(), by_user))
     with checked_out(arguments.commit) as earlier:
-        here = Path.cwd()
-        _compare(
-            [Side("before", earlier, logs), Side("now", here, logs), Side("users", here, by_user)]
-        )
+        _compare([Side("before", earlier, logs), *sides])
 
 
 if __name__ == "__main__":
