@@ -127,10 +127,9 @@ class Cache:
         self, database: Database, graph: GraphRecord, result: ResultRecord
     ) -> KnownLists | None:
         lists = Lists.of(database, graph, result)
-        nodes, members = (
-            database.read_one(side.statement("pull/count"))["nodes"]
-            for side in (lists.side, lists.side.members)
-        )
+        nodes = members = database.read_one(lists.side.statement("pull/count"))["nodes"]
+        if result.target_side:
+            members = database.read_one(lists.side.members.statement("pull/count"))["nodes"]
         k = min(result.option("top_k"), members)
         if not (nodes and members) or not self.has_room_for_lists(nodes, k):
             return None
