@@ -123,7 +123,7 @@ def export(
     side: SideName = None,
     **options: Any,
 ) -> None:
-    """Write a result as a table, or as synonyms for a search engine."""
+    """Write a result as a table, or as synonyms or boosts for a search engine."""
     if output is None and options["format"] == "parquet" and sys.stdout.isatty():
         raise UsageError("Parquet is binary. Name a file with --output.")
     to_file = output and str(output) != "-"

@@ -168,13 +168,17 @@ class Reading(Connected):
         whole_queries: bool = False,
         stop_words: FilePath | None = None,
         weight: float = 1.0,
+        id_field: str | None = None,
         max_change: float | None = None,
         force: bool = False,
     ) -> int:
         """Write a stored result to a path or a binary file; returns the number of edges.
 
-        `limit` counts lists. `whole_queries` and `stop_words` are for the formats "solr" and
-        "elasticsearch", and `weight` is for "querqy".
+        Rewrites become synonyms in the formats "solr", "elasticsearch" and "querqy". Boosts take
+        "elevate" (for Solr), "opensearch" and "querqy".
+
+        `limit` counts lists. `whole_queries` and `stop_words` are for "solr" and "elasticsearch".
+        `weight` is for "querqy", and so is `id_field`, the field that holds boosted results' keys.
 
         A path that has rules is not replaced by an empty export, nor if more than the share
         `max_change` of them would go or change. That raises `GraphsimError`, unless `force` is set.
@@ -189,6 +193,7 @@ class Reading(Connected):
             "whole_queries": whole_queries,
             "stop_words": stop_words,
             "weight": weight,
+            "id_field": id_field,
             "max_change": max_change,
             "force": force,
         }

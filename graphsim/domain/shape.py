@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 TABLE_FORMATS = ("csv", "spreadsheet", "parquet")
 SYNONYM_FORMATS = ("solr", "elasticsearch", "querqy")
+BOOST_FORMATS = ("elevate", "opensearch", "querqy")
 
 
 @dataclass(frozen=True)

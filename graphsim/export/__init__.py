@@ -1,1 +1,1 @@
-"""This package writes stored lists as CSV, Parquet, Solr synonyms and Querqy rules."""
+"""This package writes stored lists as tables, and as synonyms and boosts for search engines."""

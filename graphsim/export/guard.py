@@ -1,7 +1,7 @@
 """Compare a new export with the file that it would replace, and refuse what looks like a fault.
 
-A rule is one query with its rewrites, or in a table one node's list. Scores and order are no part
-of it, since they move with every refresh.
+A rule is one query with its rewrites or boosts, or in a table one node's list. Scores and order
+are no part of it, since they move with every refresh.
 """
 
 import codecs
@@ -9,6 +9,7 @@ import json
 import re
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import polars as pl
@@ -123,8 +124,34 @@ def _querqy(path: Path) -> Iterator[Rule]:
         yield query, frozenset(instructions)
 
 
+def _elevate(path: Path) -> Iterator[Rule]:
+    try:
+        with path.open("rb") as file:
+            for _, element in ElementTree.iterparse(file):
+                if element.tag == "query":
+                    yield element.attrib["text"], frozenset(doc.attrib["id"] for doc in element)
+                    element.clear()
+    except (ElementTree.ParseError, LookupError) as error:
+        raise ValueError("no elevations") from error
+    if element.tag != "elevate":  # the root is the last to end
+        raise ValueError("another kind of XML")
+
+
+def _opensearch(path: Path) -> Iterator[Rule]:
+    with path.open(encoding="utf-8-sig") as file:
+        entries = (json.loads(line) for line in file if line.strip())
+        try:
+            # One iterator twice, since the lines come in pairs: an action and its document.
+            for _, document in zip(entries, entries, strict=True):
+                yield str(document["query"]), frozenset(document["rank"].values())
+        except (KeyError, TypeError, AttributeError) as error:
+            raise ValueError("no boosts") from error
+
+
 _RULE_READERS: dict[str, Callable[[Path], Iterator[Rule]]] = {
     "solr": _solr,
     "elasticsearch": _elasticsearch,
     "querqy": _querqy,
+    "elevate": _elevate,
+    "opensearch": _opensearch,
 }

@@ -1,17 +1,25 @@
 """These are the options of an export."""
 
+import re
 from typing import Literal
 
 from graphsim.arguments.parameters import Parameters, parameter
 from graphsim.errors import UsageError
 
-ExportFormat = Literal["csv", "spreadsheet", "parquet", "solr", "elasticsearch", "querqy"]
+ExportFormat = Literal[
+    "csv", "spreadsheet", "parquet", "solr", "elasticsearch", "querqy", "elevate", "opensearch"
+]
 RULES_PER_SET = 10_000
 """The most rules that Elasticsearch's synonyms API takes in one set."""
+_FIELD_NAME = re.compile(r"[\w.]+")
 
 
 class ExportOptions(Parameters):
-    format: ExportFormat = parameter("csv", "Open 'spreadsheet' in Excel, never 'csv'.")
+    format: ExportFormat = parameter(
+        "csv",
+        "Synonyms: solr, elasticsearch or querqy. Boosts: elevate (Solr), opensearch or querqy. "
+        "Open 'spreadsheet' in Excel, never 'csv'.",
+    )
     limit: int | None = parameter(
         None,
         "Only this many rules or lists: the pinned ones, then those with the most traffic. "
@@ -33,6 +41,9 @@ class ExportOptions(Parameters):
         above=0,
         at_most=1,
     )
+    id_field: str | None = parameter(
+        None, "querqy, for boosts: the field that holds the results' keys. Default: id."
+    )
     max_change: float | None = parameter(
         None,
         "Refuse if more than this share of the old file's rules would go or change, as in 0.2.",
@@ -49,10 +60,20 @@ class ExportOptions(Parameters):
         if (self.whole_queries or self.stop_words is not None) and not is_for_lucene:
             raise UsageError(
                 "--whole-queries and --stop-words go with --format solr or elasticsearch. "
-                "Leave them out; Querqy's rules always match whole queries."
+                "Leave them out; boosts and Querqy's rules always match whole queries."
             )
         if self.weight != 1 and self.format != "querqy":
             raise UsageError("--weight goes with --format querqy. Leave it out.")
+        if self.id_field is not None and self.format != "querqy":
+            raise UsageError(
+                "--id-field goes with --format querqy. Leave it out; Solr elevates by its "
+                "uniqueKey, and in OpenSearch the search request names the field."
+            )
+        if self.id_field is not None and not _FIELD_NAME.fullmatch(self.id_field):
+            raise UsageError(
+                f"--id-field is {self.id_field!r}, which a rule cannot hold. Name a field of "
+                "letters, digits, underscores and dots, such as sku."
+            )
         if self.format == "elasticsearch" and (self.limit or 0) > RULES_PER_SET:
             raise UsageError(
                 f"Elasticsearch takes {RULES_PER_SET:,} rules a set. Lower --limit, or use "

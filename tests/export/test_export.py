@@ -12,7 +12,7 @@ from support.samples import FIGURE_3, exported, write_csv
 
 from graphsim.errors import GraphsimError, InputError, UsageError
 from graphsim.export import options
-from graphsim.export.rules import Elasticsearch, Querqy, Solr
+from graphsim.export.synonyms import Elasticsearch, Querqy, Solr
 from graphsim.export.writers import WRITERS
 from graphsim.ingest.side_files import read_stop_words
 

@@ -6,17 +6,16 @@ import signal
 import subprocess
 import sys
 from pathlib import Path
-from typing import get_args
 
 import pytest
 from support.running import run_cli
 from support.samples import write_csv
 
 import graphsim
+from graphsim.domain.shape import SIMILARITY
 from graphsim.errors import GraphsimError, UsageError
-from graphsim.export.options import ExportFormat
 
-FORMATS = get_args(ExportFormat)
+FORMATS = SIMILARITY.exports
 PAIRS = [(f"{word} {n}", f"page {n}", 1) for n in range(5) for word in ("=a,", 'b "x"')]
 # Each graph's lists, beside the ten of "old".
 GRAPHS = {
@@ -122,7 +121,7 @@ def test_the_command_exits_with_an_error(export):
 
 KILLED_WHILE_WRITING = """
 import os, signal, graphsim
-from graphsim.export.rules import Solr
+from graphsim.export.synonyms import Solr
 def write(self, rules, file):
     file.write(b"half a ru")
     file.flush()

@@ -13,11 +13,11 @@ from typing import IO
 import polars as pl
 
 from graphsim.arguments.parameters import FilePath
-from graphsim.domain.shape import SYNONYM_FORMATS
 from graphsim.errors import GraphsimError, UsageError
+from graphsim.export import formats
 from graphsim.export.guard import check_replacement
 from graphsim.export.options import RULES_PER_SET, ExportOptions
-from graphsim.export.rules import Elasticsearch, Querqy, RuleFormat, Solr
+from graphsim.export.rules import RuleFormat
 from graphsim.export.writers import WRITERS, Tables
 from graphsim.ingest.side_files import read_stop_words
 from graphsim.jobs.read.stored import check_all_lists, warn_if_stale
@@ -54,14 +54,11 @@ def export(
         )
     record = catalog.graph(database, graph)
     result = finished_result(database, record, name, side)
-    if options.format not in result.shape.exports:
-        raise UsageError(
-            f"{result.name} lists {result.shape.members}, which --format {options.format!r} cannot "
-            f"hold. Choose from: {', '.join(result.shape.exports)}."
-        )
+    formats.check_format(result.name, result.shape, options)
     check_all_lists(database, record, result)
     warn_if_stale(record, result)
-    rule_format = _rule_format(options) if options.format in SYNONYM_FORMATS else None
+    stop_words = frozenset() if options.stop_words is None else read_stop_words(options.stop_words)
+    rule_format = formats.rule_format(result.shape, options, stop_words)
     if rule_format and result.side == "queries":
         _warn_if_unfit_to_ship(database, result)
     lists, limit = Lists.of(database, record, result), options.most_lists
@@ -82,16 +79,10 @@ def export(
     return written
 
 
-def _rule_format(options: ExportOptions) -> RuleFormat:
-    if options.format == "querqy":
-        return Querqy(options.weight)
-    stop_words = frozenset() if options.stop_words is None else read_stop_words(options.stop_words)
-    kind = Solr if options.format == "solr" else Elasticsearch
-    return kind(stop_words, options.whole_queries)
-
-
 def _warn_if_unfit_to_ship(database: Database, result: ResultRecord) -> None:
-    if not result.shape.is_selective:
+    holds_boosts = formats.holds_boosts(result.shape)
+    # Boosts stand in for the engine's first page, so their lists are meant to be full.
+    if not (holds_boosts or result.shape.is_selective):
         log.warning(
             "%s is not cut: it lists the nearest queries however poor they are. For synonyms to "
             "ship, run 'graphsim compute %s' and export with --measure %s.",
@@ -101,11 +92,9 @@ def _warn_if_unfit_to_ship(database: Database, result: ResultRecord) -> None:
         )
     decisions = DecisionStore(result.graph).current(database.read, result.target_side)
     if decisions.by_pair and not result.shape.takes_decisions:
-        log.warning(
-            "%s ignores your blocks and pins. Compute it with --rewrites, or export %s.",
-            result.name,
-            REWRITER.name,
-        )
+        rewriter = f"Compute it with --rewrites, or export {REWRITER.name}"
+        cure = "Compute and export boosts" if holds_boosts else rewriter
+        log.warning("%s ignores your blocks and pins. %s.", result.name, cure)
 
 
 def _by_importance(lists: Lists, result: ResultRecord) -> pl.Series:
