@@ -1,6 +1,7 @@
 """A real Solr with Querqy, from Maven Central, on loopback. Neither reports its usage."""
 
 import hashlib
+import json
 import re
 import shutil
 import subprocess
@@ -8,7 +9,7 @@ import sys
 import tempfile
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +18,7 @@ from typing import Any
 import requests
 
 from benchmarks.common import free_port
+from benchmarks.shop import Suggestions, products
 
 HERE = Path(__file__).parent
 GUIDES_FILES = HERE.parent.parent / "examples/solr"
@@ -33,21 +35,34 @@ class Core:
     name: str
     has_querqy_rules: bool
 
-    def search(self, text: str, all_words: bool) -> list[str]:
-        """The best ten ids. What people type is words, never syntax."""
+    def search(self, text: str, all_words: bool, boosts: Suggestions | None = None) -> list[str]:
+        """The best ten ids. `boosts` is an answer of `graphsim serve`."""
+        request = {"fl": "id", "mm": "100%" if all_words else "1"}
         if self.has_querqy_rules:
-            parser = {"defType": "querqy", "querqy.rewriters": "graphsim", "q": text}
-            parser["uq.similarityScore"] = "on"  # this Querqy's own scoring needs an older Lucene
-        else:
-            parser = {"defType": "edismax", "q": re.sub(r"[^\w\s]", r"\\\g<0>", text)}
-        fields = {"qf": "title", "fl": "id", "mm": "100%" if all_words else "1"}
-        answer = self.solr.ask(f"{self.name}/select", data=parser | fields)
+            handler, request["q"] = "select-querqy", text
+        else:  # what people type is words, never syntax
+            handler, request["q"] = "select", re.sub(r"[^\w\s]", r"\\\g<0>", text)
+        if boosts:
+            keys = (re.sub(r"[\\,]", r"\\\g<0>", boost["key"]) for boost in boosts)
+            request["elevateIds"] = ",".join(keys)
+        answer = self.solr.ask(f"{self.name}/{handler}", data=request)
         return [document["id"] for document in answer["response"]["docs"]]
+
+    def load_rules(self, rules: str) -> None:
+        """Replace Querqy's rules, or else elevate.xml."""
+        if self.has_querqy_rules:
+            rewriter = json.loads((GUIDES_FILES / "querqy-rewriter.json").read_text())
+            rewriter["config"]["rules"] = rules
+            path = f"{self.name}/querqy/rewriter/graphsim"
+            self.solr.ask(path, params={"action": "save"}, json=rewriter)
+        else:
+            (self.solr.home / self.name / "conf/elevate.xml").write_text(rules, encoding="utf-8")
+            self.solr.ask("admin/cores", params={"action": "RELOAD", "core": self.name})
 
 
 class Solr:
     def __init__(self, home: Path, port: int) -> None:
-        self._home, self._address = home, f"http://127.0.0.1:{port}/solr"
+        self.home, self._address = home, f"http://127.0.0.1:{port}/solr"
         self._session = requests.Session()
         self._session.trust_env = False  # no proxy
 
@@ -63,22 +78,21 @@ class Solr:
         synonyms: str = "",
         querqy_rules: str | None = None,
         schema: str | None = None,
+        sold_out: Collection[str] = (),
     ) -> Core:
         """A new index with the guide's set-up."""
         name = uuid.uuid4().hex
-        conf = shutil.copytree(GUIDES_FILES, self._home / name / "conf")
-        shutil.copy(HERE / "solrconfig.xml", conf)
+        conf = shutil.copytree(GUIDES_FILES, self.home / name / "conf")
+        (conf / "elevate.xml").write_text("<elevate/>")
         (conf / "synonyms.txt").write_text(synonyms, encoding="utf-8")
         if schema:
             (conf / "schema.xml").write_text(schema)
         self.ask("admin/cores", params={"action": "CREATE", "name": name})
-        documents = [{"id": id, "title": title} for id, title in titles.items()]
-        self.ask(f"{name}/update", params={"commit": "true"}, json=documents)
+        self.ask(f"{name}/update", params={"commit": "true"}, json=products(titles, sold_out))
+        core = Core(self, name, has_querqy_rules=querqy_rules is not None)
         if querqy_rules is not None:
-            factory = "querqy.solr.rewriter.commonrules.CommonRulesRewriterFactory"
-            rewriter = {"class": factory, "config": {"rules": querqy_rules}}
-            self.ask(f"{name}/querqy/rewriter/graphsim", params={"action": "save"}, json=rewriter)
-        return Core(self, name, querqy_rules is not None)
+            core.load_rules(querqy_rules)
+        return core
 
 
 @contextmanager
