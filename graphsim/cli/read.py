@@ -13,12 +13,15 @@ from graphsim.cli.printing import Row, print_rows, print_summary, readable
 from graphsim.client import Client
 from graphsim.errors import UsageError
 from graphsim.export.options import ExportOptions
-from graphsim.measures.defaults import REWRITER, SUGGESTING
+from graphsim.measures.defaults import BOOSTER, REWRITER, SUGGESTING
 from graphsim.summaries import Similar
 
 log = logging.getLogger(__name__)
 
 _SUGGESTING_NAMES = tuple(measure.name for measure in SUGGESTING)
+WholeGraph = Annotated[
+    bool, typer.Option("--whole-graph", help="Read all of a large graph, not only a part.")
+]
 
 
 def _print_list(entries: list[Similar], format: str, if_empty: str) -> None:
@@ -48,21 +51,24 @@ def suggest(
     text: Annotated[str, typer.Argument(help="What someone typed.")],
     measure: Annotated[
         Literal[_SUGGESTING_NAMES],  # type: ignore[valid-type]
-        typer.Option(help=f"{REWRITER.name} answers only where it is confident."),
+        typer.Option(help=f"{REWRITER.name} gives rewrites to ship, and {BOOSTER.name} results."),
     ] = "cohits",
     limit: Limit = 10,
+    whole_graph: WholeGraph = False,
     format: Format = "table",
     **parameters: Any,
 ) -> None:
-    """Suggest queries for any text, also one that the log never saw."""
+    """Suggest queries or results for any text, also one that the log never saw."""
     defaults = {field.name: field.default for each in SUGGESTING for field in fields(each)}
     given = {name: value for name, value in parameters.items() if value != defaults[name]}
-    entries = client.suggest(text, measure, limit=limit, **given)
+    entries = client.suggest(text, measure, limit=limit, whole_graph=whole_graph, **given)
     if_empty = "No clicked query shares a word with this text."
     if measure == REWRITER.name:
         if_empty = (
             f"Nothing fits: no rewrite scores above --confidence {parameters['confidence']:g}."
         )
+    elif measure == BOOSTER.name:
+        if_empty = "Nothing fits: no title and no clicked query is like this text."
     _print_list(entries, format, if_empty)
 
 
@@ -88,9 +94,7 @@ def explain(
     second: Annotated[str, typer.Argument(help="The key that is in that list, or is not.")],
     measure: MeasureName = None,
     side: SideName = None,
-    whole_graph: Annotated[
-        bool, typer.Option("--whole-graph", help="Read all of a large graph, not only a part.")
-    ] = False,
+    whole_graph: WholeGraph = False,
     format: Format = "table",
 ) -> None:
     """Show why two nodes score as they do."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import threading
 from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any, Self, TypeVar
@@ -20,6 +21,7 @@ from graphsim.measures import Measure
 
 if TYPE_CHECKING:
     from graphsim.jobs.compute.cache import Cache
+    from graphsim.jobs.suggest.job import Suggester
     from graphsim.store.database import Database
 
 Method = TypeVar("Method", bound=Callable[..., Any])
@@ -33,6 +35,8 @@ class Connected:
         self._env_file, self._settings = env_file, settings
         self._open: Database | None = None
         self._cache: Cache | None = None
+        self._indexes: Suggester | None = None
+        self._opening = threading.RLock()
 
     def __enter__(self) -> Self:
         return self
@@ -41,16 +45,24 @@ class Connected:
         self.close()
 
     def close(self) -> None:
-        """Close the connection. The local server keeps running."""
+        """Close the connection, and free what the client keeps in memory. Neo4j keeps running."""
         if self._open:
             self._open.close()
-        self._open = self._cache = None
+        self._open = self._cache = self._indexes = None
 
     def _database(self) -> Database:
         from graphsim.jobs.connection import open_database
 
-        self._open = self._open or open_database(self._env_file, **self._settings)
-        return self._open
+        with self._opening:
+            self._open = self._open or open_database(self._env_file, **self._settings)
+            return self._open
+
+    def _suggester(self) -> Suggester:
+        from graphsim.jobs.suggest.job import Suggester
+
+        with self._opening:
+            self._indexes = self._indexes or Suggester(self._database(), self.graph)
+            return self._indexes
 
 
 def takes(*declarations: type[Parameters], and_more: bool = False) -> Callable[[Method], Method]:

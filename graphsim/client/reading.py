@@ -7,11 +7,9 @@ from typing import IO, TYPE_CHECKING, Any, Literal, Unpack, overload
 
 from graphsim.arguments.parameters import FilePath, check
 from graphsim.client.base import Connected, count, measure_with, several
-from graphsim.errors import UsageError
 from graphsim.export.options import ExportFormat, ExportOptions
-from graphsim.measures.base import FittedMeasure, Measure
-from graphsim.measures.cohits import TextAndClicks
-from graphsim.measures.defaults import SUGGESTING
+from graphsim.measures.base import Measure
+from graphsim.measures.defaults import suggesting
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -90,27 +88,22 @@ class Reading(Connected):
         measure: str | Measure = "cohits",
         *,
         limit: int = 10,
+        whole_graph: bool | None = None,
         **parameters: Unpack[SuggestKeywords],
     ) -> list[Similar]:
-        """Suggest queries for any text, by a measure that reads text, with its `parameters`.
+        """Suggest queries for any text, or with "boosts" results, by the measure's `parameters`.
+
+        The client keeps an index of the graph, and reads the graph again after it has changed.
+        Above a million queries, or with `whole_graph=False` above 10,000, each call instead
+        estimates from the part near the text. `whole_graph=True` and "boosts" never do.
 
         >>> loaded = client.load_clicks("examples/clicks.csv")
         >>> client.suggest("digtal camera", "intent")[0].key
         'digital camera'
         """
-        chosen = measure_with(measure, dict(parameters))
-        limit = count("limit", limit)
-        if isinstance(chosen, FittedMeasure) and chosen.shape.answers_unseen_text:
-            from graphsim.jobs.read.unseen_text import answer
-
-            return answer(self._database(), self.graph, text, chosen, limit)
-        if not isinstance(chosen, TextAndClicks):
-            *others, last = (one.name for one in SUGGESTING)
-            usable = f"{', '.join(others)} or {last}"
-            raise UsageError(f"{chosen.name} cannot score new text. Use {usable}.")
-        from graphsim.jobs.read.suggest import suggest
-
-        return suggest(self._database(), self.graph, text, chosen, limit)
+        chosen = suggesting(measure_with(measure, dict(parameters)))
+        limit, whole = count("limit", limit), check("whole_graph", whole_graph, bool | None)
+        return self._suggester().suggest(str(text), chosen, limit, whole)
 
     def recommend(
         self,

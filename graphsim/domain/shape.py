@@ -42,3 +42,4 @@ SIMILAR_QUERIES = replace(SIMILARITY, source="queries")
 REWRITES = replace(
     SIMILAR_QUERIES, takes_decisions=True, answers_unseen_text=True, is_selective=True
 )
+BOOSTS = replace(REWRITES, target="results", exports=TABLE_FORMATS)

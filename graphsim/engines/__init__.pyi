@@ -1,4 +1,5 @@
 from . import basket as basket
+from . import boosts as boosts
 from . import cohits as cohits
 from . import dense as dense
 from . import intent as intent

@@ -1,6 +1,6 @@
 """This engine builds the language model and the plan for Co-HITS and CoRegu."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
@@ -8,12 +8,20 @@ import numpy as np
 from scipy import sparse
 
 from graphsim.engines import prices
-from graphsim.engines.overlap import build_overlap
-from graphsim.engines.plan import Plan, Scorer, kernel_scorer, score_block
+from graphsim.engines.plan import Plan, Scorer
+from graphsim.engines.vectors import VectorIndex
 from graphsim.graph.graph import View
-from graphsim.graph.matrices import Array, Matrix, inverse, row_shares, scaled, with_values
+from graphsim.graph.matrices import (
+    Array,
+    Matrix,
+    from_rows,
+    inverse,
+    row_shares,
+    scaled,
+    with_values,
+)
 from graphsim.graph.top_k import TopK
-from graphsim.kernels import cohits, overlap
+from graphsim.kernels import cohits
 from graphsim.kernels.base import Rows, heaviest_first
 from graphsim.kernels.cohits import Propagation as Propagation
 from graphsim.kernels.cohits import Regularization as Regularization
@@ -31,29 +39,30 @@ class Settings:
 
 @dataclass(frozen=True)
 class _Ranker:
-    """This scorer numbers texts after the nodes, so that no search skips a node as its source."""
+    """As a scorer, it ranks for the queries' own texts."""
 
     model: cohits.Model
     method: Propagation | Regularization
-    likeliest_queries: Scorer
-    likeliest_documents: Scorer
+    likeliest_queries: VectorIndex
+    likeliest_documents: VectorIndex
 
     def __call__(self, lists: TopK) -> None:
-        self.rank(lists.sources, lists)
+        self.rank(self.model, self.method, lists.sources, lists)
 
-    def rank(self, texts: Array, lists: TopK) -> None:
-        """Fill a list for each text. The list's source is the text's own node, or -1."""
-        asked = texts + np.int32(len(self.model.clicks.start) - 1)
-        arguments = asked, self._seeds(asked, lists.sources), lists.targets, lists.scores
-        if isinstance(self.method, Propagation):
-            cohits.propagated(self.model, self.method, *arguments)
+    def rank(
+        self, model: cohits.Model, method: Propagation | Regularization, texts: Array, lists: TopK
+    ) -> None:
+        """Fill a list for some rows of `model.texts`. Its source is the text's own node, or -1."""
+        seeds = self._seeds(model.texts, texts, lists.sources)
+        if isinstance(method, Propagation):
+            cohits.propagated(model, method, texts, seeds, lists.targets, lists.scores)
         else:
-            cohits.regularized(self.model, self.method, *arguments)
+            cohits.regularized(model, method, texts, seeds, lists.targets, lists.scores)
 
-    def _seeds(self, asked: Array, own: Array) -> Array:
+    def _seeds(self, terms: Rows, texts: Array, own: Array) -> Array:
         """Return each text's seeds: its own node (which counts as a query), queries, documents."""
-        queries = score_block(self.likeliest_queries, SEEDS, asked)
-        documents = score_block(self.likeliest_documents, SEEDS, asked)
+        queries = self.likeliest_queries.best(terms, texts, SEEDS)
+        documents = self.likeliest_documents.best(terms, texts, SEEDS)
         is_seed = (queries.scores > 0) & (queries.targets != own[:, None])
         is_seed &= is_seed.cumsum(axis=1) + (own[:, None] >= 0) <= SEEDS
         of_queries = np.where(is_seed, queries.targets, -1)
@@ -61,10 +70,38 @@ class _Ranker:
         return np.hstack([own[:, None], of_queries, of_documents], dtype=np.int32)
 
 
+class TextRanker:
+    """It is the answerer of both methods. `term_shares` corrects p(term) on a part of a log."""
+
+    def __init__(
+        self, view: View, settings: Settings, term_shares: Mapping[str, float] | None = None
+    ) -> None:
+        counts, self._columns = term_counts(view.keys, settings.language)
+        self._language, self._nodes = Language(settings.language), sum(view.links.shape)
+        correction = np.ones(len(self._columns))
+        seen = counts.sum(axis=0) / max(counts.sum(), 1)
+        for term, share in (term_shares or {}).items():
+            if share and term in self._columns:
+                correction[self._columns[term]] = share / seen[self._columns[term]]
+        self._ranker = _ranker(view, settings, counts, correction)
+
+    def __call__(self, texts: list[str], lists: TopK, settings: Settings) -> None:
+        columns = self._columns
+        terms = [
+            Counter(columns[term] for term in self._language.terms(text) if term in columns)
+            for text in texts
+        ]
+        model = self._ranker.model._replace(
+            texts=Rows.of(from_rows(terms, len(columns))),
+            max_nodes=min(settings.max_nodes, self._nodes),
+        )
+        self._ranker.rank(model, settings.method, np.arange(len(texts), dtype=np.int32), lists)
+
+
 def cohits_plan(view: View, settings: Settings) -> Plan:
     def prepare() -> Scorer:
         counts, _ = term_counts(view.keys, settings.language)
-        return _ranker(view, settings, counts, counts)
+        return _ranker(view, settings, counts)
 
     nodes = min(settings.max_nodes, sum(view.links.shape))
     propagates = isinstance(settings.method, Propagation)
@@ -72,24 +109,6 @@ def cohits_plan(view: View, settings: Settings) -> Plan:
     seconds = price * view.size * nodes
     memory = prices.COHITS_EDGE_BYTES * view.links.nnz + prices.COHITS_QUERY_BYTES * view.size
     return Plan("exact", memory, seconds, prepare, "Lower --max-nodes")
-
-
-def rank_for_text(
-    view: View, settings: Settings, text: str, k: int, term_shares: Mapping[str, float]
-) -> TopK:
-    """Rank queries for any text. `term_shares` corrects p(term) if `view` is part of a log."""
-    counts, vocabulary = term_counts([*view.keys, text], settings.language)
-    documents = counts[:-1]
-    correction = np.ones(len(vocabulary))
-    seen = documents.sum(axis=0) / documents.sum()
-    for term, share in term_shares.items():
-        if share and seen[vocabulary[term]]:
-            correction[vocabulary[term]] = share / seen[vocabulary[term]]
-    ranker = _ranker(view, settings, documents, counts[-1:], correction)
-    own = view.keys.index_of(text)
-    lists = TopK.empty(np.array([-1 if own is None else own], np.int32), k)
-    ranker.rank(np.zeros(1, np.int32), lists)
-    return lists
 
 
 def term_counts(texts: Iterable[str], language: str) -> tuple[Matrix, dict[str, int]]:
@@ -114,19 +133,16 @@ def _log_likelihoods(counts: Matrix, correction: Array | float) -> Matrix:
 
 
 def _ranker(
-    view: View, settings: Settings, counts: Matrix, asked: Matrix, correction: Array | float = 1.0
+    view: View, settings: Settings, counts: Matrix, correction: Array | float = 1.0
 ) -> _Ranker:
     both_ways = [[None, view.weights], [view.opposite.weights, None]]
     clicks = heaviest_first(Rows.of(sparse.block_array(both_ways, format="csr")))
-    nodes = sum(view.links.shape)
-    asked = Matrix(sparse.vstack([Matrix((nodes, asked.shape[1])), asked], format="csr"))
     sides = [_log_likelihoods(side, correction) for side in (counts, view.opposite.links @ counts)]
     model = cohits.Model(
         queries=view.size,
         clicks=clicks,
-        texts=Rows.of(asked),
+        texts=Rows.of(counts),
         terms=Rows.of(sparse.vstack(sides, format="csr")),
-        max_nodes=min(settings.max_nodes, nodes),
+        max_nodes=min(settings.max_nodes, sum(view.links.shape)),
     )
-    searches = (kernel_scorer(overlap.top_k, build_overlap(asked, side)) for side in sides)
-    return _Ranker(model, settings.method, *searches)
+    return _Ranker(model, settings.method, *(VectorIndex.of(side, None) for side in sides))

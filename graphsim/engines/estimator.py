@@ -20,6 +20,8 @@ class FittedModel:
         return json.dumps(asdict(self))
 
 
+Answerer = Callable[..., None]
+"""It takes texts, their empty lists, and as keywords the measure's `answer_settings`."""
 ModelT = TypeVar("ModelT", bound=FittedModel)
 
 
@@ -56,6 +58,18 @@ class Estimator(ABC, Generic[ModelT]):
     @abstractmethod
     def explain(self, source: int, member: int) -> PairScore:
         """Score one pair of node numbers by `self.model`."""
+
+    def answerer(self) -> Answerer:
+        """Return a function that fills the lists of typed texts. By default it ignores their words.
+
+        The view's last query has no text and no clicks, and stands for any that the log lacks.
+        """
+        scorer = self.scorer()
+        return lambda texts, lists: scorer(lists)
+
+    def cautions(self) -> list[str]:
+        """Say why the lists of this graph may disappoint, and what would help."""
+        return []
 
     def default_model(self) -> ModelT | None:
         """Return a model for use where none is stored and only a part of the graph was read."""

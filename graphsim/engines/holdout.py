@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from graphsim.engines.vectors import pair_minima
+from graphsim.engines.vectors import Sparse, pair_minima
 from graphsim.graph.matrices import Array, Matrix, with_values
 
 AGREEMENT = 0.3
@@ -22,6 +22,6 @@ def kept_clicks(clicks: Matrix, share: float, random: np.random.Generator) -> Ar
     return np.asarray(random.binomial(clicks.data.astype(np.int64), share), np.float64)
 
 
-def agree(later: Matrix, past: Matrix, queries: Array, rewrites: Array) -> Array:
+def agree(later: Matrix, past: Sparse, queries: Array, rewrites: Array) -> Array:
     """For each pair, say whether the query's later click shares match the rewrite's past ones."""
     return pair_minima(later, past, queries, rewrites) >= AGREEMENT - ROUNDING

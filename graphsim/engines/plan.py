@@ -89,6 +89,11 @@ def blocks(sources: Array, k: int = 1) -> list[Array]:
     return [sources[low : low + length] for low in range(0, len(sources), length)]
 
 
+def in_parts(lists: TopK) -> Iterator[TopK]:
+    """Cut lists into views of a size that a scorer can work on with whole arrays."""
+    return (lists[low : low + 5_000] for low in range(0, len(lists.sources), 5_000))
+
+
 def score_block(scorer: Scorer, k: int, sources: Array) -> TopK:
     lists = TopK.empty(sources, k)
     scorer(lists)

@@ -103,6 +103,8 @@ REWRITE_QUERY_BYTES = 1200
 """A query's terms, its neighbours and its next click."""
 REWRITE_EDGE_BYTES = 150
 """The clicks as shares, both ways, and again for the fit's hidden clicks."""
+TEXT_INDEX_QUERY_BYTES = 3000
+"""A query's part of a graph and of one index for typed text, at the peak."""
 
 # Baselines.
 NEARBY_PAIR_SECONDS = 2e-8

@@ -11,7 +11,7 @@ from scipy import sparse
 from graphsim.engines import prices
 from graphsim.engines.plan import Plan, Scorer
 from graphsim.engines.steps import unit_rows
-from graphsim.engines.terms import term_vectors
+from graphsim.engines.terms import TermSpace
 from graphsim.engines.vectors import mixed, nearest_scorer
 from graphsim.graph.graph import View
 from graphsim.graph.matrices import Matrix, scaled, with_values, without_zeros
@@ -63,7 +63,7 @@ def _surroundings(view: View, spread: float) -> Matrix:
 
 def _diffused(view: View, settings: Settings) -> Matrix:
     sides = [view, view.opposite] if view.two_sided else [view]
-    terms = term_vectors(_texts(sides))
+    terms = TermSpace.of(_texts(sides)).vectors
     own = [terms[: view.size], terms[view.size :]] if view.two_sided else [terms]
     # Hops alternate between the sides, and the last one ends on the compared side.
     vectors = own[settings.hops % len(sides)]

@@ -175,6 +175,26 @@ class Graph:
         own, targets = graph.texts
         return replace(graph, texts=(own.zip_with(own != "", graph.source_keys), targets))
 
+    def without_source_titles(self) -> Self:
+        """Cut each query's text down to its key."""
+        if self.texts is None:
+            return self
+        own, targets = self.texts
+        return replace(self, texts=(self.source_keys.zip_with(own != "", own), targets))
+
+    def with_blank_source(self) -> Self:
+        """Add a last query that has no text and no edges. The graph must have a query."""
+        keys, weights = self.source_keys, self.weights
+        own, targets = self.texts or (keys, _empty_texts(self.target_keys))
+        starts = np.append(weights.indptr, weights.indptr[-1:])
+        shape = len(keys) + 1, weights.shape[1]
+        return replace(
+            self,
+            source_keys=pl.concat([keys, keys[-1:] + "\0"], rechunk=True),
+            weights=Matrix((weights.data, weights.indices, starts), shape=shape),
+            texts=(pl.concat([own, _empty_texts(keys[:1])], rechunk=True), targets),
+        )
+
     def with_texts(self, sources: pl.DataFrame, targets: pl.DataFrame, adding: bool) -> Self:
         """Add texts from tables of key and text. With `adding`, keys without edges become nodes."""
         graph = self

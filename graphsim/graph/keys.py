@@ -1,5 +1,6 @@
 """These helpers look up node numbers in columns of keys."""
 
+from bisect import bisect_left
 from typing import Any
 
 import polars as pl
@@ -20,6 +21,12 @@ def sorted_positions(keys: pl.Series, wanted: pl.Series) -> pl.Series:
         return positions(keys, wanted)
     nearest = keys.search_sorted(wanted).clip(upper_bound=len(keys) - 1).cast(pl.Int32)
     return pl.select(pl.when(keys.gather(nearest) == wanted).then(nearest)).to_series()
+
+
+def position(keys: pl.Series, wanted: str, otherwise: int = -1) -> int:
+    """Return one key's node number among sorted keys. For one key, this is the quickest way."""
+    at = bisect_left(keys, wanted)
+    return at if at < len(keys) and keys[at] == wanted else otherwise
 
 
 def nodes_of(keys: pl.Series, wanted: Any) -> Array:

@@ -33,6 +33,13 @@ class TopK:
     def __getitem__(self, rows: slice | Array) -> Self:
         return type(self)(self.sources[rows], self.targets[rows], self.scores[rows])
 
+    def fill(self, rows: Array, targets: Array, scores: Array) -> None:
+        """Fill the lists from entries that are in order of row and rank, as far as they fit."""
+        ranks = np.arange(len(rows)) - np.searchsorted(rows, rows)
+        fits = ranks < self.scores.shape[1]
+        self.targets[rows[fits], ranks[fits]] = targets[fits]
+        self.scores[rows[fits], ranks[fits]] = scores[fits]
+
     def keeping(self, wanted: Array, k: int | None = None) -> Self:
         """Keep at most k of the wanted slots, moved up to close the gaps."""
         order = np.argsort(~wanted, axis=1, kind="stable")[:, :k]

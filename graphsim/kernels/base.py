@@ -80,6 +80,9 @@ class Rows(NamedTuple):
 
     @classmethod
     def of(cls, matrix: Any) -> Self:
+        """This copies some arrays, so a large matrix that is used often is best kept as Rows."""
+        if isinstance(matrix, cls):
+            return matrix
         return cls(
             np.require(matrix.indptr, np.int64, ["C", "W"]),
             np.require(matrix.indices, np.int32, ["C", "W"]),

@@ -141,17 +141,30 @@ def offer_overlaps(
 
 @kernel
 def top_k(overlap: Overlap, sources: Array, targets: Array, scores: Array) -> None:
+    top_k_except(overlap, sources, sources, targets, scores)
+
+
+@kernel
+def top_k_except(
+    overlap: Overlap, excluded: Array, sources: Array, targets: Array, scores: Array
+) -> None:
     totals, touched = np.zeros(len(overlap.size)), np.empty(len(overlap.size) + 1, np.int32)
-    _fill_lists(overlap, sources, totals, touched, targets, scores)
+    _fill_lists(overlap, excluded, sources, totals, touched, targets, scores)
 
 
 @inner
 def _fill_lists(
-    overlap: Overlap, sources: Array, totals: Array, touched: Array, targets: Array, scores: Array
+    overlap: Overlap,
+    excluded: Array,
+    sources: Array,
+    totals: Array,
+    touched: Array,
+    targets: Array,
+    scores: Array,
 ) -> None:
     for row in range(len(sources)):
-        source = np.int64(sources[row])
-        offer_overlaps(overlap, source, source, totals, touched, targets[row], scores[row])
+        source, own = np.int64(sources[row]), np.int64(excluded[row])
+        offer_overlaps(overlap, source, own, totals, touched, targets[row], scores[row])
         sort_heap(targets[row], scores[row])
 
 

@@ -85,6 +85,14 @@ def pair_sums(left: Rows, right: Rows, lefts: Array, rights: Array, by_minimum: 
     return sums
 
 
+@kernel
+def values_at(matrix: Rows, rows: Array, columns: Array) -> Array:
+    values = np.zeros(len(rows))
+    for at in range(len(rows)):
+        values[at] = value_at(matrix, np.int64(rows[at]), np.int64(columns[at]))
+    return values
+
+
 @inner
 def _pair_sum(short: Rows, row: Int, long: Rows, other: Int, by_minimum: Flag) -> float:
     total = 0.0
@@ -117,8 +125,8 @@ def _read_postings(search: Search, source: Int, budget: Int, totals: Array, touc
 
 
 @kernel
-def nearest(search: Search, sources: Array, targets: Array, scores: Array) -> None:
-    """List the best rows that the search finds, never a source's own. Every score is exact."""
+def nearest(search: Search, excluded: Array, sources: Array, targets: Array, scores: Array) -> None:
+    """List the best rows that the search finds, but for one excluded row. Every score is exact."""
     own, (start, column, value) = search.source_rows, search.target_rows
     totals, touched = np.zeros(len(start) - 1), np.empty(len(start), np.int32)
     weights = np.zeros(len(search.postings.start) - 1)
@@ -132,7 +140,7 @@ def nearest(search: Search, sources: Array, targets: Array, scores: Array) -> No
             weights[own.node[entry]] = own.value[entry]
         for place in range(length):
             node, product = np.int64(shortlist[place]), 0.0
-            if estimates[place] and node != source:
+            if estimates[place] and node != excluded[row]:
                 for entry in range(np.uint64(start[node]), np.uint64(start[node + 1])):
                     product += weights[np.uint32(column[entry])] * value[entry]
                 offer(best, best_scores, node, product)

@@ -40,10 +40,10 @@ from graphsim.measures.simrank import (
     SimRank,
     SimRankPlusPlus,
 )
-from graphsim.measures.wording import Intent, TextDiffusion
+from graphsim.measures.wording import Boosts, Intent, TextDiffusion
 
 __all__ = [
-    "EASE", "ECBC", "AdamicAdar", "CoHITS", "CoRegu", "Cocitation", "CommonNeighbors",
+    "EASE", "ECBC", "AdamicAdar", "Boosts", "CoHITS", "CoRegu", "Cocitation", "CommonNeighbors",
     "CommuteTime", "Companion", "ConditionalProbability", "Cosine", "Coupling", "Dice",
     "Diffusion", "EvidenceSimRank", "ExtendedPageSim", "ExtendedSimRank", "Intent", "Jaccard",
     "Katz", "MatchSim", "MaxFlow", "Measure", "Minkowski", "Overlap", "PageSim", "Pearson",

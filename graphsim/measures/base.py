@@ -73,6 +73,14 @@ class Measure(Parameters):
         """Return the steps of its random walk, if its scores fade with distance along them."""
         return None
 
+    def index_key(self) -> tuple[object, ...]:
+        """Measures with the same key share one index for typed text."""
+        return (self,)
+
+    def answer_settings(self) -> dict[str, Any]:
+        """Return what that index needs to know of this measure, with each text."""
+        return {}
+
     def orientation(
         self, kind: Kind, side: str | None = None, direction: Direction | None = None
     ) -> tuple[str, Direction]:
@@ -107,12 +115,15 @@ class Measure(Parameters):
         from graphsim.graph.graph import View
 
         side, direction = self.orientation(graph.kind, side, direction)
+        if self.shape.answers_unseen_text:  # a typed text has no title, so no query's counts
+            graph = graph.without_source_titles()
         return View(graph, side != graph.kind.sides[0], direction, bool(self.shape.target))
 
     def plan(self, view: View, engine: Engine = "auto", share: float = 1.0) -> Plan:
         """Return the plan to run for a share of the nodes, or raise a TooLargeError."""
         check("engine", engine, Engine)
-        if not (view.weights.nnz or (self.uses_titles and view.size)):
+        reads_text_alone = self.uses_titles and not self.shape.answers_unseen_text
+        if not (view.weights.nnz or (reads_text_alone and view.size)):
             return engines.plan.NOTHING
         edges = view.graph.weights.nnz
         return engines.plan.choose(self.plans(view), engine, self.name, edges, share)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from graphsim import engines
 from graphsim.arguments.parameters import parameter
@@ -35,6 +35,12 @@ class TextAndClicks(Measure):
 
     def plans(self, view: View) -> list[Plan]:
         return [engines.cohits.cohits_plan(view, self.settings())]
+
+    def index_key(self) -> tuple[object, ...]:
+        return TextAndClicks, self.language
+
+    def answer_settings(self) -> dict[str, Any]:
+        return {"settings": self.settings()}
 
 
 class CoHITS(TextAndClicks):

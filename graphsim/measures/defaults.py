@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 
 from graphsim.domain.kinds import Kind
-from graphsim.domain.shape import REWRITES
+from graphsim.domain.shape import BOOSTS, REWRITES
 from graphsim.errors import UsageError
-from graphsim.measures.base import REGISTRY, Measure
+from graphsim.measures.base import REGISTRY, FittedMeasure, Measure
 from graphsim.measures.cohits import TextAndClicks
 from graphsim.measures.counting import Cosine
 from graphsim.measures.paths import Diffusion
@@ -20,10 +20,21 @@ DEFAULTS: dict[Kind, Measure] = {
 }
 REWRITER = next(measure for measure in REGISTRY.values() if measure.shape == REWRITES)
 """Messages recommend this measure for rewrites that are to be shipped."""
-SUGGESTING = [REWRITER, *TextAndClicks.__subclasses__()]
+BOOSTER = next(measure for measure in REGISTRY.values() if measure.shape == BOOSTS)
+SUGGESTING = [REWRITER, BOOSTER, *TextAndClicks.__subclasses__()]
 """`suggest` offers these measures."""
 QUICK_EASE_NODES = 10_000
 _FOR_MANY_ITEMS = Cosine()
+
+
+def suggesting(measure: Measure) -> Measure:
+    """Return the measure if `suggest` can use it, or raise a UsageError."""
+    is_fitted = isinstance(measure, FittedMeasure) and measure.shape.answers_unseen_text
+    if not (is_fitted or isinstance(measure, TextAndClicks)):
+        *others, last = (one.name for one in SUGGESTING)
+        usable = f"{', '.join(others)} or {last}"
+        raise UsageError(f"{measure.name} cannot score new text. Use {usable}.")
+    return measure
 
 
 def default_measure(kind: Kind, side_sizes: Iterable[int]) -> Measure:

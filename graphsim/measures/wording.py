@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from graphsim import engines
 from graphsim.arguments.parameters import parameter
 from graphsim.domain.kinds import Kind
-from graphsim.domain.shape import REWRITES
+from graphsim.domain.shape import BOOSTS, REWRITES
 from graphsim.measures.base import FittedMeasure, Measure
 from graphsim.measures.simrank import SimRankPlusPlus
 
 if TYPE_CHECKING:
+    from graphsim.engines.boosts import BoostEstimator
     from graphsim.engines.intent import IntentEstimator
     from graphsim.engines.plan import Plan
     from graphsim.graph.graph import View
@@ -34,8 +35,8 @@ class Intent(FittedMeasure):
     kinds = frozenset({Kind.CLICKS})
     shape = REWRITES
     usual_top_k = 5
-    scores_unlinked = counts_people = screens_personal_text = True
-    rules_version = 2
+    scores_unlinked = uses_titles = counts_people = screens_personal_text = True
+    rules_version = 3
 
     confidence: float = parameter(0.5, "Keep rewrites above this chance.", at_least=0, below=1)
     seed: int = parameter(0, "Seed for the random clicks that the fit holds out.", at_least=0)
@@ -46,6 +47,36 @@ class Intent(FittedMeasure):
     def plans(self, view: View) -> list[Plan]:
         by_simrank = SimRankPlusPlus().plans(view.without_rates())
         return engines.intent.intent_plans(view, by_simrank, self.confidence, self.seed)
+
+    def index_key(self) -> tuple[object, ...]:
+        return self.name, self.seed
+
+    def answer_settings(self) -> dict[str, Any]:
+        return {"confidence": self.confidence}
+
+
+class Boosts(FittedMeasure):
+    """Each query's best results, for a search engine to put on top.
+
+    It ranks by the query's own clicks, the clicks of queries with like wording, and the titles
+    from 'graphsim load titles'. So a rare or unseen query gets a list too.
+
+    >>> clicks = [[1, 9], [0, 0]]
+    >>> print(Boosts().top_k(clicks, texts=["sneakers", "sneaker"])[1, 1].round(3))
+    0.181
+    """
+
+    name = "boosts"
+    source = "graphsim's own"
+    kinds = frozenset({Kind.CLICKS})
+    shape = BOOSTS
+    scores_unlinked = uses_titles = counts_people = True
+
+    def estimator(self, view: View) -> BoostEstimator:
+        return engines.boosts.BoostEstimator(view)
+
+    def plans(self, view: View) -> list[Plan]:
+        return engines.boosts.boost_plans(view)
 
 
 class TextDiffusion(Measure):

@@ -6,6 +6,8 @@ Polars and of Java share, because rewrites_or_nearest.cypher carries them too: r
 no group without a bound, which overflows Java's stack on a long query.
 """
 
+import re
+import unicodedata
 from collections.abc import Callable
 
 import polars as pl
@@ -139,6 +141,12 @@ def is_personal(texts: pl.Series) -> pl.Series:
     found = plain.str.contains(_CERTAIN) | _has_number(plain, _CARD, _passes_luhn)
     found |= may_be & ~plain.str.contains(_PRODUCT)
     return _true_at(places.filter(found), len(texts)).alias(texts.name)
+
+
+def is_personal_text(text: str) -> bool:
+    """Do what `is_personal` does, for one text. Most texts are cleared without Polars' overhead."""
+    plain = " ".join(unicodedata.normalize("NFKC", text).lower().split())
+    return bool(re.fullmatch(JAVA_PATTERN, plain)) and bool(is_personal(pl.Series([text]))[0])
 
 
 def _has_number(texts: pl.Series, pattern: str, check: Callable[[pl.Expr], pl.Expr]) -> pl.Series:

@@ -14,7 +14,7 @@ from support.samples import (
     write_csv,
 )
 
-from graphsim.engines.terms import term_vectors
+from graphsim.engines.terms import TermSpace
 from graphsim.errors import InputError
 from graphsim.measures import TextDiffusion
 
@@ -26,7 +26,7 @@ PAPERS = [("a", "Random walks"), ("b", "Walks on graphs"), ("c", "Soup"), ("d", 
 
 
 def test_terms_equal_the_reference():
-    vectors = term_vectors(pl.Series(TEXTS))
+    vectors = TermSpace.of(pl.Series(TEXTS)).vectors
     wanted = reference_wording.tfidf(dict(enumerate(TEXTS)), range(len(TEXTS))).values()
     products = [reference_wording.dot(a, b) for a in wanted for b in wanted]
     assert (vectors @ vectors.T).toarray().ravel() == approx(products)

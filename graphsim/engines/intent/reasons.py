@@ -7,7 +7,7 @@ from graphsim.engines.holdout import AGREEMENT
 from graphsim.engines.intent.model import Model, features
 from graphsim.engines.intent.signals import Pairs, Signals
 from graphsim.engines.intent.spelling import LEAST_CLICKS, Flaw
-from graphsim.engines.intent.support import needed_clicks, supporting_clicks
+from graphsim.engines.support import needed_clicks, supporting_clicks
 from graphsim.summaries import Reason
 from graphsim.text.words import with_noun
 
@@ -75,6 +75,10 @@ def bar(pair: Pairs, flaw: Flaw, rewrite: str, lack: str | None) -> str | None:
         return f"{rewrite!r} is never a rewrite: it {_FLAWS[flaw]}."
     if pair.is_other_number[0]:
         return f"{rewrite!r} is left out: it differs only in a number, and is less clicked."
+    if pair.is_misspelt[0]:
+        return f"{rewrite!r} is left out: the titles spell it as the query does."
+    if pair.is_other_product[0]:
+        return f"{rewrite!r} is left out: it replaces a word that the query's results have."
     if pair.is_stray[0]:
         return f"{rewrite!r} is left out: it shares little wording, and too few clicks to be sure."
     if lack:

@@ -6,18 +6,20 @@ from functools import cached_property
 import numpy as np
 
 from graphsim.engines import prices
-from graphsim.engines.estimator import Estimator, PairScore
+from graphsim.engines.estimator import Answerer, Estimator, PairScore
 from graphsim.engines.holdout import whole_clicks
 from graphsim.engines.intent.fitting import fit
 from graphsim.engines.intent.model import Model
 from graphsim.engines.intent.qualifiers import Qualified, qualifiers
 from graphsim.engines.intent.reasons import bar, lack_of_support, reasons
 from graphsim.engines.intent.sampling import ClickSampler
-from graphsim.engines.intent.signals import Signals
+from graphsim.engines.intent.signals import Pairs, Signals
 from graphsim.engines.intent.spelling import Flaw, flaws
-from graphsim.engines.intent.support import needed_in_lists
 from graphsim.engines.intent.wording import Wording
-from graphsim.engines.plan import Plan, Scorer, score_block
+from graphsim.engines.neighbors import EXACT_TEXTS, FAST_CANDIDATES
+from graphsim.engines.plan import Plan, Scorer, in_parts, score_block
+from graphsim.engines.support import needed_in_lists
+from graphsim.engines.titles import TitleWords
 from graphsim.engines.vectors import as_rows
 from graphsim.graph.graph import View
 from graphsim.graph.matrices import Array, Matrix, degrees
@@ -26,10 +28,20 @@ from graphsim.runtime import progress
 from graphsim.text.personal import is_personal
 
 SIMRANK_CANDIDATES = 10
-FAST_TEXT_CANDIDATES = 40
 MOST_CHANGE = 0.25
 """A model serves until the log's clicks have grown or shrunk by this share."""
-_QUERIES_AT_ONCE = 5_000
+THIN_SHARE = 0.8
+"""A log is thin if this share of its clicks falls on pairs that were clicked only once."""
+_TOO_SMALL = (
+    "The log is too small to calibrate the scores, so they rank rewrites but are not chances. "
+    "Review the lists before you ship them."
+)
+_TOO_THIN = (
+    "The log is too thin to calibrate the scores: {:.0%} of its clicks are on pairs that were "
+    "clicked only once. Even a high score may be wrong, so review the lists before you ship them. "
+    "'graphsim compute boosts' and 'graphsim compute text-diffusion' suit such a log better."
+)
+_ADD_TITLES = " All three gain from the results' titles, which 'graphsim load titles' adds."
 
 
 @dataclass(frozen=True)
@@ -44,27 +56,25 @@ class Rewriter:
     """The queries that are on neither side of any list."""
 
     def __call__(self, lists: TopK) -> None:
-        for low in range(0, len(lists.sources), _QUERIES_AT_ONCE):
-            self._fill(lists[low : low + _QUERIES_AT_ONCE])
+        for part in in_parts(lists):
+            by_simrank = None
+            if self.simrank:
+                best = score_block(self.simrank, SIMRANK_CANDIDATES, part.sources)
+                by_simrank = as_rows(best, len(self.signals.totals))
+            self._fill(part, self.signals.candidates(part.sources, by_simrank), self.confidence)
 
-    def _fill(self, lists: TopK) -> None:
-        by_simrank = None
-        if self.simrank:
-            best = score_block(self.simrank, SIMRANK_CANDIDATES, lists.sources)
-            by_simrank = as_rows(best, len(self.signals.totals))
-        pairs = self.signals.candidates(lists.sources, by_simrank)
+    def answer(self, texts: list[str], lists: TopK, confidence: float) -> None:
+        self._fill(lists, self.signals.candidates(lists.sources, texts=texts), confidence)
+
+    def _fill(self, lists: TopK, pairs: Pairs, confidence: float) -> None:
         scores = self.model.scores(pairs)
-        good = (scores > self.confidence) & ~pairs.is_barred
+        good = (scores > confidence) & ~pairs.is_barred
         good &= ~self.personal[pairs.queries] & ~self.personal[pairs.rewrites]
         rows, rewrites, scores = pairs.rows[good], pairs.rewrites[good], scores[good]
         order = np.lexsort((rewrites, -scores, rows))
         clicks, borrowed = pairs.rewrite_clicks[good][order], pairs.borrowed_clicks[good][order]
         order = order[np.maximum(clicks, borrowed) >= needed_in_lists(rows[order], clicks)]
-        rows, rewrites, scores = rows[order], rewrites[order], scores[order]
-        ranks = np.arange(len(rows)) - np.searchsorted(rows, rows)
-        listed = ranks < lists.scores.shape[1]
-        lists.targets[rows[listed], ranks[listed]] = rewrites[listed]
-        lists.scores[rows[listed], ranks[listed]] = scores[listed]
+        lists.fill(rows[order], rewrites[order], scores[order])
 
 
 @dataclass(frozen=True)
@@ -74,7 +84,7 @@ class IntentEstimator(Estimator[Model]):
     confidence: float
     seed: int
     simrank: Plan | None = None
-    """Without this plan, SimRank++ adds no candidates and the search by wording is exact."""
+    """Without this plan, SimRank++ adds no candidates."""
 
     def fit(self) -> Model:
         with progress.step("Fitting on hidden clicks"):
@@ -94,7 +104,19 @@ class IntentEstimator(Estimator[Model]):
         return model.known.queries > 0 and change <= MOST_CHANGE * model.clicks
 
     def scorer(self) -> Rewriter:
-        simrank = self.simrank.prepare() if self.simrank else None
+        return self._rewriter(self.simrank.prepare() if self.simrank else None)
+
+    def answerer(self) -> Answerer:
+        return self._rewriter(None).answer
+
+    def cautions(self) -> list[str]:
+        counts = self._clicks.data
+        if (once := np.count_nonzero(counts == 1) / counts.sum()) < THIN_SHARE:
+            return [] if self.model.known.queries else [_TOO_SMALL]
+        has_titles = (self.view.opposite.texts != "").any()
+        return [_TOO_THIN.format(once) + ("" if has_titles else _ADD_TITLES)]
+
+    def _rewriter(self, simrank: Scorer | None) -> Rewriter:
         personal = is_personal(self.view.texts).to_numpy()
         return Rewriter(self.signals, self.model, self.confidence, simrank, personal)
 
@@ -116,7 +138,8 @@ class IntentEstimator(Estimator[Model]):
     def signals(self) -> Signals:
         qualified = Qualified.of(self.view.texts, self._clicks.sum(axis=1), self.model.qualifiers)
         is_target = self.flaws == Flaw.NONE
-        return Signals(self._clicks, self._wording, is_target, self._candidates, qualified)
+        titles = TitleWords.of(self.view.opposite.texts, self.view.texts)
+        return Signals(self._clicks, self._wording, is_target, self._candidates, qualified, titles)
 
     @cached_property
     def _clicks(self) -> Matrix:
@@ -128,7 +151,8 @@ class IntentEstimator(Estimator[Model]):
 
     @property
     def _candidates(self) -> int | None:
-        return FAST_TEXT_CANDIDATES if self.simrank and self.simrank.engine == "fast" else None
+        is_fast = self.simrank.engine == "fast" if self.simrank else self.view.size > EXACT_TEXTS
+        return FAST_CANDIDATES if is_fast else None
 
 
 def intent_plans(view: View, simrank_plans: list[Plan], confidence: float, seed: int) -> list[Plan]:

@@ -1,36 +1,31 @@
 """This module finds candidate rewrites, and measures what the log says about each pair."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from graphsim.engines.holdout import AGREEMENT, FREQUENT, ROUNDING
+from graphsim.engines.intent.catalogue import Catalogue
 from graphsim.engines.intent.qualifiers import Qualified
-from graphsim.engines.intent.support import needed_clicks, supporting_clicks
-from graphsim.engines.intent.wording import Wording
-from graphsim.engines.plan import score_block
-from graphsim.engines.vectors import (
-    as_rows,
-    largest_entries,
-    nearest_scorer,
-    pair_minima,
-    pair_products,
-)
+from graphsim.engines.intent.wording import Comparison, Wording
+from graphsim.engines.neighbors import Neighbors
+from graphsim.engines.support import needed_clicks, supporting_clicks
+from graphsim.engines.titles import QueryWords, TitleWords
+from graphsim.engines.vectors import largest_entries, pair_minima, pair_products
 from graphsim.graph.matrices import (
     Array,
     Matrix,
+    entry_rows,
+    per_entry,
     row_shares,
     scaled,
     transposed,
     with_values,
     without_zeros,
 )
+from graphsim.kernels.base import Rows
 
-NEIGHBORS = 10
-"""So many queries of the nearest wording lend their clicks to a query that has few."""
-NEIGHBOR_DOCUMENTS = 20
-SHRINKAGE = 0.3
-"""This weight shrinks what the neighbours lend. Each of them weighs its cubed cosine."""
 DIRECT_CANDIDATES = 30
 SHARED_WORDING = 0.25
 STRAY_FACTOR, LEAST_STRAYS = 0.2, 2
@@ -64,10 +59,25 @@ class Pairs:
     """A rewrite borrows this support if it adds a qualifier to a base that suits the query."""
     lacks_support: Array
     """The rewrite has too few clicks on the query's documents, for the query's traffic."""
+    is_misspelt: Array
+    """The titles have all the query's words, and the rewrite is a near spelling that they lack."""
+    is_other_product: Array
+    """The rewrite replaces a word that the titles of the query's documents have."""
 
     @property
     def is_barred(self) -> Array:
-        return np.asarray(self.is_stray | self.is_other_number | self.lacks_support)
+        by_clicks = self.is_stray | self.is_other_number | self.lacks_support
+        return np.asarray(by_clicks | self.is_misspelt | self.is_other_product)
+
+
+class Asked(NamedTuple):
+    """These are the queries that are to get rewrites, and where their wording is found."""
+
+    queries: Array
+    wording: Wording
+    words: QueryWords | None
+    at: Array
+    """This is each query's row in `wording` and `words`."""
 
 
 class Signals:
@@ -78,62 +88,77 @@ class Signals:
         is_target: Array,
         candidates: int | None,
         qualified: Qualified | None = None,
+        titles: TitleWords | None = None,
     ) -> None:
         """`candidates` bounds the search for neighbours by wording; None makes it exact."""
         self.clicks, self.wording, self.is_target = clicks, wording, is_target
         self.qualified = qualified
-        self.totals: Array = clicks.sum(axis=1)
-        self.shares = row_shares(clicks)
+        self.neighbors = Neighbors(wording.space.vectors, clicks, candidates)
+        self.totals, shares = self.neighbors.totals, row_shares(clicks)
+        self.shares = Rows.of(shares)
+        self.catalogue = titles and Catalogue(titles, shares)
         self.stray_clicks = np.maximum(LEAST_STRAYS, STRAY_FACTOR * np.sqrt(clicks.sum(axis=0)))
-        is_main = self.shares.data >= AGREEMENT - ROUNDING
-        self.main_documents = without_zeros(with_values(self.shares, is_main * 1.0))
-        self.top_documents = largest_entries(self.shares, NEIGHBOR_DOCUMENTS)
-        strength = without_zeros(scaled(self.shares, np.log1p(self.totals) * is_target))
+        is_main = shares.data >= AGREEMENT - ROUNDING
+        self.main_documents = Rows.of(without_zeros(with_values(shares, is_main * 1.0)))
+        strength = without_zeros(scaled(shares, np.log1p(self.totals) * is_target))
         self.best_queries = largest_entries(transposed(strength), DIRECT_CANDIDATES)
-        clicked = without_zeros(scaled(wording.terms, np.sign(self.totals)))
-        self.nearest = nearest_scorer(wording.terms, clicked, candidates)
 
-    def candidates(self, queries: Array, more: Matrix | None = None) -> Pairs:
-        """Find candidates by shared documents, by wording, and in each query's row of `more`."""
-        neighbors, expected = self._expected_clicks(queries)
+    def candidates(
+        self, queries: Array, more: Matrix | None = None, texts: list[str] | None = None
+    ) -> Pairs:
+        """Find candidates by shared documents, by wording, and in each query's row of `more`.
+
+        `texts` replace the queries' own.
+        """
+        asked = self._asked(queries, texts)
+        neighbors, expected = self._expected_clicks(asked)
         by_documents = expected @ self.best_queries
         by_documents.sort_indices()
         found = largest_entries(by_documents, DIRECT_CANDIDATES) + neighbors
-        rows, rewrites = (found if more is None else found + more).tocoo().coords
+        found = found if more is None else found + more
+        rows, rewrites = entry_rows(found), found.indices
         wanted = self.is_target[rewrites] & (rewrites != queries[rows])
-        return self._pairs(queries, expected, rows[wanted], rewrites[wanted])
+        return self._pairs(asked, expected, rows[wanted], rewrites[wanted])
 
     def pair(self, query: int, rewrite: int) -> Pairs:
-        queries = np.array([query], np.int32)
-        _, expected = self._expected_clicks(queries)
-        return self._pairs(queries, expected, np.array([0]), np.array([rewrite]))
+        asked = self._asked(np.array([query], np.int32), None)
+        _, expected = self._expected_clicks(asked)
+        return self._pairs(asked, expected, np.array([0]), np.array([rewrite]))
 
-    def _expected_clicks(self, queries: Array) -> tuple[Matrix, Matrix]:
+    def _asked(self, queries: Array, texts: list[str] | None) -> Asked:
+        titles = self.catalogue.words if self.catalogue else None
+        if texts is None:
+            return Asked(queries, self.wording, titles.queries if titles else None, queries)
+        words = titles.typed(texts) if titles else None
+        return Asked(queries, self.wording.typed(texts), words, np.arange(len(texts)))
+
+    def _expected_clicks(self, asked: Asked) -> tuple[Matrix, Matrix]:
         """Return the neighbours, and a next click's chances. All neighbours count as one click."""
-        neighbors = as_rows(score_block(self.nearest, NEIGHBORS, queries), len(self.totals))
-        their_clicks, own_clicks = self.totals[neighbors.indices], self.totals[queries]
-        weights = with_values(neighbors, neighbors.data**3 * their_clicks / (their_clicks + 1))
-        by_wording = scaled(weights, 1 / (weights.sum(axis=1) + SHRINKAGE)) @ self.top_documents
-        expected = scaled(self.shares[queries], own_clicks) + by_wording
-        expected.sort_indices()
-        return neighbors, scaled(expected, 1 / (own_clicks + 1))
+        cosines = self.neighbors.cosines(asked.wording.terms, asked.at, asked.queries)
+        expected = self.clicks[asked.queries] + self.neighbors.lent_shares(cosines)
+        expected.data /= per_entry(expected, self.totals[asked.queries] + 1)
+        return cosines, expected
 
-    def _pairs(self, asked: Array, expected: Matrix, rows: Array, rewrites: Array) -> Pairs:
-        queries, terms = asked[rows], self.wording.terms
+    def _pairs(self, asked: Asked, expected: Matrix, rows: Array, rewrites: Array) -> Pairs:
+        queries, chances = asked.queries[rows], Rows.of(expected)
+        texts = Comparison(asked.wording, self.wording, asked.at[rows], rewrites)
         query_clicks, rewrite_clicks = self.totals[queries], self.totals[rewrites]
-        wording = pair_products(terms, terms, queries, rewrites)
+        wording, numbers_differ = texts.cosines(), texts.numbers_differ()
         wanted = np.minimum(expected.data / AGREEMENT, 1) / self.stray_clicks[expected.indices]
-        backing = pair_products(with_values(expected, wanted), self.shares, rows, rewrites)
+        backing = pair_products(chances._replace(value=wanted), self.shares, rows, rewrites)
         is_backed = backing * rewrite_clicks >= 1 - ROUNDING
         overlap = pair_minima(self.shares, self.shares, queries, rewrites)
-        numbers_differ = self.wording.numbers_differ(queries, rewrites)
-        same_words = self.wording.same_words(queries, rewrites)
         # Clicks can show that a near spelling means something else, but one or two cannot.
         least_overlap = np.where(query_clicks < FREQUENT, ROUNDING, AGREEMENT - ROUNDING)
         may_be_typo = (query_clicks <= 2) | (overlap >= least_overlap)
-        is_typo = may_be_typo & (rewrite_clicks > query_clicks)
-        is_typo[is_typo] = self.wording.one_edit_apart(queries[is_typo], rewrites[is_typo])
-        borrowed = self._borrowed_clicks(expected, rows, rewrites)
+        is_typo = texts.one_edit_apart(among=may_be_typo & (rewrite_clicks > query_clicks))
+        borrowed = self._borrowed_clicks(chances, rows, rewrites)
+        is_misspelt = is_other_product = np.zeros(len(rows), bool)
+        if self.catalogue and asked.words:
+            is_misspelt = self.catalogue.misspells(asked.words, texts)
+            is_other_product = self.catalogue.replaces_wanted_word(
+                asked.words, texts, chances, rows
+            )
         return Pairs(
             rows=rows,
             queries=queries,
@@ -141,17 +166,19 @@ class Signals:
             query_clicks=query_clicks,
             rewrite_clicks=rewrite_clicks,
             overlap=overlap,
-            next_click=pair_products(expected, self.main_documents, rows, rewrites),
+            next_click=pair_products(chances, self.main_documents, rows, rewrites),
             wording=wording,
             numbers_differ=numbers_differ,
             is_typo=is_typo,
             is_stray=(wording < SHARED_WORDING) & ~is_backed & ~is_typo,
-            is_other_number=numbers_differ & same_words & (rewrite_clicks < query_clicks),
+            is_other_number=numbers_differ & texts.same_words() & (rewrite_clicks < query_clicks),
             borrowed_clicks=borrowed,
             lacks_support=self._lack_support(queries, rewrites, borrowed),
+            is_misspelt=is_misspelt,
+            is_other_product=is_other_product,
         )
 
-    def _borrowed_clicks(self, expected: Matrix, rows: Array, rewrites: Array) -> Array:
+    def _borrowed_clicks(self, expected: Rows, rows: Array, rewrites: Array) -> Array:
         if self.qualified is None:
             return np.zeros(len(rows))
         borrowed = self.qualified.clicks[rewrites]

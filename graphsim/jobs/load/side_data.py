@@ -59,6 +59,9 @@ def write_titles(
     if len(new):
         found += edges.set_properties(lease, chosen, new, create=True)
         log.info("Added %s %s that have a text and no edge yet", f"{len(new):,}", chosen.name)
+    if changes_texts(table):
+        # Again, for readers that hold no lease and may have copied half of the titles.
+        lease.write(replace(record, text_revision=record.text_revision + 2).save())
     return found
 
 

@@ -5,7 +5,7 @@ import polars as pl
 
 from graphsim.domain.kinds import SHARE_RULE
 from graphsim.graph.graph import Graph
-from graphsim.jobs.read.unseen_text import edges_near_text
+from graphsim.jobs.suggest.near_text import as_read_by, edges_near_text
 from graphsim.measures import AdamicAdar, Measure, SimRank
 from graphsim.measures.counting import Counting
 from graphsim.store import keys
@@ -41,7 +41,7 @@ def surroundings(
     if side.target_side or not has_part or _is_small(database, side):
         return None
     if by_words:
-        return _by_words(database, puller, side, pair)
+        return _by_words(database, puller, side, pair, measure)
     tables = [_edges(puller, side, pair)]
     if _needs_shared_neighbors_whole(measure, side, puller.record.rate_rule):
         links = _links(side, tables[0]).unique(["near", "far"])
@@ -118,7 +118,9 @@ def _affordable(database: Database, side: Side, some: list[str]) -> list[str]:
     return some[: np.count_nonzero(spent <= _EDGES_PER_ROUND)]
 
 
-def _by_words(database: Database, puller: Puller, side: Side, pair: list[str]) -> Graph:
+def _by_words(
+    database: Database, puller: Puller, side: Side, pair: list[str], measure: Measure
+) -> Graph:
     """Pull what `suggest` reads for the first query, and the queries of both ones' documents."""
     own = puller.edges_of(side, pair)
     heaviest = own.sort("weight", "target", descending=[True, False])
@@ -126,5 +128,5 @@ def _by_words(database: Database, puller: Puller, side: Side, pair: list[str]) -
     rivals = set(puller.edges_of(side.opposite, results, _QUERIES_PER_RESULT)["source"])
     near = edges_near_text(database, puller, side, pair[0])
     others = puller.edges_of(side, rivals - set(near["source"]), _EDGES_PER_QUERY)
-    graph = puller.by_people(puller.graph_of([each_pair_once([own, near, others])]))
+    graph = as_read_by(measure, puller, each_pair_once([own, near, others]))
     return graph.with_sources(puller.texts_of(side, pl.Series(pair))["key"])

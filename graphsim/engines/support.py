@@ -1,4 +1,4 @@
-"""A rewrite needs supporting clicks, so that a few planted clicks cannot reach a busy query."""
+"""A rewrite or boost needs support, so that a few planted clicks cannot reach a busy query."""
 
 import numpy as np
 
@@ -12,11 +12,19 @@ TRAFFIC_PER_CLICK = 10
 """A busier query asks one click for every so many of its own, and at most their square root."""
 TOP_DOCUMENT_LEAD = 20
 """A document is not a query's own if the query's top document has over so many times its clicks."""
+WELL_KNOWN, DISCOUNT = 3, 5
+"""A document with three times the support from all queries needs only a fifth from this one."""
 
 
 def needed_clicks(traffic: Array) -> Array:
     needed = np.minimum((traffic - FREE_TRAFFIC) / TRAFFIC_PER_CLICK, np.sqrt(traffic))
     return np.asarray(np.ceil(needed - ROUNDING).clip(min=0))
+
+
+def needed_on_document(traffic: Array, popularity: Array) -> Array:
+    """Return the clicks that an edge needs, given its query's total and its document's."""
+    needed = needed_clicks(traffic)
+    return np.where(popularity >= WELL_KNOWN * needed, np.ceil(needed / DISCOUNT), needed)
 
 
 def supporting_clicks(clicks: Matrix, queries: Array, rewrites: Array) -> Array:

@@ -1,65 +1,68 @@
-"""Suggest queries for any text by Co-HITS, computed on the spot from a neighbourhood."""
+"""Pull the part of a large graph that decides the answer to one text."""
 
 import numpy as np
 import polars as pl
 
-from graphsim import engines
-from graphsim.errors import UsageError
-from graphsim.graph.graph import Graph, View
-from graphsim.jobs.read.stored import titled
+from graphsim.graph.graph import Graph
 from graphsim.measures import Measure
 from graphsim.measures.cohits import TextAndClicks
-from graphsim.store import catalog, keys
-from graphsim.store.catalog import GraphRecord
+from graphsim.store import keys
 from graphsim.store.database import Database
 from graphsim.store.layout import Side
 from graphsim.store.pull import Puller
 from graphsim.store.search import WordIndex
-from graphsim.summaries import Similar
-from graphsim.text.personal import is_personal
-from graphsim.text.words import Language
+from graphsim.text.words import Language, words
 
+_ALIKE, _ALIKE_PER_WORD, _MOST_ALIKE_WORDS = 300, 50, 16
+_DOCUMENTS, _QUERIES_PER_DOCUMENT = 30, 50
 _MATCHES = 200  # per word, and for all words together
 _MOST_WORDS = 32
 _EDGES_PER_NODE = 500
 _NODES_PER_QUERY = 50
 
 
-def suggest(
-    database: Database, graph: str, text: str, measure: TextAndClicks, limit: int
-) -> list[Similar]:
-    record = catalog.graph(database, graph)
-    side, text = asked_text(record, measure, text)
-    seeds, shares = _seeds(database, side, text, Language(measure.language), record.source_count)
-    view = View(_compact_graph(Puller(database, record), side, seeds, measure.max_nodes))
-    if not view.links.nnz:
-        return []
-    is_whole = view.size >= record.source_count
-    personal = is_personal(view.keys).to_numpy()
-    k = min(limit + int(personal.sum()), view.size)
-    lists = engines.cohits.rank_for_text(
-        view, measure.settings(), text, k, {} if is_whole else shares
-    )
-    listed = np.flatnonzero((lists.scores[0] > 0) & ~personal[lists.targets[0]])[:limit]
-    found = view.keys.gather(lists.targets[0][listed]).to_list()
-    return titled(database, side, found, lists.scores[0][listed].tolist())
+def edges_near_text(database: Database, puller: Puller, side: Side, text: str) -> pl.DataFrame:
+    """Pull the queries of like wording, and the most clicked queries of their main documents."""
+    index, some_words = WordIndex(database, side), words(text)[:_MOST_ALIKE_WORDS]
+    alike = [*keys.titles(database, side, [text]), *index.alike(some_words, _ALIKE)]
+    for word in some_words:
+        alike += index.alike([word], _ALIKE_PER_WORD)
+    edges = puller.edges_of(side, set(alike), _EDGES_PER_NODE)
+    places = pl.DataFrame({"source": alike}, {"source": pl.String}).with_row_index("place", 1)
+    vote = pl.col("weight") / pl.col("weight").sum().over("place") / pl.col("place")
+    votes = edges.join(places, on="source").select("target", vote=vote).group_by("target").sum()
+    documents = votes.sort("vote", "target", descending=[True, False])["target"][:_DOCUMENTS]
+    others = set(puller.edges_of(side.opposite, documents, _QUERIES_PER_DOCUMENT)["source"])
+    return pl.concat([edges, puller.edges_of(side, others - set(alike), _EDGES_PER_NODE)])
 
 
-def asked_text(record: GraphRecord, measure: Measure, text: str) -> tuple[Side, str]:
-    """Return the queries' side, and the text as a key of that side."""
-    measure.orientation(record.layout.kind)
-    side = record.layout.side("queries", measure.shape.target)
-    if not side.key_of(text):
-        raise UsageError("The text is empty. Give some words to find queries for.")
-    return side, side.key_of(text)
+def as_read_by(measure: Measure, puller: Puller, edges: pl.DataFrame) -> Graph:
+    """Return some clicks as the measure reads them: by people, and with the documents' titles."""
+    graph = puller.graph_of([edges])
+    if measure.counts_people:
+        graph = puller.by_people(graph)
+    if not measure.uses_titles:
+        return graph
+    titles = puller.texts_of(puller.record.layout.sides[-1], graph.target_keys)
+    queries = pl.DataFrame({"key": graph.source_keys, "text": graph.source_keys})
+    return graph.with_texts(queries, titles, adding=False)
+
+
+def compact_part(
+    database: Database, puller: Puller, side: Side, text: str, measure: TextAndClicks
+) -> tuple[Graph, dict[str, float]]:
+    """Return Co-HITS's subgraph, and each of the text's stems' share of the whole log."""
+    language = Language(measure.language)
+    seeds, shares = _seeds(database, side, text, language, puller.record.source_count)
+    return _compact_graph(puller, side, seeds, measure.max_nodes), shares
 
 
 def _seeds(
     database: Database, side: Side, text: str, language: Language, queries: int
 ) -> tuple[list[str], dict[str, float]]:
     """Return the queries that best match the text, and each of its stems' share of all terms."""
-    words = list(dict.fromkeys(language.content_words(text)))[:_MOST_WORDS]
-    pairs = list(zip(words, language.stems(words), strict=True))
+    some_words = list(dict.fromkeys(language.content_words(text)))[:_MOST_WORDS]
+    pairs = list(zip(some_words, language.stems(some_words), strict=True))
     index = WordIndex(database, side)
     by_stem = {stem: index.matches([(word, stem)], _MATCHES) for word, stem in pairs}
     best = index.matches(pairs, _MATCHES, _MATCHES).keys if len(pairs) > 1 else []

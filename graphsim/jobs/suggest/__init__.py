@@ -1,0 +1,1 @@
+"""Answer any text, also one that the log never saw."""

@@ -1,0 +1,82 @@
+"""These are the text indexes of one state of a graph. Once read, they need no database."""
+
+import threading
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import polars as pl
+
+from graphsim.jobs.load.side_data import bid_terms
+from graphsim.jobs.suggest.index import Stored, TextIndex
+from graphsim.measures import Measure
+from graphsim.measures.defaults import BOOSTER
+from graphsim.runtime import progress
+from graphsim.store.catalog import GraphRecord, ResultRecord
+from graphsim.store.database import Database
+from graphsim.store.pull import Puller
+from graphsim.store.snapshot import Snapshot
+
+MOST_INDEXES = 6
+"""Each --language and --seed needs an index of its own. Beyond this many, the latest gives way."""
+
+
+def content_of(record: GraphRecord) -> tuple[object, ...]:
+    """Return a value that changes whenever the graph's edges, texts or bid terms do."""
+    edges = record.revision, record.applied, record.changed_at, record.erasing is None
+    return *edges, record.text_revision, record.bid_terms
+
+
+def is_being_loaded(record: GraphRecord, earlier: GraphRecord) -> bool:
+    """Say whether an earlier copy should serve until a load ends. An erased query may not stay."""
+    is_unfinished = record.applied < record.revision and not record.attachment
+    return is_unfinished and record.tombstones == earlier.tombstones
+
+
+@dataclass(frozen=True, eq=False)
+class TextIndexes:
+    snapshot: Snapshot
+    bids: pl.Series | None
+    results: list[ResultRecord]
+    _built: dict[tuple[object, ...], tuple[Stored, TextIndex]] = field(default_factory=dict)
+    _building: threading.Lock = field(default_factory=threading.Lock)
+
+    @classmethod
+    def read(
+        cls,
+        database: Database,
+        record: GraphRecord,
+        results: list[ResultRecord],
+        earlier: Self | None = None,
+    ) -> Self:
+        """Read the graph, unless `earlier` still has it."""
+        if earlier and earlier.serves(record):
+            if results == earlier.results:
+                return earlier
+            built = earlier._built.copy()
+            return replace(earlier, results=results, _built=built, _building=threading.Lock())
+        puller = Puller(database, record)
+        # The measure that reads the most, so that the snapshot suits all.
+        snapshot = Snapshot(record, puller.all_edges()).completed_for(puller, BOOSTER())
+        return cls(snapshot, bid_terms(database, record), results)
+
+    def serves(self, record: GraphRecord) -> bool:
+        own = self.snapshot.record
+        return content_of(own) == content_of(record) or is_being_loaded(record, own)
+
+    def index(self, measure: Measure) -> TextIndex:
+        """Return the measure's index, which its first use builds."""
+        key, stored = measure.index_key(), Stored.among(self.results, measure)
+        if index := self._find(key, stored):
+            return index
+        with self._building, progress.step(f"Indexing for {measure.name}"):
+            if index := self._find(key, stored):
+                return index
+            index = TextIndex.of(self.snapshot.graph_for(measure), measure, stored, self.bids)
+            if key not in self._built and len(self._built) == MOST_INDEXES:
+                self._built.popitem()
+            self._built[key] = stored, index
+            return index
+
+    def _find(self, key: tuple[object, ...], stored: Stored) -> TextIndex | None:
+        built_from, index = self._built.get(key, (None, None))
+        return index if built_from == stored else None
