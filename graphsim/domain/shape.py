@@ -43,4 +43,4 @@ SIMILAR_QUERIES = replace(SIMILARITY, source="queries")
 REWRITES = replace(
     SIMILAR_QUERIES, takes_decisions=True, answers_unseen_text=True, is_selective=True
 )
-BOOSTS = replace(REWRITES, target="results", exports=TABLE_FORMATS)
+BOOSTS = replace(REWRITES, target="results", exports=TABLE_FORMATS + BOOST_FORMATS)
