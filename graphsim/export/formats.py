@@ -21,7 +21,7 @@ def check_format(name: str, shape: Shape, options: ExportOptions) -> None:
     if options.format not in shape.exports:
         raise UsageError(
             f"{name} lists {shape.members}, which --format {options.format!r} cannot hold. "
-            f"{_cure(shape, options.format)}Choose from: {', '.join(shape.exports)}."
+            f"Choose from: {', '.join(shape.exports)}.{_cure(shape, options.format)}"
         )
     if options.id_field is not None and not holds_boosts(shape):
         raise UsageError(
@@ -37,7 +37,7 @@ def _cure(shape: Shape, format: str) -> str:
         other = "For boosts, run 'graphsim compute boosts' and export with --measure 'boosts'."
     else:
         other = "For synonyms, run 'graphsim compute intent' and export with --measure 'intent'."
-    return f"{_FOR_THE_SAME_ENGINE[format]} {other} "
+    return f" {_FOR_THE_SAME_ENGINE[format]} {other}"
 
 
 def holds_boosts(shape: Shape) -> bool:
