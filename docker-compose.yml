@@ -40,5 +40,25 @@ services:
         condition: service_healthy
     stop_grace_period: 1m
 
+  serve:
+    build: .
+    command: ["serve", "--host", "0.0.0.0", "--port", "8470"]
+    restart: unless-stopped
+    environment:
+      NEO4J_URI: bolt://neo4j:7687
+      NEO4J_USERNAME: neo4j
+      NEO4J_PASSWORD: ${NEO4J_PASSWORD:?Set NEO4J_PASSWORD to at least 8 characters without a slash}
+      GRAPHSIM_TOKEN: ${GRAPHSIM_TOKEN:-}
+    ports:
+      - "127.0.0.1:8470:8470"
+    healthcheck:
+      test: ["CMD", "python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8470/health')"]
+      interval: 30s
+      timeout: 10s
+      start_period: 5m
+    depends_on:
+      neo4j:
+        condition: service_healthy
+
 volumes:
   neo4j-data:

@@ -118,6 +118,11 @@ class ComputeSummary:
     share_of_lists: float | None = None
     share_of_traffic: float | None = None
     """These three are as in `RunChanges`, and None for a result's first run."""
+    coverage: float | None = None
+    traffic_coverage: float | None = None
+    """The share of nodes and of traffic with a list. None if only some lists were computed."""
+    notes: list[str] = field(default_factory=list)
+    """Why the lists may disappoint on this graph, and what would help."""
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from graphsim.cli.demo import demo
 from graphsim.cli.help import Command, Group, Sections, flag_sections, summary
 from graphsim.cli.options import command
 from graphsim.cli.reporting import install_reporting
+from graphsim.cli.serve import serve
 from graphsim.cli.startup import prepare_for
 from graphsim.errors import UsageError, describe
 from graphsim.runtime import interrupts, machine
@@ -31,8 +32,9 @@ _BY_TASK: dict[str, dict[str, typer.Typer | Callable[..., None]]] = {
         "explain": read.explain,
         "export": read.export,
         "cypher": cypher.cypher,
+        "serve": serve,
     },
-    "Review rewrites": {
+    "Review rewrites and boosts": {
         "review": decide.review,
         "block": decide.block,
         "pin": decide.pin,

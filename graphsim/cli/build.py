@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
+from graphsim.cli.compute import coverage, print_notes
 from graphsim.cli.load import Files, print_load
 from graphsim.cli.options import Format, group, with_flags
 from graphsim.cli.printing import print_summary
@@ -51,8 +52,10 @@ def _print(summary: BuildSummary, format: str) -> None:
         "model": computed.model,
         "lists_written": computed.lists_written,
         "edges_stored": computed.edges_stored,
+        "coverage": coverage(computed),
     }
     print_summary(counts | shown | {"seconds": summary.seconds, "next": summary.command}, format)
+    print_notes(computed, format)
 
 
 @with_flags(BuildOptions, ClickOptions, ComputeOptions)

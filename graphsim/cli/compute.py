@@ -15,9 +15,22 @@ from graphsim.jobs.compute.options import ComputeOptions
 from graphsim.measures import Measure
 from graphsim.measures.base import REGISTRY
 from graphsim.runtime import machine
+from graphsim.summaries import ComputeSummary
 
 _DEFAULT = "default"
 _HELP = ("--help", "-h")
+
+
+def coverage(summary: ComputeSummary) -> str | None:
+    if summary.coverage is None:
+        return None
+    nodes = f"{summary.coverage:.1%} of the {summary.parameters['side']}"
+    return f"{nodes} have a list, with {summary.traffic_coverage:.1%} of the traffic"
+
+
+def print_notes(summary: ComputeSummary, format: str) -> None:
+    for note in summary.notes if format == "table" else ():
+        print(f"\n{note}")
 
 
 def _subcommand(measure: type[Measure] | None) -> Any:
@@ -54,7 +67,9 @@ def _subcommand(measure: type[Measure] | None) -> Any:
         }
         memory = machine.format_size(summary.estimated_memory) if dry_run else None
         hidden = ["reason", "name"] if summary.name == summary.measure else ["reason"]
-        print_summary(summary, format, hidden, parameters=in_force, estimated_memory=memory)
+        shown = {"parameters": in_force, "estimated_memory": memory, "coverage": coverage(summary)}
+        print_summary(summary, format, [*hidden, "traffic_coverage", "notes"], **shown)
+        print_notes(summary, format)
 
     help = f"{measure.definition()}\n\nSource: {measure.source}." if measure else None
     single = typer.Typer(add_completion=False, rich_markup_mode=None)

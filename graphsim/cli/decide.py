@@ -1,4 +1,4 @@
-"""These commands decide on rewrites: block, pin, undo, decisions and review."""
+"""These commands decide on rewrites and boosts: block, pin, undo, decisions and review."""
 
 import logging
 import sys
@@ -10,45 +10,68 @@ from typing import Annotated
 
 import typer
 
-from graphsim.cli.options import Format, MeasureName, SideName
+from graphsim.cli.options import Format, MeasureName, SideName, TargetSide
 from graphsim.cli.printing import print_json, print_rows, print_summary, readable
 from graphsim.client import Client
-from graphsim.measures.defaults import REWRITER
+from graphsim.measures.defaults import BOOSTER, REWRITER
 from graphsim.summaries import DecisionSummary
 
 log = logging.getLogger(__name__)
 
-First = Annotated[str, typer.Argument(help="The query; or alone, a rewrite of any query.")]
-Second = Annotated[str | None, typer.Argument(help="Its rewrite.")]
+First = Annotated[
+    str, typer.Argument(help="The query; or alone, a rewrite or result of any query.")
+]
+Second = Annotated[str | None, typer.Argument(help="Its rewrite, or the key of its result.")]
+_OF_BOOSTS = BOOSTER.shape.target
 
 
-def print_outcome(done: str, summary: DecisionSummary, format: str) -> None:
+def print_outcome(
+    done: str, summary: DecisionSummary, target_side: str | None, format: str
+) -> None:
     if format != "table":
         print_summary(summary, format)
     elif summary.lists_changed:
         print(f"{done} Lists changed: {readable(summary.lists_changed)}.")
+    elif target_side == _OF_BOOSTS:
+        print(f"{done} It applies once {BOOSTER.name} is computed.")
     else:
         print(f"{done} It applies once {REWRITER.name}, or a result with --rewrites, is computed.")
 
 
-def block(client: Client, first: First, second: Second = None, format: Format = "table") -> None:
-    """Keep a rewrite from one query, or from all."""
-    print_outcome("Blocked.", client.block(first, second), format)
+def block(
+    client: Client,
+    first: First,
+    second: Second = None,
+    target_side: TargetSide = None,
+    format: Format = "table",
+) -> None:
+    """Keep a rewrite or a boost from one query, or from all."""
+    summary = client.block(first, second, target_side=target_side)
+    print_outcome("Blocked.", summary, target_side, format)
 
 
 def pin(
     client: Client,
     query: Annotated[str, typer.Argument(help="Whose list it is.")],
-    rewrite: Annotated[str, typer.Argument(help="Any text.")],
+    rewrite: Annotated[str, typer.Argument(help="Any text, or the key of a result.")],
+    target_side: TargetSide = None,
     format: Format = "table",
 ) -> None:
-    """Put a rewrite first in a query's list, whatever the clicks say."""
-    print_outcome("Pinned.", client.pin(query, rewrite), format)
+    """Put a rewrite or a boost first in a query's list, whatever the clicks say."""
+    summary = client.pin(query, rewrite, target_side=target_side)
+    print_outcome("Pinned.", summary, target_side, format)
 
 
-def undo(client: Client, first: First, second: Second = None, format: Format = "table") -> None:
+def undo(
+    client: Client,
+    first: First,
+    second: Second = None,
+    target_side: TargetSide = None,
+    format: Format = "table",
+) -> None:
     """Take back a block or a pin."""
-    print_outcome("Undone.", client.undo(first, second), format)
+    summary = client.undo(first, second, target_side=target_side)
+    print_outcome("Undone.", summary, target_side, format)
 
 
 def decisions(
@@ -56,14 +79,19 @@ def decisions(
     output: Annotated[
         Path | None, typer.Option(help="Write a CSV file for 'load decisions', safe in Excel.")
     ] = None,
+    target_side: TargetSide = None,
     format: Format = "table",
 ) -> None:
     """List the blocks and pins, oldest first, or export them."""
+    if target_side is None and (on_boosts := len(client.decisions(target_side=_OF_BOOSTS))):
+        log.info("Left out: %s on boosts, which need --target-side results", f"{on_boosts:,}")
     if output:
-        count = client.export_decisions(sys.stdout.buffer if str(output) == "-" else output)
-        log.info("Wrote %s decisions", f"{count:,}")
+        file = sys.stdout.buffer if str(output) == "-" else output
+        log.info(
+            "Wrote %s decisions", f"{client.export_decisions(file, target_side=target_side):,}"
+        )
         return
-    found = client.decisions()
+    found = client.decisions(target_side=target_side)
     if format == "json":
         print_json(found)
         return
@@ -87,7 +115,7 @@ def review(
     side: SideName = None,
     port: Annotated[int, typer.Option(help="On loopback. Default: a free one.")] = 0,
 ) -> None:
-    """Serve a page to block or pin rewrites, or to browse other lists."""
+    """Serve a page to block or pin rewrites or boosts, or to browse other lists."""
     with client.review(measure, side=side, port=port) as page, suppress(KeyboardInterrupt):
         log.info("Open this link, and keep it to yourself. Ctrl-C stops the page.")
         print(page.link, flush=True)

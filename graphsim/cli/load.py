@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from graphsim.cli.decide import print_outcome
-from graphsim.cli.options import Format, SideName, Yes, confirm, group, with_flags
+from graphsim.cli.options import Format, SideName, TargetSide, Yes, confirm, group, with_flags
 from graphsim.cli.printing import print_rows, print_summary, readable
 from graphsim.client import Client
 from graphsim.domain.kinds import KindName
@@ -71,12 +71,16 @@ def titles(
         ),
     ] = None,
     side: SideName = None,
+    add_new: Annotated[
+        bool,
+        typer.Option("--add-new", help="Also add keys with no edge yet, such as new products."),
+    ] = False,
     format: Format = "table",
     **options: Any,
 ) -> None:
     """Titles, classes and texts for results, papers or items."""
     found = client.load_titles(
-        file, key=key, title=title, class_=class_, text=text, side=side, **options
+        file, key=key, title=title, class_=class_, text=text, side=side, add_new=add_new, **options
     )
     print_summary({"graph": client.graph, "titles": found}, format)
 
@@ -102,11 +106,16 @@ def decisions(
         bool, typer.Option("--replace", help="Undo those that the file lacks.")
     ] = False,
     encoding: Annotated[Name, typer.Option(help="Default: detected.")] = None,
+    target_side: TargetSide = None,
     format: Format = "table",
 ) -> None:
     """Add blocks and pins from a table of verdict, query and rewrite."""
-    summary = client.load_decisions(file, replace=replace, encoding=encoding)
-    print_outcome(f"Saved {summary.saved:,}, and undid {summary.removed:,}.", summary, format)
+    summary = client.load_decisions(
+        file, replace=replace, encoding=encoding, target_side=target_side
+    )
+    print_outcome(
+        f"Saved {summary.saved:,}, and undid {summary.removed:,}.", summary, target_side, format
+    )
 
 
 _HELP = "Load click logs, citations, orders, ratings or titles."

@@ -124,11 +124,8 @@ def drop(
     if not yes:
         graph = client.status()[0]
         may_have_decisions = graph.kind == "clicks" and graph.state != "dropping"
-        if not part and may_have_decisions and (count := len(client.decisions())):
-            log.warning(
-                "Its blocks and pins go too (%s). 'graphsim decisions --output FILE' saves them.",
-                f"{count:,}",
-            )
+        if not part and may_have_decisions:
+            _warn_of_decisions(client)
         confirm(f"Drop {what}?", "dropped")
     if bids:
         client.drop_bids()
@@ -137,3 +134,14 @@ def drop(
     else:
         client.drop_result(measure, side=side)
     print(f"Dropped {what}.")
+
+
+def _warn_of_decisions(client: Client) -> None:
+    for target_side, flag in (None, ""), ("results", " --target-side results"):
+        if count := len(client.decisions(target_side=target_side)):
+            log.warning(
+                "Its blocks and pins%s go too (%s). 'graphsim decisions%s --output FILE' saves them.",
+                " on boosts" if target_side else "",
+                f"{count:,}",
+                flag,
+            )

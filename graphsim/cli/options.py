@@ -30,6 +30,10 @@ MeasureName = Annotated[
 SideName = Annotated[
     str | None, typer.Option("--side", metavar="SIDE", help="queries or results; items or users.")
 ]
+TargetSide = Annotated[
+    str | None,
+    typer.Option(metavar="SIDE", help="results, for boosts. Default: queries, for rewrites."),
+]
 Limit = Annotated[int, typer.Option(help="How many to show.")]
 Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask.")]
 

@@ -2,7 +2,7 @@
 
 import logging
 import sys
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -13,7 +13,13 @@ from graphsim.cli.printing import Row, print_rows, print_summary, readable
 from graphsim.client import Client
 from graphsim.errors import UsageError
 from graphsim.export.options import ExportOptions
-from graphsim.measures.defaults import BOOSTER, REWRITER, SUGGESTING
+from graphsim.measures.defaults import (
+    BOOSTER,
+    DEFAULT_SUGGESTER,
+    REWRITER,
+    SUGGESTING,
+    given_settings,
+)
 from graphsim.summaries import Similar
 
 log = logging.getLogger(__name__)
@@ -52,15 +58,14 @@ def suggest(
     measure: Annotated[
         Literal[_SUGGESTING_NAMES],  # type: ignore[valid-type]
         typer.Option(help=f"{REWRITER.name} gives rewrites to ship, and {BOOSTER.name} results."),
-    ] = "cohits",
+    ] = DEFAULT_SUGGESTER.name,
     limit: Limit = 10,
     whole_graph: WholeGraph = False,
     format: Format = "table",
     **parameters: Any,
 ) -> None:
     """Suggest queries or results for any text, also one that the log never saw."""
-    defaults = {field.name: field.default for each in SUGGESTING for field in fields(each)}
-    given = {name: value for name, value in parameters.items() if value != defaults[name]}
+    given = given_settings(parameters)
     entries = client.suggest(text, measure, limit=limit, whole_graph=whole_graph, **given)
     if_empty = "No clicked query shares a word with this text."
     if measure == REWRITER.name:

@@ -14,6 +14,7 @@ _QUICK_COMMANDS = {
 }  # fmt: skip
 _WITHOUT_DATABASE = ("measures", "db")
 _OBJECTS_PER_COLLECTION = 1_000_000
+_SWITCH_SECONDS = 0.0005
 
 
 def prepare_for(words: Sequence[str]) -> None:
@@ -21,10 +22,12 @@ def prepare_for(words: Sequence[str]) -> None:
     atexit.register(gc.freeze)  # spares Python a last search for garbage
     if not words or {"--help", "-h", "--dry-run"}.intersection(words):
         return
-    if words[0] == "worker":
+    if words[0] in ("worker", "serve"):
         from graphsim.runtime.allocator import share_one_heap
 
         share_one_heap()
+    if words[0] == "serve":
+        sys.setswitchinterval(_SWITCH_SECONDS)  # or requests would queue behind a graph's reading
     if kind := _kind_to_load(words):
         from graphsim.jobs.compute.precompile import start_once
 

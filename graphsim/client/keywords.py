@@ -195,6 +195,15 @@ class EvaluateKeywords(TypedDict, total=False):
     """Random leave-one-out splits. Default: 5."""
 
 
+class ServeKeywords(TypedDict, total=False):
+    host: str
+    """Listen here. 0.0.0.0 lets other machines in. Default: '127.0.0.1'."""
+    port: int
+    """Listen on this port. 0 picks a free one. Default: 8470."""
+    interval: float
+    """Seconds between looks for new loads, lists and decisions. Default: 1.0."""
+
+
 class SuggestKeywords(TypedDict, total=False):
     confidence: float
     """Of intent."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Unpack
 
+from graphsim.arguments.parameters import check
 from graphsim.client.base import Connected, count, takes
 from graphsim.errors import UsageError
 from graphsim.ingest.options import (
@@ -66,12 +67,13 @@ class Loading(Connected):
         class_: str | None = None,
         text: str | None = None,
         side: str | None = None,
+        add_new: bool = False,
         **options: Unpack[ReadKeywords],
     ) -> int:
         """Set titles, classes and texts from a file or frame; returns the number of nodes set.
 
         `key`, `title`, `class_` and `text` name its columns. The nodes are the results, papers
-        or items, unless `side` names the others.
+        or items, unless `side` names the others. `add_new` also adds the keys that have no edge yet.
         """
         from graphsim.ingest.side_files import SideFilePlan, read_titles
         from graphsim.jobs.load.planning import plan_for
@@ -79,7 +81,8 @@ class Loading(Connected):
 
         plan = plan_for(SideFilePlan, ReadOptions.of(options, "load_titles"))
         table = read_titles(file, key, title, class_, plan, text)
-        return load_titles(self._database(), self.graph, table, side, keys_are_sure=bool(key))
+        adds = check("add_new", add_new, bool)
+        return load_titles(self._database(), self.graph, table, side, bool(key), adds)
 
     def load_bids(
         self, file: Input, *, column: str | None = None, encoding: str | None = None

@@ -6,16 +6,18 @@ from collections.abc import Iterable, Mapping
 from typing import IO, TYPE_CHECKING, Any, Literal, Unpack, overload
 
 from graphsim.arguments.parameters import FilePath, check
-from graphsim.client.base import Connected, count, measure_with, several
+from graphsim.client.base import Connected, count, measure_with, several, takes
 from graphsim.export.options import ExportFormat, ExportOptions
 from graphsim.measures.base import Measure
 from graphsim.measures.defaults import suggesting
+from graphsim.service import Service
+from graphsim.service.options import ServeOptions
 
 if TYPE_CHECKING:
     import pandas as pd
     import polars as pl
 
-    from graphsim.client.keywords import SuggestKeywords
+    from graphsim.client.keywords import ServeKeywords, SuggestKeywords
     from graphsim.summaries import CypherResult, Explanation, Similar
 
 Library = Literal["polars", "pandas"]
@@ -129,6 +131,19 @@ class Reading(Connected):
         from graphsim.jobs.read.stored import recommend
 
         return recommend(self._database(), self.graph, user, items, measure, limit)
+
+    @takes(ServeOptions)
+    def serve(self, *, all_graphs: bool = False, **options: Unpack[ServeKeywords]) -> Service:
+        """Start the HTTP service, for this graph or for `all_graphs`. It runs until it is closed.
+
+        >>> import requests
+        >>> built = client.build_clicks("examples/clicks.csv", measure="jaccard")
+        >>> with client.serve(port=0) as service:
+        ...     service.wait_until_ready()
+        ...     requests.get(f"{service.address}/similar?key=florist").json()
+        [{'key': 'flowers', 'score': 0.5, 'rank': 1, 'title': None}]
+        """
+        return Service(self._database, self.graph, all_graphs, ServeOptions.of(options, "serve"))
 
     def explain(
         self,

@@ -29,6 +29,15 @@ def dense_rows(rows: Matrix) -> Array:
     return np.asarray(with_values(rows, rows.data.astype(np.float32)).toarray())
 
 
+def check_size(basket: int, items: int, depth: int, most_steps: float = _MOST_STEPS) -> None:
+    subsets = sum(math.comb(basket, size) for size in range(1, min(depth, basket) + 1))
+    if subsets * items > most_steps:
+        raise TooLargeError(
+            f"gcp would score {items:,} items against about 10^"
+            f"{len(str(subsets)) - 1} subsets of this basket. Lower --depth."
+        )
+
+
 def gcp_scores(
     together: Array,
     counts: Array,
@@ -42,12 +51,7 @@ def gcp_scores(
     The basket's and the declined items get 0. So may items that cannot be among the `best`.
     """
     depth = max(min(depth, len(basket)), 1)
-    subsets = sum(math.comb(len(basket), size) for size in range(1, depth + 1))
-    if subsets * together.shape[1] > _MOST_STEPS:
-        raise TooLargeError(
-            f"gcp would score {together.shape[1]:,} items against about 10^"
-            f"{len(str(subsets)) - 1} subsets of this basket. Lower --depth."
-        )
+    check_size(len(basket), together.shape[1], depth)
     together = np.ascontiguousarray(together, np.float32)
     among, counts = together.take(basket, axis=1), counts.astype(np.float64)
     left_out = basket if declined is None else np.append(basket, declined)

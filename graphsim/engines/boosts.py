@@ -21,6 +21,7 @@ from graphsim.graph.matrices import (
     Matrix,
     degrees,
     entry_rows,
+    from_rows,
     per_entry,
     row_sums,
     with_values,
@@ -118,15 +119,20 @@ class Booster:
         order = np.lexsort((found.documents[kept], -scores, found.rows[kept]))
         lists.fill(found.rows[kept][order], found.documents[kept][order], scores[order])
 
-    def evidence(self, queries: Array, k: int, texts: list[str] | None = None) -> Evidence:
-        """Weigh every document that may be among the best k. `texts` replace the queries' own."""
+    def evidence(
+        self, queries: Array, k: int, texts: list[str] | None = None, more: Matrix | None = None
+    ) -> Evidence:
+        """Weigh every document that may be among the best k, and those in each row of `more`.
+
+        `texts` replace the queries' own.
+        """
         terms, at = self._terms, queries
         if texts is not None:
             terms, at = Rows.of(self._space.typed(texts)), np.arange(len(texts))
         cosines, totals = self._neighbors.cosines(terms, at, queries), self._totals[queries]
         own = self._supported_clicks(queries)
         lent = self._supported_shares(cosines, own, totals)
-        found = [own, lent]
+        found = [own, lent] if more is None else [own, lent, more]
         if titles := self._titles:
             belief = own + lent
             belief.data /= per_entry(belief, totals + 1)
@@ -206,7 +212,8 @@ class BoostEstimator(Estimator[Model]):
         ]
 
     def explain(self, source: int, member: int) -> PairScore:
-        found = self._booster.evidence(np.array([source], np.int32), self.view.candidates)
+        wanted = from_rows([{member: 1.0}], self.view.candidates)
+        found = self._booster.evidence(np.array([source], np.int32), 1, more=wanted)
         pair = Evidence(*(values[found.documents == member] for values in found))
         clicks, total = self.view.weights[source, member], self.view.weights[[source]].sum()
         details = {

@@ -9,7 +9,6 @@ from graphsim import measures
 from graphsim.arguments.parameters import check, name_and_settings
 from graphsim.domain.kinds import Direction, Engine, Kind
 from graphsim.engines.plan import all_lists
-from graphsim.errors import UsageError
 from graphsim.evaluate.results import Curve, Evaluation
 from graphsim.graph.graph import Graph, View
 from graphsim.graph.matrices import Array
@@ -49,14 +48,13 @@ class MeasureSpec:
         direction, engine = values.pop("direction", None), values.pop("engine", "auto")
         top_k = check("top_k", values.pop("top_k", None), int | None, at_least=1)
         measure = measures.create(name, **values)
-        if measure.shape.target:
-            raise UsageError(
-                f"{name} lists {measure.shape.target}, and only lists within one side can be "
-                "evaluated. Leave it out."
-            )
         top_k = top_k or (_RECOMMENDATION_TOP_K if kind is Kind.ITEMS else measure.usual_top_k)
         measure.orientation(kind, None, direction)
         return cls(text, measure, direction, check("engine", engine, Engine), top_k)
+
+    @property
+    def lists_results(self) -> bool:
+        return bool(self.measure and self.measure.shape.target)
 
     def lists(self, graph: Graph, sources: Array, k: int) -> TopK:
         """Return lists of exactly k slots."""
@@ -64,7 +62,7 @@ class MeasureSpec:
         view = self.measure.view(graph, direction=self.direction)
         plan = self.measure.plan(view, self.engine, len(sources) / view.size)
         with progress.silenced():
-            lists = all_lists(plan, view.size, k, sources)
+            lists = all_lists(plan, view.size, k, sources, view.candidates)
         padding = (0, 0), (0, k - lists.scores.shape[1])
         return TopK(lists.sources, np.pad(lists.targets, padding), np.pad(lists.scores, padding))
 

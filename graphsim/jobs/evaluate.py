@@ -14,6 +14,7 @@ from graphsim.evaluate.clicks import evaluate_clicks
 from graphsim.evaluate.items import evaluate_items
 from graphsim.evaluate.options import EvaluateOptions
 from graphsim.evaluate.papers import evaluate_papers
+from graphsim.evaluate.ranking import evaluate_ranking
 from graphsim.evaluate.report import render
 from graphsim.evaluate.results import Evaluation
 from graphsim.evaluate.specs import COMPARED_BY_DEFAULT, MeasureSpec
@@ -33,7 +34,7 @@ from graphsim.store.database import Database
 from graphsim.store.pull import Puller
 
 _PAPER_TRUTHS = ("classes", "related", "texts")
-_BY_PEOPLE = "In held-out agreement, each person counts once for a query, for every measure."
+_BY_PEOPLE = "Against held-out clicks, each person counts once for a query, for every measure."
 _TRUTHS = {Kind.CLICKS: ("judgments", "categories"), Kind.ITEMS: ()}
 
 
@@ -59,16 +60,21 @@ def evaluate(
         graph = puller.whole()
         if not graph.weights.nnz:
             raise InputError(f"The graph {name!r} has no edge with a positive weight. Load some.")
+        whole = graph
         if any(spec.measure and spec.measure.uses_titles for spec in specs):
             texts = [puller.texts_of(side) for side in record.layout.sides]
-            graph = graph.with_texts(texts[0], texts[-1], adding=False)
+            graph, whole = (
+                graph.with_texts(texts[0], texts[-1], adding) for adding in (False, True)
+            )
         if kind is Kind.CLICKS:
             if record.person_salt:
                 evaluation.notes.append(_BY_PEOPLE)
-            evaluate_agreement(evaluation, puller.by_people(graph), specs, options, later)
-            evaluate_clicks(
-                evaluation, graph, specs, options, bid_terms(database, record), **truths
-            )
+            if rewriting := [spec for spec in specs if not spec.lists_results]:
+                evaluate_agreement(evaluation, puller.by_people(graph), rewriting, options, later)
+                bids = bid_terms(database, record)
+                evaluate_clicks(evaluation, graph, rewriting, options, bids, **truths)
+            if ranking := [spec for spec in specs if spec.lists_results]:
+                evaluate_ranking(evaluation, puller.by_people(whole), ranking, options, later)
         elif kind is Kind.ITEMS:
             evaluate_items(evaluation, graph, specs, options)
         else:

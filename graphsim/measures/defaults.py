@@ -1,12 +1,14 @@
 """This module says which measure is computed, and which result is read, when none is named."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
+from graphsim.arguments.parameters import fields_of
 from graphsim.domain.kinds import Kind
 from graphsim.domain.shape import BOOSTS, REWRITES
 from graphsim.errors import UsageError
 from graphsim.measures.base import REGISTRY, FittedMeasure, Measure
-from graphsim.measures.cohits import TextAndClicks
+from graphsim.measures.cohits import CoHITS, TextAndClicks
 from graphsim.measures.counting import Cosine
 from graphsim.measures.paths import Diffusion
 from graphsim.measures.recommenders import EASE
@@ -23,6 +25,8 @@ REWRITER = next(measure for measure in REGISTRY.values() if measure.shape == REW
 BOOSTER = next(measure for measure in REGISTRY.values() if measure.shape == BOOSTS)
 SUGGESTING = [REWRITER, BOOSTER, *TextAndClicks.__subclasses__()]
 """`suggest` offers these measures."""
+DEFAULT_SUGGESTER = CoHITS
+_USUAL_SETTINGS = {one.name: one.default for one in fields_of(*SUGGESTING)}
 QUICK_EASE_NODES = 10_000
 _FOR_MANY_ITEMS = Cosine()
 
@@ -35,6 +39,11 @@ def suggesting(measure: Measure) -> Measure:
         usable = f"{', '.join(others)} or {last}"
         raise UsageError(f"{measure.name} cannot score new text. Use {usable}.")
     return measure
+
+
+def given_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Leave out those of `suggest`'s settings that have their defaults, and so suit any measure."""
+    return {name: value for name, value in settings.items() if value != _USUAL_SETTINGS[name]}
 
 
 def default_measure(kind: Kind, side_sizes: Iterable[int]) -> Measure:

@@ -63,7 +63,7 @@ class Boosts(FittedMeasure):
 
     >>> clicks = [[1, 9], [0, 0]]
     >>> print(Boosts().top_k(clicks, texts=["sneakers", "sneaker"])[1, 1].round(3))
-    0.181
+    0.169
     """
 
     name = "boosts"

@@ -13,7 +13,7 @@ from graphsim.domain.kinds import Kind
 from graphsim.errors import GraphsimError, NotFoundError, UsageError, describe
 from graphsim.jobs.decide.job import Decider
 from graphsim.jobs.read.explain import explain
-from graphsim.measures.defaults import REWRITER, default_result
+from graphsim.measures.defaults import BOOSTER, REWRITER, default_result
 from graphsim.review.overview import QUEUE_LENGTH, Overview
 from graphsim.review.picture import Picture
 from graphsim.review.reasons import reasons_for
@@ -155,7 +155,7 @@ class ReviewBackend:
         """Block, pin or undo, and return the keys as they are stored."""
         if not self._decider:
             raise UsageError(
-                f"{self._result.name} takes no blocks or pins. Review {REWRITER.name}, or a "
+                f"{self._result.name} takes no blocks or pins. Review {REWRITER.name}, {BOOSTER.name}, or a "
                 "result that was computed with --rewrites."
             )
         if action == "undo":

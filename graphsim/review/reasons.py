@@ -35,10 +35,10 @@ def held_estimator(
 
 
 def reasons_for(estimator: Estimator[Any], source: str, member: str) -> list[Reason]:
-    """A key that has no edges has no reasons."""
+    """A rewrite that has no edges has no reasons. A result can have its title for one."""
     view = estimator.view
     (a,) = sorted_positions(view.keys, pl.Series([source]))
     (b,) = sorted_positions(view.members.keys, pl.Series([member]))
-    if a is None or b is None or not view.members.weights[[b]].nnz:
+    if a is None or b is None or not (view.lists_neighbors or view.weights[[b]].nnz):
         return []
     return estimator.explain(a, b).reasons

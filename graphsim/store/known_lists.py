@@ -69,8 +69,8 @@ class KnownLists:
     @classmethod
     def read(cls, stored: Lists, k: int) -> Self:
         database, side = stored.database, stored.side
-        keys = _all_keys(database, side)
-        known = cls.empty(keys, k, _all_keys(database, side.members) if side.target_side else None)
+        keys = all_keys(database, side)
+        known = cls.empty(keys, k, all_keys(database, side.members) if side.target_side else None)
         with progress.step("Reading stored lists", len(keys)) as advance:
             read = partial(stored_block, stored, keys, known.other_keys, k)
             for block in in_order(read, blocks(known.lists.sources, k)):
@@ -107,7 +107,7 @@ class KnownLists:
         return lists_memory(*self.lists.scores.shape) + lists_memory(others, 0)
 
 
-def _all_keys(database: Database, side: Side) -> pl.Series:
+def all_keys(database: Database, side: Side) -> pl.Series:
     pages = (
         pl.Series(page, dtype=pl.String, strict=False) for page in pages_of_keys(database, side)
     )

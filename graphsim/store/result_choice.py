@@ -1,5 +1,8 @@
 """Find the measure or stored result that a command means, and check that it can be read."""
 
+from collections.abc import Callable
+from functools import partial
+
 from graphsim.errors import NotFoundError, did_you_mean
 from graphsim.measures import Measure, defaults
 from graphsim.store import catalog
@@ -17,21 +20,38 @@ def default_measure(run: Run, layout: Layout) -> Measure:
 
 def default_name(run: Run, layout: Layout, stored: list[str]) -> str:
     """Name the result that `compute` makes by default, an earlier default, or the only result."""
+    return _default_name(layout, stored, partial(default_measure, run, layout))
+
+
+def _default_name(layout: Layout, stored: list[str], default: Callable[[], Measure]) -> str:
     usual = [name for name in defaults.default_names(layout.kind) if name in stored]
-    if len(usual) == 1:
-        return usual[0]
-    return defaults.default_result(stored, [default_measure(run, layout).name])
+    return usual[0] if len(usual) == 1 else defaults.default_result(stored, [default().name])
 
 
 def matching_results(
     database: Database, record: GraphRecord, name: str | None, side: str | None
 ) -> list[ResultRecord]:
-    """Return the results that a name and side can mean, the kind's default side first."""
-    kind = record.layout.kind
+    """Return the stored results that a name and side can mean, the kind's default side first."""
+    results = catalog.results(database, record.graph)
+    default = partial(default_measure, database.read, record.layout)
+    try:
+        return results_named(record, results, name, side, default)
+    except NotFoundError as error:
+        hint = catalog.hint_at_other_graphs(database, record.graph)
+        raise NotFoundError(error.message + hint) from None
+
+
+def results_named(
+    record: GraphRecord,
+    results: list[ResultRecord],
+    name: str | None,
+    side: str | None,
+    default: Callable[[], Measure],
+) -> list[ResultRecord]:
     side = side and record.layout.side(side).name
-    stored = [r for r in catalog.results(database, record.graph) if side in (None, r.side)]
+    stored = [result for result in results if side in (None, result.side)]
     names = sorted({result.name for result in stored})
-    wanted = name or default_name(database.read, record.layout, names)
+    wanted = name or _default_name(record.layout, names, default)
     if wanted not in names:
         raise NotFoundError(
             f"The graph {record.graph!r} has no result {wanted!r}"
@@ -39,10 +59,9 @@ def matching_results(
             + did_you_mean(wanted, names)
             + (f" It has: {', '.join(names)}." if names else "")
             + " 'graphsim compute' makes one."
-            + catalog.hint_at_other_graphs(database, record.graph)
         )
     found = (result for result in stored if result.name == wanted)
-    return sorted(found, key=lambda result: result.side != kind.default_side)
+    return sorted(found, key=lambda result: result.side != record.layout.kind.default_side)
 
 
 def finished_result(

@@ -12,6 +12,7 @@ import graphsim
 from graphsim import errors, measures, ogm, summaries
 from graphsim.evaluate import results
 from graphsim.review import ReviewPage
+from graphsim.service import Service
 from scripts.generate.markdown import page, prose, table
 
 INTRODUCTION = """\
@@ -32,6 +33,7 @@ def _blocks() -> Iterator[str]:
         yield f"## {part.__name__}"
         yield from _methods("Client", part)
     yield from ("### ReviewPage", *_docstring(ReviewPage), *_methods("ReviewPage", ReviewPage))
+    yield from ("### Service", *_docstring(Service), *_methods("Service", Service))
 
     yield from ("## graphsim.measures", *_docstring(measures))
     for function in (measures.create, measures.names):

@@ -22,6 +22,7 @@ from graphsim.jobs.compute.options import ComputeOptions
 from graphsim.jobs.worker.options import RoundOptions, WorkerOptions
 from graphsim.measures.base import REGISTRY
 from graphsim.measures.defaults import SUGGESTING
+from graphsim.service.options import ServeOptions
 
 HEAD = """\
 \"""The client's keywords. `make generate` writes this from their declarations; edit those.\"""
@@ -32,7 +33,7 @@ from graphsim.arguments.parameters import FilePath
 """
 OPTIONS = (
     ReadOptions, LoadOptions, ClickOptions, CitationOptions, ItemOptions, ComputeOptions,
-    BuildOptions, RoundOptions, WorkerOptions, EvaluateOptions,
+    BuildOptions, RoundOptions, WorkerOptions, EvaluateOptions, ServeOptions,
 )  # fmt: skip
 TEXT_TYPES = {"COLUMN": "str | int", "FILE": "FilePath", "FOLDER": "FilePath"}
 

@@ -42,8 +42,8 @@ class Run:
         self.keys, self.k = view.keys, self.scoring.k
         self.other_keys = view.neighbor_keys if view.lists_neighbors else None
         self.traffic = _traffic(view)
-        self.lists_filled = 0
-        """How many of the lists so far are not empty."""
+        self.lists_filled, self._traffic_filled = 0, 0.0
+        """How many of the lists so far are not empty, and the traffic of their nodes."""
         self.tolerance = plan.tolerance_on(engine.engine)
         self._engine, self._edges = engine.engine, graph.weights.nnz
         self._estimated_memory = int(engine.memory + BYTES_PER_EDGE * self._edges)
@@ -62,7 +62,9 @@ class Run:
                 block = next(blocks, None)
             if block is None:
                 return
-            self.lists_filled += int(block.scores.any(axis=1).sum())
+            filled = block.sources[block.scores.any(axis=1)]
+            self.lists_filled += len(filled)
+            self._traffic_filled += float(self.traffic[filled].sum())
             yield block
 
     def finished_record(self, edges_stored: int) -> ResultRecord:
@@ -86,9 +88,13 @@ class Run:
         self, lists_written: int, edges_written: int, edges_stored: int
     ) -> ComputeSummary:
         summary = self.summary(lists_written, edges_written, edges_stored)
+        if self._plan.is_whole and (traffic := float(self.traffic.sum())):
+            coverage = self.lists_filled / len(self.keys)
+            covered = min(self._traffic_filled / traffic, 1.0)
+            summary = replace(summary, coverage=coverage, traffic_coverage=covered)
         if estimator := self.scoring.estimator:
             reused = "reused; " if estimator.earlier else ""
-            return replace(summary, model=f"{reused}{estimator.model}")
+            return replace(summary, model=f"{reused}{estimator.model}", notes=estimator.cautions())
         return summary
 
     def summary(self, lists_written: int, edges_written: int, edges_stored: int) -> ComputeSummary:

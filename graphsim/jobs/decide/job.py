@@ -84,6 +84,7 @@ class Decider:
                 )
             return _news(stored, [Decision(verdict, *pair, time.time())]), []
 
+        self._check_side(pair[1], rewrite)
         unknown = [
             (key, side.name)
             for side, named in self._side.ends_of([pair]).items()
@@ -95,6 +96,18 @@ class Decider:
         for key, side_name in unknown:
             log.info("%r is not among the %s; %s", key, side_name, consequence)
         return summary
+
+    def _check_side(self, key: str, typed: str) -> None:
+        """Point out a decision on a rewrite that was probably meant for a boost."""
+        results = self._side.opposite
+        if self._target_side or keys.titles(self._database, self._side, [key]):
+            return
+        if keys.titles(self._database, results, [results.key_of(as_utf8(typed))]):
+            log.warning(
+                "%r is a result, but this decision is on rewrites. For boosts, undo it and repeat "
+                "it with --target-side results",
+                typed,
+            )
 
     def undo(self, query: str | None, rewrite: str) -> DecisionSummary:
         pair = self.pair_of(query, rewrite)

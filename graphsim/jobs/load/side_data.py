@@ -28,12 +28,13 @@ def write_titles(
     table: pl.DataFrame,
     side: str | None = None,
     keys_are_sure: bool = False,
+    add_new: bool = False,
 ) -> int:
     """Set the table's titles, texts and classes, and return the number of nodes that were set.
 
     The default side is the documents, papers or items. A new key that has a text joins the graph,
     so that text-diffusion can place it. If all keys are new, the key column is taken to be wrong,
-    unless `keys_are_sure`.
+    unless `keys_are_sure`. With `add_new`, every new key joins.
     """
     if record.attachment:
         raise UsageError(
@@ -45,21 +46,25 @@ def write_titles(
         table = _without_erased(table, "key", record)
     is_known = pl.col("key").is_in(keys.known(lease.database, chosen, table["key"].to_list()))
     known = table.filter(is_known)
-    new = table.filter(~is_known).drop_nulls("text") if "text" in table.columns else table.clear()
+    new = table.filter(~is_known)
+    text = pl.col("text") if "text" in table.columns else pl.lit(None, pl.String)
+    # A text, even an empty one, is what keeps a node that has no edges.
+    new = new.with_columns(text=text.fill_null("") if add_new else text).drop_nulls("text")
     if not len(known) and not (len(new) and keys_are_sure):
         raise InputError(
             f"No key in the side file is among the {chosen.name}. "
             "Use 'graphsim load titles' with --key or --side."
         )
     log_passed_over(chosen, len(table) - len(known) - len(new))
-    if changes_texts(table):
+    has_news = changes_texts(table) or len(new)
+    if has_news:
         # First, so that a run that dies halfway leaves the results stale.
         lease.write(replace(record, text_revision=record.text_revision + 1).save())
     found = edges.set_properties(lease, chosen, known)
     if len(new):
         found += edges.set_properties(lease, chosen, new, create=True)
-        log.info("Added %s %s that have a text and no edge yet", f"{len(new):,}", chosen.name)
-    if changes_texts(table):
+        log.info("Added %s that have no edge yet: %s", chosen.name, f"{len(new):,}")
+    if has_news:
         # Again, for readers that hold no lease and may have copied half of the titles.
         lease.write(replace(record, text_revision=record.text_revision + 2).save())
     return found
@@ -71,16 +76,26 @@ def changes_texts(titles: pl.DataFrame) -> bool:
 
 def log_passed_over(side: Side, unknown: int) -> None:
     if unknown:
-        log.info("Passed over keys that are not among the %s: %s", side.name, f"{unknown:,}")
+        log.info(
+            "Passed over keys that are not among the %s: %s. To add them, use 'graphsim load "
+            "titles' with --add-new",
+            side.name,
+            f"{unknown:,}",
+        )
 
 
 def load_titles(
-    database: Database, graph: str, table: pl.DataFrame, side: str | None, keys_are_sure: bool
+    database: Database,
+    graph: str,
+    table: pl.DataFrame,
+    side: str | None,
+    keys_are_sure: bool,
+    add_new: bool,
 ) -> int:
     catalog.graph(database, graph)
     with Lease(database, graph) as lease:
         record = finish_pending_work(lease, catalog.graph(database, graph))
-        return write_titles(lease, record, table, side, keys_are_sure)
+        return write_titles(lease, record, table, side, keys_are_sure, add_new)
 
 
 def replace_bid_terms(database: Database, graph: str, terms: pl.Series | None) -> None:

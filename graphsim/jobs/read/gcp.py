@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from graphsim import engines
+from graphsim.domain.decisions import Entry
 from graphsim.graph.graph import View
 from graphsim.graph.keys import nodes_of
 from graphsim.jobs.read.stored import basket_of, declined_by, item_side, titled
@@ -26,10 +27,16 @@ def recommend_by_gcp(
     puller = Puller(database, record)
     near = puller.around(side, basket, int(kind.two_sided), budget=2**62)
     view = View(near or puller.whole(), compares_targets=kind.two_sided)
-    items = nodes_of(view.keys, basket)
+    declined = declined_by(database, side, user)
+    return titled(database, side, best_by_gcp(view, basket, declined, depth, limit))
+
+
+def best_by_gcp(
+    view: View, basket: list[str], declined: list[str], depth: int, limit: int
+) -> list[Entry]:
+    items, left_out = nodes_of(view.keys, basket), nodes_of(view.keys, declined)
     together, counts = engines.basket.item_graph_rows(view, items)
-    declined = nodes_of(view.keys, declined_by(database, side, user))
     rows = engines.basket.dense_rows(together)
-    scores = engines.basket.gcp_scores(rows, counts, items, depth, limit, declined)
+    scores = engines.basket.gcp_scores(rows, counts, items, depth, limit, left_out)
     best = engines.basket.best_items(scores, limit)
-    return titled(database, side, view.keys.gather(best).to_list(), scores[best].tolist())
+    return list(map(Entry, view.keys.gather(best), scores[best].tolist()))

@@ -1,13 +1,16 @@
 """These readers answer from stored lists. They import nothing heavy, so they start at once."""
 
 import logging
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
 
+from graphsim.domain.decisions import Entry
 from graphsim.domain.kinds import Kind
 from graphsim.errors import NotFoundError, UsageError
 from graphsim.store import attached, catalog, keys, overlap
 from graphsim.store.catalog import GraphRecord, ResultRecord
-from graphsim.store.database import Database, Row
+from graphsim.store.database import Database
 from graphsim.store.layout import Side
 from graphsim.store.result_choice import check_finished, finished_result, matching_results
 from graphsim.summaries import Similar
@@ -17,15 +20,16 @@ log = logging.getLogger(__name__)
 ALL = 2**31 - 1
 
 
-def _ranked(rows: Iterable[Row]) -> list[Similar]:
-    return [Similar(rank=rank, **row) for rank, row in enumerate(rows, start=1)]
+def ranked(entries: list[Entry], titles: Mapping[str, str | None]) -> list[Similar]:
+    return [
+        Similar(entry.key, entry.score, rank, titles.get(entry.key))
+        for rank, entry in enumerate(entries, start=1)
+    ]
 
 
-def titled(database: Database, side: Side, found: list[str], scores: list[float]) -> list[Similar]:
+def titled(database: Database, side: Side, entries: list[Entry]) -> list[Similar]:
     """Rank a list that was computed just now, and add its titles."""
-    titles = keys.titles(database, side, found)
-    pairs = zip(found, scores, strict=True)
-    return _ranked({"key": key, "score": score, "title": titles.get(key)} for key, score in pairs)
+    return ranked(entries, keys.titles(database, side, [entry.key for entry in entries]))
 
 
 def similar(
@@ -47,7 +51,8 @@ def similar(
             warn_if_not_computed(result, [key])
             stored = end.end.stored([key])[0]
             query = end.statement("lists/similar", key=stored, name=result.name, limit=limit or ALL)
-            return _ranked(database.read(query))
+            rows = enumerate(database.read(query), start=1)
+            return [Similar(rank=rank, **row) for rank, row in rows]
     end = record.layout.side(results[0].side)
     raise keys.unknown_key(database, end, end.key_of(typed))
 
@@ -78,17 +83,19 @@ def item_side(record: GraphRecord) -> Side:
     return record.layout.sides[-1]
 
 
+def check_basket(side: Side, user: str | None, typed_items: Iterable[str] | None) -> None:
+    if (user is None) == (typed_items is None):
+        raise UsageError("Give either some items or --user.")
+    if user is not None and not side.layout.kind.two_sided:
+        raise UsageError(f"The graph {side.layout.graph!r} has no users. Give some items instead.")
+
+
 def basket_of(
     database: Database, side: Side, user: str | None, typed_items: Iterable[str] | None
 ) -> list[str]:
     """Return a stored user's items, or those of the typed ones that exist."""
-    if (user is None) == (typed_items is None):
-        raise UsageError("Give either some items or --user.")
+    check_basket(side, user, typed_items)
     if user is not None:
-        if not side.layout.kind.two_sided:
-            raise UsageError(
-                f"The graph {side.layout.graph!r} has no users. Give some items instead."
-            )
         users = side.opposite
         stored = users.end.stored(keys.existing(database, users, [user]))
         query = users.statement("pull/edges", keys=stored, rate=None)
@@ -109,9 +116,13 @@ def declined_by(database: Database, items: Side, user: str | None) -> list[str]:
     """Return the items that a stored user rated 0."""
     if user is None or items.layout.kind is not Kind.ITEMS:
         return []
-    users = items.opposite
-    query = users.statement("pull/declined", key=users.end.stored([users.key_of(user)])[0])
-    return list(database.read_one(query)["keys"])
+    users, key = items.opposite, items.opposite.key_of(user)
+    return declined_by_each(database, users, users.end.stored([key])).get(key, [])
+
+
+def declined_by_each(database: Database, users: Side, stored: list[Any]) -> dict[str, list[str]]:
+    rows = database.read(users.statement("pull/declined", keys=stored))
+    return {row["user"]: row["items"] for row in rows}
 
 
 def recommend(
@@ -133,4 +144,8 @@ def recommend(
     query = side.statement(
         "lists/recommend", basket=basket, declined=declined, name=result.name, limit=limit
     )
-    return _ranked(database.read(query))
+    # Summed here, so that a score's last digit does not depend on the order of the edges.
+    return [
+        Similar(row["key"], math.fsum(row["parts"]), rank, row["title"])
+        for rank, row in enumerate(database.read(query), start=1)
+    ]

@@ -32,12 +32,19 @@ def is_being_loaded(record: GraphRecord, earlier: GraphRecord) -> bool:
     return is_unfinished and record.tombstones == earlier.tombstones
 
 
+@dataclass(frozen=True)
+class _Built:
+    measure: Measure
+    stored: Stored
+    index: TextIndex
+
+
 @dataclass(frozen=True, eq=False)
 class TextIndexes:
     snapshot: Snapshot
     bids: pl.Series | None
     results: list[ResultRecord]
-    _built: dict[tuple[object, ...], tuple[Stored, TextIndex]] = field(default_factory=dict)
+    _built: dict[tuple[object, ...], _Built] = field(default_factory=dict)
     _building: threading.Lock = field(default_factory=threading.Lock)
 
     @classmethod
@@ -63,6 +70,11 @@ class TextIndexes:
         own = self.snapshot.record
         return content_of(own) == content_of(record) or is_being_loaded(record, own)
 
+    @property
+    def measures(self) -> list[Measure]:
+        """A measure for each index that has been built."""
+        return [built.measure for built in self._built.copy().values()]
+
     def index(self, measure: Measure) -> TextIndex:
         """Return the measure's index, which its first use builds."""
         key, stored = measure.index_key(), Stored.among(self.results, measure)
@@ -74,9 +86,9 @@ class TextIndexes:
             index = TextIndex.of(self.snapshot.graph_for(measure), measure, stored, self.bids)
             if key not in self._built and len(self._built) == MOST_INDEXES:
                 self._built.popitem()
-            self._built[key] = stored, index
+            self._built[key] = _Built(measure, stored, index)
             return index
 
     def _find(self, key: tuple[object, ...], stored: Stored) -> TextIndex | None:
-        built_from, index = self._built.get(key, (None, None))
-        return index if built_from == stored else None
+        built = self._built.get(key)
+        return built.index if built and built.stored == stored else None

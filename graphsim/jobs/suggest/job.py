@@ -59,9 +59,7 @@ class Suggester:
         else:
             index = self._index_near(record, side, text, measure, Stored.among(results, measure))
         decisions = self._decisions.current(database.read, side.target_side)
-        entries = index.answer(text, measure, limit, decisions)
-        found, scores = [entry.key for entry in entries], [entry.score for entry in entries]
-        return titled(database, side.members, found, scores)
+        return titled(database, side.members, index.answer(text, measure, limit, decisions))
 
     def _indexes(self, record: GraphRecord, results: list[ResultRecord]) -> TextIndexes:
         if record.attachment:  # its owner changes it without a record
