@@ -136,7 +136,8 @@ def commands(inputs: Inputs) -> None:
                 ],
             }.items():
                 _report_all(f"{what} ({measure})", [command(*words)[0] for words in calls])
-            calls = (partial(client.suggest, f"{q} new", suggesting) for q in queries[10:41])
+            on_a_part = partial(client.suggest, measure=suggesting, whole_graph=False)
+            calls = (partial(on_a_part, f"{query} new") for query in queries[10:41])
             _report_all(f"suggest, {suggesting}, as a call", [timed(call)[0] for call in calls])
 
 

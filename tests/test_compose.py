@@ -22,6 +22,15 @@ def test_the_worker_watches_the_mounted_folder_and_answers_its_health_check():
     assert f"127.0.0.1:{flags['--metrics-port']}/health" in WORKER["healthcheck"]["test"][-1]
 
 
+def test_the_service_is_private_and_answers_its_health_check():
+    service = COMPOSE["services"]["serve"]
+    port = service["command"][service["command"].index("--port") + 1]
+    assert service["ports"] == [f"127.0.0.1:{port}:{port}"]
+    assert f"127.0.0.1:{port}/health" in service["healthcheck"]["test"][-1]
+    assert service["environment"].items() > WORKER["environment"].items()
+    assert "serve]" in (ROOT / "Dockerfile").read_text()
+
+
 def test_neo4j_knows_every_setting(cypher):
     names = [name.removeprefix("NEO4J_") for name in NEO4J["environment"] if name != "NEO4J_AUTH"]
     settings = {name.replace("_", ".").replace("..", "_") for name in names}

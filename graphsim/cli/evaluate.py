@@ -73,8 +73,8 @@ def _print_evaluation(found: Evaluation) -> None:
         rows: list[Row] = [
             {"measure": name}
             | {metric.name: metric.estimates.get(name, "–") for metric in metrics}
-            | {"seconds": seconds if timed else None}
-            for name, seconds in found.seconds.items()
+            | {"seconds": found.seconds[name] if timed else None}
+            for name in found.measures_in(metrics)
         ]
         winners = {metric.name: metric.verdict for metric in metrics}
         leads = {metric.name: metric.narrowest_lead or "–" for metric in metrics}

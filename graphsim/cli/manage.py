@@ -140,7 +140,8 @@ def _warn_of_decisions(client: Client) -> None:
     for target_side, flag in (None, ""), ("results", " --target-side results"):
         if count := len(client.decisions(target_side=target_side)):
             log.warning(
-                "Its blocks and pins%s go too (%s). 'graphsim decisions%s --output FILE' saves them.",
+                "Its blocks and pins%s go too (%s). "
+                "'graphsim decisions%s --output FILE' saves them.",
                 " on boosts" if target_side else "",
                 f"{count:,}",
                 flag,

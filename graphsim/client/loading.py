@@ -73,7 +73,7 @@ class Loading(Connected):
         """Set titles, classes and texts from a file or frame; returns the number of nodes set.
 
         `key`, `title`, `class_` and `text` name its columns. The nodes are the results, papers
-        or items, unless `side` names the others. `add_new` also adds the keys that have no edge yet.
+        or items, unless `side` names the others. `add_new` also adds keys that have no edge yet.
         """
         from graphsim.ingest.side_files import SideFilePlan, read_titles
         from graphsim.jobs.load.planning import plan_for

@@ -39,6 +39,8 @@ EXPANDING_DOCUMENTS, EXPANSION = 5, 0.5
 """The words of the likeliest documents' titles join the query's words, at this weight."""
 SATURATION, LENGTH_WEIGHT = 1.2, 0.75
 """These are BM25's k1 and b."""
+GOOD_MATCH = 0.7
+"""A title that has this share of a query's words, weighed by their rarity, matches it well."""
 FAST_TITLES = 200
 _TOO_WEAK = "It is not listed: its evidence is worth less than a quarter of a click."
 
@@ -87,10 +89,18 @@ class TitleSearch:
     def best(self, weights: Rows, k: int) -> Matrix:
         return self._index.nearest(weights, np.arange(len(weights.start) - 1), k)
 
-    def matches(self, weights: Rows, rows: Array, documents: Array) -> Array:
-        """Return each pair's BM25 as a share of the best in its row."""
-        scores = pair_products(weights, self._saturated, rows, documents)
-        best = np.full(len(weights.start) - 1, np.finfo(float).tiny)
+    def good_score(self, words: Matrix, count: Array) -> Array:
+        """Return each query's BM25 for a good match. A word that no title has counts as rarest."""
+        rarest = self._rarity.max()
+        rarity = row_sums(words, self._rarity[words.indices]) + (count - degrees(words)) * rarest
+        return np.asarray(np.maximum(GOOD_MATCH * rarity, rarest) / (1 + SATURATION))
+
+    def matches(self, weights: Rows, good_score: Array, rows: Array, documents: Array) -> Array:
+        """Return each pair's BM25 as a share of its row's best, or of a good score if that is more.
+
+        Otherwise a text that no title suits would give full marks to the least bad one.
+        """
+        scores, best = pair_products(weights, self._saturated, rows, documents), good_score.copy()
         np.maximum.at(best, rows, scores)
         return np.asarray(scores / best[rows])
 
@@ -137,10 +147,14 @@ class Booster:
             belief = own + lent
             belief.data /= per_entry(belief, totals + 1)
             words = titles.words.queries if texts is None else titles.words.typed(texts)
-            weights = titles.weights(words.in_titles[at], belief)
+            in_titles = words.in_titles[at]
+            weights = titles.weights(in_titles, belief)
+            good_score = titles.good_score(in_titles, words.count[at])
             found.append(titles.best(weights, k))
         rows, documents, (clicks, shares, *_) = _aligned(found)
-        matches = titles.matches(weights, rows, documents) if titles else np.zeros(len(rows))
+        matches = (
+            titles.matches(weights, good_score, rows, documents) if titles else np.zeros(len(rows))
+        )
         return Evidence(rows, documents, clicks, shares, matches, totals[rows] + 2 * PRIOR)
 
     def _supported_clicks(self, queries: Array) -> Matrix:
@@ -219,7 +233,7 @@ class BoostEstimator(Estimator[Model]):
         details = {
             "own_clicks": f"{clicks:,.0f} of the query's {with_noun(total, 'click')}",
             "neighbors": f"queries of like wording point to it by {pair.lent_share.sum():.0%}",
-            "title": f"it matches {pair.title_match.sum():.0%} as well as the best title",
+            "title": f"its title matches by {pair.title_match.sum():.0%}",
         }
         reasons = [
             Reason(factor, detail, float(part[0] / pair.scale[0]))

@@ -71,6 +71,11 @@ class Evaluation:
     calibration: dict[str, list[CalibrationBin]] = field(default_factory=dict)
     """On clicks, for the measures whose scores lie between 0 and 1."""
 
+    def measures_in(self, metrics: list[Metric]) -> list[str]:
+        """Return the measures that have a value for any of these metrics, or a time beside them."""
+        is_timed = metrics[-1] is self.metrics[-1]
+        return [m for m in self.seconds if is_timed or any(m in one.estimates for one in metrics)]
+
     def sections(self) -> dict[str, list[Metric]]:
         titles = dict.fromkeys(metric.section for metric in self.metrics)
         return {title: [m for m in self.metrics if m.section == title] for title in titles}

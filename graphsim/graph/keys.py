@@ -29,6 +29,11 @@ def position(keys: pl.Series, wanted: str, otherwise: int = -1) -> int:
     return at if at < len(keys) and keys[at] == wanted else otherwise
 
 
+def keys_at(keys: pl.Series, nodes: Array) -> list[str]:
+    """Polars' own `gather` takes a fifth of a millisecond however few are wanted."""
+    return [keys[node] for node in nodes.tolist()] if len(nodes) < 200 else list(keys.gather(nodes))
+
+
 def nodes_of(keys: pl.Series, wanted: Any) -> Array:
     """Return the node numbers of those wanted keys that exist."""
     return positions(keys, pl.Series(wanted, dtype=pl.String)).drop_nulls().to_numpy(writable=True)

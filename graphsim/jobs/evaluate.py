@@ -53,6 +53,8 @@ def evaluate(
     ]
     attached.check_nodes(database, record.layout)
     truths = _truths(record, options)
+    if truths and all(spec.lists_results for spec in specs):
+        raise UsageError(f"--{next(iter(truths))} judges rewrites, not results. Leave it out.")
     later = _later_clicks(database, record, options)
     evaluation, puller = Evaluation(name, kind.value), Puller(database, record, with_rates=True)
     # Opened first, so that a wrong path shows before the work and not after it.

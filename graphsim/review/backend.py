@@ -155,8 +155,8 @@ class ReviewBackend:
         """Block, pin or undo, and return the keys as they are stored."""
         if not self._decider:
             raise UsageError(
-                f"{self._result.name} takes no blocks or pins. Review {REWRITER.name}, {BOOSTER.name}, or a "
-                "result that was computed with --rewrites."
+                f"{self._result.name} takes no blocks or pins. Review {REWRITER.name}, "
+                f"{BOOSTER.name}, or a result that was computed with --rewrites."
             )
         if action == "undo":
             self._decider.undo(source, target)

@@ -10,7 +10,7 @@ import polars as pl
 from graphsim.domain.decisions import Entry
 from graphsim.domain.kinds import Kind
 from graphsim.graph.graph import Graph, NumberedEdges, View
-from graphsim.graph.keys import compacted, position, sorted_positions
+from graphsim.graph.keys import compacted, keys_at, position, sorted_positions
 from graphsim.graph.matrices import Array
 from graphsim.jobs.read.stored import declined_by_each
 from graphsim.store import keys
@@ -74,7 +74,7 @@ class HeldLists:
 
     def of(self, key: str) -> list[Entry]:
         members, scores = self.numbered(key)
-        return list(map(Entry, self.member_keys.gather(members), scores.tolist()))
+        return list(map(Entry, keys_at(self.member_keys, members), scores.tolist()))
 
     def numbered(self, key: str) -> tuple[Array, Array]:
         node = position(self.source_keys, key)
@@ -103,4 +103,4 @@ class Baskets:
         graph = self.items.graph
         if (node := position(graph.source_keys, user)) < 0:
             return []
-        return graph.target_keys.gather(graph.weights[[node]].indices).to_list()
+        return keys_at(graph.target_keys, graph.weights[[node]].indices)

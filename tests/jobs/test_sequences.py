@@ -29,6 +29,7 @@ from support.machines.model import (
     lists_by_key,
 )
 from support.machines.other_side import OtherSide
+from support.machines.serving import Serving
 from support.samples import (
     days_ago,
     let_days_pass,
@@ -268,7 +269,7 @@ class Expiring(Erasing, Histories, Results):
     pass
 
 
-class BothSides(OtherSide, Erasing, Histories, Results):
+class BothSides(Serving, OtherSide, Erasing, Histories, Results):
     pass
 
 

@@ -11,6 +11,7 @@ import requests
 from support.reference import is_within_tolerance
 from support.running import command_line, run_cli, wait_until
 from support.samples import FIGURE_3, exported, graph_of, lists_of, topic_edges, write_csv
+from support.serving import assert_catches_up, get, served
 
 import graphsim
 from graphsim import measures
@@ -199,7 +200,7 @@ def test_a_failure_is_logged_and_shown_and_the_old_lists_stay(client):
     assert (result.stale, result.error, client.similar("pc")[0].key) == (False, None, "laptop")
 
 
-def test_the_worker_rides_out_a_restart_and_stops_on_sigterm(own_server, tmp_path):
+def test_the_worker_and_the_service_ride_out_a_restart(own_server, tmp_path):
     server = own_server.start()
     (tmp_path / "aura.txt").write_text(
         f"# settings\nNEO4J_URI={server.uri}\nNEO4J_PASSWORD={server.password}\n"
@@ -215,17 +216,25 @@ def test_the_worker_rides_out_a_restart_and_stops_on_sigterm(own_server, tmp_pat
         client.compute("jaccard")
         flags = "--interval", 0.2, "--env-file", "aura.txt", "--metrics-port", port
         worker = subprocess.Popen(command_line("worker", *flags), stderr=errors)
+        service = client.serve(port=0, interval=0.2)
         try:
+            service.wait_until_ready()
+            before = [served(service.address, method, "pc") for method in ("similar", "suggest")]
             own_server.stop()
             wait_until(lambda: '"waiting"' in log.read_text())
             assert health() == 503
+            wait_until(lambda: not get(service.address, "health").json()["database"])
+            assert get(service.address, "health").ok and all(len(answer) for answer in before)
+            assert [served(service.address, m, "pc") for m in ("similar", "suggest")] == before
             assert own_server.start().uri == server.uri
             client.load_clicks(write_csv([("laptop", "hp")]))
             wait_until(lambda: '"done"' in log.read_text())
             assert (client.similar("pc")[0].key, health()) == ("laptop", 200)
+            assert_catches_up(service.address, client, "similar", "pc")
             worker.send_signal(signal.SIGTERM)
             assert worker.wait(20) == 0
         finally:
+            service.close()
             worker.kill()
     events = [json.loads(line)["event"] for line in log.read_text().splitlines()]
     assert events == ["started", "waiting", "done", "stopped"]

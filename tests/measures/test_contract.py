@@ -155,7 +155,8 @@ def test_a_scorer_survives_the_trip_to_another_machine(name, engine):
     plan = measure.plan(view, engine)
     copy = pickle.loads(pickle.dumps(plan.prepare()))
     lists = score_block(copy, 3, np.arange(view.size, dtype=np.int32))
-    assert lists.edges(view.keys).equals(all_lists(plan, view.size, 3).edges(view.keys))
+    keys = view.keys, view.members.keys
+    assert lists.edges(*keys).equals(all_lists(plan, view.size, 3).edges(*keys))
 
 
 @pytest.mark.parametrize(
@@ -183,6 +184,7 @@ def test_pruned_rows_are_exact_while_nothing_is_pruned(name, parameters):
         "diffusion",
         "rooted-pagerank",
         "intent",
+        "boosts",
         "text-diffusion",
     ],
 )

@@ -19,7 +19,7 @@ from graphsim.engines.intent.spelling import Flaw, flaws
 from graphsim.engines.plan import score_block
 from graphsim.errors import UsageError
 from graphsim.graph.graph import View
-from graphsim.jobs.read import unseen_text
+from graphsim.jobs.suggest import job as suggest_job
 from graphsim.measures import Intent
 
 GAMES = [
@@ -183,7 +183,7 @@ def test_suggestions_explanations_bids_and_exports(client, monkeypatch, caplog):
     assert client.suggest("gow", "intent") == client.similar("gow")
     assert client.suggest("geers of war", "intent", confidence=0.999) == []
     with monkeypatch.context() as patch:
-        patch.setattr(unseen_text, "WHOLE_GRAPH_QUERIES", 0)
+        patch.setattr(suggest_job, "KEPT_QUERIES", 0)
         assert client.suggest("geers of war", "intent")[0].key == "gears of war"
         for text in ("xylophone", "???", 'a"b\\ (AND) *~'):
             assert client.suggest(text, "intent") == []

@@ -212,7 +212,6 @@ def test_what_does_not_suit_its_shape_is_refused(shop):
         (lambda: shop.compute("smoothed", side="results"), "Choose from: queries"),
         (lambda: shop.compute("smoothed", name="cosine"), "stored with lists of rewrites"),
         (lambda: shop.compute("cosine", name="smoothed"), "stored with lists of results"),
-        (lambda: shop.evaluate("smoothed"), "only lists within one side"),
         (lambda: shop.pin("tv", "Sony", target_side="ads"), "Choose from: queries, results"),
     ]:
         with pytest.raises(UsageError, match=message):

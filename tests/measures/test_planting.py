@@ -14,7 +14,8 @@ from benchmarks.planting import PLANTS, Shop
 from graphsim.engines.intent.sampling import ClickSampler
 from graphsim.graph.graph import View
 from graphsim.graph.matrices import Matrix
-from graphsim.jobs.read import surroundings, unseen_text
+from graphsim.jobs.read import surroundings
+from graphsim.jobs.suggest import job as suggest_job
 from graphsim.measures import Intent
 from graphsim.review.backend import ReviewBackend
 
@@ -181,7 +182,7 @@ def test_explain_the_review_page_and_suggest_agree_with_the_lists(client, monkey
     typo_list = ["dead island", "dead island xbox", limited]
     for is_large in (False, True):
         if is_large:
-            monkeypatch.setattr(unseen_text, "WHOLE_GRAPH_QUERIES", 0)
+            monkeypatch.setattr(suggest_job, "KEPT_QUERIES", 0)
             monkeypatch.setattr(surroundings, "WHOLE_GRAPH_EDGES", 0)
         for query, lack in lacks.items():
             found = client.explain(query, PLANTED)

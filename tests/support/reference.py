@@ -9,6 +9,7 @@ import numpy as np
 import Stemmer
 
 from support.reference_baselines import BASELINES
+from support.reference_boosts import boosts
 from support.reference_wording import intent, text_diffusion
 
 
@@ -400,6 +401,7 @@ REFERENCES = {
     "cohits": per_query(cohits),
     "coregu": per_query(coregu),
     "intent": intent,
+    "boosts": boosts,
     "text-diffusion": text_diffusion,
     **BASELINES,
 }
@@ -409,7 +411,8 @@ def scores(measure, kind, edges, side, direction, rates=None):
     """`rates` maps each (query, result) to its logged click rate."""
     net = Net(kind, edges, side, direction, rates)
     score = REFERENCES[measure.name](net, measure)
-    return {(a[1], b[1]): score(a, b) for a in net.compared for b in net.compared if a != b}
+    members = [n for n in net.nodes if n[0] != net.side] if measure.shape.target else net.compared
+    return {(a[1], b[1]): score(a, b) for a in net.compared for b in members if a != b}
 
 
 def is_within_tolerance(stored, now, k, tolerance):

@@ -82,10 +82,18 @@ def graph_of(kind, edges):
     return Graph.from_edges(Kind(kind), pl.DataFrame(rows, schema, orient="row"))
 
 
+def with_titles(graph, titles):
+    """The click graph with its results' titles, and the titled results that nobody clicked."""
+    queries = pl.DataFrame({"key": graph.source_keys, "text": graph.source_keys})
+    results = pl.DataFrame({"key": list(titles), "text": list(titles.values())})
+    return graph.with_texts(queries, results, adding=True)
+
+
 def lists_of(measure, graph, k=1000, side=None, direction=None, engine="auto"):
     """[(source, target, score, rank)], computed with no database."""
     view = measure.view(graph, side, direction)
-    return all_lists(measure.plan(view, engine), view.size, k).edges(view.keys).rows()
+    lists = all_lists(measure.plan(view, engine), view.size, k, None, view.candidates)
+    return lists.edges(view.keys, view.members.keys).rows()
 
 
 def scores_of(measure, graph, **options):

@@ -29,7 +29,9 @@ class Catalogue:
         """Say for each pair whether the rewrite is a near spelling that the titles lack."""
         is_right = ~_has_foreign_word(words, pairs.a)
         is_wrong = _has_foreign_word(self.words.queries, pairs.b)
-        return pairs.within_edits(MOST_SLIPS, among=is_right & is_wrong)
+        is_alike = words.count[pairs.a] == self.words.queries.count[pairs.b]
+        is_alike &= ~pairs.same_letters()
+        return pairs.within_slips(MOST_SLIPS, among=is_right & is_wrong & is_alike)
 
     def replaces_wanted_word(
         self, words: QueryWords, texts: Comparison, expected: Rows, rows: Array

@@ -151,7 +151,8 @@ class Signals:
         # Clicks can show that a near spelling means something else, but one or two cannot.
         least_overlap = np.where(query_clicks < FREQUENT, ROUNDING, AGREEMENT - ROUNDING)
         may_be_typo = (query_clicks <= 2) | (overlap >= least_overlap)
-        is_typo = texts.one_edit_apart(among=may_be_typo & (rewrite_clicks > query_clicks))
+        may_be_typo &= rewrite_clicks > query_clicks
+        is_typo = texts.within_slips(1, among=may_be_typo) | (may_be_typo & texts.same_letters())
         borrowed = self._borrowed_clicks(chances, rows, rewrites)
         is_misspelt = is_other_product = np.zeros(len(rows), bool)
         if self.catalogue and asked.words:

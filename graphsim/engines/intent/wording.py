@@ -21,6 +21,7 @@ from graphsim.engines.terms import (
     folded_text,
 )
 from graphsim.engines.vectors import pair_products
+from graphsim.graph.keys import keys_at
 from graphsim.graph.matrices import Array, Matrix
 from graphsim.kernels.base import Rows
 
@@ -125,20 +126,18 @@ class Comparison:
         own = self.queries.words_id[self.a]
         return np.asarray((own == self.rewrites.words_id[self.b]) & (own != 0))
 
-    def one_edit_apart(self, among: Array) -> Array:
-        """Say whether at most one letter is added, dropped, changed or swapped, spaces aside."""
-        own, other, a, b = self.queries, self.rewrites, self.a, self.b
-        is_same = (own.joined_id[a] == other.joined_id[b]) & (own.letters[a] > 0)
-        may_be = (own.exact_parts_id[a] == other.exact_parts_id[b]) & (
-            other.letters[b] >= LEAST_LETTERS
-        )
-        return np.asarray(self.within_edits(1, among & may_be) | (among & is_same))
+    def same_letters(self) -> Array:
+        """Say for each pair whether the two differ only in spaces, accents or punctuation."""
+        is_same = self.queries.joined_id[self.a] == self.rewrites.joined_id[self.b]
+        return np.asarray(is_same & (self.queries.letters[self.a] > 0))
 
-    def within_edits(self, most: int, among: Array) -> Array:
+    def within_slips(self, most: int, among: Array) -> Array:
+        """Say whether at most so many letters are added, dropped, changed or swapped."""
         own, other, a, b = self.queries, self.rewrites, self.a, self.b
-        is_close: Array = among & (abs(own.letters[a] - other.letters[b]) <= most)
+        is_close: Array = among & (own.exact_parts_id[a] == other.exact_parts_id[b])
+        is_close &= other.letters[b] >= LEAST_LETTERS
+        is_close &= abs(own.letters[a] - other.letters[b]) <= most
         if is_close.any():
-            texts = own.joined.gather(a[is_close]), other.joined.gather(b[is_close])
-            lists = (side.to_list() for side in texts)
-            is_close[is_close] = cpdist(*lists, scorer=OSA.distance, score_cutoff=most) <= most
+            texts = keys_at(own.joined, a[is_close]), keys_at(other.joined, b[is_close])
+            is_close[is_close] = cpdist(*texts, scorer=OSA.distance, score_cutoff=most) <= most
         return is_close

@@ -11,7 +11,7 @@ from graphsim.domain.decisions import Decisions, Entry
 from graphsim.engines.estimator import Answerer
 from graphsim.engines.rewrites import CANDIDATES, RewriteFilter
 from graphsim.graph.graph import Graph, View
-from graphsim.graph.keys import position
+from graphsim.graph.keys import keys_at, position
 from graphsim.graph.top_k import TopK
 from graphsim.measures.base import FittedMeasure, Measure
 from graphsim.measures.cohits import TextAndClicks
@@ -112,7 +112,7 @@ class TextIndex:
             lists = self._rewrites.for_texts(texts, lists)
         rows, slots = np.nonzero((lists.scores > 0) & ~self._is_withheld[lists.targets])
         found: list[list[Entry]] = [[] for _ in texts]
-        members, scores = lists.targets[rows, slots].tolist(), lists.scores[rows, slots].tolist()
-        for row, member, score in zip(rows.tolist(), members, scores, strict=True):
-            found[row].append(Entry(self._members[member], score))
+        keys, scores = keys_at(self._members, lists.targets[rows, slots]), lists.scores[rows, slots]
+        for row, key, score in zip(rows.tolist(), keys, scores.tolist(), strict=True):
+            found[row].append(Entry(key, score))
         return found
