@@ -17,7 +17,7 @@ from graphsim.store.statements import Statement, statement
 FORMAT_VERSION = 1
 UNFINISHED = -1
 """The revision of a result that lacks some lists, or has some from other parameters."""
-READER = 3
+READER = 4
 """Raise this when the same files come to give another graph, so that loads can point that out."""
 POSITION_RULE, IMPRESSIONS_RULE = "expected click rate", "clicks / impressions"
 

@@ -81,6 +81,78 @@ class TestCounts:
             read("Buyer,Source,Product\nann,web,mug\n", kind=ItemOptions)
 
 
+class TestRanksAndIds:
+    @staticmethod
+    def table(header, number):
+        """Four queries with three results each. `number` gets the query's and result's index."""
+        rows = (f"q{q},d{r},{number(q, r)}\n" for q in range(4) for r in range(3))
+        return f"{header}\n{''.join(rows)}"
+
+    @pytest.mark.parametrize(
+        "name",
+        [
+            "rank", "pos", "ranking", "result_rank", "ItemRank", "average_position", "rank_bm25",
+            "serp_slot", "clickpos", "position_clicked", "rank_of_click", "clicks_rank", "Rang",
+            "pageno", "page_clicked", "rownum", "id_click",
+        ],
+    )  # fmt: skip
+    def test_known_by_name(self, name):
+        text = f"query,url,{name}\na,x,7\nb,x,3\n"
+        assert read(text) == [("a", "x", 1), ("b", "x", 1)]
+        assert read(text, weight=name) == [("a", "x", 7), ("b", "x", 3)]
+
+    @pytest.mark.parametrize("name", ["ranking", "rank_by_rating", "page"])
+    def test_also_among_items(self, name):
+        assert read(f"user,item,{name}\na,x,7\n", kind=ItemOptions) == [("a", "x", 1)]
+
+    @pytest.mark.parametrize(
+        ("number", "taken_for"),
+        [
+            (lambda query, result: result + 1, "a rank"),
+            (lambda query, result: result, "a rank"),
+            (lambda query, result: (2, 3, 1)[result], "a rank"),
+            (lambda query, result: 3 * query + result + 1, "a row number"),
+            (lambda query, result: 301 + query, "an id"),
+            (lambda query, result: (40, 17, 23)[result], "an id"),
+        ],
+    )
+    def test_known_by_their_values(self, number, taken_for):
+        summary = dry_run(self.table("query,url,", number))
+        assert summary.total_weight == 12
+        assert f"column 3 is taken to be {taken_for}" in said(summary)
+        assert "--weight" not in said(summary) and "--position" not in said(summary)
+
+    def test_a_trec_run(self):
+        run = "".join(f"301 Q0 d{rank} {rank} {9.37 - rank:.2f} bm25\n" for rank in (1, 2, 3))
+        assert [weight for *_, weight in read(run, source=1, target=3)] == [1, 1, 1]
+
+    @pytest.mark.parametrize(
+        "name", ["clicks", "url clicks", "clicks_at_rank_1", "top_position_clicks", "page_click"]
+    )
+    def test_a_name_for_clicks_wins_over_the_values(self, name):
+        text = self.table(f"query,url,{name}", lambda query, result: result + 1)
+        assert dry_run(text).total_weight == 24
+
+    def test_a_real_count_beside_a_rank(self):
+        assert read("query,url,clicks_rank,url clicks\na,x,2,9\n") == [("a", "x", 9)]
+        assert read("query,url,slot_clicked\na,x,0\n") == [("a", "x", 0)]
+        with pytest.raises(InputError, match="the column 'hits' may hold the clicks"):
+            read("query,url,ranking,hits\na,x,1,9\na,y,2,4\n")
+        with pytest.raises(InputError, match="the column 'n' may hold the clicks"):
+            read("query,url,n\n" + "".join(f"q{q},d{q}{n},{n}\n" for q in "abcd" for n in "321"))
+
+    def test_a_clicked_position_of_zero_is_pointed_out(self):
+        summary = dry_run("query,url,position_clicked\na,x,3\na,y,0\n")
+        assert "--where 'position_clicked>0'" in said(summary)
+
+    def test_offered_as_the_position_where_there_are_impressions(self):
+        text = "query,url,impressions,clicks,ranking\na,x,8,3,2\n"
+        assert "--position 'ranking'" in said(dry_run(text))
+        assert read(text) == [("a", "x", 3, 8)]
+        assert read(text, position="ranking") == [("a", "x", 3, 8, 3, 4)]
+        assert not said(dry_run(text, position="none"))
+
+
 class TestEvents:
     @pytest.mark.parametrize(
         ("column", "shown", "clicked"),

@@ -143,6 +143,15 @@ def test_long_ids_that_reader_2_rounded_are_pointed_out_and_not_unloaded(
     assert "read files like" in client.load_items(file, force=bool(rows_above)).notes[0]
 
 
+def test_ranks_that_reader_3_took_for_clicks_are_not_unloaded(client, cypher):
+    file = write_csv([("a", "x", 3)], ("query", "url", "position_clicked"))
+    client.load_clicks(file)
+    cypher("MATCH (l:GraphsimLoad {graph: $graph}) SET l.reader = 3", graph=client.graph)
+    assert "read files like" in client.load_clicks(file).notes[0]
+    with pytest.raises(InputError, match="earlier graphsim read .* another way"):
+        client.unload(file)
+
+
 def test_stored_decisions_hold_and_can_be_undone(new_client, cypher):
     new_client().load_clicks(write_csv([("any", "thing")]))
     restore(cypher, json.loads((FIXTURES / "format-1-decisions.json").read_text()))

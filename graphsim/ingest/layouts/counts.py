@@ -1,12 +1,14 @@
 """Look for the weight in the other columns, when no column has a known name for it."""
 
 import re
+from collections.abc import Mapping
 
 from graphsim.domain.kinds import Kind
 from graphsim.errors import InputError
 from graphsim.ingest.layouts import names as called
 from graphsim.ingest.layouts.columns import Columns
 from graphsim.ingest.layouts.names import names, simple, words
+from graphsim.ingest.layouts.numbering import Numbering, numbering_by_name, numbering_by_values
 
 _CLICK_WORDS = {*called.CLICKS, *called.MORE_CLICKS}
 _ITEM_WORDS = {*called.QUANTITY, *called.RATING, *called.PLAYS}
@@ -25,19 +27,33 @@ _MOMENT = re.compile(r".*\d:(?!00:00)\d\d:\d\d.*|1\d{9}(\d{3})?")
 _SMALLEST_ID = 100_000
 
 
-def unnamed_weight(columns: Columns, taken: set[int], kind: Kind, notes: list[str]) -> int | None:
+def unnamed_weight(
+    columns: Columns, positions: Mapping[str, int], kind: Kind, notes: list[str]
+) -> int | None:
     """Return the column whose name contains a word for the weight, or point out likely columns."""
-    unread = [at for at in range(columns.width) if at not in taken and columns.values(at)]
-    possible = [at for at in unread if not _is_something_else(columns.name(at))]
-    named = [at for at in possible if _is_named_for_it(columns, at, kind)]
+    possible = _possible_weights(columns, positions)
+    named = [
+        at
+        for at in possible
+        if _is_named_for_it(columns, at, kind) and not numbering_by_name(columns, at)
+    ]
     if len(named) == 1:
         return named[0]
-    counts = named or [at for at in possible if _holds_counts(columns, at, kind)]
+    counts = named or _likely_counts(columns, possible, positions, kind, notes)
     if counts and not (kind is Kind.CLICKS and _are_single_clicks(columns, counts)):
         raise InputError(f"{columns.file}: {_question(columns, counts, kind)}.")
     if doubtful := counts or [at for at in possible if _holds_truth_values(columns, at)]:
         notes.append(_question(columns, doubtful, kind))
     return None
+
+
+def has_numbering_named_as_weight(
+    columns: Columns, positions: Mapping[str, int], kind: Kind
+) -> bool:
+    """Return whether the only name with a word for the weight is one such as position_clicked."""
+    possible = _possible_weights(columns, positions)
+    named = [at for at in possible if _is_named_for_it(columns, at, kind)]
+    return len(named) == 1 and numbering_by_name(columns, named[0]) is not None
 
 
 def check_all_clicked(columns: Columns, taken: set[int]) -> None:
@@ -50,6 +66,37 @@ def check_all_clicked(columns: Columns, taken: set[int]) -> None:
                 f"clicks. Keep the others with --where {columns.name(at) + '!='!r}, or count every "
                 "row with --weight none."
             )
+
+
+def _possible_weights(columns: Columns, positions: Mapping[str, int]) -> list[int]:
+    unread = (at for at in range(columns.width) if at not in positions.values())
+    return [at for at in unread if columns.values(at) and not _is_something_else(columns.name(at))]
+
+
+def _likely_counts(
+    columns: Columns, among: list[int], positions: Mapping[str, int], kind: Kind, notes: list[str]
+) -> list[int]:
+    """Return the columns of small numbers, and note those that only number things."""
+    counts = []
+    for at in (at for at in among if _holds_counts(columns, at, kind)):
+        numbering = numbering_by_name(columns, at) or numbering_by_values(columns, at, positions)
+        if numbering:
+            notes.append(_numbering_note(columns, at, numbering, kind))
+        else:
+            counts.append(at)
+    not_all_zero = [at for at in counts if any(_amounts(columns.values(at), kind))]
+    return not_all_zero or counts
+
+
+def _numbering_note(columns: Columns, at: int, numbering: Numbering, kind: Kind) -> str:
+    name, values = columns.name(at), columns.values(at)
+    note = (
+        f"the column {columns.as_flag(at)} is taken to be {numbering}, not a count, with values "
+        f"such as {', '.join(values[:3])}"
+    )
+    if _CLICK_WORDS & set(words(name)) and 0 in _amounts(values, kind):
+        return f"{note}; if 0 means no click, pass --where {name + '>0'!r}"
+    return note
 
 
 def _question(columns: Columns, possible: list[int], kind: Kind) -> str:

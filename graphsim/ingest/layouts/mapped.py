@@ -9,13 +9,18 @@ from graphsim.errors import InputError
 from graphsim.ingest.layouts import names as called
 from graphsim.ingest.layouts.body import body
 from graphsim.ingest.layouts.columns import Columns, Role, map_columns
-from graphsim.ingest.layouts.counts import check_all_clicked, unnamed_weight
+from graphsim.ingest.layouts.counts import (
+    check_all_clicked,
+    has_numbering_named_as_weight,
+    unnamed_weight,
+)
 from graphsim.ingest.layouts.events import Events, event_column, kinds_of_event, sorted_events
 from graphsim.ingest.layouts.filters import RowFilter
 from graphsim.ingest.layouts.header import header_notes
 from graphsim.ingest.layouts.known import TOTALS, FileLayout, is_unnamed
 from graphsim.ingest.layouts.list_cells import ListCells, list_cells
 from graphsim.ingest.layouts.names import simple, words
+from graphsim.ingest.layouts.numbering import rank_columns
 from graphsim.ingest.layouts.plan import LayoutPlan
 from graphsim.ingest.layouts.source import Rule, Source, Tally, trimmed
 from graphsim.ingest.layouts.users import first_id, user_columns
@@ -49,6 +54,7 @@ class MappedSource(Source):
         self._find_weight(roles)
         self._drop_needless_numbers()
         self._find_aliases()
+        self._offer_position(roles)
         self._lists = self._find_lists()
         self._describe(roles)
         self.holds_ratings = "rating" in self._positions
@@ -63,9 +69,13 @@ class MappedSource(Source):
                 "be mixed up. Load it with 'graphsim load items', without --links."
             )
 
-    def _taken(self) -> set[int]:
+    def _with_roles(self) -> dict[str, int]:
         """Return the columns that have a role. A column that only --where names is still free."""
-        return {at for name, at in self._positions.items() if name not in self._filter.columns}
+        filtered = self._filter.columns
+        return {name: at for name, at in self._positions.items() if name not in filtered}
+
+    def _taken(self) -> set[int]:
+        return set(self._with_roles().values())
 
     def _find_users(self) -> list[str]:
         """Find the columns of users' ids, and return the names that they have in a block."""
@@ -111,8 +121,9 @@ class MappedSource(Source):
             return
         follows_from_rate = "impressions" in positions and {"rate", "ctr"} & set(positions)
         if "weight" not in positions and not follows_from_rate:
-            kind = self._layout.kind
-            if (at := unnamed_weight(columns, self._taken(), kind, self.assumed)) is not None:
+            kind, known = self._layout.kind, self._with_roles()
+            self.had_rank_as_weight = has_numbering_named_as_weight(columns, known, kind)
+            if (at := unnamed_weight(columns, known, kind, self.assumed)) is not None:
                 positions["weight"] = at
             elif kind is Kind.CLICKS and not self._events:
                 check_all_clicked(columns, set(positions.values()))
@@ -127,11 +138,27 @@ class MappedSource(Source):
                 f"{self.name} has impressions but no known column of clicks. Name it with "
                 "--weight, or pass --impressions none if every row is one click."
             )
-        has_impressions = "impressions" in roles or bool(self._events and self._events.impressions)
         if "rate" in roles or {"weight", "impressions"} <= roles:
             self._positions.pop("ctr", None)
-        if not has_impressions or roles & {"rate", "ctr"}:
+        if not self._can_use_positions():
             self._positions.pop("position", None)
+
+    def _can_use_positions(self) -> bool:
+        """Positions correct a click rate that is worked out from impressions."""
+        roles = self._positions.keys()
+        has_impressions = "impressions" in roles or bool(self._events and self._events.impressions)
+        return has_impressions and not roles & {"rate", "ctr"}
+
+    def _offer_position(self, roles: list[Role]) -> None:
+        is_open = any(role.name == "position" and not role.chosen for role in roles)
+        if not is_open or "position" in self._positions or not self._can_use_positions():
+            return
+        if ranks := rank_columns(self._columns, self._with_roles()):
+            flag = self._columns.as_flag(ranks[0])
+            self.assumed.append(
+                f"the column {flag} may hold each result's position; --position {flag} corrects "
+                "the click rates for it"
+            )
 
     def _find_aliases(self) -> None:
         columns, positions = self._columns, self._positions

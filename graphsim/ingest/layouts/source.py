@@ -89,6 +89,8 @@ class Source:
         self.holds_ratings = False
         self.was_misread = False
         """Whether version 1 of the reader (`catalog.READER`) read this file in another way."""
+        self.had_rank_as_weight = False
+        """Whether versions 2 and 3 took a rank or an id in this file for the weight."""
         self.header: list[str] | None = None
         self.events = file.inherited.events
         self.spans: list[Span] | None = None
@@ -118,6 +120,8 @@ class Source:
 
     def was_misread_by(self, reader: int) -> bool:
         """Return whether that version of the reader misread the file, by the rows read so far."""
+        if reader in (2, 3) and self.had_rank_as_weight:
+            return True
         return (reader < 2 and self.was_misread) or (reader < 3 and self.table.was_misread)
 
 
