@@ -60,11 +60,12 @@ class _Node(Model):  # type: ignore[misc]
     _side_name: ClassVar[str]
 
     @classmethod
-    def find(cls, database: Graph, key: str, graph: str = "default") -> Self | None:
+    def find(cls, database: Graph, key: str | int, graph: str = "default") -> Self | None:
         """Return the node of that key, if the graph has one."""
         if not (side := cls._side(database, graph)):
             return None
-        node = database.nodes.match(side.end.label, graph=graph, key=side.key_of(key)).first()
+        stored = side.key_of(str(key))
+        node = database.nodes.match(side.end.label, graph=graph, key=stored).first()
         return None if node is None else cls.wrap(node)
 
     def similar(self, measure: str | None = None) -> list[tuple[Self, float]]:

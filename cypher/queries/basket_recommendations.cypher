@@ -1,7 +1,15 @@
-// The best $limit items for a list of distinct item keys, never one of them.
-UNWIND $basket AS chosen
+// The best $limit items for a list of item keys, never one of them. A repeated key counts once.
+UNWIND $basket AS typed
+// Make the id's key as a load does: text in NFC, with no white space around it.
+WITH typed,
+     '\t\n\u000b\f\r\u001c\u001d\u001e\u001f \u0085\u00a0\u1680\u2000\u2001\u2002\u2003' +
+     '\u2004\u2005\u2006\u2007\u2008\u2009\u200a\u2028\u2029\u202f\u205f\u3000' AS spaces
+WITH typed, btrim(normalize(toString(typed)), spaces) AS key
+
+WITH collect(DISTINCT key) AS basket
+UNWIND basket AS chosen
 MATCH (:Item {graph: $graph, key: chosen})-[s:SIMILAR_TO {measure: $measure}]->(i)
-WHERE NOT i.key IN $basket
+WHERE NOT i.key IN basket
 WITH i, sum(s.score) AS score
 RETURN i.key AS item, i.title AS title, score
 ORDER BY round(score, 10) DESC, item

@@ -5,7 +5,7 @@ from pathlib import Path
 from scripts.generate import api, commands, keywords, statements
 
 ROOT = Path(__file__).parents[2]
-_NEAREST = ROOT / "cypher/queries/rewrites_or_nearest.cypher"
+_QUERIES = sorted((ROOT / "cypher/queries").glob("*.cypher"))
 
 
 def contents() -> dict[Path, str]:
@@ -13,5 +13,5 @@ def contents() -> dict[Path, str]:
         ROOT / "graphsim/client/keywords.py": keywords.module(),
         ROOT / "docs/commands.md": commands.reference(),
         ROOT / "docs/api.md": api.reference(),
-        _NEAREST: statements.with_personal_pattern(_NEAREST),
+        **{file: statements.with_generated_parts(file) for file in _QUERIES},
     }

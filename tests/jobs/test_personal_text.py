@@ -14,7 +14,7 @@ from graphsim.store.statements import FOLDER
 ADDRESS, NEIGHBOUR, MAIL = "12 camera street", "14 camera street", "camera@example.com"
 ORDINARY = [("camera", "shop", 30), ("cameras", "shop", 20), ("digital camera", "shop", 25)]
 CLICKS = [*ORDINARY, (ADDRESS, "shop", 40), (MAIL, "shop", 35)]
-OF_QUERIES = [file for file in (FOLDER / "queries").iterdir() if "$quer" in file.read_text()]
+OF_QUERIES = [file for file in (FOLDER / "queries").iterdir() if "AS rewrite" in file.read_text()]
 FORMATS = "csv", "spreadsheet", "solr", "elasticsearch", "querqy"
 
 
