@@ -8,7 +8,8 @@ from support.running import run_cli
 from support.samples import FIGURE_3, write_csv
 
 from graphsim.cli.cypher import _parameter
-from graphsim.errors import DatabaseError, UsageError
+from graphsim.errors import DatabaseError, NotFoundError, UsageError
+from graphsim.store.database import Database
 
 COUNT = "MATCH (q:Query {graph: $graph}) RETURN count(q) AS n"
 
@@ -96,6 +97,61 @@ def test_shipped_queries_follow_a_graphs_own_names(client):
     client.compute("intent")
     assert client.cypher("rewrites", {"query": " Cameras "}).rows[0]["rewrite"] == "camera"
     assert client.cypher("rewrites_or_nearest", {"query": "camerass"}).rows[0]["query"] == "cameras"
+
+
+def test_a_shipped_query_gets_the_text_as_it_was_typed(loaded, monkeypatch):
+    sent, run = [], Database.run_as_given
+
+    def recording(database, statement, write):
+        sent.append(statement.parameters["queries"])
+        return run(database, statement, write)
+
+    monkeypatch.setattr(Database, "run_as_given", recording)
+    rows = loaded.cypher("rewrites_of_many", {"queries": [" PC", 360, 2**64]}).rows
+    assert sent == [[" PC", 360, str(2**64)]]
+    assert [(row["typed"], row["query"]) for row in rows] == [(" PC", "pc"), (360, "360")]
+
+
+def test_a_shipped_query_reads_a_result_whose_lists_suit_it(loaded, toy_measure):
+    def first(name, **parameters):
+        return next(iter(loaded.cypher(name, {"query": "PC", **parameters}).rows[0].values()))
+
+    with pytest.raises(NotFoundError, match="from queries to results.*has none.*compute"):
+        first("boosts")
+    loaded.compute("smoothed")
+    assert (first("boosts"), first("rewrites")) == ("hp", "360")
+    loaded.compute("smoothed", name="other")
+    with pytest.raises(UsageError, match="Several results suit boosts.*: other, smoothed"):
+        first("boosts")
+    loaded.compute("boosts")
+    assert first("boosts") == "hp"
+    with pytest.raises(UsageError, match="those of 'jaccard' lead to queries.*: boosts, other"):
+        first("boosts", measure="jaccard")
+    with pytest.raises(UsageError, match="those of 'boosts' lead to results.*: jaccard"):
+        first("rewrites", measure="boosts")
+    loaded.drop_result("jaccard")
+    with pytest.raises(NotFoundError, match="from queries to queries.*has none"):
+        first("rewrites")
+
+
+def test_only_the_query_of_a_boost_can_be_personal(client, cypher, toy_measure):
+    address = "12 camera street"
+    client.load_clicks(write_csv([("map", address), (address, address)]))
+    client.compute("smoothed")
+    cypher(
+        """MATCH (q:Query {graph: $graph, key: $key}), (r:Result {graph: $graph, key: $key})
+        MERGE (q)-[:SIMILAR_TO {measure: 'smoothed', score: 1.0, rank: 1}]->(r)""",
+        graph=client.graph,
+        key=address,
+    )
+
+    def boosts(text):
+        return [row["result"] for row in client.cypher("boosts", {"query": text}).rows]
+
+    assert boosts("Map") == [address]
+    assert boosts(" 12 Camera  STREET") == []
+    client.pin(address, address, target_side="results")
+    assert boosts(" 12 Camera  STREET") == [address]
 
 
 def test_mistakes_name_their_cure(loaded):

@@ -6,19 +6,21 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from graphsim.errors import InputError, UsageError, did_you_mean
+from graphsim.errors import InputError, NotFoundError, UsageError, did_you_mean
+from graphsim.measures import defaults
 from graphsim.store import catalog
-from graphsim.store.catalog import GraphRecord
+from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.layout import Layout
-from graphsim.store.result_choice import finished_result
+from graphsim.store.result_choice import default_name, finished_result
 from graphsim.store.statements import FOLDER, Statement, escaped
 from graphsim.summaries import CypherResult
-from graphsim.text.words import plain_key, query_key
+from graphsim.text.words import query_key
 
 _QUERIES = FOLDER / "queries"
 _DEFAULT_PARAMETERS = {"limit": 10, "results": 3}
 _ONLY_LOCKS = "rewrites_locked"  # it needs a write session, and changes nothing
+_BOOSTS = "boosts"  # the only statement that reads lists which lead to the other side
 _COMMENTS_AND_TEXTS = re.compile(
     r"""//[^\n]*|/\*.*?\*/|'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|`[^`]*`""", re.DOTALL
 )
@@ -42,7 +44,7 @@ def run_cypher(
     text, shipped = _statement_text(given)
     values = {"graph": graph, **parameters}
     if shipped:
-        values = _DEFAULT_PARAMETERS | _with_stored_keys(values)
+        values = _DEFAULT_PARAMETERS | _with_sendable_keys(values)
     needed = parameter_names(text)
     if missing := [name for name in needed if name not in (*values, "measure")]:
         flags = " ".join(f"--param {name}=VALUE" for name in missing)
@@ -52,15 +54,16 @@ def run_cypher(
         record = catalog.graph(database, values["graph"])
         if shipped:
             text = _with_own_names(text, shipped, record)
-        side = record.layout.kind.default_side if shipped else None
-        result = finished_result(database, record, values.get("measure"), side)
+            result = _result_for(shipped, database, record, values.get("measure"))
+        else:
+            result = finished_result(database, record, None, None)
         values["measure"] = result.name
     answer = database.run_as_given(Statement(text, values), write or shipped == _ONLY_LOCKS)
     if shipped and result.shape.query_ends:
         from graphsim.jobs.read.withholding import Withholding  # Polars is slow to import
 
         withholding = Withholding(database, result)
-        answer = withholding.from_answer(answer, values.get("query", ""))
+        answer = withholding.from_answer(answer, query_key(str(values.get("query", ""))))
         withholding.warn()
     return answer
 
@@ -89,17 +92,57 @@ def _read(path: Path) -> str:
         raise InputError(f"Cannot read {path}. Check its path; it must be UTF-8.") from error
 
 
-def _with_stored_keys(values: dict[str, Any]) -> dict[str, Any]:
-    """Turn typed keys into those that a load would have stored."""
-    stored = dict(values)
-    for name, key_of in ("query", query_key), ("paper", plain_key), ("user", plain_key):
-        if name in values:
-            stored[name] = key_of(str(values[name]))
-    for name, key_of in ("queries", query_key), ("basket", plain_key):
-        if name in values:
-            several = values[name] if isinstance(values[name], list | tuple) else [values[name]]
-            stored[name] = list(dict.fromkeys(key_of(str(key)) for key in several))
-    return stored
+def _with_sendable_keys(values: dict[str, Any]) -> dict[str, Any]:
+    """Leave text as it was typed, since the statements make their own keys."""
+    sendable = dict(values)
+    for name in values.keys() & {"query", "paper", "user"}:
+        sendable[name] = _sendable(values[name])
+    for name in values.keys() & {"queries", "basket"}:
+        several = values[name] if isinstance(values[name], list | tuple) else [values[name]]
+        sendable[name] = [_sendable(key) for key in several]
+    return sendable
+
+
+def _sendable(key: object) -> str | int:
+    """A driver cannot send an id such as a UUID, or a number of over 64 bits."""
+    return key if isinstance(key, int) and key.bit_length() < 64 else str(key)
+
+
+def _result_for(
+    shipped: str, database: Database, record: GraphRecord, name: str | None
+) -> ResultRecord:
+    """Return the named or default result, among those whose lists lead where a statement reads."""
+    side = record.layout.kind.default_side
+    members = "results" if shipped == _BOOSTS else side
+    stored = [result for result in catalog.results(database, record.graph) if result.side == side]
+    fitting = sorted(result.name for result in stored if (result.target_side or side) == members)
+    if not fitting and (stored or shipped == _BOOSTS):
+        measure = defaults.BOOSTER if shipped == _BOOSTS else defaults.REWRITER
+        raise NotFoundError(
+            f"{shipped} reads lists that lead from {side} to {members}, and the graph "
+            f"{record.graph!r} has none. 'graphsim compute {measure.name}' makes them."
+        )
+    name = name or _default_among(fitting, shipped, database, record)
+    result = finished_result(database, record, name, side)
+    if result.name not in fitting:
+        raise UsageError(
+            f"{shipped} reads lists that lead to {members}, and those of {name!r} lead to "
+            f"{result.target_side or side}. Pass --param measure=VALUE with one of: "
+            f"{', '.join(fitting)}."
+        )
+    return result
+
+
+def _default_among(names: list[str], shipped: str, database: Database, record: GraphRecord) -> str:
+    try:
+        if shipped == _BOOSTS:
+            return defaults.default_result(names, [defaults.BOOSTER.name])
+        return default_name(database.read, record.layout, names)
+    except UsageError as error:  # its advice is --measure, which this command does not take
+        raise UsageError(
+            f"Several results suit {shipped}. Pass --param measure=VALUE with one of: "
+            f"{', '.join(names)}."
+        ) from error
 
 
 def _with_own_names(text: str, name: str, record: GraphRecord) -> str:

@@ -34,10 +34,14 @@ class Withholding:
                 yield table
 
     def from_answer(self, answer: CypherResult, asked: str) -> CypherResult:
-        """Filter a shipped query's rows. Each has a rewrite of `asked`, or a query and rewrites."""
-        if "rewrite" in answer.columns:
-            withheld = self._pairs_to_withhold([(asked, row["rewrite"]) for row in answer.rows])
-            rows = [row for row in answer.rows if (asked, row["rewrite"]) not in withheld]
+        """Filter a shipped query's rows.
+
+        Each has a member of the list of the key `asked`, or else a query and its rewrites.
+        """
+        if "rewrites" not in answer.columns:
+            member = "rewrite" if "rewrite" in answer.columns else "result"
+            withheld = self._pairs_to_withhold([(asked, row[member]) for row in answer.rows])
+            rows = [row for row in answer.rows if (asked, row[member]) not in withheld]
             return replace(answer, rows=rows)
         withheld = self._pairs_to_withhold(
             [(row["query"], rewrite) for row in answer.rows for rewrite in row["rewrites"]]
