@@ -19,11 +19,11 @@ if TYPE_CHECKING:
 
 
 class Intent(FittedMeasure):
-    """Query rewrites to ship: the chance that b's results satisfy someone who typed a.
+    """Query rewrites to ship: the estimated chance that b's results satisfy whoever typed a.
 
     A small model is fitted on the log itself, by hiding some clicks. A list holds up to five
     rewrites, and none where none is good. No rewrite is a fragment, a misspelling or a query
-    that was clicked once.
+    that was clicked once. Titles from 'graphsim load titles' keep more wrong rewrites out.
 
     >>> clicks = [[4, 1], [30, 5]]
     >>> print(Intent().top_k(clicks, texts=["sneaker", "sneakers"])[0, 1].round(3))
