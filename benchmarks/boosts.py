@@ -82,7 +82,9 @@ def positions(inputs: Inputs) -> None:
     log = pl.read_csv(inputs.data("zzquerylog/clicks.tsv"), separator="\t", quote_char=None)
     pairs = log.select(source="query", target="doc", weight="clicks", at="average_position")
     graph = Graph.from_edges(Kind.CLICKS, pairs.drop("at"))
-    weighted = pairs.with_columns(weight=pl.col("weight") * pl.col("at").clip(1, LAST_POSITION)).drop("at")
+    weighted = pairs.with_columns(
+        weight=pl.col("weight") * pl.col("at").clip(1, LAST_POSITION)
+    ).drop("at")
     position = Graph.from_edges(Kind.CLICKS, weighted).weights.data / graph.weights.data
     print("| Clicks kept | Counted as | MRR@10 on held-out clicks | On those × √p | On those × p |")
     for share in (PAST, 0.01):

@@ -80,8 +80,8 @@ class Loading(Connected):
         from graphsim.jobs.load.side_data import load_titles
 
         plan = plan_for(SideFilePlan, ReadOptions.of(options, "load_titles"))
-        table = read_titles(file, key, title, class_, plan, text)
         adds = check("add_new", add_new, bool)
+        table = read_titles(file, key, title, class_, plan, text, adds)
         return load_titles(self._database(), self.graph, table, side, bool(key), adds)
 
     def load_bids(

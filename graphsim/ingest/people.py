@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from graphsim.ingest.spill import ROWS_IN_MEMORY
-from graphsim.measures.defaults import REWRITER
+from graphsim.measures.defaults import BOOSTER, REWRITER
 
 _DOMINANT_CLICKS, _DOMINANT_SHARE = 50, 0.02
 
@@ -28,8 +28,9 @@ class BusiestUser(NamedTuple):
     def note(self) -> str:
         return (
             f"The user {self.id[:80]!r} made {self.clicks:,.0f} clicks, {self.share:.0%} of this "
-            f"load. {REWRITER.name} counts a person once for each query; other measures count "
-            "every click. If that id stands for many people, load with --user none"
+            f"load. {REWRITER.name} and {BOOSTER.name} count a person once for each query; "
+            "other measures count every click. If that id stands for many people, load with "
+            "--user none"
         )
 
 

@@ -71,6 +71,7 @@ def read_titles(
     label: str | None = None,
     plan: SideFilePlan = _DETECTED,
     text: str | None = None,
+    add_new: bool = False,
 ) -> pl.DataFrame:
     """Return a row for each key, with `key` and at least one of `title`, `class` and `text`."""
     roles = [
@@ -88,7 +89,8 @@ def read_titles(
             roles[2] = replace(roles[2], default=3 if name.startswith("movies") else 2)
     hint = "Use 'graphsim load titles' with --key and --title, --text or --class."
     table = read_columns(given, roles, hint, plan)
-    for line in table.filter(pl.col("key").str.len_bytes() > LONGEST_KEY)["line"] if text else ():
+    too_long = table.filter(pl.col("key").str.len_bytes() > LONGEST_KEY)
+    for line in too_long["line"] if text or add_new else ():
         raise InputError(
             f"{name_of(given)}, line {line}: the key has over {LONGEST_KEY:,} bytes. Check --key."
         )

@@ -7,7 +7,7 @@ from graphsim import measures
 from graphsim.domain.decisions import Decisions
 from graphsim.domain.kinds import Kind
 from graphsim.jobs.read.stored import item_side
-from graphsim.jobs.suggest.indexes import TextIndexes, content_of, is_being_loaded
+from graphsim.jobs.suggest.indexes import TextIndexes, may_hold_erased_text, still_serves
 from graphsim.measures import Measure
 from graphsim.measures.defaults import DEFAULT_SUGGESTER
 from graphsim.service.tables import Baskets, HeldLists, Nodes
@@ -68,13 +68,13 @@ class GraphCopy:
         return self.has_edges_of(record) and self.results == results
 
     def has_edges_of(self, record: GraphRecord) -> bool:
-        return content_of(self.record) == content_of(record) or is_being_loaded(record, self.record)
+        return still_serves(self.record, record)
 
     def lists_to_keep(
         self, record: GraphRecord, results: list[ResultRecord]
     ) -> dict[tuple[str, str], HeldLists]:
         """Lists serve until their successors are finished, unless they may hold an erased query."""
-        if record.tombstones != self.record.tombstones or self.record.erasing:
+        if may_hold_erased_text(self.record, record):
             return {}
         kept = {}
         for now in results:

@@ -118,6 +118,9 @@ def test_the_worker_follows_titles_and_unloads(shop):
     assert "NEW" in keys(shop.suggest("rucksack", "boosts"))
     assert shop.refresh()[0].result.reason == "the texts changed"
     assert "NEW" in keys(shop.similar("rucksack"))
+    shop.load_clicks(write_csv([("wool", "COAT-1", 1)]), replace=True)
+    shop.refresh()
+    assert shop.similar("wool")[0].title == "Merino Wool Socks"
 
 
 def test_people_count_once_and_personal_text_gets_nothing(client):

@@ -34,7 +34,7 @@ def write_titles(
 
     The default side is the documents, papers or items. A new key that has a text joins the graph,
     so that text-diffusion can place it. If all keys are new, the key column is taken to be wrong,
-    unless `keys_are_sure`. With `add_new`, every new key joins.
+    unless `keys_are_sure`. With `add_new`, all keys join, and stay when they lose their edges.
     """
     if record.attachment:
         raise UsageError(
@@ -47,16 +47,15 @@ def write_titles(
     is_known = pl.col("key").is_in(keys.known(lease.database, chosen, table["key"].to_list()))
     known = table.filter(is_known)
     new = table.filter(~is_known)
-    text = pl.col("text") if "text" in table.columns else pl.lit(None, pl.String)
-    # A text, even an empty one, is what keeps a node that has no edges.
-    new = new.with_columns(text=text.fill_null("") if add_new else text).drop_nulls("text")
+    if not add_new:
+        new = new.drop_nulls("text") if "text" in table.columns else new.clear()
     if not len(known) and not (len(new) and keys_are_sure):
         raise InputError(
             f"No key in the side file is among the {chosen.name}. "
             "Use 'graphsim load titles' with --key or --side."
         )
     log_passed_over(chosen, len(table) - len(known) - len(new))
-    has_news = changes_texts(table) or len(new)
+    has_news = changes_texts(table) or add_new
     if has_news:
         # First, so that a run that dies halfway leaves the results stale.
         lease.write(replace(record, text_revision=record.text_revision + 1).save())
@@ -64,6 +63,8 @@ def write_titles(
     if len(new):
         found += edges.set_properties(lease, chosen, new, create=True)
         log.info("Added %s that have no edge yet: %s", chosen.name, f"{len(new):,}")
+    if add_new:
+        keys.sweep(lease, chosen, "load/keep_nodes", "Marking the nodes to keep", table["key"])
     if has_news:
         # Again, for readers that hold no lease and may have copied half of the titles.
         lease.write(replace(record, text_revision=record.text_revision + 2).save())

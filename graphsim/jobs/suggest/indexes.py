@@ -20,16 +20,21 @@ MOST_INDEXES = 6
 """Each --language and --seed needs an index of its own. Beyond this many, the latest gives way."""
 
 
-def content_of(record: GraphRecord) -> tuple[object, ...]:
+def _content(record: GraphRecord) -> tuple[object, ...]:
     """Return a value that changes whenever the graph's edges, texts or bid terms do."""
     edges = record.revision, record.applied, record.changed_at, record.erasing is None
     return *edges, record.text_revision, record.bid_terms
 
 
-def is_being_loaded(record: GraphRecord, earlier: GraphRecord) -> bool:
-    """Say whether an earlier copy should serve until a load ends. An erased query may not stay."""
-    is_unfinished = record.applied < record.revision and not record.attachment
-    return is_unfinished and record.tombstones == earlier.tombstones
+def may_hold_erased_text(earlier: GraphRecord, record: GraphRecord) -> bool:
+    return record.tombstones != earlier.tombstones or earlier.erasing is not None
+
+
+def still_serves(earlier: GraphRecord, record: GraphRecord) -> bool:
+    """Say whether a copy from an earlier record is current, or should serve until a load ends."""
+    if record.applied < record.revision and not record.attachment:
+        return _content(earlier) == _content(record) or not may_hold_erased_text(earlier, record)
+    return _content(earlier) == _content(record)
 
 
 @dataclass(frozen=True)
@@ -67,8 +72,7 @@ class TextIndexes:
         return cls(snapshot, bid_terms(database, record), results)
 
     def serves(self, record: GraphRecord) -> bool:
-        own = self.snapshot.record
-        return content_of(own) == content_of(record) or is_being_loaded(record, own)
+        return still_serves(self.snapshot.record, record)
 
     @property
     def measures(self) -> list[Measure]:

@@ -66,8 +66,9 @@ class Suggester:
             return TextIndexes.read(self._database, record, results)
         with self._reading:
             if self._kept and not self._kept.serves(record):
-                self._kept = None  # its memory is needed now
                 record = catalog.graph(self._database, self._graph)  # it may have aged in the queue
+                if not self._kept.serves(record):
+                    self._kept = None  # its memory is needed now
             self._kept = TextIndexes.read(self._database, record, results, self._kept)
             return self._kept
 
