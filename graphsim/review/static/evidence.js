@@ -61,7 +61,9 @@ function overlap({ shared_count, shared_weights, totals }, about) {
 }
 
 function reasonRow({ effect, factor, detail }) {
-  const signed = `${effect < 0 ? "−" : "+"}${Math.abs(effect).toFixed(2)}`;
+  const size = Math.abs(effect);
+  const digits = size < LEAST_EFFECT ? size.toPrecision(1) : size.toFixed(2);
+  const signed = `${effect < 0 ? "−" : "+"}${digits}`;
   return html(
     "tr",
     {},
@@ -75,6 +77,7 @@ export function showEvidence(row, { picture, reasons }, about) {
   if (picture) draw(row, picture);
   byId("overlap").textContent = picture ? overlap(picture, about) : "";
   // A reason with no effect on the score is one that keeps the pair off the list.
-  const telling = reasons.filter(({ effect }) => !effect || Math.abs(effect) >= LEAST_EFFECT);
+  const least = about.target_side ? 0 : LEAST_EFFECT; // a busy query's last boosts score less
+  const telling = reasons.filter(({ effect }) => !effect || Math.abs(effect) >= least);
   byId("reasons").tBodies[0].replaceChildren(...telling.map(reasonRow));
 }
