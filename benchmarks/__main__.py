@@ -8,6 +8,7 @@ from pathlib import Path
 from benchmarks import (
     accuracy,
     baskets,
+    boosts,
     check_exports,
     comparisons,
     first_answer,
@@ -23,6 +24,7 @@ from benchmarks import (
     review,
     scale,
     search,
+    serving,
     wording,
 )
 from benchmarks.common import Inputs, use_local_servers
@@ -30,7 +32,8 @@ from graphsim.runtime import machine
 
 MODULES = (
     comparisons, accuracy, scale, prices, baskets, reading, wording, first_minute, first_answer,
-    latency, review, hours, month, search, check_exports, personal, holding, planting,
+    latency, review, hours, month, search, check_exports, personal, holding, planting, boosts,
+    serving,
 )  # fmt: skip
 BENCHMARKS = {
     function.__name__.replace("_", "-"): function
@@ -39,7 +42,7 @@ BENCHMARKS = {
 }
 ON_REQUEST = (
     "full", "read-50m", "search", "search-trial", "check-exports", "personal-trial",
-    "holding-hours",
+    "holding-hours", "boosts-trial",
 )  # fmt: skip
 
 

@@ -2,7 +2,6 @@
 
 import http.client
 import itertools
-import json
 import subprocess
 import sys
 import tempfile
@@ -11,10 +10,9 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 from urllib.parse import urlencode
 
 import numpy as np
@@ -22,8 +20,9 @@ import polars as pl
 import psutil
 
 import graphsim
-from benchmarks.common import Inputs, command, free_port, throw_away_server, timed
+from benchmarks.common import Inputs, command, throw_away_server, timed
 from benchmarks.latency import some_queries
+from benchmarks.service import Service, running_service
 from graphsim.runtime.machine import GIB
 from graphsim.text.words import query_key
 
@@ -36,7 +35,7 @@ COMPARED_TEXTS = 3
 @dataclass
 class Requests:
     times: list[float] = field(default_factory=list)
-    statuses: Counter[object] = field(default_factory=Counter)
+    statuses: Counter[int] = field(default_factory=Counter)
     seconds: float = 0
 
     def __str__(self) -> str:
@@ -46,63 +45,36 @@ class Requests:
         return f"median {median:.1f} ms, p99 {p99:.1f} ms, {rate:,.0f} a second, {failed} failed"
 
 
-@dataclass(frozen=True)
-class Service:
-    port: int
-    process: psutil.Process
-
-    def connection(self) -> http.client.HTTPConnection:
-        return http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)
-
-    def get(self, path: str, **parameters: object) -> Any:
-        with closing(self.connection()) as connection:
-            connection.request("GET", f"/{path}?{urlencode(parameters)}")
-            return json.load(connection.getresponse())
-
-    def is_ready(self) -> bool:
-        with suppress(ConnectionError):
-            return bool(self.get("health")["ready"])
-        return False
-
-    @contextmanager
-    def asked(self, texts: list[str], measure: str, clients: int) -> Iterator[Requests]:
-        """Each client keeps its connection, and asks again as soon as it has an answer."""
-        found, done, start = Requests(), threading.Event(), time.perf_counter()
-
-        def ask(own: list[str]) -> list[object]:
-            statuses: list[object] = []
-            with closing(self.connection()) as connection:
-                for text in itertools.takewhile(lambda _: not done.is_set(), itertools.cycle(own)):
-                    sent = time.perf_counter()
-                    connection.request(
-                        "GET", f"/suggest?{urlencode({'text': text})}&measure={measure}"
-                    )
-                    (response := connection.getresponse()).read()
-                    found.times.append(time.perf_counter() - sent)
-                    statuses.append(response.status)
-            return statuses
-
-        with ThreadPoolExecutor(clients) as pool:
-            running = [pool.submit(ask, texts[at::clients]) for at in range(clients)]
-            try:
-                yield found
-            finally:
-                done.set()
-        found.seconds = time.perf_counter() - start
-        for client in running:
-            found.statuses.update(client.result())
-
-
 @contextmanager
-def running_service() -> Iterator[Service]:
-    words = sys.executable, "-m", "graphsim", "serve", "--port", str(port := free_port())
-    with subprocess.Popen(words, stderr=subprocess.DEVNULL) as process:
+def _asked(service: Service, texts: list[str], measure: str, clients: int) -> Iterator[Requests]:
+    """Each client keeps its connection, and asks again as soon as it has an answer.
+
+    They use http.client, which takes less of the shared cores than requests does.
+    """
+    found, done, start = Requests(), threading.Event(), time.perf_counter()
+
+    def ask(own: list[str]) -> list[int]:
+        statuses = []
+        with closing(http.client.HTTPConnection("127.0.0.1", service.port, 60)) as connection:
+            for text in itertools.takewhile(lambda _: not done.is_set(), itertools.cycle(own)):
+                sent = time.perf_counter()
+                connection.request(
+                    "GET", f"/suggest?{urlencode({'text': text, 'measure': measure})}"
+                )
+                (response := connection.getresponse()).read()
+                found.times.append(time.perf_counter() - sent)
+                statuses.append(response.status)
+        return statuses
+
+    with ThreadPoolExecutor(clients) as pool:
+        running = [pool.submit(ask, texts[at::clients]) for at in range(clients)]
         try:
-            service = Service(port, psutil.Process(process.pid))
-            _seconds_until(lambda: process.poll() is not None or service.is_ready())
-            yield service
+            yield found
         finally:
-            process.terminate()
+            done.set()
+    found.seconds = time.perf_counter() - start
+    for client in running:
+        found.statuses.update(client.result())
 
 
 def _seconds_until(condition: Callable[[], object]) -> float:
@@ -115,10 +87,10 @@ def _seconds_until(condition: Callable[[], object]) -> float:
 def _measure(texts: list[str], more_clicks: Path, busy_query: str) -> None:
     start = time.perf_counter()
     with running_service() as service, graphsim.connect() as client:
-        memory = service.process.memory_info().rss / GIB
+        memory = psutil.Process(service.pid).memory_info().rss / GIB
         print(f"ready after {time.perf_counter() - start:.1f} s, with {memory:.2f} GB")
         for measure, clients in itertools.product(MEASURES, (1, CLIENTS)):
-            with service.asked(texts, measure, clients) as requests:
+            with _asked(service, texts, measure, clients) as requests:
                 time.sleep(SECONDS)
             print(f"{measure}, {clients} clients: {requests}", flush=True)
 
@@ -127,7 +99,7 @@ def _measure(texts: list[str], more_clicks: Path, busy_query: str) -> None:
 
         client.pin(busy_query, "pinned", target_side="results")
         print(f"a pin is served after {_seconds_until(lists_pin):.1f} s")
-        with service.asked(texts, "boosts", CLIENTS) as requests:
+        with _asked(service, texts, "boosts", CLIENTS) as requests:
             command("load", "clicks", more_clicks)
             worker = sys.executable, "-m", "graphsim", "worker", "--once"
             subprocess.run(worker, stderr=subprocess.DEVNULL, check=True)
@@ -137,9 +109,9 @@ def _measure(texts: list[str], more_clicks: Path, busy_query: str) -> None:
             return not service.get("health")["graphs"]["default"]["seconds_behind"]
 
         time.sleep(1)  # the service looks once a second
-        print(f"the refresh is served after {1 + _seconds_until(is_current):.1f} s")
+        print(f"the refresh is served within {1 + _seconds_until(is_current):.1f} s")
         _compare(service, client, texts)
-        status = Path(f"/proc/{service.process.pid}/status").read_text()
+        status = Path(f"/proc/{service.pid}/status").read_text()
         print("peak memory:", status.partition("VmHWM:")[2].splitlines()[0].strip())
 
 

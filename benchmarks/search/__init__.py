@@ -10,8 +10,8 @@ import graphsim
 from benchmarks.common import Inputs, throw_away_server
 from benchmarks.opensearch.server import running_opensearch
 from benchmarks.search.replay import LaterSearches, print_table
-from benchmarks.search.service import running_service
 from benchmarks.search.set_ups import Shop, in_opensearch, in_querqy, in_solr
+from benchmarks.service import running_service
 from benchmarks.solr import running_solr
 
 
@@ -25,7 +25,7 @@ def _search(inputs: Inputs, log: pl.DataFrame) -> None:
     with throw_away_server(), graphsim.connect() as client, tempfile.TemporaryDirectory() as folder:
         past.write_csv(file := Path(folder, "past.csv"))
         client.load_clicks(file)
-        client.load_titles(products)
+        client.load_titles(products, add_new=True)
         for measure in "simrank++", "intent", "boosts":
             client.compute(measure)
         with running_service() as service:

@@ -11,7 +11,7 @@ import polars as pl
 import graphsim
 from benchmarks.opensearch import Index, load_boosts
 from benchmarks.opensearch.server import Server
-from benchmarks.search.service import Service
+from benchmarks.service import Service
 from benchmarks.solr import Core, Solr
 from graphsim.export.boosts import BoostFormat, Elevate, OpenSearch, QuerqyBoosts
 from graphsim.text.words import query_key
@@ -50,7 +50,8 @@ class Shop:
         return file.getvalue().decode()
 
     def with_service(self, index: Core | Index, text: str, all_words: bool) -> list[str]:
-        return index.search(text, all_words, self.service.boosts(text))
+        boosts = self.service.get("suggest", text=text, measure="boosts")
+        return index.search(text, all_words, boosts)
 
     def with_fallback(self, core: Core, text: str, all_words: bool) -> list[str]:
         """Where a search has no hit, search for the nearest known query."""

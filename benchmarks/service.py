@@ -7,25 +7,25 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import Any
 
 import requests
 
 from benchmarks.common import free_port
-from benchmarks.shop import Suggestions
 
-_START_SECONDS = 180
+_START_SECONDS = 600
 
 
 class Service:
-    def __init__(self, port: int) -> None:
+    def __init__(self, port: int, pid: int) -> None:
+        self.port, self.pid = port, pid
         self._address, self._session = f"http://127.0.0.1:{port}", requests.Session()
         self._session.trust_env = False  # no proxy
 
-    def boosts(self, text: str) -> Suggestions:
-        parameters = {"text": text, "measure": "boosts", "limit": "10"}
-        response = self._session.get(f"{self._address}/suggest", params=parameters, timeout=60)
+    def get(self, path: str, **parameters: str | int) -> Any:
+        response = self._session.get(f"{self._address}/{path}", params=parameters, timeout=60)
         if not response.ok:
-            sys.exit(f"graphsim serve did not answer for {text!r}: {response.text[:600]}")
+            sys.exit(f"graphsim serve did not answer {parameters}: {response.text[:600]}")
         return response.json()
 
     def is_ready(self) -> bool:
@@ -44,7 +44,7 @@ def running_service() -> Iterator[Service]:
         subprocess.Popen(command, env=environment, stdout=log, stderr=log) as process,
     ):
         try:
-            service, deadline = Service(port), time.monotonic() + _START_SECONDS
+            service, deadline = Service(port, process.pid), time.monotonic() + _START_SECONDS
             while not service.is_ready():
                 if process.poll() is not None or time.monotonic() > deadline:
                     log.seek(0)
