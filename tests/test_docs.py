@@ -71,7 +71,6 @@ def test_the_docs_and_the_command_line_have_the_same_flags():
         "--cache",
         "--nworkers",
         "--nthreads",
-        "--host",
         "--detach",
         "--dashboard-address",
     }
