@@ -129,7 +129,7 @@ class ComputeKeywords(TypedDict, total=False):
     """Language of the stemmer behind `rewrites`. Default: 'english'."""
     tolerance: float | None
     """Leave a stored list alone while its scores are off by at most this share, now and in
-    refreshes. Default: 0, and 0.05 in refreshes of intent and fast engines."""
+    refreshes. Default: 0, and 0.05 in refreshes of intent, boosts and fast engines."""
 
 
 class BuildKeywords(TypedDict, total=False):

@@ -1,7 +1,7 @@
 """This engine ranks a query's documents by its clicks, its neighbours' clicks and the titles."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -149,12 +149,12 @@ class Booster:
             words = titles.words.queries if texts is None else titles.words.typed(texts)
             in_titles = words.in_titles[at]
             weights = titles.weights(in_titles, belief)
+            rows, documents, (clicks, shares, *_) = _aligned([*found, titles.best(weights, k)])
             good_score = titles.good_score(in_titles, words.count[at])
-            found.append(titles.best(weights, k))
-        rows, documents, (clicks, shares, *_) = _aligned(found)
-        matches = (
-            titles.matches(weights, good_score, rows, documents) if titles else np.zeros(len(rows))
-        )
+            matches = titles.matches(weights, good_score, rows, documents)
+        else:
+            rows, documents, (clicks, shares, *_) = _aligned(found)
+            matches = np.zeros(len(rows))
         return Evidence(rows, documents, clicks, shares, matches, totals[rows] + 2 * PRIOR)
 
     def _supported_clicks(self, queries: Array) -> Matrix:
@@ -261,9 +261,8 @@ def boost_plans(view: View) -> list[Plan]:
     memory += prices.REWRITE_EDGE_BYTES * view.links.nnz
     fast = prices.REWRITE_QUERY_SECONDS * view.size
     pairs = prices.REWRITE_PAIR_SECONDS * view.size + prices.TEXT_PAIR_SECONDS * titled
-    plan = partial(Plan, memory=memory)
     exact, quick = BoostEstimator(view, is_fast=False), BoostEstimator(view, is_fast=True)
     return [
-        plan("exact", seconds=fast + pairs * view.size, prepare=exact.scorer, estimator=exact),
-        plan("fast", seconds=fast, prepare=quick.scorer, estimator=quick),
+        Plan("exact", memory, fast + pairs * view.size, exact.scorer, estimator=exact),
+        Plan("fast", memory, fast, quick.scorer, estimator=quick),
     ]

@@ -6,6 +6,7 @@ from graphsim.export.boosts import Elevate, OpenSearch, QuerqyBoosts
 from graphsim.export.options import ExportOptions
 from graphsim.export.rules import RuleFormat
 from graphsim.export.synonyms import Elasticsearch, Querqy, Solr
+from graphsim.measures.defaults import BOOSTER, REWRITER
 
 # For a format that does not suit a result: what the same engine reads instead.
 _FOR_THE_SAME_ENGINE = {
@@ -26,17 +27,17 @@ def check_format(name: str, shape: Shape, options: ExportOptions) -> None:
     if options.id_field is not None and not holds_boosts(shape):
         raise UsageError(
             f"--id-field is for boosts, and {name} lists {shape.members}. Leave it out, or "
-            "export with --measure 'boosts'."
+            f"export with --measure {BOOSTER.name!r}."
         )
 
 
 def _cure(shape: Shape, format: str) -> str:
     if shape.source != "queries" or shape.exports == TABLE_FORMATS:
         return ""
-    if format in BOOST_FORMATS:
-        other = "For boosts, run 'graphsim compute boosts' and export with --measure 'boosts'."
-    else:
-        other = "For synonyms, run 'graphsim compute intent' and export with --measure 'intent'."
+    wanted, name = (
+        ("boosts", BOOSTER.name) if format in BOOST_FORMATS else ("synonyms", REWRITER.name)
+    )
+    other = f"For {wanted}, run 'graphsim compute {name}' and export with --measure {name!r}."
     return f" {_FOR_THE_SAME_ENGINE[format]} {other}"
 
 

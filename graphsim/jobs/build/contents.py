@@ -19,7 +19,12 @@ from graphsim.jobs.compute.run import Run
 from graphsim.jobs.load import job as load
 from graphsim.jobs.load.commit import lasting_parts, nothing_to_load, records_after
 from graphsim.jobs.load.item_graph import ITEMS_AT_ONCE, item_pairs, item_properties
-from graphsim.jobs.load.side_data import changes_texts, log_passed_over, stage_bid_terms
+from graphsim.jobs.load.side_data import (
+    TEXT_REVISIONS_PER_LOAD,
+    changes_texts,
+    log_passed_over,
+    stage_bid_terms,
+)
 from graphsim.measures import Measure
 from graphsim.runtime import machine, progress
 from graphsim.store import imported, journal, people
@@ -135,12 +140,13 @@ def _records(
     entry, record = records_after(
         reading.stored.record, [], uuid.uuid4().hex, "create", tables.rows, reading.provenance
     )
+    has_texts = given.titles is not None and changes_texts(given.titles)
     return entry, replace(
         with_impressions_of(record, tables.joined("edges")),
         applied=record.revision,
         source_count=tables.rows.nodes[record.layout.sources.name],
         co_occurs_revision=record.revision if load.wants_item_graph(given.options) else None,
-        text_revision=int(given.titles is not None and changes_texts(given.titles)),
+        text_revision=TEXT_REVISIONS_PER_LOAD if has_texts else 0,
     )
 
 

@@ -8,7 +8,7 @@ from graphsim import measures
 from graphsim.arguments.parameters import Parameters, check_name, parameter
 from graphsim.domain.kinds import Direction, Engine
 from graphsim.measures import Measure
-from graphsim.measures.defaults import REWRITER
+from graphsim.measures.defaults import BOOSTER, REWRITER
 from graphsim.text.words import Language
 
 if TYPE_CHECKING:
@@ -41,8 +41,8 @@ class ComputeOptions(Parameters):
     tolerance: float | None = parameter(
         None,
         "Leave a stored list alone while its scores are off by at most this share, now and in "
-        f"refreshes. Default: 0, and {REFRESH_TOLERANCE} in refreshes of {REWRITER.name} and fast "
-        "engines.",
+        f"refreshes. Default: 0, and {REFRESH_TOLERANCE} in refreshes of {REWRITER.name}, "
+        f"{BOOSTER.name} and fast engines.",
         at_least=0,
         below=1,
     )

@@ -21,6 +21,9 @@ from graphsim.text.tombstones import Tombstones
 
 log = logging.getLogger(__name__)
 
+TEXT_REVISIONS_PER_LOAD = 2
+"""A graph's `text_revision` rises before its titles are written, and again after."""
+
 
 def write_titles(
     lease: Lease,
@@ -67,7 +70,8 @@ def write_titles(
         keys.sweep(lease, chosen, "load/keep_nodes", "Marking the nodes to keep", table["key"])
     if has_news:
         # Again, for readers that hold no lease and may have copied half of the titles.
-        lease.write(replace(record, text_revision=record.text_revision + 2).save())
+        finished = record.text_revision + TEXT_REVISIONS_PER_LOAD
+        lease.write(replace(record, text_revision=finished).save())
     return found
 
 
