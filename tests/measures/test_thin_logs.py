@@ -1,6 +1,20 @@
 """On a log with one click a pair, `intent` says so, and the titles keep wrong rewrites out."""
 
-from support.samples import graph_of, scores_of, shop_edges, with_titles, write_csv
+import random
+
+import pytest
+from pytest import approx
+from support.reference import Net
+from support.reference_wording import intent
+from support.samples import (
+    WORDS,
+    graph_of,
+    random_edges,
+    scores_of,
+    shop_edges,
+    with_titles,
+    write_csv,
+)
 from typer.testing import CliRunner
 
 from graphsim.cli import app
@@ -37,6 +51,22 @@ def test_titles_keep_out_another_product_and_a_typo_but_no_synonym():
         ("chandelier", "chandalier"),
     }
     assert ("sleeper couch", "sleeper sofa") in by_titles
+
+
+@pytest.mark.lengthy
+def test_with_titles_it_equals_the_reference():
+    measure, barred = Intent(confidence=0.2), 0
+    for seed in range(4):
+        chance, edges = random.Random(seed), random_edges("clicks", seed, 10, 7, 19)
+        edges += [("running", "t000", 3), ("runnning", "t000", 3)]
+        titles = {f"t{n:03}": " ".join(chance.sample(WORDS, 3)) for n in range(6)}
+        graph, net = graph_of("clicks", edges), Net("clicks", edges)
+        score = intent(net, measure, titles)
+        wanted = {(a[1], b[1]): score(a, b) for a in net.compared for b in net.compared}
+        found = scores_of(measure, with_titles(graph, titles))
+        assert found == approx({pair: value for pair, value in wanted.items() if value})
+        barred += len(scores_of(measure, graph)) - len(found)
+    assert barred > 3
 
 
 def test_titles_let_text_diffusion_join_queries_that_share_no_word_or_click():

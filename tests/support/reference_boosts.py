@@ -1,14 +1,10 @@
 """`boosts` again, slowly and as the manual defines it."""
 
 import math
-import re
 from functools import cache
 
-from support.reference_wording import added, asked_by, dot, fold, largest, tfidf
-
-
-def words(text):
-    return re.findall(r"\d+|[^\W\d_]+", fold(text))
+from support.reference_wording import added, asked_by, dot, largest, tfidf
+from support.reference_wording import title_words as words
 
 
 def bm25(typed, weights, titles):

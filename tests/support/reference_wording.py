@@ -173,11 +173,11 @@ def without_numbers(query):
     return re.sub(r"\b\d[\da-z]*\b|\W", "", fold(query[1]))
 
 
-def is_one_slip(a, b):
+def is_slip(a, b, most=1):
     own, other = "".join(words(a)), "".join(words(b))
     exact = [re.findall(r"\d+|\b\w\w?\b", fold(query[1])) for query in (a, b)]
     is_long = sum(map(str.isalpha, other)) >= 5
-    return own == other or (is_long and exact[0] == exact[1] and slips(own, other) <= 1)
+    return own == other or (is_long and exact[0] == exact[1] and slips(own, other) <= most)
 
 
 def asked_by(traffic):
@@ -195,7 +195,28 @@ def extensions(clicks):
     ]
 
 
-def intent(net, m):
+def title_words(text):
+    return re.findall(r"\d+|[^\W\d_]+", fold(text))
+
+
+def titles_speak_against(a, b, titles, expected, shares):
+    """`expected` is where a's next click falls, and `shares` where b's clicks fell."""
+    own, other = set(title_words(a[1])), set(title_words(b[1]))
+    known = {word for title in titles.values() for word in title_words(title)}
+    is_respelt = "".join(words(a)) != "".join(words(b)) and is_slip(a, b, most=2)
+    if own <= known and not other <= known and len(own) == len(other) and is_respelt:
+        return True
+
+    def share_on(word, chances):
+        return sum(p for r, p in chances.items() if word in title_words(titles.get(r[1], ""))[:16])
+
+    return bool(other - own) and any(
+        share_on(word, expected) >= max(0.2, 2 * share_on(word, shares)) - 1e-9
+        for word in own - other
+    )
+
+
+def intent(net, m, titles=None):
     """With the fixed model, on a log so small that every query near another is a candidate."""
     queries = net.compared
     clicks = {q: sum(net.out[q].values()) for q in queries}
@@ -230,6 +251,8 @@ def intent(net, m):
     def score_alone(a, b):
         if b not in targets or a == b:
             return 0
+        if titles and titles_speak_against(a, b, titles, expected[a], shares[b]):
+            return 0
         own_results = [r for r, n in net.out[a].items() if n >= max(net.out[a].values()) / 20]
         support = sum(net.out[b].get(r, 0) for r in own_results)
         if max(support, borrowed(a, b)) < asked_by(clicks[a]):
@@ -252,7 +275,7 @@ def intent(net, m):
             min(expected[a].get(r, 0) / 0.3, 1) * n / max(2, sum(net.into[r].values()) ** 0.5 / 5)
             for r, n in net.out[b].items()
         )
-        if clicks_allow and clicks[b] > clicks[a] and is_one_slip(a, b):
+        if clicks_allow and clicks[b] > clicks[a] and is_slip(a, b):
             chance += 0.8 * (1 - chance)
         elif wording < 0.25 and backing < 1 - 1e-9:
             return 0
