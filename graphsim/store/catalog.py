@@ -47,6 +47,8 @@ class GraphRecord(Record):
     """True while every load so far had them."""
     lacks_impressions: bool | None = None
     """Most clicked pairs have 0 impressions, so rates say nothing. None until that is checked."""
+    has_times: bool = False
+    """Some load of items had --time, so its edges say when each item was last chosen."""
     source_count: int = 0
     co_occurs_revision: int | None = None
     """The revision that CO_OCCURS reflects, where the item graph is kept."""
@@ -219,11 +221,12 @@ class ResultRecord(Record):
     def shape(self) -> Shape:
         """The measure's shape, with what the side and the options add to it."""
         declared = REGISTRY[self.measure].shape if self.measure in REGISTRY else Shape()
+        is_decidable = declared.takes_decisions or self.side == "items"
         return replace(
             declared,
             source=self.side,
             target=self.target_side,
-            takes_decisions=declared.takes_decisions or self.option("rewrites"),
+            takes_decisions=is_decidable or self.option("rewrites"),
             is_selective=declared.is_selective or self.option("min_score") > 0,
         )
 

@@ -80,6 +80,11 @@ class Layout:
         return Side(self, name != self.kind.sides[0], None if target_side == name else target_side)
 
     @property
+    def time(self) -> str | None:
+        """The edges' property that says when a user last chose an item, in Unix seconds."""
+        return "time" if self.kind is Kind.ITEMS and not self.attached else None
+
+    @property
     def list_identity(self) -> dict[str, str]:
         """The properties that mark a result's edges, each with the record's field that it holds."""
         # Several attached graphs can share nodes, so there the edges name the graph too.
@@ -132,7 +137,7 @@ class Side:
     @property
     def has_decisions(self) -> bool:
         """Blocks and pins can name the sources of its lists."""
-        return self.name == "queries"
+        return self.name in ("queries", "items")
 
     @property
     def along_lists(self) -> "Side":
