@@ -12,4 +12,5 @@ from . import paths as paths
 from . import plan as plan
 from . import steps as steps
 from . import text_diffusion as text_diffusion
+from . import top_n as top_n
 from . import walk as walk
