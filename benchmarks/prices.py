@@ -30,7 +30,7 @@ from graphsim.measures import Measure
 MEASURES = (
     "jaccard", "pearson", "katz", "diffusion", "pagesim", "ease", "simrank", "extended-simrank",
     "matchsim", "cohits", "coregu", "text-diffusion", "intent", "preferential-attachment",
-    "minkowski", "max-flow", "companion",
+    "minkowski", "max-flow", "companion", "slim",
 )  # fmt: skip
 SHORTEST, LONGEST = 0.02, 12
 """A plan is run if its estimate is between these seconds."""

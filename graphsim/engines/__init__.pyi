@@ -10,6 +10,7 @@ from . import pagesim as pagesim
 from . import pairs as pairs
 from . import paths as paths
 from . import plan as plan
+from . import slim as slim
 from . import steps as steps
 from . import text_diffusion as text_diffusion
 from . import top_n as top_n

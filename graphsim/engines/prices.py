@@ -50,6 +50,14 @@ EASE_PRODUCT_SECONDS = 5e-10
 EASE_NODE_BYTES = 2048
 """A node's column in the blocks of rows that are made at a time."""
 
+# SLIM.
+SLIM_STEP_SECONDS = 3e-8
+"""An edge and one candidate of its item: four sweeps of a fit, and three rankings to judge it."""
+SLIM_SLOT_BYTES = 50
+"""A candidate's place in the pattern, its weight by column and by row, and the damped copy."""
+SLIM_EDGE_BYTES = 70
+"""An edge in the kept and hidden parts, by user and by item, and with its user's weight."""
+
 # SimRank and MatchSim.
 PANEL_PRODUCT_SECONDS = 2.5e-10
 """An edge times one entry of a dense panel that stays in the cache."""

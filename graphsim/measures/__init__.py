@@ -32,7 +32,7 @@ from graphsim.measures.counting import (
 )
 from graphsim.measures.matchsim import MatchSim
 from graphsim.measures.paths import Diffusion, ExtendedPageSim, Katz, PageSim
-from graphsim.measures.recommenders import EASE, RP3Beta
+from graphsim.measures.recommenders import EASE, SLIM, RP3Beta
 from graphsim.measures.simrank import (
     EvidenceSimRank,
     ExtendedSimRank,
@@ -43,11 +43,11 @@ from graphsim.measures.simrank import (
 from graphsim.measures.wording import Boosts, Intent, TextDiffusion
 
 __all__ = [
-    "EASE", "ECBC", "AdamicAdar", "Boosts", "CoHITS", "CoRegu", "Cocitation", "CommonNeighbors",
-    "CommuteTime", "Companion", "ConditionalProbability", "Cosine", "Coupling", "Dice",
-    "Diffusion", "EvidenceSimRank", "ExtendedPageSim", "ExtendedSimRank", "Intent", "Jaccard",
-    "Katz", "MatchSim", "MaxFlow", "Measure", "Minkowski", "Overlap", "PageSim", "Pearson",
-    "PreferentialAttachment", "RP3Beta", "RootedPageRank", "SimRank", "SimRankPlusPlus",
+    "EASE", "ECBC", "SLIM", "AdamicAdar", "Boosts", "CoHITS", "CoRegu", "Cocitation",
+    "CommonNeighbors", "CommuteTime", "Companion", "ConditionalProbability", "Cosine", "Coupling",
+    "Dice", "Diffusion", "EvidenceSimRank", "ExtendedPageSim", "ExtendedSimRank", "Intent",
+    "Jaccard", "Katz", "MatchSim", "MaxFlow", "Measure", "Minkowski", "Overlap", "PageSim",
+    "Pearson", "PreferentialAttachment", "RP3Beta", "RootedPageRank", "SimRank", "SimRankPlusPlus",
     "TextDiffusion", "Tversky", "create", "names",
 ]  # fmt: skip
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import re
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from graphsim import engines
 from graphsim.arguments.parameters import Parameters, check
@@ -68,6 +68,10 @@ class Measure(Parameters):
     def plans(self, view: View) -> list[Plan]:
         """Return the ways to compute it, the exact one first."""
         raise NotImplementedError
+
+    def for_lists_of(self, length: int) -> Self:
+        """Fill in the parameters whose defaults depend on the length of the lists."""
+        return self
 
     def walk_steps(self, view: View) -> Matrix | None:
         """Return the steps of its random walk, if its scores fade with distance along them."""
@@ -157,7 +161,8 @@ class Measure(Parameters):
         view = self.view(Graph.from_matrix(Kind(chosen), matrix), side, direction)
         if texts is not None:
             view = view.with_texts(texts)
-        lists = engines.plan.all_lists(self.plan(view, engine), view.size, k, None, view.candidates)
+        plan = self.for_lists_of(k).plan(view, engine)
+        lists = engines.plan.all_lists(plan, view.size, k, None, view.candidates)
         return lists.matrix(view.size, view.members.size)
 
 

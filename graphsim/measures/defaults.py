@@ -11,7 +11,7 @@ from graphsim.measures.base import REGISTRY, FittedMeasure, Measure
 from graphsim.measures.cohits import CoHITS, TextAndClicks
 from graphsim.measures.counting import Cosine
 from graphsim.measures.paths import Diffusion
-from graphsim.measures.recommenders import EASE
+from graphsim.measures.recommenders import EASE, SLIM
 from graphsim.measures.simrank import SimRankPlusPlus
 
 DEFAULTS: dict[Kind, Measure] = {
@@ -23,6 +23,8 @@ DEFAULTS: dict[Kind, Measure] = {
 REWRITER = next(measure for measure in REGISTRY.values() if measure.shape == REWRITES)
 """Messages recommend this measure for rewrites that are to be shipped."""
 BOOSTER = next(measure for measure in REGISTRY.values() if measure.shape == BOOSTS)
+RECOMMENDER = SLIM
+"""Messages recommend this measure for recommendations."""
 SUGGESTING = [REWRITER, BOOSTER, *TextAndClicks.__subclasses__()]
 """`suggest` offers these measures."""
 DEFAULT_SUGGESTER = CoHITS

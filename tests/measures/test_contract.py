@@ -27,6 +27,10 @@ VARIANTS = {
     "cosine": [{"weighted": True}, {"weighted": False}],
     "rp3beta": [{"alpha": 0.7, "beta": 0.2}],
     "ease": [{"regularization": 2}],
+    "slim": [
+        {"regularization": 0.1, "user_damping": 0.6, "item_damping": 0.2},
+        {"regularization": 0.5, "candidates": 2},
+    ],
     "pagesim": [{"basic": True}, {"radius": 5, "decay": 1}],
     "intent": [{"confidence": 0.2}],
     "text-diffusion": [{"hops": 1, "terms": 1000}, {"hops": 3, "terms": 6, "spread": 0.4}],

@@ -10,6 +10,7 @@ import Stemmer
 
 from support.reference_baselines import BASELINES
 from support.reference_boosts import boosts
+from support.reference_slim import slim
 from support.reference_wording import intent, text_diffusion
 
 
@@ -394,6 +395,7 @@ REFERENCES = {
     "conditional-probability": conditional_probability,
     "rp3beta": rp3beta,
     "ease": ease,
+    "slim": slim,
     "katz": katz,
     "diffusion": diffusion,
     "pagesim": pagesim,

@@ -18,7 +18,7 @@ from graphsim.jobs.load.naming import check_result_type
 from graphsim.jobs.load.pending import finish_pending_work
 from graphsim.jobs.load.side_data import check_takes_bids, with_bid_terms
 from graphsim.measures import Measure
-from graphsim.measures.defaults import REWRITER
+from graphsim.measures.defaults import RECOMMENDER, REWRITER
 from graphsim.store import attached, catalog, journal, keys, overlap, people
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
@@ -81,6 +81,8 @@ def announce_default(kind: Kind, measure: Measure) -> None:
     log.info("Computing %s, the default for these %s", measure.name, kind)
     if kind is Kind.CLICKS:
         log.info("For rewrites to ship, use 'graphsim compute %s'", REWRITER.name)
+    elif kind is Kind.ITEMS:
+        log.info("For better recommendations, use 'graphsim compute %s'", RECOMMENDER.name)
 
 
 def completed_options(kind: Kind, measure: Measure, options: ComputeOptions) -> ComputeOptions:

@@ -8,7 +8,7 @@ from graphsim import measures
 from graphsim.arguments.parameters import Parameters, check_name, parameter
 from graphsim.domain.kinds import Direction, Engine
 from graphsim.measures import Measure
-from graphsim.measures.defaults import BOOSTER, REWRITER
+from graphsim.measures.defaults import BOOSTER, RECOMMENDER, REWRITER
 from graphsim.text.words import Language
 
 if TYPE_CHECKING:
@@ -22,7 +22,8 @@ class ComputeOptions(Parameters):
 
     top_k: int | None = parameter(
         None,
-        f"Length of each node's list. Default: 10, and {REWRITER.usual_top_k} for {REWRITER.name}.",
+        f"Length of each node's list. Default: 10; {REWRITER.usual_top_k} for {REWRITER.name}, and "
+        f"{RECOMMENDER.usual_top_k} for {RECOMMENDER.name}.",
         at_least=1,
     )
     min_score: float = parameter(0.0, "Leave out lower scores.", at_least=0)

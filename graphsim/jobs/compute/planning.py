@@ -55,6 +55,7 @@ def plan_compute(
     keys: list[str] | None = None,
 ) -> RunPlan:
     """Plan all lists, or those of `keys`. The other lists then stay as they are, stale or not."""
+    measure = measure.for_lists_of(options.top_k or measure.usual_top_k)
     if before and before.target_side != measure.shape.target:
         raise UsageError(
             f"{before.name!r} is stored with lists of {before.shape.members}, which "

@@ -16,7 +16,7 @@ from pathlib import Path
 from graphsim import measures
 from graphsim.domain.kinds import Kind
 from graphsim.kernels.cache import BESIDE_SOURCES, SOURCES, cache_folder
-from graphsim.measures.defaults import REWRITER, default_names
+from graphsim.measures.defaults import RECOMMENDER, REWRITER, default_names
 from graphsim.runtime import machine
 
 # What Python and Numba need to start. The rest of the environment can hold passwords.
@@ -68,6 +68,8 @@ def compile_for(kind: Kind) -> None:
     names = default_names(kind)
     if kind is Kind.CLICKS:
         names += [REWRITER.name, measures.CoHITS.name]
+    elif kind is Kind.ITEMS:
+        names.insert(0, RECOMMENDER.name)
     for name in names:
         measures.create(name).top_k([[0, 3, 2], [3, 0, 2], [2, 3, 0]], kind=kind)
 
