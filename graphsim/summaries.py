@@ -20,6 +20,14 @@ class Similar:
 
 
 @dataclass(frozen=True)
+class Recommendation(Similar):
+    """One entry from `recommend` with `fallback=True`."""
+
+    popular: bool = False
+    """It only fills up the list, and has the score 0."""
+
+
+@dataclass(frozen=True)
 class FileSummary:
     """How a load read one of its files."""
 
@@ -292,8 +300,9 @@ class Decision:
     verdict: str
     """ "block" or "pin"."""
     query: str | None
-    """None blocks the rewrite for every query."""
+    """The query or item whose list it concerns. None stands for all lists."""
     rewrite: str
+    """The member of that list: a query, a result or an item."""
     decided_at: float
     """In seconds since 1970."""
 
@@ -308,6 +317,8 @@ class DecisionSummary:
     """Decisions that are new or changed, and decisions that are gone."""
     lists_changed: dict[str, int]
     """For each result that takes blocks and pins."""
+    side: str = "queries"
+    """Whose lists they concern: "queries" or "items"."""
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,7 @@ def parameter(
     default: Value,
     help: str,
     *,
-    takes: Literal["COLUMN", "FILE", "FOLDER", "NAME", "DURATION"] | None = None,
+    takes: Literal["COLUMN", "FILE", "FOLDER", "NAME", "KEY", "DURATION"] | None = None,
     heading: str | None = None,
     **limits: float,
 ) -> Value:

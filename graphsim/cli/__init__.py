@@ -13,6 +13,7 @@ from graphsim.cli.changes import changes
 from graphsim.cli.demo import demo
 from graphsim.cli.help import Command, Group, Sections, flag_sections, summary
 from graphsim.cli.options import command
+from graphsim.cli.recommend import recommend
 from graphsim.cli.reporting import install_reporting
 from graphsim.cli.serve import serve
 from graphsim.cli.startup import prepare_for
@@ -28,7 +29,7 @@ _BY_TASK: dict[str, dict[str, typer.Typer | Callable[..., None]]] = {
     },
     "Use the results": {
         "suggest": read.suggest,
-        "recommend": read.recommend,
+        "recommend": recommend,
         "explain": read.explain,
         "export": read.export,
         "cypher": cypher.cypher,

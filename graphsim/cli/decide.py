@@ -1,4 +1,4 @@
-"""These commands decide on rewrites and boosts: block, pin, undo, decisions and review."""
+"""These commands decide on the members of lists: block, pin, undo, decisions and review."""
 
 import logging
 import sys
@@ -13,15 +13,14 @@ import typer
 from graphsim.cli.options import Format, MeasureName, SideName, TargetSide
 from graphsim.cli.printing import print_json, print_rows, print_summary, readable
 from graphsim.client import Client
-from graphsim.measures.defaults import BOOSTER, REWRITER
+from graphsim.domain.decisions import every
+from graphsim.measures.defaults import BOOSTER, RECOMMENDER, REWRITER
 from graphsim.summaries import DecisionSummary
 
 log = logging.getLogger(__name__)
 
-First = Annotated[
-    str, typer.Argument(help="The query; or alone, a rewrite or result of any query.")
-]
-Second = Annotated[str | None, typer.Argument(help="Its rewrite, or the key of its result.")]
+First = Annotated[str, typer.Argument(help="The query or item; or alone, what no list is to hold.")]
+Second = Annotated[str | None, typer.Argument(help="Its rewrite, or the key of a result or item.")]
 _OF_BOOSTS = BOOSTER.shape.target
 
 
@@ -34,6 +33,8 @@ def print_outcome(
         print(f"{done} Lists changed: {readable(summary.lists_changed)}.")
     elif target_side == _OF_BOOSTS:
         print(f"{done} It applies once {BOOSTER.name} is computed.")
+    elif summary.side == "items":
+        print(f"{done} It applies once {RECOMMENDER.name} or another measure is computed.")
     else:
         print(f"{done} It applies once {REWRITER.name}, or a result with --rewrites, is computed.")
 
@@ -45,7 +46,7 @@ def block(
     target_side: TargetSide = None,
     format: Format = "table",
 ) -> None:
-    """Keep a rewrite or a boost from one query, or from all."""
+    """Keep a rewrite, boost or item out of one list, or out of all."""
     summary = client.block(first, second, target_side=target_side)
     print_outcome("Blocked.", summary, target_side, format)
 
@@ -53,11 +54,11 @@ def block(
 def pin(
     client: Client,
     query: Annotated[str, typer.Argument(help="Whose list it is.")],
-    rewrite: Annotated[str, typer.Argument(help="Any text, or the key of a result.")],
+    rewrite: Annotated[str, typer.Argument(help="Any text, or the key of a result or item.")],
     target_side: TargetSide = None,
     format: Format = "table",
 ) -> None:
-    """Put a rewrite or a boost first in a query's list, whatever the clicks say."""
+    """Put a rewrite, boost or item first in a list, whatever the data say."""
     summary = client.pin(query, rewrite, target_side=target_side)
     print_outcome("Pinned.", summary, target_side, format)
 
@@ -83,8 +84,9 @@ def decisions(
     format: Format = "table",
 ) -> None:
     """List the blocks and pins, oldest first, or export them."""
-    if target_side is None and (on_boosts := len(client.decisions(target_side=_OF_BOOSTS))):
-        log.info("Left out: %s on boosts, which need --target-side results", f"{on_boosts:,}")
+    of_items = client._decider(None).side_name == "items"
+    if not (target_side or of_items) and (on_boosts := client.decisions(target_side=_OF_BOOSTS)):
+        log.info("Left out: %s on boosts, which need --target-side results", f"{len(on_boosts):,}")
     if output:
         file = sys.stdout.buffer if str(output) == "-" else output
         log.info(
@@ -97,12 +99,16 @@ def decisions(
         return
     if not found:
         log.info("Nothing is blocked or pinned.")
-    no_query = "(every query)" if format == "table" else None
+    no_query = f"({every('items' if of_items else 'queries')})" if format == "table" else None
     rows = [
         asdict(one) | {"query": one.query or no_query, "decided": _minute(one.decided_at)}
         for one in found
     ]
-    print_rows(rows, format, ("verdict", "query", "rewrite", "decided"))
+    if of_items and format == "table":
+        rows = [row | {"item": row["query"], "recommendation": row["rewrite"]} for row in rows]
+        print_rows(rows, format, ("verdict", "item", "recommendation", "decided"))
+    else:
+        print_rows(rows, format, ("verdict", "query", "rewrite", "decided"))
 
 
 def _minute(seconds: float) -> str:
@@ -115,7 +121,7 @@ def review(
     side: SideName = None,
     port: Annotated[int, typer.Option(help="On loopback. Default: a free one.")] = 0,
 ) -> None:
-    """Serve a page to block or pin rewrites or boosts, or to browse other lists."""
+    """Serve a page to block or pin rewrites, boosts or items, or to browse other lists."""
     with client.review(measure, side=side, port=port) as page, suppress(KeyboardInterrupt):
         log.info("Open this link, and keep it to yourself. Ctrl-C stops the page.")
         print(page.link, flush=True)

@@ -1,4 +1,4 @@
-"""These commands only read: similar, suggest, recommend, explain and export."""
+"""These commands only read: similar, suggest, explain and export."""
 
 import logging
 import sys
@@ -75,22 +75,6 @@ def suggest(
     elif measure == BOOSTER.name:
         if_empty = "Nothing fits: no title and no clicked query is like this text."
     _print_list(entries, format, if_empty)
-
-
-def recommend(
-    client: Client,
-    items: Annotated[list[str] | None, typer.Argument(help="The keys in the basket.")] = None,
-    user: Annotated[str | None, typer.Option(help="A stored user, in place of items.")] = None,
-    measure: Annotated[
-        str | None, typer.Option(metavar="NAME", help="A stored result, or gcp.")
-    ] = None,
-    limit: Limit = 10,
-    depth: Annotated[int, typer.Option(help="gcp: the largest subset of the basket.")] = 2,
-    format: Format = "table",
-) -> None:
-    """Recommend items for a basket or a stored user."""
-    entries = client.recommend(items or None, user=user, measure=measure, limit=limit, depth=depth)
-    _print_list(entries, format, "Nothing outside the basket scores above 0.")
 
 
 def explain(

@@ -6,9 +6,10 @@ from graphsim.client.deciding import Deciding
 from graphsim.client.loading import Loading
 from graphsim.client.managing import Managing
 from graphsim.client.reading import Reading
+from graphsim.client.recommending import Recommending
 
 
-class Client(Loading, Computing, Reading, Deciding, Managing):
+class Client(Loading, Computing, Reading, Recommending, Deciding, Managing):
     """A client works on one graph. Make it with `connect`, and close it or use it in `with`.
 
     Keywords are the commands' flags, with underscores for hyphens. Methods return the

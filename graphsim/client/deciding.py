@@ -32,7 +32,8 @@ class Deciding(Connected):
         """Keep `second` out of the list of `first`, or keep `first`, given alone, out of all lists.
 
         With `target_side="results"`, this and the other methods for decisions concern the lists
-        that lead from queries to results, and not the rewrites.
+        that lead from queries to results, and not the rewrites. On a graph of items, both keys are
+        items.
 
         >>> built = client.build_clicks("examples/clicks.csv", measure="intent")
         >>> client.block("camera", "digital camera").lists_changed
@@ -41,7 +42,7 @@ class Deciding(Connected):
         return self._decider(target_side).decide("block", *_query_and_rewrite(first, second))
 
     def pin(self, query: str, rewrite: str, *, target_side: str | None = None) -> DecisionSummary:
-        """Put a rewrite first in the query's list, after any earlier pins."""
+        """Put a rewrite first in a query's list, or an item in an item's, after earlier pins."""
         return self._decider(target_side).decide("pin", str(query), str(rewrite))
 
     def undo(

@@ -1,5 +1,6 @@
 """The client's keywords. `make generate` writes this from their declarations; edit those."""
 
+from collections.abc import Iterable
 from typing import Literal, TypedDict
 
 from graphsim.arguments.parameters import FilePath
@@ -112,7 +113,7 @@ class ItemKeywords(LoadKeywords, total=False):
 
 class ComputeKeywords(TypedDict, total=False):
     top_k: int | None
-    """Length of each node's list. Default: 10, and 5 for intent."""
+    """Length of each node's list. Default: 10; 5 for intent, and 100 for slim."""
     min_score: float
     """Leave out lower scores."""
     side: str | None
@@ -195,6 +196,21 @@ class EvaluateKeywords(TypedDict, total=False):
     """Random leave-one-out splits. Default: 5."""
 
 
+class RecommendKeywords(TypedDict, total=False):
+    exclude: Iterable[str] | Iterable[int] | None
+    """Leave out this item; may be repeated."""
+    only: Iterable[str] | Iterable[int] | None
+    """Recommend only among these items; may be repeated."""
+    only_class: str | list[str] | tuple[str, ...] | None
+    """Recommend only items of this class, or category; may be repeated."""
+    fallback: bool
+    """Fill a short list with popular items, also for an unknown user or basket."""
+    recent: bool
+    """Count recent items more. A user's need a load with `time`; name a basket's oldest first."""
+    min_rating: float | None
+    """A user's items with a lower rating do not count."""
+
+
 class ServeKeywords(TypedDict, total=False):
     host: str
     """Listen here. 0.0.0.0 lets other machines in. Default: '127.0.0.1'."""
@@ -220,7 +236,7 @@ class SuggestKeywords(TypedDict, total=False):
     mu_alpha: float
     """Of coregu."""
     seed: int
-    """Of intent."""
+    """Of intent, slim."""
 
 
 class ComputeAnyKeywords(ComputeKeywords, SuggestKeywords, total=False):
@@ -230,8 +246,8 @@ class ComputeAnyKeywords(ComputeKeywords, SuggestKeywords, total=False):
     """Of extended-pagesim, pagesim."""
     beta: float
     """Of katz, rp3beta, tversky."""
-    candidates: int
-    """Of text-diffusion."""
+    candidates: int | None
+    """Of slim, text-diffusion."""
     chebyshev: bool
     """Of minkowski."""
     decay: float
@@ -244,6 +260,8 @@ class ComputeAnyKeywords(ComputeKeywords, SuggestKeywords, total=False):
     """Of simrank++."""
     hops: int
     """Of text-diffusion."""
+    item_damping: float | None
+    """Of slim."""
     iterations: int | None
     """Of companion, evidence-simrank, extended-simrank, matchsim, simrank, simrank++."""
     keep: int
@@ -263,8 +281,8 @@ class ComputeAnyKeywords(ComputeKeywords, SuggestKeywords, total=False):
     radius: int
     """Of commute-time, companion, extended-pagesim, max-flow, minkowski, pagesim, preferential-
     attachment."""
-    regularization: float
-    """Of ease."""
+    regularization: float | None
+    """Of ease, slim."""
     restart: float
     """Of rooted-pagerank."""
     spread: float
@@ -273,6 +291,8 @@ class ComputeAnyKeywords(ComputeKeywords, SuggestKeywords, total=False):
     """Of text-diffusion."""
     threshold: float
     """Of diffusion, evidence-simrank, rooted-pagerank, simrank, simrank++."""
+    user_damping: float | None
+    """Of slim."""
     weighted: bool | None
     """Of cosine, minkowski."""
 

@@ -107,31 +107,6 @@ class Reading(Connected):
         limit, whole = count("limit", limit), check("whole_graph", whole_graph, bool | None)
         return self._suggester().suggest(str(text), chosen, limit, whole)
 
-    def recommend(
-        self,
-        basket: str | Iterable[str] | None = None,
-        *,
-        user: str | None = None,
-        measure: str | None = None,
-        limit: int = 10,
-        depth: int = 2,
-    ) -> list[Similar]:
-        """Recommend for a basket or a stored user, from a stored result or by "gcp" to a `depth`.
-
-        >>> built = client.build_items("examples/baskets.csv", baskets=True, measure="cosine")
-        >>> [item.key for item in client.recommend(["bread", "jam"])]
-        ['butter', 'milk']
-        """
-        items, limit = None if basket is None else several(basket), count("limit", limit)
-        user, depth = None if user is None else str(user), count("depth", depth)
-        if measure == "gcp":
-            from graphsim.jobs.read.gcp import recommend_by_gcp
-
-            return recommend_by_gcp(self._database(), self.graph, user, items, depth, limit)
-        from graphsim.jobs.read.stored import recommend
-
-        return recommend(self._database(), self.graph, user, items, measure, limit)
-
     @takes(ServeOptions)
     def serve(self, *, all_graphs: bool = False, **options: Unpack[ServeKeywords]) -> Service:
         """Start the HTTP service, for this graph or for `all_graphs`. It runs until it is closed.

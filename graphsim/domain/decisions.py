@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import cached_property
 from typing import NamedTuple
 
 from graphsim.summaries import Decision
 
 BLOCK, PIN = "block", "pin"
 Pair = tuple[str | None, str]
-"""A pair is a query and a member of its list. A query of None stands for every query."""
+"""A pair is a query or item, and a member of its list. None stands for every query or item."""
 
 
 class Entry(NamedTuple):
@@ -25,6 +26,15 @@ class Decisions:
         for decision in in_order:
             if decision.verdict == PIN:
                 self._pins[decision.query].append(decision.rewrite)
+
+    @cached_property
+    def blocks(self) -> list[Pair]:
+        return [pair for pair, decision in self.by_pair.items() if decision.verdict == BLOCK]
+
+    @cached_property
+    def sources(self) -> list[str]:
+        """The nodes that have a decision on their own list."""
+        return sorted({source for source, _ in self.by_pair if source is not None})
 
     def on(self, query: str, rewrite: str) -> Decision | None:
         """Return the decision in force. A block for every query goes before a pin."""
@@ -46,6 +56,11 @@ def queries_in(pair: Pair, target_side: str | None) -> list[str]:
     return [key for key in (pair[:1] if target_side else pair) if key is not None]
 
 
-def described(pair: Pair) -> str:
-    query, rewrite = pair
-    return f"{rewrite!r} for every query" if query is None else f"{query!r} → {rewrite!r}"
+def every(side: str) -> str:
+    """Say whom a block without a source concerns."""
+    return "every item" if side == "items" else "every query"
+
+
+def described(pair: Pair, side: str) -> str:
+    source, member = pair
+    return f"{member!r} for {every(side)}" if source is None else f"{source!r} → {member!r}"

@@ -1,28 +1,28 @@
-"""Each writer takes tables of whole lists (source, target, score, rank) and streams them out."""
+"""Each writer takes a schema and tables that have it, and streams them out as one file."""
 
 import codecs
 import shutil
 import tempfile
-from collections.abc import Callable, Iterable
-from functools import partial
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import IO
 
 import polars as pl
 
 Tables = Iterable[pl.DataFrame]
-_SCHEMA = {"source": pl.String, "target": pl.String, "score": pl.Float64, "rank": pl.Int64}
+Schema = Mapping[str, pl.DataType]
+EDGES = {"source": pl.String(), "target": pl.String(), "score": pl.Float64(), "rank": pl.Int64()}
 # What a spreadsheet would run as a formula, or turn into a number, date or truth value.
 _NOT_TEXT = r"(?i)^\s*([=+\-@＝＋－＠'\t\r]|[\d\s.,:/%$e+-]*\d[\d\s.,:/%$e+-]*$|(true|false)$)"
 
 
-def write_csv(tables: Tables, file: IO[bytes]) -> None:
-    file.write(b"source,target,score,rank\n")
+def _write_csv(columns: Schema, tables: Tables, file: IO[bytes]) -> None:
+    file.write(f"{','.join(columns)}\n".encode())
     for table in tables:
         file.write(table.write_csv(include_header=False).encode())
 
 
-def write_for_spreadsheets(columns: list[str], tables: Tables, file: IO[bytes]) -> None:
+def write_for_spreadsheets(columns: Iterable[str], tables: Tables, file: IO[bytes]) -> None:
     """Write any columns as CSV in which a spreadsheet keeps all text as text."""
     texts = pl.col(pl.String)
     guarded = pl.when(texts.str.contains(_NOT_TEXT)).then("'" + texts).otherwise(texts).name.keep()
@@ -40,10 +40,10 @@ def unguarded(texts: pl.Expr) -> pl.Expr:
     return pl.when(rest.str.contains(_NOT_TEXT)).then(rest).otherwise(texts).name.keep()
 
 
-def write_parquet(tables: Tables, file: IO[bytes]) -> None:
+def _write_parquet(columns: Schema, tables: Tables, file: IO[bytes]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         parts = [Path(folder, "empty")]
-        pl.DataFrame(schema=_SCHEMA).write_parquet(parts[0])
+        pl.DataFrame(schema=dict(columns)).write_parquet(parts[0])
         for table in tables:
             parts.append(Path(folder, str(len(parts))))
             table.write_parquet(parts[-1], compression="lz4")
@@ -53,8 +53,33 @@ def write_parquet(tables: Tables, file: IO[bytes]) -> None:
             shutil.copyfileobj(written, file)
 
 
-WRITERS: dict[str, Callable[[Tables, IO[bytes]], None]] = {
-    "csv": write_csv,
-    "spreadsheet": partial(write_for_spreadsheets, list(_SCHEMA)),
-    "parquet": write_parquet,
+def _write_json(columns: Schema, tables: Tables, file: IO[bytes]) -> None:
+    """Write one array of objects, with a line for each."""
+    file.write(b"[")
+    separator = "\n"
+    for table in (table for table in tables if len(table)):
+        objects = table.write_ndjson().removesuffix("\n").replace("\n", ",\n")
+        file.write((separator + objects).encode())
+        separator = ",\n"
+    file.write(b"\n]\n")
+
+
+_WRITERS = {
+    "csv": _write_csv,
+    "spreadsheet": write_for_spreadsheets,
+    "parquet": _write_parquet,
+    "json": _write_json,
 }
+
+
+def write_table(format: str, columns: Schema, tables: Tables, file: IO[bytes]) -> int:
+    """Return the number of rows."""
+    lengths = []
+
+    def counted() -> Iterator[pl.DataFrame]:
+        for table in tables:
+            lengths.append(len(table))
+            yield table
+
+    _WRITERS[format](columns, counted(), file)
+    return sum(lengths)

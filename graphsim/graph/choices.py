@@ -6,8 +6,10 @@ from typing import Self
 import numpy as np
 import polars as pl
 
+from graphsim.domain.baskets import Choice
 from graphsim.domain.kinds import Kind
 from graphsim.graph.graph import Graph
+from graphsim.graph.keys import keys_at, position
 from graphsim.graph.matrices import Array, Matrix, entry_rows, with_values, without_zeros
 
 
@@ -30,6 +32,18 @@ class Choices:
         entries = rows["weight"].to_numpy(), rows["target"].to_numpy(), starts
         weights = Matrix(entries, shape=(len(user_keys), len(item_keys)), copy=True)
         return cls(user_keys, item_keys, weights, rows["time"].fill_null(-np.inf).to_numpy())
+
+    @classmethod
+    def of_graph(cls, graph: Graph) -> Self:
+        no_times = np.broadcast_to(-np.inf, graph.weights.nnz)
+        return cls(graph.source_keys, graph.target_keys, graph.weights, no_times)
+
+    def of_user(self, user: str) -> list[Choice]:
+        if (node := position(self.user_keys, user)) < 0:
+            return []
+        span = slice(*self.weights.indptr[node : node + 2])
+        keys = keys_at(self.item_keys, self.weights.indices[span])
+        return list(map(Choice, keys, self.weights.data[span].tolist(), self.times[span].tolist()))
 
     def graph(self, kind: Kind = Kind.ITEMS) -> Graph:
         return Graph(kind, self.user_keys, self.item_keys, without_zeros(self.weights))

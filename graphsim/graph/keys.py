@@ -23,6 +23,11 @@ def sorted_positions(keys: pl.Series, wanted: pl.Series) -> pl.Series:
     return pl.select(pl.when(keys.gather(nearest) == wanted).then(nearest)).to_series()
 
 
+def numbers_in(keys: pl.Series, wanted: pl.Series) -> Array:
+    """Return each wanted key's node number, or -1."""
+    return positions(keys, wanted).fill_null(-1).to_numpy()
+
+
 def position(keys: pl.Series, wanted: str, otherwise: int = -1) -> int:
     """Return one key's node number among sorted keys. For one key, this is the quickest way."""
     at = bisect_left(keys, wanted)

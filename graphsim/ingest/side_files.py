@@ -112,20 +112,9 @@ def read_bid_terms(
     given: Input, column: str | None = None, encoding: str | None = None
 ) -> pl.Series:
     """Read bid terms from a table's column, or from a list with one term a line."""
-    with scratch_folder() as scratch:
-        file, *others = find_files([given], scratch)
-        if others:
-            raise InputError(
-                f"{name_of(given)} holds several files. Name the one with the bid terms."
-            )
-        is_table = {".csv", ".tsv", ".jsonl", ".ndjson"} & set(Path(file.name.lower()).suffixes)
-        if file.format == "text" and not (column or is_frame(given) or is_table):
-            terms = _lines_of(file, encoding)
-            terms = terms[1:] if len(terms) and simple(terms[0]) in _BID_TERMS[:4] else terms
-        else:
-            role = Role("column", _BID_TERMS, required=True, chosen=column, ordered=True, default=1)
-            hint = "Name it with --column in 'graphsim load bids'."
-            terms = read_columns(file, [role], hint, SideFilePlan(encoding=encoding))["column"]
+    role = Role("column", _BID_TERMS, required=True, chosen=column, ordered=True, default=1)
+    hint = "Name it with --column in 'graphsim load bids'."
+    terms = _list_or_column(given, role, _BID_TERMS[:4], "bid terms", hint, encoding)
     terms = terms.to_frame("term").select(query_keys(pl.col("term")))["term"]
     terms = terms.filter(terms != "")
     if not len(terms):
@@ -133,6 +122,28 @@ def read_bid_terms(
             f"{name_of(given)} holds no bid terms. To remove them, use 'graphsim drop --bids'."
         )
     return terms.unique().sort()
+
+
+def read_keys(given: Input) -> list[str]:
+    """Read items' keys from a table, or from a list with one key a line. There may be none."""
+    role = Role("key", KEYS, required=True, ordered=True, default=1)
+    keys = _list_or_column(given, role, ("key", *ITEM), "keys", "Name their column 'key'.", None)
+    return [key for key in keys.drop_nulls() if key.strip()]
+
+
+def _list_or_column(
+    given: Input, role: Role, headers: tuple[str, ...], noun: str, hint: str, encoding: str | None
+) -> pl.Series:
+    """A list may start with one of the `headers`."""
+    with scratch_folder() as scratch:
+        file, *others = find_files([given], scratch)
+        if others:
+            raise InputError(f"{name_of(given)} holds several files. Name the one with the {noun}.")
+        is_table = {".csv", ".tsv", ".jsonl", ".ndjson"} & set(Path(file.name.lower()).suffixes)
+        if file.format != "text" or role.chosen or is_frame(given) or is_table:
+            return read_columns(file, [role], hint, SideFilePlan(encoding=encoding))[role.name]
+        lines = _lines_of(file, encoding)
+        return lines[1:] if len(lines) and simple(lines[0]) in headers else lines
 
 
 def _lines_of(file: InputFile, encoding: str | None) -> pl.Series:

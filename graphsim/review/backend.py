@@ -8,13 +8,13 @@ from typing import Any
 
 import polars as pl
 
-from graphsim.domain.decisions import Decisions, Pair
+from graphsim.domain.decisions import Decisions, Pair, every
 from graphsim.domain.kinds import Kind
 from graphsim.errors import GraphsimError, NotFoundError, UsageError, describe
 from graphsim.jobs.decide.job import Decider
 from graphsim.jobs.read.explain import explain
 from graphsim.measures.defaults import BOOSTER, REWRITER, default_result
-from graphsim.review.overview import QUEUE_LENGTH, Overview
+from graphsim.review.overview import QUEUE_LENGTH, Overview, has_queue
 from graphsim.review.picture import Picture
 from graphsim.review.reasons import reasons_for
 from graphsim.store import catalog, changes, keys
@@ -92,6 +92,8 @@ class ReviewBackend:
             "rewriter": REWRITER.name,
             "neighbors": self._side.opposite.name,
             "unit": _UNITS[Kind(self._record.kind)],
+            "has_queue": has_queue(self._result),
+            "every": every(self._side.name),
             "decides": self._decider is not None,
         }
 
@@ -110,7 +112,7 @@ class ReviewBackend:
 
     def queue(self, start: int) -> Rows:
         """Return undecided pairs, the riskiest first. A browsed result shows its busiest lists."""
-        if not self._decider:
+        if not has_queue(self._result):
             return self.search("", start)
         decisions, queue = self._decisions(), self._overview.queue
         places = [at for at, pair in enumerate(queue) if not decisions.on(*pair)]
@@ -237,9 +239,10 @@ class ReviewBackend:
 def _chosen_result(
     database: Database, record: GraphRecord, name: str | None, side: str | None
 ) -> ResultRecord:
-    """Unless one is named, a result that takes decisions goes first."""
+    """Unless one is named, a result of queries that takes decisions goes first."""
     if name is None and side in (None, "queries"):
         results = catalog.results(database, record.graph)
-        if deciding := [result.name for result in results if result.shape.takes_decisions]:
+        of_queries = [result for result in results if result.side == "queries"]
+        if deciding := [result.name for result in of_queries if result.shape.takes_decisions]:
             name = default_result(deciding, [REWRITER.name])
     return finished_result(database, record, name, side)

@@ -27,7 +27,7 @@ class Overview:
     nodes: pl.DataFrame
     """The key and lower-case text of the busiest nodes, in that order."""
     queue: list[tuple[str, str]]
-    """The pairs to review. It is empty for a result that takes no decisions."""
+    """The pairs to review. It is empty for a result that has no queue."""
     estimator: Estimator[Any] | None
 
     @classmethod
@@ -35,7 +35,7 @@ class Overview:
         check_all_lists(database, record, result)
         lists = Lists.of(database, record, result)
         nodes, queue = by_traffic(database, lists.side), []
-        if result.shape.takes_decisions:
+        if has_queue(result):
             queue = _riskiest(lists, nodes, decisions_for(database, result))
         text = pl.concat_str("key", "title", separator=" ").str.to_lowercase()
         searched = nodes.head(SEARCHED_NODES).select("key", text=text)
@@ -47,6 +47,11 @@ class Overview:
         for word in text.lower().split():
             found = found.filter(pl.col("text").str.contains(word, literal=True))
         return found.select("key").head(most).collect()["key"].to_list()
+
+
+def has_queue(result: ResultRecord) -> bool:
+    """Items' lists are long and meant to be summed, so a low score there is no risk."""
+    return result.shape.takes_decisions and result.side == "queries"
 
 
 def _riskiest(lists: Lists, nodes: pl.DataFrame, decisions: Decisions) -> list[tuple[str, str]]:

@@ -6,15 +6,16 @@ from typing import Self
 from graphsim import measures
 from graphsim.domain.decisions import Decisions
 from graphsim.domain.kinds import Kind
-from graphsim.jobs.read.stored import item_side
+from graphsim.errors import NotFoundError
 from graphsim.jobs.suggest.indexes import TextIndexes, may_hold_erased_text, still_serves
 from graphsim.measures import Measure
 from graphsim.measures.defaults import DEFAULT_SUGGESTER
-from graphsim.service.tables import Baskets, HeldLists, Nodes
+from graphsim.service.baskets import Baskets
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
+from graphsim.store.held import HeldLists, Nodes
+from graphsim.store.layout import Side
 from graphsim.store.lists import Lists
-from graphsim.store.pull import Puller
 from graphsim.store.result_choice import default_measure
 
 _WARM_UP_TEXT = "warm up 1"
@@ -59,8 +60,7 @@ class GraphCopy:
             _warm_up(indexes, before.measures if before else [])
         if same:
             return cls(same.record, results, same.default, nodes, kept, same.baskets, indexes)
-        edges = indexes.snapshot.edges if indexes else Puller(database, record).all_edges()
-        baskets = Baskets.read(database, item_side(record), edges)
+        baskets = Baskets.read(database, record, nodes, indexes.snapshot.edges if indexes else None)
         default = default_measure(database.read, record.layout)
         return cls(record, results, default, nodes, kept, baskets, indexes)
 
@@ -84,6 +84,13 @@ class GraphCopy:
             if not now.is_finished or now.computed_at == held.result.computed_at:
                 kept[now.name, now.side] = held
         return kept
+
+
+def unknown_key(side: Side, typed: str) -> NotFoundError:
+    advice = " /suggest takes any text." if side.name == "queries" else ""
+    return NotFoundError(
+        f"{side.key_of(typed)!r} is not among the {side.name} of {side.layout.graph!r}.{advice}"
+    )
 
 
 def _warm_up(indexes: TextIndexes, used_before: list[Measure]) -> None:

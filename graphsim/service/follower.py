@@ -6,16 +6,16 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from graphsim.domain.decisions import Decisions
+from graphsim.domain.decisions import PIN, Decisions
 from graphsim.errors import NotFoundError, UnavailableError, describe
 from graphsim.jobs.worker.events import log_event
 from graphsim.runtime.allocator import release_freed_memory
-from graphsim.service.answers import Answers
+from graphsim.service.answers import Answers, Presence
 from graphsim.service.copies import GraphCopy
-from graphsim.store import catalog
+from graphsim.store import catalog, keys
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
-from graphsim.store.decisions import DecisionStore
+from graphsim.store.decisions import DecisionStore, State
 
 RETRY_SECONDS = 60
 """A graph that could not be read is tried again after this time, or once it has changed."""
@@ -30,6 +30,8 @@ class Followed:
     store: DecisionStore
     records: Records
     decisions: dict[str | None, Decisions] = field(default_factory=dict)
+    pinned_nodes: Presence = field(default_factory=dict)
+    state: State | None = None
     copy: GraphCopy | None = None
     answers: Answers | None = None
     outdated_since: float | None = None
@@ -105,9 +107,13 @@ class Follower:
     def _looked_at(self, database: Database, record: GraphRecord) -> Followed:
         records = record, catalog.results(database, record.graph)
         followed = self.graphs.get(record.graph) or Followed(DecisionStore(record.graph), records)
-        decisions = followed.store.by_side(database.read, followed.store.state(database.read))
+        state, pinned = followed.store.state(database.read), followed.pinned_nodes
+        decisions = followed.store.by_side(database.read, state)
+        if (state, records) != (followed.state, followed.records) or (state and state.pending):
+            pinned = _pinned_nodes(database, record, decisions, pinned)
         with self._publishing:
             followed.records, followed.decisions = records, decisions
+            followed.state, followed.pinned_nodes = state, pinned
             _publish(followed)
         return followed
 
@@ -142,6 +148,20 @@ class Follower:
         log_event("read", graph=graph, elapsed=round(time.monotonic() - start, 3))
 
 
+def _pinned_nodes(
+    database: Database, record: GraphRecord, decisions: dict[str | None, Decisions], known: Presence
+) -> Presence:
+    """Look up the nodes that pins name, and those that earlier pins named."""
+    layout = record.layout
+    named = {side: set(known[side]) for side in known if side in layout.kind.sides}
+    for target_side, stored in decisions.items():
+        pins = [pair for pair, decision in stored.by_pair.items() if decision.verdict == PIN]
+        for side, some in layout.side(layout.kind.default_side, target_side).ends_of(pins).items():
+            named.setdefault(side.name, set()).update(some)
+    found = {side: set(keys.known(database, layout.side(side), [*named[side]])) for side in named}
+    return {side: {key: key in found[side] for key in named[side]} for side in named}
+
+
 def _is_due(followed: Followed) -> bool:
     if followed.failed:
         records, when = followed.failed
@@ -150,9 +170,15 @@ def _is_due(followed: Followed) -> bool:
 
 
 def _publish(followed: Followed) -> None:
-    copy, decisions, answers = followed.copy, followed.decisions, followed.answers
-    if copy and not (answers and answers.copy is copy and answers.decisions == decisions):
-        followed.answers = Answers(copy, decisions)
+    copy, old, decided = (
+        followed.copy,
+        followed.answers,
+        (followed.decisions, followed.pinned_nodes),
+    )
+    if copy and not (old and old.copy is copy and (old.decisions, old.pinned_nodes) == decided):
+        answers = Answers(copy, *decided)
+        answers.warm_up()
+        followed.answers = answers
     if copy and copy.is_current(*followed.records):
         followed.outdated_since = None
     elif followed.outdated_since is None:

@@ -4,6 +4,10 @@ from graphsim.arguments.parameters import Parameters, parameter
 
 LONGEST_TEXT = 500
 LARGEST_BASKET = 500
+LONGEST_FILTER = 2_000
+"""This limits `exclude`, `only` and `only_class`."""
+MOST_ROWS = 2_000_000
+"""This limits the answer for all users."""
 LONGEST_ANSWER = 1_000
 LARGEST_SUBGRAPH = 20_000
 """This limits `max_nodes` of Co-HITS."""

@@ -7,16 +7,32 @@ from pydantic import BaseModel, ConfigDict, Field, create_model
 
 from graphsim import measures
 from graphsim.arguments.parameters import fields_of
+from graphsim.errors import UsageError
 from graphsim.errors.python_terms import in_python_terms
 from graphsim.ingest.limits import LONGEST_KEY
+from graphsim.jobs.recommend.options import RecommendOptions, TableFormat
+from graphsim.jobs.recommend.request import Request
 from graphsim.measures import Measure
 from graphsim.measures.defaults import DEFAULT_SUGGESTER, SUGGESTING, given_settings
-from graphsim.service.options import LARGEST_BASKET, LARGEST_SUBGRAPH, LONGEST_ANSWER, LONGEST_TEXT
+from graphsim.service.options import (
+    LARGEST_BASKET,
+    LARGEST_SUBGRAPH,
+    LONGEST_ANSWER,
+    LONGEST_FILTER,
+    LONGEST_TEXT,
+)
 
 Key = Annotated[str, Field(max_length=LONGEST_KEY)]
 Limit = Annotated[int, Field(ge=1, le=LONGEST_ANSWER, description="The most entries to return.")]
 Name = Annotated[str, Field(max_length=100)]
+Keys = Annotated[list[Key], Field(max_length=LONGEST_FILTER)]
+_OPTIONS = {one.name: one for one in fields_of(RecommendOptions)}
 _SUGGESTING_NAMES = tuple(measure.name for measure in SUGGESTING)
+
+
+def _option(name: str) -> Any:
+    declared = _OPTIONS[name]
+    return Field(declared.default, description=in_python_terms(declared.metadata["help"]))
 
 
 class Question(BaseModel):
@@ -39,6 +55,21 @@ class RecommendQuestion(Question):
     measure: Name | None = Field(None, description="A stored result, or gcp.")
     limit: Limit = 10
     depth: int = Field(2, ge=1, le=10, description="gcp: the largest subset of the basket.")
+    all_users: bool = Field(False, description="Every user's list, as rows that have a `user`.")
+    format: TableFormat = Field("json", description="Only `all_users` takes another than json.")  # type: ignore[assignment]
+    exclude: Keys | None = _option("exclude")
+    only: Keys | None = _option("only")
+    only_class: Keys | None = _option("only_class")
+    fallback: bool = _option("fallback")
+    recent: bool = _option("recent")
+    min_rating: float | None = _option("min_rating")
+
+    def request(self) -> Request:
+        if self.format != "json" and not self.all_users:
+            raise UsageError(f"--format {self.format!r} needs --all-users. Leave it out.")
+        options = RecommendOptions(**{name: getattr(self, name) for name in _OPTIONS})
+        basket = self.items or None, self.user, self.all_users
+        return Request(self.measure, self.limit, options, *basket, self.depth)
 
 
 class TextQuestion(Question):

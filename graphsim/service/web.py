@@ -25,8 +25,14 @@ from graphsim.service import schemas
 from graphsim.service.answers import Answers
 from graphsim.service.follower import Follower
 from graphsim.service.metrics import Metrics
-from graphsim.summaries import Similar
+from graphsim.summaries import Recommendation, Similar
 
+_MEDIA_TYPES = {
+    "json": "application/json",
+    "csv": "text/csv",
+    "spreadsheet": "text/csv",
+    "parquet": "application/vnd.apache.parquet",
+}
 _PROBLEMS: dict[int | str, dict[str, Any]] = {
     "4XX": {
         "model": schemas.Problem,
@@ -117,11 +123,13 @@ def _add_questions(routes: APIRouter, follower: Follower, usual_graph: str) -> N
         measure = question.chosen_measure()
         return _json(answers(question).suggest(question.text, measure, question.limit))
 
-    @routes.get("/recommend", response_model=list[Similar])
+    @routes.get("/recommend", response_model=list[Recommendation])
     def recommend(asked: Annotated[schemas.RecommendQuestion, Query()]) -> Response:
-        """Items for a basket or a stored user."""
-        basket = asked.items or None, asked.user
-        return _json(answers(asked).recommend(*basket, asked.measure, asked.limit, asked.depth))
+        """Items for a basket, a stored user or all users. Only `fallback` adds `popular`."""
+        if not asked.all_users:
+            return _json(answers(asked).recommend(asked.request()))
+        table = answers(asked).recommend_all(asked.request(), asked.format)
+        return Response(table, media_type=_MEDIA_TYPES[asked.format])
 
 
 def _json(entries: list[Similar]) -> Response:

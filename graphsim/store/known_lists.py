@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from graphsim.engines.plan import blocks
-from graphsim.graph.keys import positions, sorted_positions
+from graphsim.graph.keys import numbers_in, positions, sorted_positions
 from graphsim.graph.matrices import Array
 from graphsim.graph.top_k import TopK
 from graphsim.runtime import progress
@@ -81,9 +81,9 @@ class KnownLists:
     def on(self, keys: pl.Series, k: int, other_keys: pl.Series | None = None) -> Self:
         """Return the lists renumbered for other nodes, and for another length."""
         moved = self.empty(keys, k, other_keys)
-        numbers = members = _numbers(keys, self.keys)
+        numbers = members = numbers_in(keys, self.keys)
         if other_keys is not None and self.other_keys is not None:
-            members = _numbers(other_keys, self.other_keys)
+            members = numbers_in(other_keys, self.other_keys)
         staying = self.lists[np.flatnonzero(numbers != _UNKNOWN_NODE)]
         rows, width = numbers[staying.sources], min(k, staying.scores.shape[1])
         renumbered = np.append(members, np.int32(_UNKNOWN_NODE))  # index -1 stays unknown
@@ -112,10 +112,6 @@ def all_keys(database: Database, side: Side) -> pl.Series:
         pl.Series(page, dtype=pl.String, strict=False) for page in pages_of_keys(database, side)
     )
     return pl.concat([pl.Series(dtype=pl.String), *pages]).sort()
-
-
-def _numbers(keys: pl.Series, wanted: pl.Series) -> Array:
-    return positions(keys, wanted).fill_null(_UNKNOWN_NODE).to_numpy()
 
 
 def lists_memory(nodes: int, k: int) -> int:

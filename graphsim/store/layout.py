@@ -186,6 +186,7 @@ class Side:
             "far_key": escaped(far.key),
             "member_key": escaped(self.members.end.key),
             "in_graph": "" if layout.attached else "{graph: $graph}",
+            "Link": escaped(layout.relationship),
             "link": f"{link}>" if points_away else f"<{link}",
             "weight": f"r.{escaped(layout.weight)}" if layout.weight else "1",
             "List": f"{escaped(layout.result_type)} {{{identity}}}",

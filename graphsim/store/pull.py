@@ -31,11 +31,8 @@ class Puller:
         return Graph.from_numbered(self.all_edges(), self._rule)
 
     def all_edges(self) -> NumberedEdges:
-        # From the side that is not usually compared: SIMILAR_TO edges do not slow its expansion.
-        kind = self._layout.kind
-        side = self._layout.side(kind.default_side)
-        side = side.opposite if kind.two_sided else side
-        self._check_room(side)
+        kind, side = self._layout.kind, self._quicker_side()
+        self.check_room()
         tables = [self._no_edges()]
         with progress.step("Pulling edges") as advance:
             for table in read_batches(partial(self._edges, side), keys.pages(self._database, side)):
@@ -133,9 +130,14 @@ class Puller:
     def _degree(self, side: Side, some: set[str]) -> int:
         return sum(keys.degrees(self._database, side, side.end.stored(some)))
 
-    def _check_room(self, side: Side) -> None:
+    def _quicker_side(self) -> Side:
+        """Return the side that is not usually compared. SIMILAR_TO edges do not slow its reads."""
+        side = self._layout.side(self._layout.kind.default_side)
+        return side.opposite if self._layout.kind.two_sided else side
+
+    def check_room(self) -> None:
         """Refuse a graph that cannot be held, before it fills the memory."""
-        budget = machine.memory_budget()
+        side, budget = self._quicker_side(), machine.memory_budget()
         for file in ("pull/count_type", "pull/size"):  # an instant upper bound, then the count
             count = self._database.read_one(side.statement(file))["edges"]
             if BYTES_PER_EDGE * count <= budget:

@@ -19,6 +19,7 @@ from graphsim.ingest.options import (
 )
 from graphsim.jobs.build.options import BuildOptions
 from graphsim.jobs.compute.options import ComputeOptions
+from graphsim.jobs.recommend.options import RecommendOptions
 from graphsim.jobs.worker.options import RoundOptions, WorkerOptions
 from graphsim.measures.base import REGISTRY
 from graphsim.measures.defaults import SUGGESTING
@@ -27,13 +28,14 @@ from graphsim.service.options import ServeOptions
 HEAD = """\
 \"""The client's keywords. `make generate` writes this from their declarations; edit those.\"""
 
+from collections.abc import Iterable
 from typing import Literal, TypedDict
 
 from graphsim.arguments.parameters import FilePath
 """
 OPTIONS = (
     ReadOptions, LoadOptions, ClickOptions, CitationOptions, ItemOptions, ComputeOptions,
-    BuildOptions, RoundOptions, WorkerOptions, EvaluateOptions, ServeOptions,
+    BuildOptions, RoundOptions, WorkerOptions, EvaluateOptions, RecommendOptions, ServeOptions,
 )  # fmt: skip
 TEXT_TYPES = {"COLUMN": "str | int", "FILE": "FilePath", "FOLDER": "FilePath"}
 
@@ -89,6 +91,8 @@ def _type(annotation: Any, field: Field[Any]) -> str:
         return f"{_type(options[0], field)} | None"
     if typing.get_origin(annotation) is Literal:
         return f"Literal[{', '.join(map(_quoted, options))}]"
+    if field.metadata["takes"] == "KEY":
+        return "Iterable[str] | Iterable[int]"
     if annotation == list[str]:
         return "str | list[str] | tuple[str, ...]"
     return TEXT_TYPES.get(field.metadata["takes"], annotation.__name__)

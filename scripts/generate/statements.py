@@ -1,4 +1,4 @@
-"""Write the parts of the shipped statements that must agree with Python code.
+"""Write the parts of the shipped statements that must agree with Python, or with each other.
 
 They are written in ASCII, so that a file means the same in whatever encoding it is read.
 """
@@ -38,11 +38,22 @@ WITH typed,
 WITH typed, btrim(normalize(toString(typed)), spaces) AS key"""
 """This is `graphsim.text.words.plain_key` in Cypher."""
 
+_FILTER_KEYS = f"""// Make the ids' keys as a load does: text in NFC, with no white space around it.
+WITH {_SPACES}
+WITH spaces,
+     [id IN coalesce($options.exclude, []) | btrim(normalize(toString(id)), spaces)] AS exclude,
+     [id IN $options.only | btrim(normalize(toString(id)), spaces)] AS only"""
+_SHARED_END = r"^// From here on, both recommend_for statements(?s:.*)"
+
 
 def with_generated_parts(file: Path) -> str:
     text = file.read_text(encoding="utf-8")
     text = _replaced(text, r"^// Make the query's key(?s:.*?) AS key$", _QUERY_KEY)
     text = _replaced(text, r"^// Make the id's key(?s:.*?) AS key$", _PLAIN_KEY)
+    text = _replaced(text, r"^// Make the ids' keys(?s:.*?) AS only$", _FILTER_KEYS)
+    if file.stem == "recommend_for_user":
+        model = file.with_stem("recommend_for_basket").read_text(encoding="utf-8")
+        text = _replaced(text, _SHARED_END, re.findall(_SHARED_END, model, re.MULTILINE)[0])
     return _replaced(text, r"'.*'(?= AS personal$)", _personal_pattern())
 
 

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -65,12 +66,17 @@ class SlimEstimator(Estimator[Model]):
     def regression(self) -> Regression:
         return Regression(self.view.links, self.candidates)
 
+    @cached_property
+    def _kept_regression(self) -> Regression:
+        """The review page explains many pairs with one estimator."""
+        return self.regression()
+
     def scorer(self) -> Scorer:
         settings, regression = self.model.settings, self.regression()
         return matrix_plan(regression.damped(regression.weights(settings), settings)).prepare()
 
     def explain(self, source: int, member: int) -> PairScore:
-        regression, settings, links = self.regression(), self.model.settings, self.view.links
+        regression, settings, links = self._kept_regression, self.model.settings, self.view.links
         users = regression.user_weights(settings)[[source]]
         shared = users.multiply(links[[member]])
         if not shared.nnz:

@@ -1,1 +1,1 @@
-"""Block and pin rewrites."""
+"""Block and pin rewrites, boosts and recommendations."""

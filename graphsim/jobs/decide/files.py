@@ -17,8 +17,14 @@ from graphsim.summaries import Decision, DecisionSummary
 
 _ROLES = [
     Role("verdict", ("verdict", "decision", "action"), required=True, ordered=True, default=1),
-    Role("query", ("query", "source"), required=True, ordered=True, default=2),
-    Role("rewrite", ("rewrite", "target", "synonym"), required=True, ordered=True, default=3),
+    Role("query", ("query", "source", "item"), required=True, ordered=True, default=2),
+    Role(
+        "rewrite",
+        ("rewrite", "target", "synonym", "recommendation"),
+        required=True,
+        ordered=True,
+        default=3,
+    ),
 ]
 _COLUMNS = [role.name for role in _ROLES]
 
@@ -41,7 +47,8 @@ def load_decisions(
         try:
             pair = _checked(decider, verdict := verdict.lower(), query, rewrite)
             if verdicts.setdefault(pair, verdict) != verdict:
-                raise UsageError(f"{described(pair)} is both blocked and pinned. Keep one row.")
+                named = described(pair, decider.side_name)
+                raise UsageError(f"{named} is both blocked and pinned. Keep one row.")
         except UsageError as error:
             raise InputError(
                 f"{name_of(given)}, line {line}: {error.message} Nothing was loaded."

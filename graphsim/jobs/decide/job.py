@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from functools import partial
 
-from graphsim.domain.decisions import PIN, Decisions, Pair, described, queries_in
+from graphsim.domain.decisions import PIN, Decisions, Pair, described, every, queries_in
 from graphsim.domain.kinds import Kind
 from graphsim.errors import DatabaseError, NotFoundError, UsageError, as_utf8
 from graphsim.ingest.limits import LONGEST_KEY
@@ -55,20 +55,27 @@ class _RolledBackError(Exception):
 
 
 class Decider:
-    """It makes a graph's decisions on rewrites, or those on lists that lead to `target_side`."""
+    """It decides on the lists of queries or items. Queries' lists may lead to `target_side`."""
 
     def __init__(
         self, database: Database, record: GraphRecord, target_side: str | None = None
     ) -> None:
-        if record.kind != Kind.CLICKS:
+        side = record.layout.side(record.layout.kind.default_side)
+        if not side.has_decisions:
             raise UsageError(
-                f"Blocks and pins go with a click graph, and {record.graph!r} is none. "
-                "Check --graph."
+                f"Blocks and pins go with clicks or items, and {record.graph!r} holds "
+                f"{record.kind}. Check --graph."
             )
+        if side.name == "items" and target_side not in (None, "items"):
+            raise UsageError("Items list other items. Leave out --target-side.")
         self._database, self._record = database, record
         self._store = DecisionStore(record.graph)
-        self._side = record.layout.side("queries", target_side)
+        self._side = record.layout.side(side.name, target_side)
         self._target_side = self._side.target_side
+
+    @property
+    def side_name(self) -> str:
+        return self._side.name
 
     def current(self) -> Decisions:
         return self._store.current(self._database.read, self._target_side)
@@ -79,8 +86,8 @@ class Decider:
         def change(stored: Decisions) -> Change:
             if verdict == PIN and (None, pair[1]) in stored.by_pair:
                 raise UsageError(
-                    f"{pair[1]!r} is blocked for every query, so it cannot be pinned. Lift that "
-                    "first, with 'graphsim undo' and that key alone."
+                    f"{pair[1]!r} is blocked for {every(self._side.name)}, so it cannot be pinned. "
+                    "Lift that first, with 'graphsim undo' and that key alone."
                 )
             return _news(stored, [Decision(verdict, *pair, time.time())]), []
 
@@ -100,7 +107,8 @@ class Decider:
     def _check_side(self, key: str, typed: str) -> None:
         """Point out a decision on a rewrite that was probably meant for a boost."""
         results = self._side.opposite
-        if self._target_side or keys.titles(self._database, self._side, [key]):
+        is_on_rewrites = self._record.kind == Kind.CLICKS and not self._target_side
+        if not is_on_rewrites or keys.titles(self._database, self._side, [key]):
             return
         if keys.titles(self._database, results, [results.key_of(as_utf8(typed))]):
             log.warning(
@@ -113,7 +121,7 @@ class Decider:
         pair = self.pair_of(query, rewrite)
         self.finish_pending()  # an undo that died has left nothing to find
         if pair not in (stored := self.current()).by_pair:
-            raise _no_such_decision(stored, pair)
+            raise _no_such_decision(stored, pair, self._side.name)
         return self._change(lambda _: ([], [pair]))
 
     def load(self, verdicts: dict[Pair, str], replacing: bool) -> DecisionSummary:
@@ -172,7 +180,10 @@ class Decider:
         source = None if query is None else checked_key(self._side, query)
         pair = source, checked_key(self._side.members, rewrite)
         if pair[0] == pair[1] and not self._target_side:
-            raise UsageError(f"{pair[0]!r} is never its own rewrite. Name two different queries.")
+            noun = "rewrite" if self._side.name == "queries" else "recommendation"
+            raise UsageError(
+                f"{pair[0]!r} is never its own {noun}. Name two different {self._side.name}."
+            )
         return pair
 
     def _change(self, change_for: Callable[[Decisions], Change]) -> DecisionSummary:
@@ -195,7 +206,7 @@ class Decider:
         (saved, removed), was_pending = between_writes(database, store.graph, write)
         pairs = [*removed, *((decision.query, decision.rewrite) for decision in saved)]
         changed = self._apply_to_lists(version, None if was_pending else pairs)
-        return DecisionSummary(store.graph, len(saved), len(removed), changed)
+        return DecisionSummary(store.graph, len(saved), len(removed), changed, self._side.name)
 
     def _apply_to_lists(self, version: str, pairs: Collection[Pair] | None) -> dict[str, int]:
         """Update the lists that the pairs touch, or all. Returns how many changed, by result."""
@@ -245,8 +256,8 @@ def _news_in_order(stored: Decisions, wanted: list[Decision]) -> list[Decision]:
     return [one for one in wanted if one in news or (one.verdict == PIN and one.query in reordered)]
 
 
-def _no_such_decision(stored: Decisions, pair: Pair) -> NotFoundError:
+def _no_such_decision(stored: Decisions, pair: Pair, side: str) -> NotFoundError:
     advice = "'graphsim decisions' lists them."
     if (None, pair[1]) in stored.by_pair:
-        advice = f"{pair[1]!r} is blocked for every query; to lift that, name it alone."
-    return NotFoundError(f"There is no decision on {described(pair)}. {advice}")
+        advice = f"{pair[1]!r} is blocked for {every(side)}; to lift that, name it alone."
+    return NotFoundError(f"There is no decision on {described(pair, side)}. {advice}")

@@ -18,7 +18,7 @@ from graphsim.summaries import CypherResult
 from graphsim.text.words import query_key
 
 _QUERIES = FOLDER / "queries"
-_DEFAULT_PARAMETERS = {"limit": 10, "results": 3}
+_DEFAULT_PARAMETERS = {"limit": 10, "results": 3, "options": {}}
 _ONLY_LOCKS = "rewrites_locked"  # it needs a write session, and changes nothing
 _BOOSTS = "boosts"  # the only statement that reads lists which lead to the other side
 _COMMENTS_AND_TEXTS = re.compile(

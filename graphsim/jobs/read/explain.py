@@ -80,7 +80,7 @@ def _as_decided(found: Explanation, lists: Lists, decisions: Decisions) -> Expla
     rank = shown.rank if shown else None
     notes = []
     if decision := decisions.on(found.source, found.target):
-        pair = described((decision.query, found.target))
+        pair = described((decision.query, found.target), lists.side.name)
         notes = [f"A {decision.verdict} overrules this: {pair}."]
     elif found.stored_rank and not rank:
         notes = ["It is not stored: pins have taken its place."]

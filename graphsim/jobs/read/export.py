@@ -18,7 +18,7 @@ from graphsim.export import formats
 from graphsim.export.guard import check_replacement
 from graphsim.export.options import RULES_PER_SET, ExportOptions
 from graphsim.export.rules import RuleFormat
-from graphsim.export.writers import WRITERS, Tables
+from graphsim.export.writers import EDGES, Tables, write_table
 from graphsim.ingest.side_files import read_stop_words
 from graphsim.jobs.read.stored import check_all_lists, warn_if_stale
 from graphsim.jobs.read.withholding import Withholding
@@ -73,7 +73,8 @@ def export(
         if rule_format:
             written = _write_rules(rule_format, tables, options, file)
         else:
-            written = _write_table(_first_lists(tables, limit) if limit else tables, options, file)
+            tables = _first_lists(tables, limit) if limit else tables
+            written = write_table(options.format, EDGES, tables, file)
         withholding.warn()
         check_not_replaced(database, result)
     return written
@@ -119,12 +120,6 @@ def _first_lists(tables: Tables, limit: int) -> Iterator[pl.DataFrame]:
         limit -= len(sources)
         if not limit:
             return
-
-
-def _write_table(tables: Tables, options: ExportOptions, file: IO[bytes]) -> int:
-    lengths: list[int] = []
-    WRITERS[options.format](_counted(tables, lengths.append), file)
-    return sum(lengths)
 
 
 def _write_rules(

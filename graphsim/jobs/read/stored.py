@@ -1,18 +1,14 @@
 """These readers answer from stored lists. They import nothing heavy, so they start at once."""
 
 import logging
-import math
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Mapping
 
 from graphsim.domain.decisions import Entry
-from graphsim.domain.kinds import Kind
-from graphsim.errors import NotFoundError, UsageError
 from graphsim.store import attached, catalog, keys, overlap
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.layout import Side
-from graphsim.store.result_choice import check_finished, finished_result, matching_results
+from graphsim.store.result_choice import check_finished, matching_results
 from graphsim.summaries import Similar
 
 log = logging.getLogger(__name__)
@@ -76,76 +72,3 @@ def check_all_lists(database: Database, record: GraphRecord, result: ResultRecor
     overlap.check_result(database, record, result.name)
     if result.only is not None:
         log.warning("%s was computed with --for, so only the chosen nodes have lists", result.name)
-
-
-def item_side(record: GraphRecord) -> Side:
-    """Return the side that is recommended: items, results or papers."""
-    return record.layout.sides[-1]
-
-
-def check_basket(side: Side, user: str | None, typed_items: Iterable[str] | None) -> None:
-    if (user is None) == (typed_items is None):
-        raise UsageError("Give either some items or --user.")
-    if user is not None and not side.layout.kind.two_sided:
-        raise UsageError(f"The graph {side.layout.graph!r} has no users. Give some items instead.")
-
-
-def basket_of(
-    database: Database, side: Side, user: str | None, typed_items: Iterable[str] | None
-) -> list[str]:
-    """Return a stored user's items, or those of the typed ones that exist."""
-    check_basket(side, user, typed_items)
-    if user is not None:
-        users = side.opposite
-        stored = users.end.stored(keys.existing(database, users, [user]))
-        query = users.statement("pull/edges", keys=stored, rate=None)
-        return sorted(set(map(str, database.read_one(query)["far"])))
-    wanted = sorted(set(map(side.key_of, typed_items or ())))
-    known = keys.titles(database, side, wanted)
-    unknown = [keys.unknown_key(database, side, key) for key in wanted if key not in known]
-    if not known:
-        raise (
-            unknown[0] if unknown else NotFoundError("The basket is empty. Give at least one item.")
-        )
-    for error in unknown:
-        log.warning("Left out of the basket: %s", error.message)
-    return list(known)
-
-
-def declined_by(database: Database, items: Side, user: str | None) -> list[str]:
-    """Return the items that a stored user rated 0."""
-    if user is None or items.layout.kind is not Kind.ITEMS:
-        return []
-    users, key = items.opposite, items.opposite.key_of(user)
-    return declined_by_each(database, users, users.end.stored([key])).get(key, [])
-
-
-def declined_by_each(database: Database, users: Side, stored: list[Any]) -> dict[str, list[str]]:
-    rows = database.read(users.statement("pull/declined", keys=stored))
-    return {row["user"]: row["items"] for row in rows}
-
-
-def recommend(
-    database: Database,
-    graph: str,
-    user: str | None,
-    typed_items: Iterable[str] | None,
-    name: str | None,
-    limit: int,
-) -> list[Similar]:
-    record = catalog.graph(database, graph)
-    side = item_side(record)
-    result = finished_result(database, record, name, side.name)
-    items = basket_of(database, side, user, typed_items)
-    warn_if_stale(record, result)
-    warn_if_not_computed(result, items)
-    basket = side.end.stored(items)
-    declined = side.end.stored(declined_by(database, side, user))
-    query = side.statement(
-        "lists/recommend", basket=basket, declined=declined, name=result.name, limit=limit
-    )
-    # Summed here, so that a score's last digit does not depend on the order of the edges.
-    return [
-        Similar(row["key"], math.fsum(row["parts"]), rank, row["title"])
-        for rank, row in enumerate(database.read(query), start=1)
-    ]

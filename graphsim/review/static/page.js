@@ -75,7 +75,7 @@ async function showMore() {
 }
 
 const isSamePair = (a, b) => a.source === b.source && a.target === b.target;
-const sourceOf = (row) => (row.source === null ? ["(every query)"] : named(row.source, row.source_title));
+const sourceOf = (row) => (row.source === null ? [`(${about.every})`] : named(row.source, row.source_title));
 const targetOf = (row) => (row.target === null ? ["(none)"] : named(row.target, row.target_title));
 
 function scoreOf({ score }) {
@@ -146,14 +146,14 @@ async function store(pair, verdict) {
   }
   showRows();
   const done = { block: "Blocked", pin: "Pinned" }[verdict] ?? "Undid";
-  say(`${done} ${source ?? "(every query)"} → ${target}`);
+  say(`${done} ${source ?? `(${about.every})`} → ${target}`);
   return { source, target };
 }
 
 async function decide(verdict, forEveryQuery = false) {
   const row = list.rows[list.chosen];
   if (!about.decides || !row || row.target === null) return;
-  if (row.source === null && verdict === "pin") throw new Error("A pin needs a query.");
+  if (row.source === null && verdict === "pin") throw new Error("A pin is for one list.");
   const pair = { source: forEveryQuery ? null : row.source, target: row.target };
   const before = pair.source === null ? (row.barred ? "block" : null) : row.verdict;
   await store(pair, verdict);
@@ -277,11 +277,12 @@ inTurn(async () => {
   about = await ask("about");
   document.body.classList.toggle("browsing", !about.decides);
   byId("subject").textContent = `${about.result} on ${about.graph}`;
-  byId("show-queue").textContent = about.decides ? "Queue" : "Busiest";
-  byId("source-heading").textContent = about.decides ? "query" : about.side;
-  byId("target-heading").textContent = about.target_side ?? (about.decides ? "rewrite" : "similar");
-  if (about.target_side) {
-    byId("another").ariaLabel = `Pin another of the ${about.target_side}, by its key`;
+  byId("show-queue").textContent = about.has_queue ? "Queue" : "Busiest";
+  byId("source-heading").textContent = about.has_queue ? "query" : about.side;
+  byId("target-heading").textContent = about.target_side ?? (about.has_queue ? "rewrite" : "similar");
+  byId("bar").firstChild.textContent = `Block for ${about.every} `;
+  if (about.target_side || about.side === "items") {
+    byId("another").ariaLabel = `Pin another of the ${about.target_side ?? about.side}, by its key`;
     byId("another").placeholder = `${byId("another").ariaLabel}  a`;
   }
   byId("unit").textContent = about.unit;

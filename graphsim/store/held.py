@@ -1,22 +1,19 @@
-"""These tables hold a graph's nodes, lists and baskets in memory."""
+"""These tables hold a graph's nodes and lists in memory."""
 
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 import polars as pl
 
 from graphsim.domain.decisions import Entry
-from graphsim.domain.kinds import Kind
-from graphsim.graph.graph import Graph, NumberedEdges, View
 from graphsim.graph.keys import compacted, keys_at, position, sorted_positions
 from graphsim.graph.matrices import Array
-from graphsim.jobs.read.stored import declined_by_each
 from graphsim.store import keys
 from graphsim.store.batches import read_batches, slices
 from graphsim.store.catalog import ResultRecord
-from graphsim.store.database import Database
+from graphsim.store.database import Database, Row
 from graphsim.store.known_lists import all_keys
 from graphsim.store.layout import Side
 from graphsim.store.lists import Lists
@@ -30,15 +27,36 @@ class Nodes:
     keys: pl.Series
     """They are sorted."""
     titles: dict[str, str]
+    by_class: dict[str, list[str]]
+    """The keys of each class. A class such as Comedy|Drama also stands for its parts."""
 
     @classmethod
     def read(cls, database: Database, side: Side) -> Self:
-        def titled(stored: list[Any]) -> list[list[str]]:
-            return list(database.read_one(side.statement("pull/titles", keys=stored))["titles"])
+        def described(stored: list[Any]) -> Row:
+            return database.read_one(side.statement("pull/titles", keys=stored))
 
         found = compacted(all_keys(database, side).unique(maintain_order=True))
-        pages = read_batches(titled, slices(side.end.stored(found), keys.KEYS_PER_QUERY))
-        return cls(found, {key: title for page in pages for key, title in page})
+        nodes = cls(found, {}, {})
+        for page in read_batches(described, slices(side.end.stored(found), keys.KEYS_PER_QUERY)):
+            nodes.titles.update(page["titles"])
+            for key, classes in page["classes"]:
+                for name in {classes, *classes.split("|")}:
+                    nodes.by_class.setdefault(name, []).append(key)
+        return nodes
+
+    def of_classes(self, names: list[str] | None) -> list[str] | None:
+        if names is None:
+            return None
+        return [key for name in names for key in self.by_class.get(name, ())]
+
+    def changed(self, presence: Mapping[str, bool]) -> Self:
+        """Return these nodes with some keys added, and others taken out."""
+        news = {key: exists for key, exists in presence.items() if exists != (key in self)}
+        if not news:
+            return self
+        added = pl.Series([key for key in news if news[key]], dtype=pl.String)
+        staying = self.keys.filter(~self.keys.is_in(list(news)))
+        return replace(self, keys=pl.concat([staying, added], rechunk=True).sort())
 
     def __contains__(self, key: str) -> bool:
         return position(self.keys, key) >= 0
@@ -73,34 +91,7 @@ class HeldLists:
         return cls(result, sources.keys, members.keys, starts, *columns)
 
     def of(self, key: str) -> list[Entry]:
-        members, scores = self.numbered(key)
-        return list(map(Entry, keys_at(self.member_keys, members), scores.tolist()))
-
-    def numbered(self, key: str) -> tuple[Array, Array]:
         node = position(self.source_keys, key)
         span = slice(*self.starts[node : node + 2]) if node >= 0 else slice(0)
-        return self.members[span], self.scores[span]
-
-
-@dataclass(frozen=True, eq=False)
-class Baskets:
-    """It holds what each user chose, and what they rated 0."""
-
-    items: View
-    declined: dict[str, list[str]]
-
-    @classmethod
-    def read(cls, database: Database, side: Side, edges: NumberedEdges) -> Self:
-        """`side` is that of the items."""
-        declined: dict[str, list[str]] = {}
-        if edges.kind is Kind.ITEMS:
-            read = partial(declined_by_each, database, side.opposite)
-            for page in read_batches(read, keys.pages(database, side.opposite)):
-                declined |= page
-        return cls(View(Graph.from_numbered(edges), edges.kind.two_sided), declined)
-
-    def of(self, user: str) -> list[str]:
-        graph = self.items.graph
-        if (node := position(graph.source_keys, user)) < 0:
-            return []
-        return keys_at(graph.target_keys, graph.weights[[node]].indices)
+        members = keys_at(self.member_keys, self.members[span])
+        return list(map(Entry, members, self.scores[span].tolist()))

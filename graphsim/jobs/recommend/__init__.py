@@ -1,0 +1,1 @@
+"""Recommend items for one basket or user, or for every user."""
