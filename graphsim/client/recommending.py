@@ -60,10 +60,8 @@ class Recommending(Connected):
         """
         from graphsim.jobs.recommend.job import recommend
 
-        items, user = (
-            None if basket is None else several(basket),
-            None if user is None else str(user),
-        )
+        items = None if basket is None else several(basket)
+        user = None if user is None else str(user)
         request = _request(
             measure, limit, options, items=items, user=user, depth=count("depth", depth)
         )

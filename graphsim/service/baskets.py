@@ -43,7 +43,7 @@ class Baskets:
         else:
             graph = Graph.from_numbered(edges or Puller(database, record).all_edges())
             choices = Choices.of_graph(graph)
-        popular = (
-            most_popular(database, side, RecommendOptions(), []) if side.name == "items" else []
-        )
+        popular = []
+        if side.name == "items":
+            popular = most_popular(database, side, RecommendOptions(), [])
         return cls(View(graph, kind.two_sided), choices, pl.Series(popular, dtype=pl.String))

@@ -170,11 +170,8 @@ def _is_due(followed: Followed) -> bool:
 
 
 def _publish(followed: Followed) -> None:
-    copy, old, decided = (
-        followed.copy,
-        followed.answers,
-        (followed.decisions, followed.pinned_nodes),
-    )
+    copy, old = followed.copy, followed.answers
+    decided = followed.decisions, followed.pinned_nodes
     if copy and not (old and old.copy is copy and (old.decisions, old.pinned_nodes) == decided):
         answers = Answers(copy, *decided)
         answers.warm_up()

@@ -15,16 +15,11 @@ from graphsim.jobs.decide.job import Decider
 from graphsim.jobs.read.export import opened
 from graphsim.summaries import Decision, DecisionSummary
 
+_MEMBERS = ("rewrite", "target", "synonym", "recommendation")
 _ROLES = [
     Role("verdict", ("verdict", "decision", "action"), required=True, ordered=True, default=1),
     Role("query", ("query", "source", "item"), required=True, ordered=True, default=2),
-    Role(
-        "rewrite",
-        ("rewrite", "target", "synonym", "recommendation"),
-        required=True,
-        ordered=True,
-        default=3,
-    ),
+    Role("rewrite", _MEMBERS, required=True, ordered=True, default=3),
 ]
 _COLUMNS = [role.name for role in _ROLES]
 

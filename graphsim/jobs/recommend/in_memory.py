@@ -34,10 +34,8 @@ class Recommender:
         self, items: Nodes, lists: HeldLists | None, decisions: Decisions, popular: pl.Series
     ) -> None:
         self._items, self.keys = items, items.keys
-        pins = [
-            (source, member) for source in decisions.sources for member in decisions.pins(source)
-        ]
-        barred = [member for source, member in decisions.blocks if source is None]
+        pins = [(a, b) for a in decisions.sources for b in decisions.pins(a)]
+        barred = [b for a, b in decisions.blocks if a is None]
         catalogue = top_n.catalogue_of(
             self._decided(lists, decisions) if lists else self._matrix({}),
             pins=self._matrix(dict.fromkeys(pins, 1.0)),
