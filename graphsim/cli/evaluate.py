@@ -10,7 +10,7 @@ from graphsim.cli.options import Format, with_flags
 from graphsim.cli.printing import Row, print_json, print_rows, readable
 from graphsim.client import Client
 from graphsim.evaluate.options import EvaluateOptions
-from graphsim.evaluate.results import Evaluation
+from graphsim.evaluate.results import Evaluation, Metric
 from graphsim.measures.base import REGISTRY
 from graphsim.measures.defaults import DEFAULTS
 
@@ -50,7 +50,8 @@ def evaluate(
 ) -> None:
     """Compare measures on your own graph.
 
-    It uses held-out data and the papers' protocols, and changes nothing.
+    It uses held-out data and the papers' protocols, and changes nothing. On items, a measure
+    also takes recent=true and min_rating=3, to try those options of recommend.
     """
     found = client.evaluate(*measure or (), report=report, **options)
     if format == "json":
@@ -67,12 +68,19 @@ def evaluate(
         _print_evaluation(found)
 
 
+def _cell(metric: Metric, measure: str) -> str:
+    estimate = metric.estimates.get(measure)
+    if estimate is None:
+        return "–"
+    return f"{estimate.mean:.3f}" if metric.is_descriptive else str(estimate)
+
+
 def _print_evaluation(found: Evaluation) -> None:
     for title, metrics in found.sections().items():
         timed = metrics[-1] is found.metrics[-1]
         rows: list[Row] = [
             {"measure": name}
-            | {metric.name: metric.estimates.get(name, "–") for metric in metrics}
+            | {metric.name: _cell(metric, name) for metric in metrics}
             | {"seconds": found.seconds[name] if timed else None}
             for name in found.measures_in(metrics)
         ]

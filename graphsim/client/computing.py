@@ -207,6 +207,9 @@ class Computing(Connected):
         >>> evaluation = client.evaluate("coupling", "simrank:decay=0.6")
         >>> [metric.name for metric in evaluation.metrics]
         ['precision', 'recall', 'F', 'OA', 'ROA']
+
+        On items, `test` or `split` gives Recall and NDCG at `k`, as in
+        `evaluate("slim", "slim:recent=true", split="time")`. The default is leave-one-out.
         """
         chosen = EvaluateOptions.of(options, "evaluate")
         from graphsim.jobs.evaluate import evaluate

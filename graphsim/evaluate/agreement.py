@@ -58,14 +58,14 @@ def evaluate_agreement(
     random, is_given = np.random.default_rng(options.seed), later is not None
     past, later = split(graph, random) if later is None else (graph, later)
     asked = later.source_keys.filter(degrees(later.weights) > 0)
-    known = sample(nodes_of(past.source_keys, asked), options.sample, random)
+    known = sample(nodes_of(past.source_keys, asked), options.most_cases, random)
     if not len(known):
         if is_given:
             raise InputError("No query of the later clicks is in the graph. Check its columns.")
         evaluation.notes.append("No query has clicks in both parts, so none could be held out.")
         return
     unseen = asked.filter(positions(past.source_keys, asked).is_null())
-    unseen = unseen.gather(sample(np.arange(len(unseen)), options.sample, random))
+    unseen = unseen.gather(sample(np.arange(len(unseen)), options.most_cases, random))
     with progress.step("Judging on later clicks", len(specs)) as advance:
         stored, suggested = {}, {}
         for spec in specs:

@@ -49,9 +49,9 @@ def evaluate_clicks(
 ) -> None:
     """`judgments` has key, value and grade; `categories` has key and value."""
     view, random = View(graph), np.random.default_rng(options.seed)
-    sampled = sample(np.flatnonzero(degrees(view.links)), options.sample, random)
+    sampled = sample(np.flatnonzero(degrees(view.links)), options.most_cases, random)
     judged, categorised = (
-        _known(view, table, options.sample, random) for table in (judgments, categories)
+        _known(view, table, options.most_cases, random) for table in (judgments, categories)
     )
     sources = np.unique(np.concatenate([sampled, judged, categorised]))
     pipeline = RewriteFilter(view.keys, options.language, bid_terms)

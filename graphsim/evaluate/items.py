@@ -1,115 +1,169 @@
-"""This module evaluates top-N recommendation by leave-one-out (Lin's thesis, Section 6.7)."""
+"""This module evaluates recommenders: by test data, a split, or leave-one-out (Lin, 6.7)."""
 
-from collections import defaultdict
-from collections.abc import Callable
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
-from graphsim.engines.basket import best_items, dense_rows, gcp_scores, item_graph_rows
-from graphsim.engines.plan import blocks
-from graphsim.errors import InputError
-from graphsim.evaluate import metrics
+from graphsim.engines import basket
+from graphsim.engines.top_n import POPULAR
+from graphsim.errors import InputError, TooLargeError
+from graphsim.evaluate import splits, top_n
 from graphsim.evaluate.options import EvaluateOptions
+from graphsim.evaluate.recommending import DENSE_ITEMS, MOST_POPULAR, recommendations
 from graphsim.evaluate.results import Evaluation
-from graphsim.evaluate.specs import MeasureSpec, add_curve, add_samples, sample
+from graphsim.evaluate.specs import SAMPLE_LENGTH, MeasureSpec, add_curve, add_samples, sample
+from graphsim.evaluate.splits import Split
+from graphsim.graph.choices import Choices
 from graphsim.graph.graph import Graph, View
 from graphsim.graph.matrices import Array, degrees
 from graphsim.graph.top_k import TopK
+from graphsim.measures.recommenders import EASE
 from graphsim.runtime import progress
-from graphsim.runtime.threads import for_each, in_order
+from graphsim.text.words import with_noun
 
-N = 10
-POPULAR = "most popular"
-_DENSE_ITEMS = 16_000  # an item graph of 1 GB
-
-BasketScores = Callable[[Array], Array]
-
-
-def split(graph: Graph, users: Array, random: np.random.Generator) -> tuple[Graph, Array]:
-    """Return the graph without one random item of each user, and those items."""
-    weights = graph.weights
-    held_out = weights.indices[weights.indptr[users] + random.integers(degrees(weights)[users])]
-    return graph.without(users, held_out), held_out
+_SECTION = "Held-out items"
+_QUICK_EASE_NODES = 10_000
+_QUICK_GCP_STEPS = 2e10  # about two minutes on two cores
 
 
 def evaluate_items(
-    evaluation: Evaluation, graph: Graph, specs: list[MeasureSpec], options: EvaluateOptions
+    evaluation: Evaluation,
+    graph: Graph,
+    specs: list[MeasureSpec],
+    options: EvaluateOptions,
+    choices: Choices | None = None,
+    test: Graph | None = None,
+    skip_slow: bool = False,
 ) -> None:
+    """`choices` adds times and ratings of 0 to the graph. `skip_slow` suits the default specs."""
     random = np.random.default_rng(options.seed)
-    users = sample(np.flatnonzero(degrees(graph.weights) >= 2), options.sample, random)
-    if not len(users):
-        raise InputError("No user has two items, so none can be held out. Load more data.")
-    hits: defaultdict[str, Array] = defaultdict(lambda: np.zeros((len(users), N)))
-    lists: dict[str, TopK] = {}
-    watch = progress.Stopwatch()
-    with progress.step("Recommending", options.splits * (len(specs) + 1)) as advance:
-        for _ in range(options.splits):
-            training, held_out = split(graph, users, random)
-            for spec in (None, *specs):
-                label = spec.label if spec else POPULAR
-                with watch(label):
-                    lists[label] = found = _recommendations(training, users, spec)
-                hits[label] += (
-                    (found.targets == held_out[:, None]) & (found.scores > 0)
-                ) / options.splits
+    choices = choices or splits.without_times(graph)
+    rounds: Iterable[Split]
+    if options.leaves_one_out:
+        users = sample(np.flatnonzero(degrees(graph.weights) >= 2), options.most_cases, random)
+        if not len(users):
+            raise InputError("No user has two items, so none can be held out. Load more data.")
+        liked = splits.keeping(choices, choices.weights.data > 0)
+        rounds = (splits.one_item_each(graph, liked, users, random) for _ in range(options.rounds))
+        evaluation.notes.append(
+            f"{len(users):,} users, one item held out from each, {options.rounds} splits."
+        )
+    else:
+        split = _split(graph, choices, test, options, random)
+        users, rounds = sample(split.users, options.sample or len(split.users), random), [split]
+        evaluation.notes += [*split.notes, f"Judged {with_noun(len(users), 'user')}."]
+    if skip_slow:
+        specs = _quick_specs(evaluation, specs, graph, users, options.rounds)
+    evaluation.notes += _notes_on_lists(specs, len(graph.target_keys))
+    heads = _judge(evaluation, rounds, specs, users, options)
+    add_samples(evaluation, View(graph, compares_targets=True), heads, random, of_users=True)
+
+
+def _split(
+    graph: Graph,
+    choices: Choices,
+    test: Graph | None,
+    options: EvaluateOptions,
+    random: np.random.Generator,
+) -> Split:
+    cure = "Change --test-share, or load more data."
+    if test is not None:
+        split = splits.given(graph, choices, test)
+        cure = "Give other items of the graph's users, or use --split 'random'."
+    elif options.split == "time":
+        split = splits.by_time(graph, choices, options.held_out_share)
+        cure = "Where each user is one order, use --split 'random'. Or change --test-share."
+    else:
+        split = splits.at_random(graph, choices, options.held_out_share, random)
+    if not len(split.users):
+        found = " ".join(split.notes)
+        raise InputError(f"No user has both a training item and a test item. {found} {cure}")
+    return split
+
+
+def _judge(
+    evaluation: Evaluation,
+    rounds: Iterable[Split],
+    specs: list[MeasureSpec],
+    users: Array,
+    options: EvaluateOptions,
+) -> dict[str, TopK]:
+    """Add the metrics, and return the first slots of the last round's lists."""
+    labels, k = [MOST_POPULAR, *(spec.label for spec in specs)], options.cutoff
+    by_round: dict[str, list[top_n.Judged]] = {label: [] for label in labels}
+    seconds, heads = dict.fromkeys(labels, 0.0), {}
+    filled_up: Counter[str] = Counter()
+    with progress.step("Recommending", options.rounds * len(labels)) as advance:
+        for split in rounds:
+            for found in recommendations(split, specs, users, k, not options.leaves_one_out):
+                by_round[found.label].append(top_n.judge(split, found.lists))
+                seconds[found.label] += found.seconds / options.rounds
+                filled_up[found.label] += int((found.lists.scores == POPULAR).sum())
+                heads[found.label] = found.lists.keeping(found.lists.scores != 0, SAMPLE_LENGTH)
                 advance(1)
-    evaluation.seconds = {
-        label: round(total / options.splits, 3) for label, total in watch.seconds.items()
-    }
-    # Splits share their users, so each user counts once, with their mean over the splits.
-    evaluation.metrics += [
-        metrics.compare(f"HR@{N}", {label: found.sum(axis=1) for label, found in hits.items()}),
-        metrics.compare(
-            f"ARHR@{N}", {label: metrics.reciprocal_rank(found) for label, found in hits.items()}
-        ),
+    judged = {label: top_n.Judged.mean_of(found) for label, found in by_round.items()}
+    evaluation.seconds = {label: round(mean, 3) for label, mean in seconds.items()}
+    curve = {label: one.recall_within.tolist() for label, one in judged.items()}
+    if options.leaves_one_out:
+        evaluation.metrics += top_n.compared(judged, k, one_test_item=True)
+        add_curve(evaluation, "Hit rate within n", curve)
+    else:
+        evaluation.metrics += [replace(m, section=_SECTION) for m in top_n.compared(judged, k)]
+        add_curve(evaluation, "Recall within n", curve)
+    if counts := [f"{label} {filled_up[label]:,}" for label in labels[1:] if filled_up[label]]:
+        evaluation.notes.append(
+            f"Slots filled up with popular items, of {len(users) * k:,}: {'; '.join(counts)}."
+        )
+    return {label: heads[label] for label in labels}
+
+
+def _quick_specs(
+    evaluation: Evaluation, specs: list[MeasureSpec], graph: Graph, users: Array, rounds: int
+) -> list[MeasureSpec]:
+    quick = []
+    for spec in specs:
+        try:
+            reason = _why_slow(spec, graph, users, rounds)
+        except TooLargeError as error:
+            evaluation.notes.append(f"Left out {spec.label}: {error.message}")
+            continue
+        if reason:
+            evaluation.notes.append(
+                f"Left out {spec.label}, which is slow {reason}. Name it as a measure to try it."
+            )
+        else:
+            quick.append(spec)
+    return quick
+
+
+def _why_slow(spec: MeasureSpec, graph: Graph, users: Array, rounds: int) -> str | None:
+    """Go by size and never by the clock, so that a graph always gets the same table."""
+    if isinstance(spec.measure, EASE):
+        if min(graph.weights.shape) > _QUICK_EASE_NODES:
+            return f"with over {_QUICK_EASE_NODES:,} of both users and items"
+        spec.measure.plan(spec.measure.view(graph))  # raises if the memory is too small
+    elif spec.measure is None:
+        sizes, items = degrees(graph.weights)[users], len(graph.target_keys)
+        if items > DENSE_ITEMS:
+            return f"with over {DENSE_ITEMS:,} items"
+        if float(sizes.sum()) * items * rounds > _QUICK_GCP_STEPS:
+            return "for this many users and items"
+        basket.check_size(int(sizes.max()), items, spec.depth)
+    return None
+
+
+def _notes_on_lists(specs: list[MeasureSpec], catalogue: int) -> list[str]:
+    by_length = defaultdict(list)
+    for spec in specs:
+        if spec.measure:
+            by_length[spec.top_k].append(spec.label)
+    lengths = [f"{length} for {', '.join(labels)}" for length, labels in by_length.items()]
+    notes = [f"Length of each item's list (top_k): {'; '.join(lengths)}."] if lengths else []
+    most_popular = with_noun(top_n.top_percent(catalogue), "item")
+    return [
+        *notes,
+        f"Coverage is of {with_noun(catalogue, 'item')}, and the popular share is that of the "
+        f"top {most_popular}. These two have no interval and no winner.",
     ]
-    curve = {label: found.mean(axis=0).cumsum().tolist() for label, found in hits.items()}
-    add_curve(evaluation, "Hit rate within n", curve)
-    evaluation.notes.append(
-        f"{len(users):,} users, one item held out from each, {options.splits} splits."
-    )
-    add_samples(evaluation, View(graph, compares_targets=True), lists, random, of_users=True)
-
-
-def _basket_scorer(training: Graph, spec: MeasureSpec | None) -> BasketScores:
-    view = View(training, compares_targets=True)
-    counts = degrees(view.links).astype(float)
-    if spec is None:
-        return lambda basket: counts.copy()
-    if spec.measure:
-        lists = spec.lists(training, np.arange(view.size), min(spec.top_k, view.size))
-        stored = lists.matrix(view.size)
-        return lambda basket: np.asarray(stored[basket].sum(axis=0))
-
-    def rows(items: Array) -> Array:
-        return dense_rows(item_graph_rows(view, items)[0])
-
-    together = _precomputed(rows, view.size) if view.size <= _DENSE_ITEMS else rows
-    return lambda basket: gcp_scores(together(basket), counts[basket], basket, spec.depth, N)
-
-
-def _precomputed(rows: Callable[[Array], Array], size: int) -> Callable[[Array], Array]:
-    """Compute all rows of a square matrix ahead, and return a function that looks them up."""
-    matrix = np.empty((size, size), np.float32)
-
-    def fill(items: Array) -> None:
-        matrix[items] = rows(items)
-
-    for_each(fill, blocks(np.arange(size)))
-    return matrix.__getitem__
-
-
-def _recommendations(training: Graph, users: Array, spec: MeasureSpec | None) -> TopK:
-    score_basket = _basket_scorer(training, spec)
-    lists, weights = TopK.empty(users, N), training.weights
-
-    def recommend(user: int) -> tuple[Array, Array]:
-        basket = weights.indices[weights.indptr[user] : weights.indptr[user + 1]]
-        scores = score_basket(basket)
-        scores[basket] = 0
-        best = best_items(scores, N)
-        return best, scores[best]
-
-    for row, (best, scores) in enumerate(in_order(recommend, users)):
-        lists.targets[row, : len(best)], lists.scores[row, : len(best)] = best, scores
-    return lists

@@ -49,6 +49,12 @@ def compare_shares(
     return _with_leads(name, estimates, cases)
 
 
+def describe(name: str, values: Mapping[str, float], cases: int) -> Metric:
+    """Report a figure that is no mean over cases, and of which more is not always better."""
+    exact = {measure: Estimate(value, value, value, cases) for measure, value in values.items()}
+    return Metric(name, exact, None, is_descriptive=True)
+
+
 def _with_leads(name: str, estimates: dict[str, Estimate], cases: dict[str, Array]) -> Metric:
     """Compare the best measure with each other one by paired differences, which vary less."""
     best = max(estimates, key=lambda measure: estimates[measure].mean, default="")

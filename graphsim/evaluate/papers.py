@@ -47,7 +47,7 @@ def evaluate_papers(
     known = {name: np.flatnonzero(degrees(own)) for name, (own, _) in truths.items()}
     for name in (name for name, nodes in known.items() if not len(nodes)):
         raise InputError(f"No key of the {name} is in the graph. Check the file's columns.")
-    chosen = {name: sample(nodes, options.sample, random) for name, nodes in known.items()}
+    chosen = {name: sample(nodes, options.most_cases, random) for name, nodes in known.items()}
     sources = np.unique(np.concatenate(list(chosen.values())))
     lists = timed_lists(specs, graph, sources, N, evaluation)
     for name, (own, other) in truths.items():

@@ -44,7 +44,7 @@ def evaluate_ranking(
     # A click on a result that the past lacks is a miss, so it stays in the total.
     totals = np.zeros(len(past.source_keys))
     totals[positions(past.source_keys, later.source_keys).to_numpy()] = later.weights.sum(axis=1)
-    queries = sample(np.flatnonzero(totals), options.sample, random)
+    queries = sample(np.flatnonzero(totals), options.most_cases, random)
     lists = timed_lists(specs, past, queries, RANKS, evaluation)
     lists[BASELINE], evaluation.seconds[BASELINE] = _most_clicked(past.weights, queries), 0.0
     gains = {label: _reciprocal_ranks(found, wanted) for label, found in lists.items()}

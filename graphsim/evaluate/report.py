@@ -27,4 +27,5 @@ def render(evaluation: Evaluation) -> str:
         label: {"color": _COLORS[at % len(_COLORS)], "dash": _DASHES[at % len(_DASHES)]}
         for at, label in enumerate(evaluation.seconds)
     }
-    return template.render(evaluation=evaluation, styles=styles, axis_top=_axis_top)
+    curves = [curve for curve in evaluation.curves if len(curve.x) > 1]
+    return template.render(evaluation=evaluation, curves=curves, styles=styles, axis_top=_axis_top)

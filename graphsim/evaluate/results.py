@@ -27,6 +27,8 @@ class Metric:
     leads: dict[str, Estimate] = field(default_factory=dict)
     """By how much the best measure leads each other one: a paired difference."""
     section: str = "The papers' protocols"
+    is_descriptive: bool = False
+    """It describes all lists together, so it has no winner, and `low` and `high` equal `mean`."""
 
     @property
     def verdict(self) -> str:

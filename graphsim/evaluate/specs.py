@@ -9,8 +9,10 @@ from graphsim import measures
 from graphsim.arguments.parameters import check, name_and_settings
 from graphsim.domain.kinds import Direction, Engine, Kind
 from graphsim.engines.plan import all_lists
+from graphsim.errors import UsageError
 from graphsim.evaluate.results import Curve, Evaluation
 from graphsim.graph.graph import Graph, View
+from graphsim.graph.keys import keys_at
 from graphsim.graph.matrices import Array
 from graphsim.graph.top_k import TopK
 from graphsim.measures import Measure
@@ -27,7 +29,8 @@ COMPARED_BY_DEFAULT = {
     Kind.ITEM_LINKS: ["cosine", "jaccard", "simrank", "diffusion"],
 }  # fmt: skip
 _SAMPLES = 8
-_RECOMMENDATION_TOP_K = 20
+SAMPLE_LENGTH = 5
+_THESIS_TOP_K, _HELD_OUT_TOP_K = 20, 100
 
 
 @dataclass(frozen=True)
@@ -37,20 +40,34 @@ class MeasureSpec:
     """It is None for gcp, which scores baskets."""
     direction: Direction | None = None
     engine: Engine = "auto"
-    top_k: int = _RECOMMENDATION_TOP_K
+    top_k: int = _THESIS_TOP_K
     depth: int = 2
+    recent: bool = False
+    min_rating: float | None = None
+    """These two shape a user's basket, as they do in `recommend`."""
 
     @classmethod
-    def parse(cls, text: str, kind: Kind) -> "MeasureSpec":
+    def parse(cls, text: str, kind: Kind, leaves_one_out: bool = True) -> "MeasureSpec":
         name, values = name_and_settings(text)
+        recent = check("recent", values.pop("recent", False), bool)
+        min_rating = check("min_rating", values.pop("min_rating", None), float | None, at_least=0)
+        if kind is not Kind.ITEMS and (recent or min_rating is not None):
+            raise UsageError(
+                f"recent and min_rating are for users' items, not {kind}. "
+                f"Take them out of {text!r}."
+            )
         if name == "gcp" and kind is Kind.ITEMS and set(values) <= {"depth"}:
-            return cls(text, None, depth=check("depth", values.get("depth", 2), int, at_least=1))
+            if recent:
+                raise UsageError(f"gcp weighs all items alike. Take recent out of {text!r}.")
+            depth = check("depth", values.get("depth", 2), int, at_least=1)
+            return cls(text, None, depth=depth, min_rating=min_rating)
         direction, engine = values.pop("direction", None), values.pop("engine", "auto")
         top_k = check("top_k", values.pop("top_k", None), int | None, at_least=1)
         measure = measures.create(name, **values)
-        top_k = top_k or (_RECOMMENDATION_TOP_K if kind is Kind.ITEMS else measure.usual_top_k)
+        top_k = top_k or _usual_top_k(measure, kind, leaves_one_out)
         measure.orientation(kind, None, direction)
-        return cls(text, measure, direction, check("engine", engine, Engine), top_k)
+        engine = check("engine", engine, Engine)
+        return cls(text, measure, direction, engine, top_k, recent=recent, min_rating=min_rating)
 
     @property
     def lists_results(self) -> bool:
@@ -65,6 +82,12 @@ class MeasureSpec:
             lists = all_lists(plan, view.size, k, sources, view.candidates)
         padding = (0, 0), (0, k - lists.scores.shape[1])
         return TopK(lists.sources, np.pad(lists.targets, padding), np.pad(lists.scores, padding))
+
+
+def _usual_top_k(measure: Measure, kind: Kind, leaves_one_out: bool) -> int:
+    if kind is not Kind.ITEMS:
+        return measure.usual_top_k
+    return max(measure.usual_top_k, _THESIS_TOP_K) if leaves_one_out else _HELD_OUT_TOP_K
 
 
 def timed_lists(
@@ -102,6 +125,6 @@ def add_samples(
     for row in sample(np.arange(len(sources)), _SAMPLES, random):
         key = names[int(sources[row])]
         evaluation.samples[f"user {key}" if of_users else key] = {
-            label: view.keys.gather(found.targets[row][found.scores[row] > 0][:5]).to_list()
+            label: keys_at(view.keys, found.targets[row][found.scores[row] != 0][:SAMPLE_LENGTH])
             for label, found in lists.items()
         }

@@ -98,10 +98,11 @@ def test_held_out_items_never_reach_the_measure(monkeypatch):
         "items", [(f"u{user}", f"i{user}-{item}") for user in range(9) for item in range(3)]
     )
     seen, evaluation = seen_by_measures(monkeypatch), Evaluation("", "")
-    specs = [MeasureSpec.parse(name, Kind.ITEMS) for name in ("cosine", "gcp")]
+    names = "cosine", "gcp", "cosine:min_rating=1"  # the first and the last share one fit
+    specs = [MeasureSpec.parse(name, Kind.ITEMS) for name in names]
     items.evaluate_items(evaluation, graph, specs, EvaluateOptions(splits=3))
     assert [given.weights.sum(axis=1).tolist() for given in seen] == [[2] * 9] * 3
-    assert [means(evaluation, name)["HR@10"] for name in evaluation.seconds] == [0, 0, 0]
+    assert [means(evaluation, name)["HR@10"] for name in evaluation.seconds] == [0] * 4
 
 
 def test_items_that_always_go_together(client):
@@ -112,11 +113,9 @@ def test_items_that_always_go_together(client):
         )
     )
     evaluation = client.evaluate("cosine", "gcp", splits=2)
-    assert (
-        means(evaluation, "cosine")
-        == means(evaluation, "gcp")
-        == approx({"HR@10": 1, "ARHR@10": 1})
-    )
+    wanted = {"HR@10": 1, "ARHR@10": 1, "NDCG@10": 1, "coverage": 1}
+    assert means(evaluation, "cosine") == means(evaluation, "gcp")
+    assert {name: means(evaluation, "gcp")[name] for name in wanted} == approx(wanted)
     assert means(evaluation, "most popular")["ARHR@10"] < 0.7
     assert evaluation.metrics == client.evaluate("cosine", "gcp", splits=2).metrics
 

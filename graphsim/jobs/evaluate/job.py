@@ -18,18 +18,14 @@ from graphsim.evaluate.ranking import evaluate_ranking
 from graphsim.evaluate.report import render
 from graphsim.evaluate.results import Evaluation
 from graphsim.evaluate.specs import COMPARED_BY_DEFAULT, MeasureSpec
-from graphsim.graph.graph import Graph
-from graphsim.ingest.log import read_log
-from graphsim.ingest.opening import scratch_folder
-from graphsim.ingest.options import ClickOptions
 from graphsim.ingest.rows import query_keys
 from graphsim.ingest.side_files import read_truth
-from graphsim.ingest.sources import open_files, open_sources
-from graphsim.jobs.load.planning import plan_load
+from graphsim.jobs.evaluate.held_out import held_out_items, later_clicks
 from graphsim.jobs.load.side_data import bid_terms
 from graphsim.jobs.read.export import replacing
 from graphsim.store import attached, catalog, keys
 from graphsim.store.catalog import GraphRecord
+from graphsim.store.choices import choices_among
 from graphsim.store.database import Database
 from graphsim.store.pull import Puller
 
@@ -47,16 +43,19 @@ def evaluate(
 ) -> Evaluation:
     record = catalog.graph(database, name)
     kind = record.layout.kind
+    named = dict.fromkeys(measures)
     specs = [
-        MeasureSpec.parse(text, kind)
-        for text in dict.fromkeys(measures) or COMPARED_BY_DEFAULT[kind]
+        MeasureSpec.parse(text, kind, options.leaves_one_out)
+        for text in named or COMPARED_BY_DEFAULT[kind]
     ]
+    _check_item_options(record, specs, options)
     attached.check_nodes(database, record.layout)
     truths = _truths(record, options)
     if truths and all(spec.lists_results for spec in specs):
         raise UsageError(f"--{next(iter(truths))} judges rewrites, not results. Leave it out.")
-    later = _later_clicks(database, record, options)
     evaluation, puller = Evaluation(name, kind.value), Puller(database, record, with_rates=True)
+    later = later_clicks(database, record, options)
+    test = held_out_items(database, record, options, evaluation.notes)
     # Opened first, so that a wrong path shows before the work and not after it.
     with replacing(Path(report)) if report else nullcontext() as file:
         graph = puller.whole()
@@ -78,7 +77,10 @@ def evaluate(
             if ranking := [spec for spec in specs if spec.lists_results]:
                 evaluate_ranking(evaluation, puller.by_people(whole), ranking, options, later)
         elif kind is Kind.ITEMS:
-            evaluate_items(evaluation, graph, specs, options)
+            choices = None
+            if not options.leaves_one_out or any(spec.recent for spec in specs):
+                choices = choices_among(database, record, graph.source_keys, graph.target_keys)
+            evaluate_items(evaluation, graph, specs, options, choices, test, skip_slow=not named)
         else:
             truths = truths or {"classes": _stored_classes(puller, record, graph.source_keys)}
             evaluate_papers(evaluation, graph, specs, options, **truths)
@@ -101,49 +103,26 @@ def _truths(record: GraphRecord, options: EvaluateOptions) -> dict[str, pl.DataF
     return tables
 
 
-def _later_clicks(
-    database: Database, record: GraphRecord, options: EvaluateOptions
-) -> Graph | None:
-    if options.later is None and options.later_graph is None:
-        return None
-    if record.kind != Kind.CLICKS:
-        raise UsageError(f"Later clicks do not apply to {record.kind}. Leave them out.")
-    if options.later is not None and options.later_graph is not None:
-        raise UsageError("Give --later or --later-graph, not both.")
-    if options.later == "":
-        raise UsageError("--later is empty. Give it a file, or leave it out.")
-    if options.later is not None:
-        return _read_clicks(database, record, options.later)
-    other = catalog.graph(database, str(options.later_graph))
-    if other.kind != Kind.CLICKS or other.graph == record.graph:
+def _check_item_options(
+    record: GraphRecord, specs: list[MeasureSpec], options: EvaluateOptions
+) -> None:
+    if record.kind != Kind.ITEMS and options.item_flags:
         raise UsageError(
-            f"--later-graph must name another click graph, and {other.graph!r} is none."
+            f"{options.item_flags[0]} is for users' items, and does not apply to {record.kind}. "
+            "Leave it out."
         )
-    attached.check_nodes(database, other.layout)
-    puller = Puller(database, other)
-    return puller.by_people(puller.whole())
-
-
-def _read_clicks(database: Database, record: GraphRecord, path: str) -> Graph:
-    plan, loads = plan_load(ClickOptions()), catalog.loads(database, record.graph)
-    with scratch_folder() as scratch:
-        try:
-            sources = open_sources(open_files([path], plan, scratch), plan, scratch)
-            edges = list(read_log([(s, 0) for s in sources], plan.log, scratch).edges)
-        except InputError as error:
-            raise InputError(
-                f"{error.message} --later takes no load options: where the file needs some, "
-                "load it as a graph of its own and pass --later-graph."
-            ) from error
-    for source in sources:
-        if any(source.digest in load.digests for load in loads):
-            raise UsageError(
-                f"{source.name} is loaded in {record.graph!r}, so the measures have seen it. "
-                "Give --later a file that is not."
-            )
-    if not edges:
-        raise InputError(f"{path} holds no clicks. Check it with 'graphsim load clicks --dry-run'.")
-    return Graph.from_edges(Kind.CLICKS, pl.concat(edges).select("source", "target", "weight"))
+    needing_times = [repr(spec.label) for spec in specs if spec.recent]
+    if options.split == "time":
+        needing_times.insert(0, "--split 'time'")
+    if needing_times and not record.has_times:
+        cure = "Load the items again with --time and --replace"
+        if record.attachment:
+            cure = "An attached graph has none: load the items into a new graph with --time"
+        instead = "use --split 'random'" if options.split == "time" else "leave out recent"
+        raise UsageError(
+            f"{needing_times[0]} needs to know when items were chosen, and the graph "
+            f"{record.graph!r} has no times. {cure}, or {instead}."
+        )
 
 
 def _stored_classes(puller: Puller, record: GraphRecord, nodes: pl.Series) -> pl.DataFrame:

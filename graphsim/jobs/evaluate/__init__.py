@@ -1,0 +1,5 @@
+"""Compare measures on a stored graph."""
+
+from graphsim.jobs.evaluate.job import evaluate
+
+__all__ = ["evaluate"]
