@@ -139,12 +139,12 @@ def _quick_specs(
 
 
 def _why_slow(spec: MeasureSpec, graph: Graph, users: Array, rounds: int) -> str | None:
-    """Go by size and never by the clock, so that a graph always gets the same table."""
-    if isinstance(spec.measure, EASE):
-        if min(graph.weights.shape) > _QUICK_EASE_NODES:
-            return f"with over {_QUICK_EASE_NODES:,} of both users and items"
+    """Go by size and not by the clock, so that a graph gets the same table in every run."""
+    if isinstance(spec.measure, EASE) and min(graph.weights.shape) > _QUICK_EASE_NODES:
+        return f"with over {_QUICK_EASE_NODES:,} of both users and items"
+    if spec.measure:
         spec.measure.plan(spec.measure.view(graph))  # raises if the memory is too small
-    elif spec.measure is None:
+    else:
         sizes, items = degrees(graph.weights)[users], len(graph.target_keys)
         if items > DENSE_ITEMS:
             return f"with over {DENSE_ITEMS:,} items"

@@ -63,11 +63,16 @@ def _with_leads(name: str, estimates: dict[str, Estimate], cases: dict[str, Arra
         differences = cases[best] - cases[other]
         differences = differences[~np.isnan(differences)]
         if len(differences) > 1:
-            mean, margin = float(differences.mean()), _margin(differences)
-            leads[other] = Estimate(mean, mean - margin, mean + margin, len(differences))
+            leads[other] = lead(differences)
         is_enough = np.count_nonzero(differences) >= _LEAST_DIFFERING
         wins.append(is_enough and leads[other].low > 0)
     return Metric(name, estimates, best if wins and all(wins) else None, leads)
+
+
+def lead(differences: Array) -> Estimate:
+    """Estimate the mean of at least two paired differences."""
+    mean, margin = float(differences.mean()), _margin(differences)
+    return Estimate(mean, mean - margin, mean + margin, len(differences))
 
 
 def ratio(values: Array, baseline: Array) -> Array:

@@ -39,17 +39,22 @@ def recommendations(
 ) -> Iterator[Recommended]:
     """Yield the popularity baseline's lists, and then each spec's."""
     start = time.perf_counter()
-    popular, items = popular_items(split.graph), len(split.graph.target_keys)
-    lists = from_lists(Matrix((items, items)), popular)(split.choices.baskets(), users, k)
+    lists = most_popular(split.graph)(split.choices.baskets(), users, k)
     yield Recommended(MOST_POPULAR, lists, time.perf_counter() - start)
+    popular = popular_items(split.graph)
     for fit, sharing in _by_fit(specs).items():
         start = time.perf_counter()
-        recommend = fitted(fit, split.graph, popular if fill_up else popular[:0])
+        recommend = _fitted(fit, split.graph, popular if fill_up else popular[:0])
         fit_seconds = time.perf_counter() - start
         for spec in sharing:
             start = time.perf_counter()
             lists = recommend(split.choices.baskets(spec.recent, spec.min_rating), users, k)
             yield Recommended(spec.label, lists, fit_seconds + time.perf_counter() - start)
+
+
+def most_popular(training: Graph) -> Recommender:
+    items = len(training.target_keys)
+    return from_lists(Matrix((items, items)), popular_items(training))
 
 
 def from_lists(lists: Matrix, popular: Array) -> Recommender:
@@ -64,7 +69,7 @@ def _by_fit(specs: list[MeasureSpec]) -> dict[MeasureSpec, list[MeasureSpec]]:
     return groups
 
 
-def fitted(spec: MeasureSpec, training: Graph, popular: Array) -> Recommender:
+def _fitted(spec: MeasureSpec, training: Graph, popular: Array) -> Recommender:
     view = View(training, compares_targets=True)
     if spec.measure is None:
         return _by_gcp(view, spec.depth, popular)

@@ -25,7 +25,7 @@ COMPARED_BY_DEFAULT = {
         "cocitation", "coupling", "ecbc", "simrank:direction=in", "simrank", "extended-simrank",
         "pagesim", "extended-pagesim", "diffusion",
     ],
-    Kind.ITEMS: ["conditional-probability", "gcp", "cosine", "rp3beta", "ease"],
+    Kind.ITEMS: ["conditional-probability", "gcp", "cosine", "rp3beta", "ease", "slim"],
     Kind.ITEM_LINKS: ["cosine", "jaccard", "simrank", "diffusion"],
 }  # fmt: skip
 _SAMPLES = 8
@@ -77,7 +77,7 @@ class MeasureSpec:
         """Return lists of exactly k slots."""
         assert self.measure is not None
         view = self.measure.view(graph, direction=self.direction)
-        plan = self.measure.plan(view, self.engine, len(sources) / view.size)
+        plan = self.measure.for_lists_of(k).plan(view, self.engine, len(sources) / view.size)
         with progress.silenced():
             lists = all_lists(plan, view.size, k, sources, view.candidates)
         padding = (0, 0), (0, k - lists.scores.shape[1])
