@@ -21,6 +21,7 @@ from benchmarks import (
     planting,
     prices,
     reading,
+    recommenders,
     review,
     scale,
     search,
@@ -33,7 +34,7 @@ from graphsim.runtime import machine
 MODULES = (
     comparisons, accuracy, scale, prices, baskets, reading, wording, first_minute, first_answer,
     latency, review, hours, month, search, check_exports, personal, holding, planting, boosts,
-    serving,
+    serving, recommenders,
 )  # fmt: skip
 BENCHMARKS = {
     function.__name__.replace("_", "-"): function

@@ -160,11 +160,17 @@ def stored_lists(client: graphsim.Client, name: str) -> pl.DataFrame:
 
 def command(*arguments: object) -> tuple[float, Any, str]:
     """Run graphsim; returns its wall time, its JSON output and its peak memory."""
-    words = [sys.executable, "-m", "graphsim", *map(str, arguments), "--format", "json"]
+    seconds, output, kilobytes = run_module("graphsim", *arguments, "--format", "json")
+    return seconds, output, peak_memory(kilobytes)
+
+
+def run_module(module: str, *arguments: object) -> tuple[float, Any, int]:
+    """The same for any module that prints JSON, with the peak in kilobytes."""
+    words = [sys.executable, "-m", module, *map(str, arguments)]
     with tempfile.NamedTemporaryFile("r") as meter:
         metered = sys.executable, "-I", "-S", Path(__file__).with_name("metered.py"), meter.name
         run = subprocess.run([*metered, *words], capture_output=True)
         if run.returncode:
             raise RuntimeError(run.stderr.decode()[-1000:])
         seconds, kilobytes = meter.read().split()
-    return float(seconds), json.loads(run.stdout), peak_memory(int(kilobytes))
+    return float(seconds), json.loads(run.stdout), int(kilobytes)
