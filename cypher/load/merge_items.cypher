@@ -6,6 +6,9 @@ SET r.weight = CASE
   WHEN $repeats = 'max' AND r.weight > $weight[i] THEN r.weight
   ELSE $weight[i]
 END
+// The latest time stays, whatever $repeats is. A row without a time leaves the stored time alone.
+FOREACH (_ IN CASE WHEN $time[i] IS NULL OR r.time >= $time[i] THEN [] ELSE [1] END |
+  SET r.time = $time[i])
 WITH r
 WHERE r.weight = 0 AND r.graphsim_blanks = 1
 REMOVE r.graphsim_blanks

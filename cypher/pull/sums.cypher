@@ -5,4 +5,5 @@ RETURN collect(i) AS pair,
        collect(toFloat(coalesce(r.impressions, -1))) AS impressions,
        collect(toFloat(coalesce(r.rate_clicks, -1))) AS rate_clicks,
        collect(toFloat(coalesce(r.rate_views, -1))) AS rate_views,
-       collect(toFloat(coalesce(r.graphsim_blanks, -1))) AS weightless_loads
+       collect(toFloat(coalesce(r.graphsim_blanks, -1))) AS weightless_loads,
+       collect(coalesce(toFloatOrNull(r[$time]), -1.0)) AS time

@@ -9,9 +9,9 @@ import polars as pl
 from graphsim.arguments import durations
 from graphsim.domain.kinds import Kind
 from graphsim.errors import InputError
-from graphsim.ingest.dates import DateOrder, DateReader
+from graphsim.ingest.dates import DateOrder, DateReader, unix_seconds
 from graphsim.ingest.layouts.source import Rule, Source
-from graphsim.ingest.spill import Spill
+from graphsim.ingest.spill import Spill, combined
 
 _PAIR = ("source", "target")
 
@@ -34,7 +34,7 @@ class Window:
         return midnight.timestamp() + self._seconds
 
     def blocks(self, source: Source, repeat: int) -> Iterator[pl.DataFrame]:
-        """Yield the file's rows with their `day`, except the rows that are too old."""
+        """Yield the file's rows with their `day` and their time in `seconds`, unless too old."""
         reader = DateReader(source.name, self._given_order)
         for block in source.blocks(repeat):
             if not reader.needs_more_rows(block["time"]):
@@ -67,7 +67,8 @@ def _day_at(moment: float) -> date:
 
 
 def _dated(block: pl.DataFrame, reader: DateReader) -> pl.DataFrame:
-    block = block.with_columns(day=reader.days(block["time"]))
+    moments = reader.moments(block["time"])
+    block = block.with_columns(day=moments.dt.date(), seconds=unix_seconds(moments))
     no_date = pl.format("the time '{}' is no date; check --time", pl.col("time").fill_null(""))
     return block.with_columns(
         problem=pl.coalesce("problem", pl.when(pl.col("day").is_null()).then(no_date))
@@ -94,4 +95,4 @@ def _without_weightless_days(part: pl.DataFrame, kind: Kind) -> pl.DataFrame:
         return part
     last = pl.coalesce(pl.when(has_weight).then(day).max().over(_PAIR), day.max().over(_PAIR))
     moved = part.with_columns(day=pl.when(has_weight).then(day).otherwise(last))
-    return moved.group_by(*_PAIR, "day", maintain_order=True).sum()
+    return combined(moved, [*_PAIR, "day"])

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import UTC, date, datetime
 from functools import cached_property
 from pathlib import Path
 
@@ -22,6 +22,7 @@ from graphsim.ingest.people import BusiestUser, UsersClicks
 from graphsim.ingest.privacy import PersonalRows, without_erased_rows
 from graphsim.ingest.rows import BadRows, checked_edges
 from graphsim.ingest.spill import Spill
+from graphsim.ingest.times import Times
 from graphsim.runtime import progress
 from graphsim.text.tombstones import Tombstones
 from graphsim.text.words import with_noun
@@ -46,6 +47,8 @@ class LogPlan:
     dry_run: bool
     repeats: str = "sum"
     drop_personal: bool = False
+    reads_times: bool = False
+    """The rows are users' items, and have a column that says when each was chosen."""
 
 
 @dataclass
@@ -56,13 +59,18 @@ class Log:
     bad: BadRows
     window: Window | None = None
     personal: PersonalRows = field(default_factory=PersonalRows)
+    times: Times | None = None
+    """It reads the rows' times where no window does."""
     rows: int = 0
+    untimed_rows: int = 0
     preview: list[dict[str, object]] = field(default_factory=list)
     has_impressions: bool = True
     has_rates: bool = True
     """These two say whether every clicked row has impressions, and a rate."""
     pairs: int = 0
-    """This and the next four fields are counted while `tables` is read."""
+    """This and the next five fields are counted while `tables` is read."""
+    has_times: bool = False
+    """Some edge has a time."""
     total_weight: float = 0.0
     nodes: Counter[str] = field(default_factory=Counter)
     clicked_pairs: int = 0
@@ -81,6 +89,12 @@ class Log:
         self.by_user = UsersClicks(self.scratch)
         self.by_day = Spill(self.scratch, ["source", "target", "day"])
 
+    @property
+    def shown_order(self) -> DateOrder | None:
+        """The order of day and month, where a file's dates proved it."""
+        dates = self.window or self.times
+        return dates.shown_order if dates else None
+
     @cached_property
     def busiest_user(self) -> BusiestUser | None:
         if self.by_user.is_empty:
@@ -96,6 +110,7 @@ class Log:
         targets = Spill(self.scratch, ["key"]) if self.kind.two_sided else sources
         for part in self.edges:
             self.pairs += len(part)
+            self.has_times |= "time" in part.columns and part["time"].count() > 0
             self.total_weight += float(part["weight"].sum())
             clicked = part.filter(pl.col("weight") > 0)
             self.clicked_pairs += len(clicked)
@@ -127,6 +142,8 @@ class Log:
         remarks = self.personal.remarks()
         if self.summed_ratings == self.rows > self.pairs and not self.left_out:
             remarks.append(repeated_ratings(self.rows - self.pairs))
+        if self.times and self.untimed_rows:
+            remarks.append(self.times.remark(self.untimed_rows))
         if self.unshown_pairs:
             remarks.append(
                 f"Clicked pairs with no impression: {self.unshown_pairs:,} of "
@@ -159,12 +176,21 @@ class Log:
             self.by_day.add(edges)
             edges = edges.drop("day")
         self.rows += len(edges)
-        self.preview += (
-            edges[: PREVIEW_ROWS - len(self.preview)].select(pl.exclude("^rate_.*$")).to_dicts()
-        )
+        if "time" in edges.columns:
+            self.untimed_rows += edges["time"].null_count()
+        self.preview += _as_previewed(edges[: PREVIEW_ROWS - len(self.preview)])
         self.has_impressions &= complete("impressions")
         self.has_rates &= complete("rate_views")
         self.edges.add(edges)
+
+
+def _as_previewed(edges: pl.DataFrame) -> list[dict[str, object]]:
+    """Spell the times out, so that the user can check how the dates were read."""
+    rows = edges.select(pl.exclude("^rate_.*$")).to_dicts()
+    for row in rows:
+        if row.get("time"):
+            row["time"] = datetime.fromtimestamp(row["time"], UTC).isoformat()
+    return rows
 
 
 def read_log(
@@ -183,6 +209,7 @@ def read_log(
         BadRows(path, save=not plan.dry_run),
         Window(plan.window, plan.date_order) if plan.window else None,
         PersonalRows(are_dropped=plan.drop_personal),
+        Times(plan.date_order) if plan.reads_times and not plan.window else None,
     )
     with closing(summed.bad):
         for source, repeat in sources:
@@ -216,7 +243,8 @@ def _read_source(
         log.warning("%s: %s", source.name, assumption)
     whole_counts = kind is not Kind.ITEMS
     numbers = NumberReader(source.name, plan.decimal, source.table.delimiter, whole_counts)
-    blocks = summed.window.blocks(source, repeat) if summed.window else source.blocks(repeat)
+    dates = summed.window or summed.times
+    blocks = dates.blocks(source, repeat) if dates else source.blocks(repeat)
     with progress.step("Reading rows") as advance:
         for block in blocks:
             block = without_erased_rows(source, block, erased)

@@ -100,6 +100,10 @@ class LoadOptions(ReadOptions):
         if self.keep is not None:
             durations.seconds_in("--keep", self.keep)
 
+    @property
+    def stores_times(self) -> bool:
+        return bool(self.time) and self.kind is Kind.ITEMS
+
     def to_json(self) -> str:
         """Return the options that are set and apply to later files too. Loads store this text."""
         chosen = {
@@ -157,6 +161,10 @@ class CitationOptions(LoadOptions):
 
 
 class ItemOptions(LoadOptions):
+    time: str | None = _column(
+        "Column of each row's time. A user's edge to an item stores the latest, and --keep counts "
+        "from the row's date."
+    )
     preset: Literal["movielens", "snap"] | None = parameter(None, "A known layout.")
     baskets: bool = parameter(False, "Each line is one basket of items.")
     links: bool = parameter(False, "Each row links two items that were chosen together.")
@@ -177,10 +185,14 @@ class ItemOptions(LoadOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.time and (self.baskets or self.repeats != "sum"):
+        if self.time and self.baskets:
             raise UsageError(
-                "--time needs rows with a date that add up day by day, so it does not go with "
-                "--baskets or --repeats. Leave it out."
+                "--time needs a row for each item, so it does not go with --baskets. Leave it out."
+            )
+        if self.time and self.keep and self.repeats != "sum":
+            raise UsageError(
+                "With --time, --keep subtracts each day's rows in turn, so it does not go with "
+                "--repeats last or max. Leave out one of the three."
             )
         if self.baskets and (self.links or self.preset or self.target or self.weight or self.where):
             raise UsageError(

@@ -60,7 +60,7 @@ class BadRows:
 def checked_edges(
     source: Source, block: pl.DataFrame, kind: Kind, numbers: NumberReader, bad: BadRows
 ) -> pl.DataFrame:
-    """Return the good rows: source, target, weight, sums for rates, and any user and day."""
+    """Return the good rows: source, target, weight, sums for rates, and any user, day and time."""
     source_keys = query_keys if kind is Kind.CLICKS else plain_keys
     block = block.with_columns(
         source=source_keys(pl.col("source").fill_null("")),
@@ -76,8 +76,9 @@ def checked_edges(
     if kind is Kind.ITEM_LINKS:  # stored once, from the smaller key
         ends = [pl.min_horizontal(ends).alias("source"), pl.max_horizontal(ends).alias("target")]
     weights = _weights(roles, "summed_position" in block.columns)
+    times = {"time": pl.col("seconds")} if kind is Kind.ITEMS and "seconds" in block.columns else {}
     return block.filter(pl.col("problem").is_null()).select(
-        *ends, pl.col("^(user|day)$"), **weights
+        *ends, pl.col("^(user|day)$"), **weights, **times
     )
 
 

@@ -10,11 +10,20 @@ ROWS_IN_MEMORY = 1_000_000
 _SAMPLE_EVERY = 1000
 
 
-class Spill:
-    """A table that takes rows in any order, and gives back one row per key, in key order.
+def combined(rows: pl.DataFrame, keys: list[str], repeats: str = "sum") -> pl.DataFrame:
+    """Return one row per key, in key order.
 
     The values of a key's rows are summed, unless `repeats` keeps the "last" or the "max".
+    Of a column `time`, the latest value is always kept.
     """
+    values = pl.exclude(*keys, "time")
+    combine = {"sum": values.sum, "last": values.last, "max": values.max}[repeats]
+    latest = [pl.col("time").max()] if "time" in rows.columns else []
+    return rows.group_by(keys).agg(combine(), *latest).sort(keys)
+
+
+class Spill:
+    """A table that takes rows in any order, and gives them back `combined`."""
 
     def __init__(self, scratch: Path, keys: list[str], repeats: str = "sum") -> None:
         self._scratch, self._keys, self._repeats = scratch, keys, repeats
@@ -53,16 +62,11 @@ class Spill:
         first = pl.col(self._keys[0])
         for low, high in zip(["", *bounds], [*bounds, None], strict=True):
             rows = runs.filter(first >= low, True if high is None else first < high)
-            yield self._summed(rows.collect())
-
-    def _summed(self, rows: pl.DataFrame) -> pl.DataFrame:
-        groups = rows.group_by(self._keys)
-        combine = {"sum": groups.sum, "last": groups.last, "max": groups.max}[self._repeats]
-        return combine().sort(self._keys)
+            yield combined(rows.collect(), self._keys, self._repeats)
 
     def _flush(self) -> None:
         if any(map(len, self._waiting)):
-            run = self._summed(pl.concat(self._waiting, how="diagonal"))
+            run = combined(pl.concat(self._waiting, how="diagonal"), self._keys, self._repeats)
             self._runs.append(self._scratch / f"{uuid.uuid4().hex}.parquet")
             run.write_parquet(self._runs[-1], compression="lz4", row_group_size=20_000)
             # Through a list, so that the sample does not keep the run's buffers alive.

@@ -48,7 +48,7 @@ class GraphRecord(Record):
     lacks_impressions: bool | None = None
     """Most clicked pairs have 0 impressions, so rates say nothing. None until that is checked."""
     has_times: bool = False
-    """Some load of items had --time, so its edges say when each item was last chosen."""
+    """Some present load stored times, so its edges say when each item was last chosen."""
     source_count: int = 0
     co_occurs_revision: int | None = None
     """The revision that CO_OCCURS reflects, where the item graph is kept."""
@@ -140,6 +140,8 @@ class LoadRecord(Record):
     has_rates: bool | None = None
     has_impressions: bool | None = None
     unshown_pairs: int | None = None
+    has_times: bool = False
+    """It gave some edges a time. Earlier releases stored none, even with --time in `options`."""
     options: str | None = None
     origins: str = "[]"
     copies: list[int] | None = None
@@ -155,8 +157,11 @@ class LoadRecord(Record):
 
     @property
     def keeps_its_edges(self) -> bool:
-        """Whether the batches from which it was written stay. Those of its days replace them."""
-        return bool(self.expires_at) and not self.days
+        """Whether the batches from which it was written stay. Those of its days replace them.
+
+        An edge holds only its latest time, so taking one load back needs the others' times.
+        """
+        return bool(self.expires_at or self.has_times) and not self.days
 
     @property
     def is_removal(self) -> bool:

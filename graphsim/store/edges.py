@@ -89,7 +89,7 @@ def _statements(sources: Side, load: LoadRecord, step: str, rows: pl.DataFrame) 
     located, columns = ends(sources, rows), _property_lists(sources.layout, rows)
     if load.mode == "merge":
         file = f"load/merge_{sources.layout.kind}"
-        columns = {name: [] for name in CLICK_SUMS} | columns  # an empty list gives null
+        columns = {name: [] for name in (*CLICK_SUMS, "time")} | columns  # [][i] is null
         return [sources.statement("load/ends", file, repeats=load.repeats, **located, **columns)]
     creation = _creation(sources, located, columns)
     if load.mode == "create":
@@ -168,9 +168,9 @@ def read_pairs(
 
 
 def stored_sums(database: Database, layout: Layout, pairs: pl.DataFrame) -> pl.DataFrame:
-    """Return the sums that loads have stored on those of the pairs that are edges."""
-    numbers = ["weight", *CLICK_SUMS, "weightless_loads"]
-    sums = read_pairs(database, layout.sources, pairs, "pull/sums", numbers)
+    """Return the sums and times that loads have stored on those of the pairs that are edges."""
+    numbers = ["weight", *CLICK_SUMS, "weightless_loads", "time"]
+    sums = read_pairs(database, layout.sources, pairs, "pull/sums", numbers, time=layout.time)
     return sums.with_columns(pl.col(numbers).replace(-1, None))
 
 

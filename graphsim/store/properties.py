@@ -24,6 +24,6 @@ def edge_properties(layout: Layout, rows: "pl.DataFrame") -> list["pl.Series"]:
 
 
 def is_stored_as_integer(column: "pl.Series") -> "pl.Series":
-    """A count is stored as an integer where it is whole. Rates and their sums stay floats."""
+    """A count or time is stored as an integer where whole. Rates and their sums stay floats."""
     is_count = not column.name.startswith("rate")
     return (column == column.floor()) & (column < 2**53) & is_count

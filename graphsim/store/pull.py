@@ -16,6 +16,7 @@ from graphsim.store.batches import read_batches
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.database import Database
 from graphsim.store.layout import Side
+from graphsim.store.properties import CLICK_SUMS
 from graphsim.store.rates import rate_property, rates, with_checked_impressions
 
 
@@ -96,10 +97,12 @@ class Puller:
         return pl.concat([self._no_edges(), *tables])
 
     def stored_edges(self, sources: pl.Series) -> pl.DataFrame:
-        """Return the sources' edges, with all the sums that a load would have stored on them."""
+        """Return the sources' edges, with the sums and times that a load would have stored."""
         record, layout = self.record, self._layout
-        schema = _edge_schema(["weight", "impressions", "rate_clicks", "rate_views", "rate"])
-        stored = self._rows(layout.sources, "pull/stored_edges", sources, schema, rate=layout.rate)
+        schema = _edge_schema(["weight", *CLICK_SUMS, "rate", "time"])
+        stored = self._rows(
+            layout.sources, "pull/stored_edges", sources, schema, rate=layout.rate, time=layout.time
+        )
         if layout.rate:
             stored = stored.with_columns(
                 rate_clicks=pl.col("rate") * pl.col("weight"), rate_views="weight"
@@ -109,6 +112,8 @@ class Puller:
             kept.append("impressions")
         if record.has_rates or layout.rate:
             kept += ["rate_clicks", "rate_views"]
+        if record.has_times:
+            kept.append("time")
         return stored.select(kept)
 
     def labels(self, side: Side, some: pl.Series) -> pl.DataFrame:

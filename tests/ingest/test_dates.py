@@ -1,7 +1,7 @@
-"""The day that each way of writing a date is read as."""
+"""The day and time that each way of writing a date is read as."""
 
 import random
-from datetime import UTC, date, datetime, timedelta, timezone
+from datetime import date, datetime, timedelta, timezone
 from email.utils import format_datetime
 
 import pandas as pd
@@ -10,7 +10,7 @@ import pytest
 import xlsxwriter
 
 from graphsim.errors import InputError
-from graphsim.ingest.dates import DateReader
+from graphsim.ingest.dates import DateReader, unix_seconds
 from graphsim.ingest.opening.frames import write_frame
 from graphsim.ingest.tables.json_lines import _json_text
 from graphsim.ingest.tables.parquet import Parquet
@@ -39,8 +39,12 @@ Thu Dec 24 10:00:00 UTC 2026 | Wed Dec 23 23:00:00 -0200 2026 | [24/Dec/2026:10:
 FORMS = [text.strip() for line in WAYS_TO_WRITE_IT.strip().splitlines() for text in line.split("|")]
 
 
-def days(*texts, order=None):
-    return DateReader("log.csv", order).days(pl.Series(texts, dtype=pl.String)).to_list()
+def moments(*texts, order=None, is_strict=True):
+    return DateReader("log.csv", order, is_strict).moments(pl.Series(texts, dtype=pl.String))
+
+
+def days(*texts, **options):
+    return moments(*texts, **options).dt.date().to_list()
 
 
 def test_every_form_gives_its_day_in_utc():
@@ -65,22 +69,52 @@ def test_what_is_no_plausible_date_is_null():
     cells = [text.strip() for line in texts.strip().splitlines() for text in line.split("|")]
     assert dict(zip(cells, days(*cells), strict=True)) == dict.fromkeys(cells)
     for empty in (pl.Series([], dtype=pl.String), pl.Series([None])):
-        assert DateReader("log.csv", None).days(empty).dtype == pl.Date
+        assert DateReader("log.csv", None).moments(empty).dtype == pl.Datetime
 
 
 def test_random_moments_agree_with_python():
     rng = random.Random(0)
-    moments = [
+    instants = [
         datetime.fromtimestamp(
             rng.randrange(10**9, 3 * 10**9), timezone(timedelta(minutes=15 * rng.randint(-48, 56)))
         )
         for _ in range(500)
     ]
     writers = [datetime.isoformat, format_datetime, lambda moment: str(moment.timestamp())]
-    for pattern in ("%m/%d/%y %I:%M %p %z", "%d/%m/%Y %H:%M%z", "[%d/%b/%Y:%T %z]"):
+    for pattern in ("%m/%d/%y %I:%M:%S %p %z", "%d/%m/%Y %H:%M:%S%z", "[%d/%b/%Y:%T %z]"):
         writers.append(lambda moment, pattern=pattern: moment.strftime(pattern))
     for write in writers:
-        assert days(*map(write, moments)) == [moment.astimezone(UTC).date() for moment in moments]
+        assert unix_seconds(moments(*map(write, instants))).to_list() == [
+            instant.timestamp() for instant in instants
+        ]
+
+
+def test_the_time_of_day_is_kept_to_the_microsecond():
+    midnight, ten = 1798070400, 1798106400
+    expected = {
+        "2026-12-24": midnight, "20261224": midnight, "46380": midnight, "24 Dec 2026": midnight,
+        "2026-12-24 10:00:07": ten + 7, "2026-12-24T10:00:00.25Z": ten + 0.25,
+        "2026-12-24T10:00:00.123456789Z": 1798106400.123456, "2026-12-24t11:00:00,5+01": ten + 0.5,
+        "20261224T100007": ten + 7, "2026122410": ten, "46380.4166666667": ten,
+        "1798106400.001": 1798106400.001, "1798106400001": 1798106400.001,
+        "1798106400000001": 1798106400.000001, "1798106400000001999": 1798106400.000001,
+        "12/24/2026 12:05 AM": midnight + 300, "2026年12月24日 10時05分7秒": ten + 307,
+        "2026-12-24 23:59:60": midnight + 86399,
+    }  # fmt: skip
+    assert dict(zip(expected, unix_seconds(moments(*expected)), strict=True)) == expected
+
+
+def test_a_lenient_reader_reads_only_the_dates_that_are_certain():
+    assert days("03/04/2026", "03/03/2026", "03.04.2026", is_strict=False) == [
+        None, date(2026, 3, 3), date(2026, 4, 3),
+    ]  # fmt: skip
+    assert days("03/04/2026", "13/04/2026", "04/14/2026", is_strict=False) == [
+        None, date(2026, 4, 13), date(2026, 4, 14),
+    ]  # fmt: skip
+    reader = DateReader("log.csv", None, is_strict=False)
+    assert reader.needs_more_rows(pl.Series(["03/04/2026", "13/04/2026"]))
+    assert not reader.needs_more_rows(pl.Series(["04/14/2026"]))
+    assert reader.shown_order is None
 
 
 def test_unix_times_that_look_like_a_date_and_hour():
@@ -106,9 +140,9 @@ def test_an_open_or_contradicted_order_is_an_error_that_names_the_cause():
         "which. Pass --date-order day-first or --date-order month-first."
     )
     reader = DateReader("log.csv", None)
-    reader.days(pl.Series(["13/04/2026"]))
+    reader.moments(pl.Series(["13/04/2026"]))
     with pytest.raises(InputError, match=r"log\.csv.*'13/04/2026' is 13 April.*'04/14/2026' is 14"):
-        reader.days(pl.Series(["04/14/2026"]))
+        reader.moments(pl.Series(["04/14/2026"]))
 
 
 def test_a_later_block_settles_an_earlier_one():
@@ -121,7 +155,7 @@ def test_a_later_block_settles_an_earlier_one():
     assert not reader.needs_more_rows(second)
     assert reader.shown_order
     assert not reader.needs_more_rows(first)
-    assert reader.days(first).to_list() == [date(2026, 3, 4)]
+    assert reader.moments(first).to_list() == [datetime(2026, 3, 4)]
 
 
 def test_typed_dates_of_parquet_frames_and_workbooks(tmp_path):

@@ -116,6 +116,12 @@ def ratings():
     return write_csv([*rows, ("n001", "disliked", 0)], ("user", "item", "rating"))
 
 
+def timed_ratings(times):
+    edges = enumerate(random_edges("items", 3) * 2)
+    rows = [(a, b, weight / 2, times[at % len(times)]) for at, (a, b, weight) in edges]
+    return write_csv(rows, ("user", "item", "rating", "when"))
+
+
 def citations():
     rows = [edge[:2] for edge in random_edges("citations", 4)]
     return write_csv([*rows, ("itself", "itself")], ("citing", "cited"))
@@ -138,6 +144,14 @@ CASES = {
     "days": lambda: ("clicks", with_users_and_days(), {"time": "day", "keep": "9d"}, None, {}),
     "item graph": lambda: (
         "items", ratings(), {"co_occurs": True, **titled("items")}, None, {"top_k": 3},
+    ),
+    "times": lambda: (
+        "items", timed_ratings([10**9, "", "", "", 10**9 + 0.5]),
+        {"time": "when", "repeats": "last", "co_occurs": True}, None, {},
+    ),
+    "times, kept": lambda: (
+        "items", timed_ratings([f"{days_ago(age)} 10:00" for age in range(3)]),
+        {"time": "when", "keep": "9d"}, None, {},
     ),
     "item links": lambda: (
         "items", write_csv(random_edges("item-links", 5), ("source", "target", "weight")),

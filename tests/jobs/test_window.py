@@ -51,11 +51,15 @@ def test_each_day_leaves_the_graph_of_the_later_rows(kind, client, new_client, c
     for passed, days in ((1, 1), (4, 3), (6, 2)):
         a_day_later(client, cypher, days)
         left, fresh = [row for row in rows if row[0] >= days_ago(5 - passed)], new_client()
-        getattr(fresh, f"load_{kind}")(write_csv(left + lasting, header))
+        getattr(fresh, f"load_{kind}")(write_csv(lasting, header))
+        if left:
+            getattr(fresh, f"load_{kind}")(write_csv(left, header), time="day")
         ours, theirs = (stored_edges(cypher, c.graph, label, type) for c in (client, fresh))
         assert [edge[:2] for edge in ours] == [edge[:2] for edge in theirs]
         for (*_, our), (*_, their) in zip(ours, theirs, strict=True):
             our.pop("graphsim_blanks", None)
+            their.pop("graphsim_blanks", None)
+            assert our.get("time") == their.get("time")
             assert our == pytest.approx(their)
     assert [load.number for load in client.status()[0].loads] == [2]
     assert not cypher("MATCH (b:GraphsimBatch {graph: $graph}) RETURN b", graph=client.graph)

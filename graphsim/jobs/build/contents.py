@@ -181,7 +181,7 @@ def _add_edges(files: ImportFiles, layout: Layout, rows: pl.DataFrame, nodes: li
     ends = {"source": nodes[0].ids(rows["source"]), "target": nodes[-1].ids(rows["target"])}
     pattern = pl.repeat(0, len(rows), eager=True)
     for column in columns:
-        pattern = 2 * pattern + is_stored_as_integer(column)
+        pattern = 2 * pattern + is_stored_as_integer(column).fill_null(False)  # a time may be null
     for _, part in pl.DataFrame(ends).hstack(columns).group_by(pattern, maintain_order=True):
         whole = [c.name for c in columns if is_stored_as_integer(part[c.name][:1])[0]]
         files.add_edges(layout.relationship, part.cast(dict.fromkeys(whole, pl.Int64)))

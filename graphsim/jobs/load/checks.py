@@ -127,6 +127,14 @@ def remarks_on(
         for source in sources
         if source.digest not in digests and unfiltered(source.digest) in filtered
     ]
+    if options.stores_times and not options.force:
+        untimed = digests - {digest for load in loads if load.has_times for digest in load.digests}
+        remarks += [
+            f"{source.name} is in the graph already, without times. To store them, take it back "
+            "with 'graphsim unload' and load it again, or load all files with --replace"
+            for source in sources
+            if source.digest in untimed
+        ]
     oldest = min((load.reader for load in loads), default=READER)
     if misread := [source.name for source in sources if source.was_misread_by(oldest)]:
         remarks.append(

@@ -141,13 +141,13 @@ def read(database: Database | None, given: Load) -> Reading:
     if isinstance(options, ItemOptions):
         checks.check_item_pairs(stored, rows, options)
     notes = [*selection.notes(), *checks.remarks_on(stored, sources, rows, options)]
-    if options.time and not options.keep:
+    if options.time and not (options.keep or options.stores_times):
         notes.append("--time has no effect without --keep, so these rows stay for good")
     for note in notes:
         log.warning("%s", note)
-    if rows and rows.window and rows.window.shown_order:
+    if rows and rows.shown_order:
         # Watched files inherit the order, which dates early in a month cannot show.
-        options = replace(options, date_order=rows.window.shown_order)
+        options = replace(options, date_order=rows.shown_order)
     origins.check_unchanged(read_sources)
     provenance = Provenance(options, wanted, origins.origins_of(sources, read_sources))
     return Reading(stored, sources, selection, provenance, rows, notes)

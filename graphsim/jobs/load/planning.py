@@ -26,7 +26,9 @@ def plan_load(options: LoadOptions) -> LoadPlan:
         options.member,
         plan_for(TablePlan, options),
         plan_for(LayoutPlan, options, columns={role: at for role, at in columns.items() if at}),
-        plan_for(LogPlan, options, cleaning=cleaning, window=window),
+        plan_for(
+            LogPlan, options, cleaning=cleaning, window=window, reads_times=options.stores_times
+        ),
     )
 
 

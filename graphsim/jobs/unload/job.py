@@ -4,7 +4,8 @@ import logging
 import time
 import uuid
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 
@@ -15,7 +16,7 @@ from graphsim.errors import InputError, UsageError
 from graphsim.ingest.opening import scratch_folder
 from graphsim.ingest.opening.frames import Input
 from graphsim.jobs.load.pending import finish_pending_work
-from graphsim.jobs.unload import remainders
+from graphsim.jobs.unload import remainders, times
 from graphsim.jobs.unload.finding import START_ANEW, GivenFiles, choose
 from graphsim.jobs.unload.rows import rows_of
 from graphsim.runtime import progress
@@ -72,18 +73,17 @@ def take_back(
     others = [kept for other in present if (kept := rest if other.id == load.id else other)]
     removal_id, pairs, gone = uuid.uuid4().hex, 0, 0
     batches = journal.writer(lease)
-    repaired = remainders.incomplete(pl.DataFrame(schema=remainders.SUMS))
+    repaired: Counter[str] = Counter()
     with progress.step("Staging", load.pairs) as advance:
-        for stored, left in _remainders(database, record, load, others, given):
+        for left in _remainders(database, record, load, others, given, repaired):
             batches.add(removal_id, "remainders", remainders.as_stored(left, record.layout.kind))
             pairs, gone = pairs + len(left), gone + int(left["is_gone"].sum())
-            repaired.update(remainders.incomplete(stored))
-            repaired.subtract(remainders.incomplete(left))
             advance(len(left))
     updated = replace(
         _with_rates(database, record, others, repaired),
         revision=record.revision + 1,
         changed_at=time.time(),
+        has_times=any(other.has_times for other in others),
         has_leftovers=True,
         leftovers_are_listed=record.leftovers_are_listed or not record.has_leftovers,
         next_expiry=catalog.next_expiry(others),
@@ -128,25 +128,44 @@ def _remainders(
     load: LoadRecord,
     others: list[LoadRecord],
     given: GivenFiles | None,
-) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
-    """Yield the load's edges in parts, each as it is stored and as it will be without the load."""
+    repaired: Counter[str],
+) -> Iterable[pl.DataFrame]:
+    """Return the load's edges in parts, as they will be without the load.
+
+    `repaired` counts the edges that stop lacking a sum, while the parts are read.
+    """
     kind, parts = record.layout.kind, rows_of(database, record, load, given)
-    if not remainders.can_subtract(kind, load, others):
-        stored = edges.stored_sums(
-            database, record.layout, pl.concat([_NO_PAIRS, *parts], how="diagonal")
+    timed = (other for other in others if other.has_times)
+    timed_rows = (rows for other in timed for rows in rows_of(database, record, other, given))
+    if remainders.can_subtract(kind, load, others):
+        subtracted = (_subtracted(database, record, load, others, part, repaired) for part in parts)
+        return times.restored(subtracted, timed_rows) if load.has_times else subtracted
+    pairs = pl.concat([_NO_PAIRS, *parts], how="diagonal")
+    stored = edges.stored_sums(database, record.layout, pairs)
+    history = ((other.repeats, rows_of(database, record, other, given)) for other in others)
+    left = remainders.replayed(stored, history, kind)
+    return [times.with_latest(left, timed_rows) if load.has_times else left]
+
+
+def _subtracted(
+    database: Database,
+    record: GraphRecord,
+    load: LoadRecord,
+    others: list[LoadRecord],
+    rows: pl.DataFrame,
+    repaired: Counter[str],
+) -> pl.DataFrame:
+    kind, stored = record.layout.kind, edges.stored_sums(database, record.layout, rows)
+    if load.options is None and load.files and not remainders.contains(stored, rows, kind):
+        raise InputError(
+            f"The graph does not hold the rows that {load.files[0]} gives now, so it was "
+            f"loaded with options that are not on record. {START_ANEW}"
         )
-        history = ((other.repeats, rows_of(database, record, other, given)) for other in others)
-        yield stored, remainders.replayed(stored, history, kind)
-        return
-    for part in parts:
-        stored = edges.stored_sums(database, record.layout, part)
-        if load.options is None and not remainders.contains(stored, part, kind):
-            raise InputError(
-                f"The graph does not hold the rows that {load.files[0]} gives now, so it was "
-                f"loaded with options that are not on record. {START_ANEW}"
-            )
-        with_impressions = all(other.has_impressions is not False for other in others)
-        yield stored, remainders.subtracted(stored, part, kind, with_impressions)
+    with_impressions = all(other.has_impressions is not False for other in others)
+    left = remainders.subtracted(stored, rows, kind, with_impressions)
+    repaired.update(remainders.incomplete(stored))
+    repaired.subtract(remainders.incomplete(left))
+    return times.marked(left, stored, rows) if load.has_times else left
 
 
 def _with_rates(

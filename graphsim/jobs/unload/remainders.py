@@ -15,7 +15,7 @@ from graphsim.store.catalog import LoadRecord
 _PAIR = ["source", "target"]
 _RATE_SUMS = ("rate_clicks", "rate_views")
 _NUMBERS = ("weight", "impressions", *_RATE_SUMS)
-SUMS = dict.fromkeys(_PAIR, pl.String()) | dict.fromkeys(
+_SUMS = dict.fromkeys(_PAIR, pl.String()) | dict.fromkeys(
     [*_NUMBERS, "weightless_loads"], pl.Float64()
 )
 
@@ -70,7 +70,7 @@ def replayed(
                 weight=pl.coalesce(merged[repeats], before),
                 weightless_loads=pl.col("weightless_loads") + (added == 0).fill_null(False),
             )
-    return _finished(pl.concat([pl.DataFrame(schema=SUMS), left], how="diagonal"))
+    return _finished(pl.concat([pl.DataFrame(schema=_SUMS), left], how="diagonal"))
 
 
 def incomplete(sums: pl.DataFrame) -> Counter[str]:
