@@ -18,6 +18,7 @@ from graphsim.evaluate.recommending import MOST_POPULAR, Recommender, from_lists
 from graphsim.evaluate.specs import sample
 from graphsim.evaluate.splits import Split
 from graphsim.evaluate.top_n import Judged, judge, popular_items
+from graphsim.graph.choices import Choices
 from graphsim.graph.graph import Graph
 from graphsim.graph.matrices import Array
 from graphsim.measures import SLIM, Cosine, Measure
@@ -34,7 +35,7 @@ def recommenders(inputs: Inputs) -> None:
 
 
 def side_by_side(training: Graph, test: Graph) -> None:
-    choices, random = splits.without_times(training), np.random.default_rng(0)
+    choices, random = Choices.of_graph(training), np.random.default_rng(0)
     split = splits.given(training, choices, test)
     validation = splits.at_random(training, choices, 0.1, random)
     users = sample(validation.users, VALIDATION_USERS, random)

@@ -28,7 +28,7 @@ def small_recommenders(inputs: Inputs) -> None:
     movies = data.timed_movies(inputs)
     graph, groceries = movies.graph(), data.groceries(inputs)
     for name, whole in (("ml-latest-small", graph), ("groceries", groceries)):
-        choices, random = splits.without_times(whole), np.random.default_rng(0)
+        choices, random = Choices.of_graph(whole), np.random.default_rng(0)
         _measures(name, splits.at_random(whole, choices, 0.2, random))
     _baskets("ml-latest-small, one cut in time", splits.by_time(graph, movies, 0.2), K)
     # That cut leaves few users to judge. This split has them all, but others' futures leak.

@@ -39,7 +39,7 @@ def evaluate_items(
 ) -> None:
     """`choices` adds times and ratings of 0 to the graph. `skip_slow` suits the default specs."""
     random = np.random.default_rng(options.seed)
-    choices = choices or splits.without_times(graph)
+    choices = choices or Choices.of_graph(graph)
     rounds: Iterable[Split]
     if options.leaves_one_out:
         users = sample(np.flatnonzero(degrees(graph.weights) >= 2), options.most_cases, random)
@@ -164,6 +164,6 @@ def _notes_on_lists(specs: list[MeasureSpec], catalogue: int) -> list[str]:
     most_popular = with_noun(top_n.top_percent(catalogue), "item")
     return [
         *notes,
-        f"Coverage is of {with_noun(catalogue, 'item')}, and the popular share is that of the "
-        f"top {most_popular}. These two have no interval and no winner.",
+        f"Coverage is the share of {with_noun(catalogue, 'item')} in any list; popular share, "
+        f"the slots that go to the top {most_popular}. Neither has an interval or a winner.",
     ]

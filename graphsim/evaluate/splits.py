@@ -8,7 +8,7 @@ import numpy as np
 from graphsim.errors import InputError
 from graphsim.graph.choices import Choices
 from graphsim.graph.graph import Graph
-from graphsim.graph.keys import positions
+from graphsim.graph.keys import numbers_in
 from graphsim.graph.matrices import Array, Matrix, degrees, entry_rows
 
 
@@ -28,11 +28,6 @@ class Split:
     def users(self) -> Array:
         """Those who can be judged: they have both a training item and a test item."""
         return np.flatnonzero((self.test_items > 0) & (degrees(self.graph.weights) > 0))
-
-
-def without_times(graph: Graph) -> Choices:
-    unknown = np.full(graph.weights.nnz, -np.inf)
-    return Choices(graph.source_keys, graph.target_keys, graph.weights, unknown)
 
 
 def keeping(choices: Choices, is_kept: Array) -> Choices:
@@ -105,8 +100,8 @@ def _described(split: Split, how: str) -> Split:
 def given(graph: Graph, choices: Choices, test: Graph) -> Split:
     """Train on the whole graph, and take the test items from another."""
     test_users, test_items = entry_rows(test.weights), test.weights.indices
-    users = positions(graph.source_keys, test.source_keys).fill_null(-1).to_numpy()[test_users]
-    items = positions(graph.target_keys, test.target_keys).fill_null(-1).to_numpy()[test_items]
+    users = numbers_in(graph.source_keys, test.source_keys)[test_users]
+    items = numbers_in(graph.target_keys, test.target_keys)[test_items]
     is_known = (users >= 0) & (items >= 0)
     is_repeat = is_known & are_entries(choices.weights, users, items)
     is_new = is_known & ~is_repeat

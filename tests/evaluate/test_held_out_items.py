@@ -135,7 +135,7 @@ def test_pairs_without_a_time_are_trained_on_and_one_moment_cannot_be_cut():
 def test_a_random_split_parts_the_pairs_by_its_seed():
     graph = graph_of("items", [row[:2] for row in ratings(3)])
     first, again, other = (
-        splits.at_random(graph, splits.without_times(graph), 0.2, np.random.default_rng(seed))
+        splits.at_random(graph, Choices.of_graph(graph), 0.2, np.random.default_rng(seed))
         for seed in (0, 0, 1)
     )
     assert first.held_out.nnz == round(0.2 * graph.weights.nnz)
@@ -218,6 +218,9 @@ def test_a_test_file_is_read_with_the_options_of_the_load(client, new_client):
 
     backwards = [write_csv([row[::-1] for row in rows], ("b", "a")) for rows in (TRAINING, TEST)]
     client.load_items(backwards[0], source="a", target="b")
+    for measure, options in (("cosine", {"split": "time"}), ("cosine:recent=true", {})):
+        with pytest.raises(UsageError, match="has no times"):
+            client.evaluate(measure, **options)
     assert recall(test=backwards[1]) == recall(test=write_csv(TEST, HEADER)) == 1 / 2
     with pytest.raises(UsageError, match="have seen it"):
         recall(test=backwards[0])
@@ -233,24 +236,15 @@ def test_a_test_file_is_read_with_the_options_of_the_load(client, new_client):
         recall(test=write_csv(TEST[3:], HEADER))
 
 
-def test_stored_times_and_ratings_of_0_reach_the_split(client, cypher):
-    rows = ratings(4, count=400)
-    client.load_items(write_csv([row[:3] for row in rows], (*HEADER, "rating")))
-    for measure, options in (("cosine", {"split": "time"}), ("cosine:recent=true", {})):
-        with pytest.raises(UsageError, match="has no times"):
-            client.evaluate(measure, **options)
-    cypher(
-        """MATCH (record:GraphsimGraph {graph: $graph}) SET record.has_times = true
-        WITH record UNWIND $rows AS row
-        MATCH (:User {graph: $graph, key: row[0]})-[r:CHOSE]->({key: row[1]})
-        SET r.time = row[3]""",
-        graph=client.graph,
-        rows=rows,
-    )
+def test_stored_times_and_ratings_of_0_reach_the_split(client):
+    rows = [(*row[:3], 1_700_000_000 + row[3]) for row in ratings(4, count=400)]
+    client.load_items(write_csv(rows, (*HEADER, "rating", "timestamp")), time="timestamp")
     names = list(SPECS)[1:]
     for options in ({"split": "time"}, {"split": "random"}, {"splits": 1}):
         found = client.evaluate(*names, **options)
         assert found.metrics == evaluated(of_chosen_nodes(rows), *names, **options).metrics
+    without_times = write_csv([("u0", "unheard")], HEADER)
+    assert means(client.evaluate("cosine", test=without_times), "cosine")["Recall@20"] == 0
 
 
 @pytest.mark.parametrize(
