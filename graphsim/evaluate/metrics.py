@@ -49,6 +49,12 @@ def compare_shares(
     return _with_leads(name, estimates, cases)
 
 
+def describe(name: str, values: Mapping[str, float], cases: int) -> Metric:
+    """Report a figure that is no mean over cases, and of which more is not always better."""
+    exact = {measure: Estimate(value, value, value, cases) for measure, value in values.items()}
+    return Metric(name, exact, None, is_descriptive=True)
+
+
 def _with_leads(name: str, estimates: dict[str, Estimate], cases: dict[str, Array]) -> Metric:
     """Compare the best measure with each other one by paired differences, which vary less."""
     best = max(estimates, key=lambda measure: estimates[measure].mean, default="")
@@ -57,11 +63,16 @@ def _with_leads(name: str, estimates: dict[str, Estimate], cases: dict[str, Arra
         differences = cases[best] - cases[other]
         differences = differences[~np.isnan(differences)]
         if len(differences) > 1:
-            mean, margin = float(differences.mean()), _margin(differences)
-            leads[other] = Estimate(mean, mean - margin, mean + margin, len(differences))
+            leads[other] = lead(differences)
         is_enough = np.count_nonzero(differences) >= _LEAST_DIFFERING
         wins.append(is_enough and leads[other].low > 0)
     return Metric(name, estimates, best if wins and all(wins) else None, leads)
+
+
+def lead(differences: Array) -> Estimate:
+    """Estimate the mean of at least two paired differences."""
+    mean, margin = float(differences.mean()), _margin(differences)
+    return Estimate(mean, mean - margin, mean + margin, len(differences))
 
 
 def ratio(values: Array, baseline: Array) -> Array:
