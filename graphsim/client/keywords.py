@@ -170,8 +170,9 @@ class WorkerKeywords(RoundKeywords, total=False):
 class EvaluateKeywords(TypedDict, total=False):
     seed: int
     """Seed of every random choice."""
-    sample: int
-    """Evaluate at most this many queries, papers or users. Default: 5000."""
+    sample: int | None
+    """Evaluate at most this many queries, papers or users. Default: 5000, and all users with `test`
+    or `split`."""
     language: str
     """Language of stems and stop words. Default: 'english'."""
     later: FilePath | None
@@ -192,7 +193,17 @@ class EvaluateKeywords(TypedDict, total=False):
     """A file of key, related key."""
     texts: FilePath | None
     """A file of key, text."""
-    splits: int
+    test: FilePath | None
+    """A file of users' test items; the graph is the training data. Default: leave-one-out."""
+    test_graph: str | None
+    """The same, from a graph that you loaded."""
+    split: Literal["time", "random"] | None
+    """Hold out the graph's newest pairs, or random ones."""
+    test_share: float | None
+    """The share of pairs that `split` holds out. Default: 0.2."""
+    k: int | None
+    """How many recommendations to judge for each user. Default: 20, and 10 in leave-one-out."""
+    splits: int | None
     """Random leave-one-out splits. Default: 5."""
 
 
