@@ -165,7 +165,7 @@ def command(*arguments: object) -> tuple[float, Any, str]:
 
 
 def run_module(module: str, *arguments: object) -> tuple[float, Any, int]:
-    """The same for any module that prints JSON, with the peak in kilobytes."""
+    """The same for any module that prints JSON or nothing, with the peak in kilobytes."""
     words = [sys.executable, "-m", module, *map(str, arguments)]
     with tempfile.NamedTemporaryFile("r") as meter:
         metered = sys.executable, "-I", "-S", Path(__file__).with_name("metered.py"), meter.name
@@ -173,4 +173,4 @@ def run_module(module: str, *arguments: object) -> tuple[float, Any, int]:
         if run.returncode:
             raise RuntimeError(run.stderr.decode()[-1000:])
         seconds, kilobytes = meter.read().split()
-    return float(seconds), json.loads(run.stdout), int(kilobytes)
+    return float(seconds), json.loads(run.stdout or "null"), int(kilobytes)
