@@ -45,6 +45,12 @@ def test_the_measures_on_text_give_the_same_lists_on_a_cluster(cluster, name):
     assert lists == lists_of(measure, view.graph, 5, engine="fast") != []
 
 
+def test_slim_stores_the_same_lists_with_a_cluster(cluster, client):
+    client.load_items(write_csv(EDGES, ("user", "item", "rating")))
+    client.compute("slim", scheduler=cluster.scheduler.address)
+    assert exported(client) == lists_of(measures.SLIM(), graph_of("items", EDGES), 100) != []
+
+
 @pytest.mark.parametrize("victims", [1, 2])
 def test_the_lists_are_the_same_when_workers_are_killed(cluster, victims):
     cluster.wait_for_workers(2)

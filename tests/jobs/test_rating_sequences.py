@@ -7,8 +7,9 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis.stateful import run_state_machine_as_test
 from support.machines.ratings import Ratings
+from support.machines.recommending import Recommending
 
-MACHINES = [Ratings]
+MACHINES = [Ratings, Recommending]
 
 
 @pytest.mark.timeout(0)

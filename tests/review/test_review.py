@@ -11,7 +11,7 @@ import pytest
 import requests
 from playwright.sync_api import expect, sync_playwright
 from pytest import approx
-from support.running import command_line, wait_until
+from support.running import ROOT, command_line, wait_until
 from support.samples import exported, write_csv
 
 from graphsim.errors import UsageError
@@ -164,6 +164,22 @@ def test_papers_are_browsed(client, tab, http):
         expect(tab.locator("#rows .source bdi").first).to_have_text("Paths")
         refused = http.post(page.link + "block", json={"source": "a", "target": "b"})
         assert refused.status_code == 400 and "takes no blocks" in refused.text
+
+
+def test_items_take_decisions_and_have_no_queue(client, tab):
+    client.load_items(ROOT / "examples/baskets.csv", baskets=True)
+    client.compute("slim")
+    with client.review() as page:
+        tab.goto(page.link)
+        expect(tab.locator("#show-queue")).to_have_text("Busiest")
+        press(tab, "/")
+        tab.keyboard.type("jam\n")
+        expect(tab.locator("#rows .target")).to_have_text(["bread", "butter"])
+        expect(tab.locator("#reasons")).to_contain_text("of the first one's")
+        expect(tab.locator("#bar")).to_contain_text("Block for every item")
+        press(tab, "Shift+B")
+        expect(tab.locator("#rows .state").first).to_have_text("blocked for all")
+    assert [entry.key for entry in client.recommend("jam")] == ["butter"]
 
 
 def test_only_its_own_page_is_admitted(shop, http):

@@ -7,29 +7,22 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from dataclasses import replace
 
 import pytest
 from support.running import ROOT, command_line, wait_until
 from support.samples import random_edges, write_csv
-from support.serving import assert_catches_up, direct, get, served
+from support.serving import assert_catches_up, direct, get, served, serving
 from typer.testing import CliRunner
 
 import graphsim
 from graphsim.cli import app, read
+from graphsim.cli.recommend import recommend
 from graphsim.errors import DatabaseError, GraphsimError, UsageError
 from graphsim.jobs.suggest import indexes
 from graphsim.store import catalog
 
 EXAMPLES = ROOT / "examples"
-
-
-@contextmanager
-def serving(client, **options):
-    with client.serve(port=0, interval=0.05, **options) as service:
-        service.wait_until_ready()
-        yield service.address
 
 
 def fill(client):
@@ -74,6 +67,15 @@ def test_answers_on_clicks_equal_the_commands(shop):
         assert (
             served(address, "suggest", "wool sock", measure="boosts") == json.loads(printed) != []
         )
+
+
+def test_a_pin_that_no_list_shows_makes_no_query_known(client):
+    client.load_clicks(EXAMPLES / "clicks.csv")
+    client.compute("cosine")
+    client.pin("unheard of", "camera")
+    with serving(client) as address:
+        assert served(address, "similar", "unheard of") == 404
+    assert direct(client, "similar", "unheard of") == 404
 
 
 def test_recommendations_equal_the_commands_on_every_graph(new_client):
@@ -173,9 +175,11 @@ def test_limits_slips_and_the_description(shop):
         assert all(list(methods) == ["get"] for methods in paths.values())
         metrics = get(address, "metrics").text
     assert 'graphsim_requests_total{path="/suggest",status="400"} 5.0' in metrics
-    for name in ("similar", "suggest", "recommend"):
-        options = set(inspect.signature(getattr(read, name)).parameters) - {"client"}
-        assert {p["name"] for p in paths[f"/{name}"]["get"]["parameters"]} == options | {"graph"}
+    local = {"client", "output", "exclude_file", "only_file"}
+    for command in (read.similar, read.suggest, recommend):
+        options = set(inspect.signature(command).parameters) - local
+        parameters = paths[f"/{command.__name__}"]["get"]["parameters"]
+        assert {parameter["name"] for parameter in parameters} == options | {"graph"}
 
 
 def test_a_token_guards_all_but_health(shop, monkeypatch):

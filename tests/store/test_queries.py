@@ -41,6 +41,14 @@ CASES = {
         ITEMS | {"basket": ["milk", "tea"]},
         [("sugar", None, approx(1 / 3 + 1 / 2))],
     ),
+    "recommend_for_basket": (
+        ITEMS | {"basket": ["milk", "tea"], "options": {}},
+        [("sugar", None, approx(1 / 3 + 1 / 2), False)],
+    ),
+    "recommend_for_user": (
+        ITEMS | {"user": "ann", "options": {"exclude": ["tea"]}},
+        [("sugar", None, approx(1 / 3), False)],
+    ),
     "user_recommendations": (
         ITEMS | {"user": "ann"},
         [("tea", None, approx(2 / 3)), ("sugar", None, approx(1 / 3))],
@@ -152,6 +160,9 @@ def test_ids_may_be_integers_padded_decomposed_or_repeated(cypher):
     assert keys("user_recommendations", user="\tann ") == ["tea", "sugar"]
     assert keys("basket_recommendations", basket=[8]) == ["café"]
     assert keys("basket_recommendations", basket=[8, "cafe\u0301"]) == []
+    assert keys("recommend_for_user", user=41, options={"only": ["cafe\u0301 "]}) == ["café"]
+    assert keys("recommend_for_basket", basket=["cafe\u0301"]) == ["8"]
+    assert keys("recommend_for_basket", basket=["café"], options={"exclude": [8]}) == []
     repeated = ["milk", " milk", "tea\n", "tea", None, ""]
     rows = cypher(statement("basket_recommendations"), **ITEMS, basket=repeated)
     assert rows == CASES["basket_recommendations"][1]

@@ -1,6 +1,7 @@
 """Ask a running service as an application would."""
 
 import time
+from contextlib import contextmanager
 from dataclasses import asdict
 
 import requests
@@ -8,6 +9,13 @@ import requests
 from graphsim.errors import NotFoundError, UsageError
 
 FIRST_PARAMETER = {"similar": "key", "suggest": "text", "recommend": "items"}
+
+
+@contextmanager
+def serving(client, **options):
+    with client.serve(port=0, interval=0.05, **options) as service:
+        service.wait_until_ready()
+        yield service.address
 
 
 def get(address, path, headers=None, **parameters):

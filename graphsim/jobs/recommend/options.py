@@ -27,7 +27,7 @@ class RecommendOptions(Parameters):
     )
     recent: bool = parameter(
         False,
-        "Count recent items more. A user's need a load with --time; name a basket's oldest first.",
+        "Recent items count more: a basket's last ones, or a user's by the load's --time.",
         heading=_BASKET,
     )
     min_rating: float | None = parameter(

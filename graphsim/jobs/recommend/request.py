@@ -46,11 +46,13 @@ class Request:
     def _check_basket(self, record: GraphRecord) -> None:
         options, of_users = self.options, self.user is not None or self.all_users
         given = (self.items is not None) + (self.user is not None) + self.all_users
-        if given > 1 or not (given or options.fallback):
-            raise UsageError("Give either some items or --user, or ask for all users.")
+        if given > 1:
+            raise UsageError("Ask for only one of these: a basket, a user, or all users.")
+        if not (given or options.fallback):
+            raise UsageError("Give the items of a basket, or name a stored user with --user.")
         if of_users and not record.layout.kind.two_sided:
             raise UsageError(f"The graph {record.graph!r} has no users. Give some items instead.")
-        if self.items and options.min_rating is not None:
+        if not of_users and options.min_rating is not None:
             raise UsageError("--min-rating is for a stored user's ratings. Leave it out.")
         if of_users and options.recent and not record.has_times:
             raise UsageError(
