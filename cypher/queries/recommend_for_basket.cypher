@@ -18,7 +18,7 @@ CALL (basket) {
 CALL (liked) {
   WITH [entry IN liked | entry.item.key] AS sources
   MATCH (d:GraphsimDecision {graph: $graph, verdict: 'block'})
-  WHERE d.query IS NULL OR d.query IN sources
+  WHERE d.id IS NOT NULL AND (d.query IS NULL OR d.query IN sources)
   RETURN collect(d.rewrite) AS blocked
 }
 WITH liked, only, seen + blocked + exclude AS left_out

@@ -217,7 +217,7 @@ class RecommendKeywords(TypedDict, total=False):
     fallback: bool
     """Fill a short list with popular items, also for an unknown user or basket."""
     recent: bool
-    """Count recent items more. A user's need a load with `time`; name a basket's oldest first."""
+    """Recent items count more: a basket's last ones, or a user's by the load's `time`."""
     min_rating: float | None
     """A user's items with a lower rating do not count."""
 

@@ -141,10 +141,9 @@ class DecidedLists:
     def shown(self, run: Run, sources: Collection[str]) -> ListsByKey:
         """Return the lists as readers see them."""
         shown: ListsByKey = {source: [] for source in sources}
-        for row in run(
-            self.computed.statement("decided/shown", keys=self.side.end.stored(sources))
-        ):
-            shown[row["source"]].append(Entry(row["target"], row["score"], row["pinned"]))
+        keys = self.side.end.stored(sources)
+        for row in run(self.computed.statement("decided/shown", keys=keys)):
+            shown[row["source"]] = list(map(Entry, row["targets"], row["scores"], row["pinned"]))
         return shown
 
     def _stored_decisions(self, run: Run) -> Decisions:
@@ -169,8 +168,9 @@ class DecidedLists:
             {
                 "source": self.side.end.stored([source])[0],
                 "targets": self.side.members.end.stored(entry.key for entry in entries),
+                "places": {entry.key: place for place, entry in enumerate(entries)},
                 "scores": [entry.score for entry in entries],
-                "pinned": [entry.pinned for entry in entries],
+                "pinned": [entry.pinned or None for entry in entries],
             }
             for source, entries in wanted.items()
         ]

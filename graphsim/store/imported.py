@@ -27,6 +27,7 @@ def complete_schema(database: Database) -> None:
     for graph in graphs:
         for side in _searched_sides(graph, catalog.results(database, graph.graph)):
             schema.ensure_index(database, side, "text")
+    schema.register_optional_names(database)
     database.write(statement("import/has_schema"))
 
 

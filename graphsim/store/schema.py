@@ -1,6 +1,7 @@
 """Create constraints and indexes, only where missing, so that most jobs need no schema rights."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Literal, NamedTuple
 
 from graphsim.errors import DatabaseError
@@ -69,6 +70,12 @@ def ensure_index(database: Database, side: Side, purpose: Purpose) -> str:
                 _create(database, [index_creation(side, purpose)])
             database.read(statement("schema/await_index", name=name))
     return name
+
+
+def register_optional_names(database: Database) -> None:
+    """Spare applications Neo4j's warnings about unknown names, if this user may add names."""
+    with suppress(ForbiddenError):
+        database.write(statement("schema/register_names"))
 
 
 def index_creation(side: Side, purpose: Purpose) -> Statement:

@@ -217,7 +217,7 @@ def test_mistakes_name_their_cure(shop, new_client):
         shop.block(" ", "tv")
     papers = new_client()
     papers.load_citations(write_csv([("a", "b")], ("citing", "cited")))
-    with pytest.raises(UsageError, match="click graph"):
+    with pytest.raises(UsageError, match="clicks or items"):
         papers.block("a", "b")
 
 

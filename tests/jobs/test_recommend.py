@@ -16,7 +16,7 @@ from support.serving import assert_catches_up, direct, get, served, serving
 from typer.testing import CliRunner
 
 from graphsim.cli import app
-from graphsim.errors import InputError, NotFoundError, UsageError
+from graphsim.errors import NotFoundError, UsageError
 
 ITEMS = [f"t{at:03}" for at in range(14)]
 CLASSES = dict(zip(ITEMS, ["tea", "jam", "tea|jam", "egg"] * 3, strict=False))
@@ -84,10 +84,12 @@ def test_every_route_equals_the_reference(shop, client, cypher, with_decisions):
 def test_a_stranger_gets_popular_items_only_on_request(shop, client, cypher):
     with serving(client) as address:
         for asked in {"user": "stranger"}, {"basket": ["unheard of"]}, {}:
-            wanted = assert_every_route_agrees(shop, client, cypher, address, **asked, fallback=True)
+            wanted = assert_every_route_agrees(
+                shop, client, cypher, address, **asked, fallback=True
+            )
             assert len(wanted) == 10
         assert served(address, "recommend", None, user="stranger") == 404
-    with pytest.raises(NotFoundError, match="--fallback|fallback="):
+    with pytest.raises(NotFoundError, match="`fallback` gives popular items"):
         client.recommend(user="stranger")
     filled = client.recommend("t001", fallback=True)
     listed = len(client.recommend("t001"))
@@ -96,7 +98,9 @@ def test_a_stranger_gets_popular_items_only_on_request(shop, client, cypher):
 
 
 def test_gcp_takes_the_filters_too(shop, client):
-    everything = [entry.key for entry in client.recommend(["t001", "t002"], measure="gcp", limit=20)]
+    everything = [
+        entry.key for entry in client.recommend(["t001", "t002"], measure="gcp", limit=20)
+    ]
     client.block(everything[0])
     options = {"measure": "gcp", "exclude": [everything[1]], "only_class": ["tea"], "limit": 20}
     found = [entry.key for entry in client.recommend(["t001", "t002"], **options)]
@@ -185,7 +189,7 @@ def test_decisions_hold_through_a_reload_and_go_with_the_graph(client, cypher):
     client.compute("slim")
     client.block("butter")
     client.pin("jam", "scones")
-    wanted = ["scones", "bread", "milk"]
+    wanted = ["scones", "bread"]
     assert recommended() == wanted
     client.export_decisions("decisions.csv")
     client.load_items(file, baskets=True, replace=True)
@@ -201,7 +205,7 @@ def test_decisions_hold_through_a_reload_and_go_with_the_graph(client, cypher):
 
 def test_links_between_items_take_filters_and_decisions(client):
     links = [("a", "b"), ("a", "c"), ("b", "c"), ("c", "d"), ("d", "e")]
-    client.load_items(write_csv(links, ("item", "other")), links=True)
+    client.load_items(write_csv(links, ("source", "target")), links=True)
     client.compute("conditional-probability")
     client.block("a", "b")
     client.pin("a", "e")
@@ -211,7 +215,9 @@ def test_links_between_items_take_filters_and_decisions(client):
         ("e", False), ("c", False), ("d", True),
     ]  # fmt: skip
     with serving(client) as address:
-        assert served(address, "recommend", ["a"], **options) == direct(client, "recommend", "a", **options)
+        assert served(address, "recommend", ["a"], **options) == direct(
+            client, "recommend", "a", **options
+        )
 
 
 def test_a_graph_of_the_users_own_nodes_takes_the_options(client, cypher):
@@ -219,7 +225,8 @@ def test_a_graph_of_the_users_own_nodes_takes_the_options(client, cypher):
     ratings = {(a, str(int(b[1:]))): n for a, b, n in random_edges("items", 2, 8, 8, 30)}
     cypher(
         f"""UNWIND $rows AS row MERGE (u:{label} {{id: row[0]}})
-        MERGE (p:{label}Product {{id: toInteger(row[1])}}) CREATE (u)-[:RATED {{n: row[2]}}]->(p)""",
+        MERGE (p:{label}Product {{id: toInteger(row[1])}})
+        CREATE (u)-[:RATED {{n: row[2]}}]->(p)""",
         rows=[[*pair, n] for pair, n in ratings.items()],
     )
     names = {"label": label, "target_label": f"{label}Product", "relationship": "RATED"}

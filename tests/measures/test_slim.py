@@ -1,6 +1,5 @@
-"""slim's weights are the optimum that its definition names, and its search finds good parameters."""
+"""slim's weights are the optimum of its definition, and its search finds good parameters."""
 
-import json
 import re
 
 import numpy as np
@@ -69,7 +68,8 @@ def test_refreshes_reuse_the_parameters_until_the_graph_has_doubled(client):
     client.load_items(write_csv(more, HEADER))
     assert client.refresh(tolerance=0)[0].result.model == f"reused; {first.model}"
     values = map(float, re.findall(r"(?:regularization|damping) ([\d.]+)", first.model))
-    wanted = lists_of(SLIM(*values), graph_of("items", EDGES + more), 100)
+    given = dict(zip(Settings._fields, values, strict=True))
+    wanted = lists_of(SLIM(**given), graph_of("items", EDGES + more), 100)
     assert exported(client) == wanted
     client.load_items(write_csv(topic_edges(5, topics=20, per_topic=40), HEADER))
     assert "reused" not in client.refresh()[0].result.model

@@ -89,6 +89,8 @@ def graphs(server, tmp_path_factory):
             if kind == "clicks":
                 client.compute("intent")
                 client.compute("boosts", top_k=1)
+            if kind == "items":
+                client.block("sugar", "café")  # the first decision creates the decisions' index
 
 
 def statement(name):
@@ -186,14 +188,24 @@ def test_lists_that_lead_to_the_other_side_give_no_rows(cypher, name, measure):
     assert cypher(statement(name), graph=CLICKS["graph"], measure=measure, query="pc") == []
 
 
-def test_statements_on_queries_raise_no_warning(server):
+def warnings_of(server, name, parameters):
     with neo4j.GraphDatabase.driver(server.uri, auth=(server.username, server.password)) as driver:
-        for name, (parameters, _) in CASES.items():
-            if parameters["graph"] == CLICKS["graph"]:
-                statuses = driver.execute_query(
-                    statement(name), parameters
-                ).summary.gql_status_objects
-                assert not [status for status in statuses if status.is_notification], name
+        statuses = driver.execute_query(statement(name), parameters).summary.gql_status_objects
+    return [status.status_description for status in statuses if status.is_notification]
+
+
+def test_no_statement_raises_a_warning(server):
+    for name, (parameters, _) in CASES.items():
+        assert warnings_of(server, name, parameters) == [], name
+
+
+def test_a_database_without_titles_times_or_decisions_raises_no_warning(own_server):
+    with graphsim.connect(graph=ITEMS["graph"]) as client:
+        client.load_items(write_csv([("ann", "milk"), ("ann", "tea")], ("user", "item")))
+        client.compute(ITEMS["measure"])
+    for name, (parameters, _) in CASES.items():
+        if parameters["graph"] == ITEMS["graph"]:
+            assert warnings_of(own_server.start(), name, parameters) == [], name
 
 
 def test_mutual_neighbours_keep_a_pair_that_lists_each_other(cypher):

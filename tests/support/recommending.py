@@ -47,9 +47,9 @@ class Shop:
     def allows(self, item, liked, options):
         if any(self.verdicts.get((source, item)) == "block" for source in [None, *liked]):
             return False
-        if "only_class" in options:
-            if not {*self.classes.get(item, "").split("|")} & {*options["only_class"]}:
-                return False
+        classes = set(self.classes.get(item, "").split("|"))
+        if classes.isdisjoint(options.get("only_class", classes)):
+            return False
         return item not in options.get("exclude", ()) and item in options.get("only", [item])
 
 
@@ -60,7 +60,12 @@ def pairs(entries):
 def in_cypher(cypher, graph, basket=None, user=None, measure="slim", limit=10, **options):
     name = "recommend_for_basket" if user is None else "recommend_for_user"
     asked = {"graph": graph, "measure": measure, "limit": limit, "options": options}
-    rows = cypher(FOLDER.joinpath(f"queries/{name}.cypher").read_text(), basket=basket or [], user=user, **asked)
+    rows = cypher(
+        FOLDER.joinpath(f"queries/{name}.cypher").read_text(),
+        basket=basket or [],
+        user=user,
+        **asked,
+    )
     assert all(popular == (score == 0) for _, _, score, popular in rows)
     return [(item, score) for item, _, score, _ in rows]
 

@@ -19,7 +19,7 @@ from graphsim.jobs.load.pending import finish_pending_work
 from graphsim.jobs.load.side_data import check_takes_bids, with_bid_terms
 from graphsim.measures import Measure
 from graphsim.measures.defaults import RECOMMENDER, REWRITER
-from graphsim.store import attached, catalog, journal, keys, overlap, people
+from graphsim.store import attached, catalog, journal, keys, overlap, people, schema
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
 from graphsim.store.lease import Lease
@@ -137,6 +137,7 @@ def _run(
     """Carry out a plan, and note any failure on the stored result."""
     try:
         overlap.check_result(lease.database, record, plan.after.name)
+        schema.register_optional_names(lease.database)
         if plan.measure.counts_people:
             people.store_excess(lease, record)
         summary = Execution(lease.database, record, plan, cache).run(lease, scheduler)
