@@ -9,11 +9,9 @@ from hypothesis.stateful import run_state_machine_as_test
 from support.machines.ratings import Ratings
 from support.machines.recommending import Recommending
 
-MACHINES = [Ratings, Recommending]
-
 
 @pytest.mark.timeout(0)
-@pytest.mark.parametrize("machine", MACHINES)
+@pytest.mark.parametrize("machine", [Ratings, Recommending])
 def test_every_sequence_of_ratings_ends_as_the_model_does(machine, new_client, cypher, request):
     sequences = request.config.getoption("sequences")
     chosen = settings(

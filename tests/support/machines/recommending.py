@@ -60,11 +60,11 @@ class Recommending(Ratings):
         self.run("drop_result", "slim")
         self.scores = None
 
-    @rule(verdict=st.sampled_from(["pin", "block"]), source=ITEMS, target=ITEMS | st.just("new"))
-    def decide_on_a_pair(self, verdict, source, target):
-        if source != target and not {(source, target), (None, target)} & self.verdicts.keys():
-            getattr(self.client, verdict)(source, target)
-            self.verdicts[source, target] = verdict
+    @rule(verdict=st.sampled_from(["pin", "block"]), source=ITEMS, item=ITEMS | st.just("new"))
+    def decide_on_a_pair(self, verdict, source, item):
+        if source != item and not {(source, item), (None, item)} & self.verdicts.keys():
+            getattr(self.client, verdict)(source, item)
+            self.verdicts[source, item] = verdict
 
     @rule(item=ITEMS)
     def block_an_item(self, item):
