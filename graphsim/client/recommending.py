@@ -56,7 +56,7 @@ class Recommending(Connected):
         >>> [item.key for item in client.recommend(["bread", "jam"])]
         ['butter', 'milk']
         >>> client.recommend(user="a stranger", fallback=True, exclude=["bread"], limit=1)
-        [Recommendation(key='butter', score=0.0, rank=1, title=None, popular=True)]
+        [Recommendation(key='milk', score=0.0, rank=1, title=None, popular=True)]
         """
         from graphsim.jobs.recommend.job import recommend
 

@@ -25,8 +25,8 @@ class SLIM(FittedMeasure):
     the graph, and refreshes reuse them.
 
     >>> chosen = [[1, 1], [1, 1], [1, 0]]
-    >>> plain = SLIM(regularization=1, user_damping=0, item_damping=0)
-    >>> print(plain.top_k(chosen, kind="items")[0, 1].round(3))
+    >>> plain = {"regularization": 1, "user_damping": 0, "item_damping": 0}
+    >>> print(SLIM(**plain).top_k(chosen, kind="items")[0, 1].round(3))
     0.423
     """
 

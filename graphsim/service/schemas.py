@@ -66,7 +66,7 @@ class RecommendQuestion(Question):
 
     def request(self) -> Request:
         if self.format != "json" and not self.all_users:
-            raise UsageError(f"--format {self.format!r} needs --all-users. Leave it out.")
+            raise UsageError(f"--format {self.format!r} is only for all users. Leave it out.")
         options = RecommendOptions(**{name: getattr(self, name) for name in _OPTIONS})
         basket = self.items or None, self.user, self.all_users
         return Request(self.measure, self.limit, options, *basket, self.depth)

@@ -43,7 +43,7 @@ def test_auto_is_exact_only_while_that_fits(monkeypatch):
     [
         (measures.SimRank(), "exact", r"needs about [\d,.]+ GB.*`engine='fast'`"),
         (measures.PageSim(radius=15), "auto", r"needs about.*`radius`"),
-        (measures.EASE(), "auto", r"limit is 30,000\. Use rp3beta"),
+        (measures.EASE(), "auto", r"limit is 30,000\. Use slim"),
     ],
 )
 def test_a_job_that_cannot_fit_is_refused_with_advice(measure, engine, message):

@@ -13,7 +13,7 @@ from support.samples import FIGURE_3, exported, write_csv
 from graphsim.errors import GraphsimError, InputError, UsageError
 from graphsim.export import options
 from graphsim.export.synonyms import Elasticsearch, Querqy, Solr
-from graphsim.export.writers import WRITERS
+from graphsim.export.writers import EDGES, write_table
 from graphsim.ingest.side_files import read_stop_words
 
 
@@ -22,7 +22,7 @@ def written(format, source, *targets):
     table = pl.DataFrame(rows, ["source", "target", "score", "rank"], orient="row")
     tables, file = [table[:0], table], io.BytesIO()
     if isinstance(format, str):
-        WRITERS[format](tables, file)
+        write_table(format, EDGES, tables, file)
     else:
         format.write(format.loadable(tables), file)
     return file.getvalue().decode()

@@ -30,8 +30,8 @@ class Request:
         if options.fallback and side.name != "items":
             raise UsageError(f"--fallback is for items, not {side.name}. Leave it out.")
         if self.measure == GCP and (options.recent or self.all_users):
-            flag = "--recent" if options.recent else "--all-users"
-            raise UsageError(f"{flag} needs stored lists, and gcp has none. Change --measure.")
+            asked = "--recent" if options.recent else "Recommending for all users"
+            raise UsageError(f"{asked} needs stored lists, and gcp has none. Change --measure.")
 
         def keys(typed: list[str] | None) -> list[str] | None:
             return None if typed is None else [side.key_of(one) for one in typed]
