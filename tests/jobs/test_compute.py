@@ -49,7 +49,8 @@ def test_every_measure_goes_from_file_to_edges(client, kind):
     for measure in map(measures.create, measures.names()):
         if kind in measure.kinds:
             summary = client.compute(measure, top_k=3)
-            assert exported(client, measure.name) == lists_of(measure, graph_of(kind, edges), 3)
+            wanted = lists_of(measure.for_lists_of(3), graph_of(kind, edges), 3)
+            assert exported(client, measure.name) == wanted
             assert summary.edges_stored == summary.edges_written > 0
     assert client.compute().measure == DEFAULTS[kind].name
 

@@ -92,8 +92,7 @@ def with_titles(graph, titles):
 def lists_of(measure, graph, k=1000, side=None, direction=None, engine="auto"):
     """[(source, target, score, rank)], computed with no database."""
     view = measure.view(graph, side, direction)
-    plan = measure.for_lists_of(k).plan(view, engine)
-    lists = all_lists(plan, view.size, k, None, view.candidates)
+    lists = all_lists(measure.plan(view, engine), view.size, k, None, view.candidates)
     return lists.edges(view.keys, view.members.keys).rows()
 
 
