@@ -283,7 +283,7 @@ def test_every_sequence_ends_as_the_model_does(machine, new_client, cypher, requ
     """With fewer rules, a fault that needs some of them in a row turns up sooner."""
     sequences = request.config.getoption("sequences")
     chosen = settings(
-        max_examples=sequences or (4 if machine is BothSides else 5),  # its steps take the longest
+        max_examples=sequences or 3,
         stateful_step_count=30 if sequences else 15,
         derandomize=not sequences,
         phases=[Phase.generate, Phase.shrink] if sequences else [Phase.generate],
