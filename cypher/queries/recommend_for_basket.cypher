@@ -18,6 +18,7 @@ CALL (basket) {
 CALL (liked) {
   WITH [entry IN liked | entry.item.key] AS sources
   MATCH (d:GraphsimDecision {graph: $graph, verdict: 'block'})
+  // The test of d.id lets Neo4j use the index on (graph, id).
   WHERE d.id IS NOT NULL AND (d.query IS NULL OR d.query IN sources)
   RETURN collect(d.rewrite) AS blocked
 }

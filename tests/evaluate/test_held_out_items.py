@@ -10,10 +10,9 @@ import numpy as np
 import polars as pl
 import pytest
 from pytest import approx
+from support.running import invoke
 from support.samples import graph_of, lists_of, means, write_csv
-from typer.testing import CliRunner
 
-from graphsim.cli import app
 from graphsim.domain.kinds import Kind
 from graphsim.errors import InputError, UsageError
 from graphsim.evaluate import splits
@@ -188,9 +187,7 @@ HEADER = "user", "item"
 
 def test_the_command_with_a_test_file(client):
     def printed(*flags):
-        done = CliRunner().invoke(app, ["evaluate", "--graph", client.graph, *flags])
-        assert done.exit_code == 0, done.output
-        return done.stdout
+        return invoke(client, "evaluate", *flags).stdout
 
     client.load_items(write_csv(TRAINING, HEADER))
     test = "--test", str(write_csv(TEST, HEADER))

@@ -244,9 +244,8 @@ def test_drop_leaves_nothing_behind_and_spares_other_graphs(new_client, cypher):
 def test_a_title_or_a_forgotten_graph_is_pointed_out(client, new_client):
     client.build_items(write_csv([("ann", "k1"), ("ann", "k2")], ("user", "item")))
     client.load_titles(write_csv([("k1", "Whole milk"), ("k2", "Milk")], ("key", "title")))
-    with pytest.raises(
-        NotFoundError, match="such a title: 'k2' for 'Milk', 'k1' for 'Whole milk'. `fallback`"
-    ):
+    titles = "such a title: 'k2' for 'Milk', 'k1' for 'Whole milk'."
+    with pytest.raises(NotFoundError, match=f"{titles} `fallback` gives popular items instead.$"):
         client.recommend("milk")
     unnamed = new_client("default")
     unnamed.load_clicks(ROOT / "examples/clicks.csv")

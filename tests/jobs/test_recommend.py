@@ -10,12 +10,10 @@ from pathlib import Path
 import polars as pl
 import pytest
 from support.recommending import Shop, assert_all_users_agree, assert_every_route_agrees, pairs
-from support.running import ROOT
+from support.running import ROOT, invoke
 from support.samples import exported, random_edges, write_csv
 from support.serving import assert_catches_up, direct, get, served, serving
-from typer.testing import CliRunner
 
-from graphsim.cli import app
 from graphsim.errors import NotFoundError, UsageError
 
 ITEMS = [f"t{at:03}" for at in range(14)]
@@ -45,10 +43,8 @@ def shop(client):
     return Shop(ratings, times, exported(client), classes=CLASSES)
 
 
-def command(client, *words, code=0):
-    done = CliRunner().invoke(app, [*map(str, words), "--graph", client.graph])
-    assert done.exit_code == code, done.output
-    return done.stdout
+def command(client, *words):
+    return invoke(client, *words).stdout
 
 
 def decide(shop, client, verdict, *keys):

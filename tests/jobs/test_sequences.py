@@ -7,13 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
-from hypothesis.stateful import (
-    precondition,
-    rule,
-    run_state_machine_as_test,
-)
+from hypothesis.stateful import precondition, rule
 from support.machines.erasing import Erasing
 from support.machines.holding import Holding
 from support.machines.model import (
@@ -29,6 +24,7 @@ from support.machines.model import (
     lists_by_key,
 )
 from support.machines.other_side import OtherSide
+from support.machines.sequences import run_sequences
 from support.machines.serving import Serving
 from support.samples import (
     days_ago,
@@ -281,14 +277,4 @@ MACHINES = [Everything, Logs, Loads, Deciding, Expiring, Holding, BothSides]
 @pytest.mark.parametrize("machine", MACHINES)
 def test_every_sequence_ends_as_the_model_does(machine, new_client, cypher, request):
     """With fewer rules, a fault that needs some of them in a row turns up sooner."""
-    sequences = request.config.getoption("sequences")
-    chosen = settings(
-        max_examples=sequences or 3,
-        stateful_step_count=30 if sequences else 15,
-        derandomize=not sequences,
-        phases=[Phase.generate, Phase.shrink] if sequences else [Phase.generate],
-        database=None,
-        deadline=None,
-        suppress_health_check=list(HealthCheck),
-    )
-    run_state_machine_as_test(lambda: machine(new_client, cypher), settings=chosen)
+    run_sequences(lambda: machine(new_client, cypher), request.config, fixed_steps=15)

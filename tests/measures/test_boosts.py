@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 from support.reference import Net
 from support.reference_boosts import boosts
-from support.running import ROOT
+from support.running import ROOT, invoke
 from support.samples import (
     WORDS,
     exported,
@@ -20,9 +20,7 @@ from support.samples import (
     with_titles,
     write_csv,
 )
-from typer.testing import CliRunner
 
-from graphsim.cli import app
 from graphsim.errors import UsageError
 from graphsim.measures import Boosts
 from graphsim.review.backend import ReviewBackend
@@ -84,9 +82,7 @@ def keys(entries):
 
 
 def command(client, *words, input=None):
-    done = CliRunner().invoke(app, [*words, "--graph", client.graph], input, catch_exceptions=False)
-    assert done.exit_code == 0, done.output
-    return done.output
+    return invoke(client, *words, input=input).output
 
 
 def test_lists_suggestions_and_reasons_agree(shop):

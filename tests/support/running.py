@@ -8,6 +8,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import neo4j
+from typer.testing import CliRunner
+
+from graphsim.cli import app
 
 ROOT = Path(__file__).parents[2]
 
@@ -48,4 +51,12 @@ def run_cli(*arguments, code=0, input=None, env=None):
     )
     assert done.returncode == code, done.stderr
     assert "Traceback" not in done.stderr and "Unexpected" not in done.stderr, done.stderr
+    return done
+
+
+def invoke(client, *words, input=None):
+    """Run a command on the client's graph, in this process. It must succeed."""
+    words = [*map(str, words), "--graph", client.graph]
+    done = CliRunner().invoke(app, words, input, catch_exceptions=False)
+    assert done.exit_code == 0, done.output
     return done

@@ -1,1 +1,1 @@
-"""The parts of the state machines in tests/jobs/test_sequences.py."""
+"""The parts of the state machines in tests/jobs/test_sequences.py and its sibling for ratings."""
