@@ -65,6 +65,16 @@ class LoadSummary:
     """These two are about the load as a whole; each file has its own."""
     personal_rows: int = 0
     """Those whose query holds personal details, whether they were loaded or left out."""
+    records: int = 0
+    """The papers that have a record in a literature export."""
+    references: dict[str, int] = field(default_factory=dict)
+    """An export's references, by how they were matched to a record.
+
+    The keys are by_doi, by_id, by_title and by_volume_and_page. References to papers without a
+    record count as outside_with_id or outside_without_id.
+    """
+    next_step: str | None = None
+    """The command that gives good lists for an export."""
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,8 @@ def coverage(summary: ComputeSummary) -> str | None:
     if summary.coverage is None:
         return None
     nodes = f"{summary.coverage:.1%} of the {summary.parameters['side']}"
+    if summary.parameters["only_titled"]:
+        return f"{nodes} with a title have a list"
     return f"{nodes} have a list, with {summary.traffic_coverage:.1%} of the traffic"
 
 

@@ -14,10 +14,19 @@ from graphsim.client import Client
 from graphsim.domain.kinds import KindName
 from graphsim.ingest.options import CitationOptions, ClickOptions, ItemOptions, ReadOptions
 from graphsim.summaries import LoadSummary
+from graphsim.text.words import with_noun
 
 Files = Annotated[list[str], typer.Argument(help="Files, folders, or - for standard input.")]
 File = Annotated[Path, typer.Argument(help="A file, or - for standard input.")]
 Name = str | None
+_HIDDEN_IF_EMPTY = "bad_rows", "titles", "nodes", "personal_rows", "records"
+_MATCHED = {
+    "by_doi": "by DOI",
+    "by_id": "by the database's id",
+    "by_title": "by title and year",
+    "by_volume_and_page": "by author, year, volume and page",
+}
+_OUTSIDE = {"outside_with_id": "with a DOI or id", "outside_without_id": "known by their wording"}
 
 
 def print_load(summary: LoadSummary, format: str) -> None:
@@ -25,15 +34,29 @@ def print_load(summary: LoadSummary, format: str) -> None:
     files = f"{len(summary.files) - skipped} read"
     if skipped:
         files += f", {skipped} skipped as already loaded"
-    hidden = [
-        *("preview", "left_out", "notes"),  # shown as a table, or already logged
-        *(name for name in ("bad_rows", "titles", "nodes") if not getattr(summary, name)),
-        *([] if summary.personal_rows else ["personal_rows"]),
-    ]
+    shown_elsewhere = "preview", "left_out", "notes", "references", "next_step"
+    hidden = [*shown_elsewhere, *(name for name in _HIDDEN_IF_EMPTY if not getattr(summary, name))]
     if summary.preview and format == "table":
         print_rows([dict.fromkeys(summary.preview[0]) | row for row in summary.preview], format)
         print()
-    print_summary(summary, format, hidden, files=files)
+    print_summary(summary, format, hidden, files=files, **_matches(summary.references))
+    if summary.next_step and format == "table":
+        print(f"\nFor related papers that are worth reading, run:\n  {summary.next_step}")
+
+
+def _matches(references: dict[str, int]) -> dict[str, str]:
+    def part_of_all(ways: dict[str, str]) -> str:
+        counts = {text: references[way] for way, text in ways.items() if references[way]}
+        how = ", ".join(f"{count:,} {text}" for text, count in counts.items())
+        total = with_noun(sum(references.values()), "reference")
+        return f"{sum(counts.values()):,} of {total}" + (f": {how}" if how else "")
+
+    if not references:
+        return {}
+    return {
+        "matched to a record": part_of_all(_MATCHED),
+        "outside the export": part_of_all(_OUTSIDE),
+    }
 
 
 @with_flags(ClickOptions)
@@ -44,7 +67,7 @@ def clicks(client: Client, files: Files, format: Format = "table", **options: An
 
 @with_flags(CitationOptions)
 def citations(client: Client, files: Files, format: Format = "table", **options: Any) -> None:
-    """Citations, or any directed links."""
+    """A literature export, such as Scopus's, or a list of citations or any directed links."""
     print_load(client.load_citations(*files, **options), format)
 
 

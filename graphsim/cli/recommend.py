@@ -22,6 +22,10 @@ def recommend(
     client: Client,
     items: Annotated[list[str] | None, typer.Argument(help="The keys in the basket.")] = None,
     user: Annotated[str | None, typer.Option(help="A stored user, in place of items.")] = None,
+    reading_list: Annotated[
+        Path | None,
+        typer.Option(help="Papers: a DOI or title a line, or a BibTeX, RIS or CSV file."),
+    ] = None,
     all_users: Annotated[
         bool, typer.Option("--all-users", help="Write every user's list, as one table.")
     ] = False,
@@ -46,7 +50,7 @@ def recommend(
     ] = None,
     **options: Any,
 ) -> None:
-    """Recommend items for a basket, a stored user or all users."""
+    """Recommend items for a basket, a stored user or all users, or papers for a reading list."""
     for name, file in ("exclude", exclude_file), ("only", only_file):
         if file:
             from graphsim.ingest.side_files import read_keys  # Polars is slow to import
@@ -54,14 +58,16 @@ def recommend(
             options[name] = [*(options[name] or ()), *read_keys(file)]
     options |= {"measure": measure, "limit": limit}
     if all_users:
-        if items or user is not None:
+        if items or reading_list or user is not None:
             raise UsageError("--all-users takes no items and no --user. Leave them out.")
         _write_all(client, output, None if format == "table" else format, options)
         return
     if output or format in ("spreadsheet", "parquet"):
         flag = "--output" if output else f"--format {format}"
         raise UsageError(f"{flag} goes with --all-users. Add that, or leave it out.")
-    entries = client.recommend(items or None, user=user, depth=depth, **options)
+    entries = client.recommend(
+        items or None, user=user, reading_list=reading_list, depth=depth, **options
+    )
     if not entries:
         log.info("%s", _why_empty(options))
     columns = ["rank", "key", "score", "title", *(["popular"] if options["fallback"] else [])]

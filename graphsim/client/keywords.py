@@ -33,7 +33,7 @@ class LoadKeywords(ReadKeywords, total=False):
     where: str | list[str] | tuple[str, ...] | None
     """Keep only such rows, as in 'country=de' or 'rating>=4'; may be repeated."""
     list_separator: str | None
-    """What parts several targets in one cell, or none. Default: detected."""
+    """The mark between the keys in one cell, or none. Default: detected."""
     whole_ids: bool
     """Read ids such as 501.0 as 501."""
     decimal: Literal[".", ","] | None
@@ -63,7 +63,7 @@ class LoadKeywords(ReadKeywords, total=False):
 
 
 class ClickKeywords(LoadKeywords, total=False):
-    preset: Literal["aol", "orcas", "ubi", "ads", "search-console"] | None
+    preset: Literal["aol", "orcas", "ubi", "ads", "search-console", "access-log"] | None
     """A known layout."""
     user: str | int | None
     """Column of who clicked, or none. intent counts each person once."""
@@ -90,6 +90,10 @@ class ClickKeywords(LoadKeywords, total=False):
 class CitationKeywords(LoadKeywords, total=False):
     preset: Literal["linqs", "snap"] | None
     """A known layout."""
+    merge_dois: bool
+    """Store an edge list's DOIs in lower case, with no prefix."""
+    as_table: bool
+    """Read a literature export as a plain table: no matching, no titles."""
 
 
 class ItemKeywords(LoadKeywords, total=False):
@@ -120,6 +124,10 @@ class ComputeKeywords(TypedDict, total=False):
     """What to compare: queries or results; items or users."""
     direction: Literal["in", "out", "both"] | None
     """On citations: whose neighbours count. Default: both, for most measures."""
+    only_titled: bool
+    """On citations: only papers that have a title, such as an export's own records."""
+    without_linked: bool
+    """On citations: leave out what a paper cites or is cited by."""
     name: str | None
     """Store under this name, beside other variants."""
     engine: Literal["auto", "exact", "fast"]
@@ -187,6 +195,9 @@ class EvaluateKeywords(TypedDict, total=False):
     """The worst grade that counts as relevant. Default: 2."""
     categories: FilePath | None
     """A file of query, category path (a > b > c)."""
+    hide_references: bool
+    """Hide a fifth of the citations, and count those that return. Default: where no classes are
+    loaded and no file is given."""
     classes: FilePath | None
     """A file of key, class. Default: those loaded."""
     related: FilePath | None
@@ -258,7 +269,7 @@ class ComputeAnyKeywords(ComputeKeywords, SuggestKeywords, total=False):
     beta: float
     """Of katz, rp3beta, tversky."""
     candidates: int | None
-    """Of slim, text-diffusion."""
+    """Of slim, text-and-links, text-diffusion."""
     chebyshev: bool
     """Of minkowski."""
     decay: float
@@ -289,6 +300,8 @@ class ComputeAnyKeywords(ComputeKeywords, SuggestKeywords, total=False):
     """Of evidence-simrank, simrank, simrank++."""
     p: float
     """Of minkowski."""
+    popularity: float
+    """Of text-and-links."""
     radius: int
     """Of commute-time, companion, extended-pagesim, max-flow, minkowski, pagesim, preferential-
     attachment."""
@@ -300,6 +313,8 @@ class ComputeAnyKeywords(ComputeKeywords, SuggestKeywords, total=False):
     """Of text-diffusion."""
     terms: int
     """Of text-diffusion."""
+    text_weight: float
+    """Of text-and-links."""
     threshold: float
     """Of diffusion, evidence-simrank, rooted-pagerank, simrank, simrank++."""
     user_damping: float | None

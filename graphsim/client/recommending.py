@@ -43,6 +43,7 @@ class Recommending(Connected):
         basket: str | Iterable[str] | None = None,
         *,
         user: str | None = None,
+        reading_list: FilePath | None = None,
         measure: str | None = None,
         limit: int = 10,
         depth: int = 2,
@@ -51,6 +52,8 @@ class Recommending(Connected):
         """Recommend for a basket or a stored user, from a stored result or by "gcp" to a `depth`.
 
         With `fallback`, each entry is a `Recommendation`, which says whether it is only `popular`.
+        A paper may be named by its key, DOI or title. `reading_list` adds the papers in a file:
+        one a line, or as BibTeX, RIS or CSV.
 
         >>> built = client.build_items("examples/baskets.csv", baskets=True, measure="slim")
         >>> [item.key for item in client.recommend(["bread", "jam"])]
@@ -61,6 +64,10 @@ class Recommending(Connected):
         from graphsim.jobs.recommend.job import recommend
 
         items = None if basket is None else several(basket)
+        if reading_list is not None:
+            from graphsim.ingest.reading_list import read_reading_list
+
+            items = [*(items or ()), *read_reading_list(reading_list)]
         user = None if user is None else str(user)
         request = _request(
             measure, limit, options, items=items, user=user, depth=count("depth", depth)

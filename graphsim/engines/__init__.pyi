@@ -12,6 +12,7 @@ from . import paths as paths
 from . import plan as plan
 from . import slim as slim
 from . import steps as steps
+from . import text_and_links as text_and_links
 from . import text_diffusion as text_diffusion
 from . import top_n as top_n
 from . import walk as walk

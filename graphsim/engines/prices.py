@@ -99,6 +99,8 @@ MIXED_TERM_SECONDS = 1e-7
 """A term crosses an edge, and competes for a place in the node's vector."""
 TERM_BYTES = 50
 """A kept term, in the vectors of two hops and in the index."""
+ABSTRACT_TERM_BYTES = 150
+"""A term of a whole text, while the texts are counted and in the three copies of the vectors."""
 TEXT_PAIR_SECONDS = 1e-8
 """Two texts in the exact search: nearly all pairs share some trigram."""
 CANDIDATE_SECONDS = 4e-7

@@ -34,8 +34,8 @@ def text_diffusion_plans(view: View, settings: Settings) -> list[Plan]:
     memory = prices.TERM_BYTES * settings.terms * sum(view.links.shape)
     mixed_terms = settings.hops * settings.terms * (view.links.nnz + view.size)
     mixing = prices.MIXED_TERM_SECONDS * mixed_terms
-    exact = mixing + prices.TEXT_PAIR_SECONDS * view.size**2
-    fast = mixing + prices.CANDIDATE_SECONDS * settings.candidates * view.size
+    exact = mixing + prices.TEXT_PAIR_SECONDS * view.listed_count**2
+    fast = mixing + prices.CANDIDATE_SECONDS * settings.candidates * view.listed_count
     prepare = partial(_scorer, view, settings)
     return [
         Plan("exact", memory, exact, partial(prepare, None), "Lower --terms"),
@@ -52,6 +52,9 @@ def _scorer(view: View, settings: Settings, candidates: int | None) -> Scorer:
             vectors, damped if clicks.all() else without_zeros(damped), candidates
         )
     hints = _surroundings(view, settings.spread) if candidates and not view.two_sided else None
+    if view.listed is not None:  # or papers without a record would take up the candidates
+        vectors = without_zeros(scaled(vectors, view.listed))
+        hints = None if hints is None else without_zeros(scaled(hints, view.listed))
     return nearest_scorer(vectors, vectors, candidates, hints)
 
 

@@ -42,6 +42,12 @@ class EvaluateOptions(Parameters):
     categories: str | None = parameter(
         None, "A file of query, category path (a > b > c).", takes="FILE", heading=_CLICKS
     )
+    hide_references: bool = parameter(
+        False,
+        "Hide a fifth of the citations, and count those that return. Default: where no classes "
+        "are loaded and no file is given.",
+        heading=_CITATIONS,
+    )
     classes: str | None = parameter(
         None, "A file of key, class. Default: those loaded.", takes="FILE", heading=_CITATIONS
     )

@@ -1,14 +1,16 @@
 """A spec names a measure under comparison, as NAME or NAME:parameter=value,parameter=value."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import polars as pl
 
 from graphsim import measures
 from graphsim.arguments.parameters import check, name_and_settings
 from graphsim.domain.kinds import Direction, Engine, Kind
 from graphsim.engines.plan import all_lists
+from graphsim.engines.restriction import Restriction
 from graphsim.errors import UsageError
 from graphsim.evaluate.results import Curve, Evaluation
 from graphsim.graph.graph import Graph, View
@@ -28,6 +30,10 @@ COMPARED_BY_DEFAULT = {
     Kind.ITEMS: ["conditional-probability", "gcp", "cosine", "rp3beta", "ease", "slim"],
     Kind.ITEM_LINKS: ["cosine", "jaccard", "simrank", "diffusion"],
 }  # fmt: skip
+TEXT_ALONE = "text-and-links:text_weight=1,popularity=0"
+COMPARED_ON_HIDDEN_REFERENCES = [
+    "coupling", TEXT_ALONE, "cocitation", "katz", "diffusion", "text-diffusion", "text-and-links",
+]  # fmt: skip
 _SAMPLES = 8
 SAMPLE_LENGTH = 5
 _THESIS_TOP_K, _HELD_OUT_TOP_K = 20, 100
@@ -73,13 +79,22 @@ class MeasureSpec:
     def lists_results(self) -> bool:
         return bool(self.measure and self.measure.shape.target)
 
-    def lists(self, graph: Graph, sources: Array, k: int) -> TopK:
-        """Return lists of exactly k slots."""
+    def lists(
+        self,
+        graph: Graph,
+        sources: Array,
+        k: int,
+        only: pl.Series | None = None,
+        without_linked: bool = False,
+    ) -> TopK:
+        """Return lists of exactly k slots, maybe of `only` some keys."""
         assert self.measure is not None
-        view = self.measure.view(graph, direction=self.direction)
+        view = self.measure.view(graph, direction=self.direction).listing_only(only)
         plan = self.measure.for_lists_of(k).plan(view, self.engine, len(sources) / view.size)
+        restriction = Restriction.of(view, without_linked)
+        limited = replace(plan, prepare=lambda: restriction.applied_to(plan.prepare()))
         with progress.silenced():
-            lists = all_lists(plan, view.size, k, sources, view.candidates)
+            lists = all_lists(limited, view.size, k, sources, view.candidates)
         padding = (0, 0), (0, k - lists.scores.shape[1])
         return TopK(lists.sources, np.pad(lists.targets, padding), np.pad(lists.scores, padding))
 
@@ -91,13 +106,19 @@ def _usual_top_k(measure: Measure, kind: Kind, leaves_one_out: bool) -> int:
 
 
 def timed_lists(
-    specs: list[MeasureSpec], graph: Graph, sources: Array, k: int, evaluation: Evaluation
+    specs: list[MeasureSpec],
+    graph: Graph,
+    sources: Array,
+    k: int,
+    evaluation: Evaluation,
+    only: pl.Series | None = None,
+    without_linked: bool = False,
 ) -> dict[str, TopK]:
     lists = {}
     with progress.step("Computing", len(specs)) as advance:
         for spec in specs:
             start = time.perf_counter()
-            lists[spec.label] = spec.lists(graph, sources, k)
+            lists[spec.label] = spec.lists(graph, sources, k, only, without_linked)
             evaluation.seconds[spec.label] = round(time.perf_counter() - start, 3)
             advance(1)
     return lists

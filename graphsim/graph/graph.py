@@ -217,6 +217,8 @@ class View:
     direction: Direction = "both"
     lists_neighbors: bool = False
     """The members of the lists are nodes of the other side."""
+    listed: Array | None = None
+    """If set, only the nodes that it marks get lists or are in them. Engines may skip the rest."""
 
     @property
     def two_sided(self) -> bool:
@@ -280,6 +282,15 @@ class View:
 
     def along(self, direction: Direction) -> "View":
         return View(self.graph, direction=direction)
+
+    def listing_only(self, keys: pl.Series | None) -> "View":
+        if keys is None:
+            return self
+        return replace(self, listed=self.keys.is_in(keys.implode()).to_numpy())
+
+    @property
+    def listed_count(self) -> int:
+        return self.size if self.listed is None else int(self.listed.sum())
 
     def with_texts(self, texts: Sequence[str]) -> "View":
         if isinstance(texts, str) or len(texts) != self.size:

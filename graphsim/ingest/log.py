@@ -2,11 +2,12 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 
 import polars as pl
@@ -16,6 +17,9 @@ from graphsim.ingest.cleaning import CleaningPlan, cleaning
 from graphsim.ingest.dates import DateOrder
 from graphsim.ingest.days import Window
 from graphsim.ingest.layouts.source import Source
+from graphsim.ingest.literature.library import Library
+from graphsim.ingest.literature.matching import Linked, match
+from graphsim.ingest.literature.source import ExportSource
 from graphsim.ingest.numbers import NumberReader
 from graphsim.ingest.opening.files import BAD_ROWS_PREFIX, some_of
 from graphsim.ingest.people import BusiestUser, UsersClicks
@@ -30,6 +34,7 @@ from graphsim.text.words import with_noun
 log = logging.getLogger(__name__)
 
 PREVIEW_ROWS = 5
+_RECORDS_AT_ONCE = 2000
 
 
 @dataclass(frozen=True)
@@ -84,6 +89,12 @@ class Log:
     by_day: Spill = field(init=False)
     days: set[date] = field(default_factory=set)
     """These two fields are filled only if there is a window."""
+    library: Library | None = None
+    """The records of the literature exports among the files."""
+    linked: Linked | None = None
+    matched: Counter[str] = field(default_factory=Counter)
+    record_keys: pl.Series = field(default_factory=lambda: pl.Series("key", dtype=pl.String))
+    """`link` sets these three: all the graph's exports, and this load's matches and papers."""
 
     def __post_init__(self) -> None:
         self.by_user = UsersClicks(self.scratch)
@@ -94,6 +105,25 @@ class Log:
         """The order of day and month, where a file's dates proved it."""
         dates = self.window or self.times
         return dates.shown_order if dates else None
+
+    @property
+    def has_rows(self) -> bool:
+        return bool(self.rows or len(self.record_keys))
+
+    def link(self, earlier: Iterable[Library] = (), taken_keys: Iterable[str] = ()) -> None:
+        """Make the edges of the load's exports, whose references may lead to `earlier` records."""
+        assert self.library
+        before = Library.joined(earlier)
+        matches = match(Library.joined([before, self.library]), taken_keys)
+        own = matches.references.filter(pl.col("record") >= len(before.records))
+        self.linked, self.matched = matches.linked, Counter(dict(own.group_by("how").len().rows()))
+        keys = matches.record_keys[len(before.records) :].unique()
+        self.record_keys = keys.filter(keys.is_in(self.linked.details["key"].implode()))
+        self.edges, self.rows, self.preview = Spill(self.scratch, ["source", "target"]), 0, []
+        pairs = pl.concat(
+            [own.sort("record", "target").select("source", "target"), self.library.links]
+        )
+        self.add(pairs.with_columns(weight=1.0))
 
     @cached_property
     def busiest_user(self) -> BusiestUser | None:
@@ -108,6 +138,7 @@ class Log:
         self.total_weight, self.nodes = 0.0, Counter()
         sources = Spill(self.scratch, ["key"])
         targets = Spill(self.scratch, ["key"]) if self.kind.two_sided else sources
+        sources.add(self.record_keys.to_frame())
         for part in self.edges:
             self.pairs += len(part)
             self.has_times |= "time" in part.columns and part["time"].count() > 0
@@ -135,7 +166,8 @@ class Log:
 
     def has_any_target(self, keys: pl.Series) -> bool:
         roles = ["target"] if self.kind.two_sided else ["source", "target"]
-        return any(part[end].is_in(keys.implode()).any() for part in self.edges for end in roles)
+        ends = (part[end] for part in self.edges for end in roles)
+        return any(end.is_in(keys.implode()).any() for end in chain([self.record_keys], ends))
 
     def remarks(self, is_whole_graph: bool) -> list[str]:
         """Return warnings about the load's totals. `tables` must have been read."""
@@ -214,6 +246,10 @@ def read_log(
     with closing(summed.bad):
         for source, repeat in sources:
             _read_source(source, repeat, plan, summed, erased)
+    if summed.library:
+        links = [part.select("source", "target") for part in summed.edges]
+        summed.library = summed.library._replace(links=pl.concat([summed.library.links, *links]))
+        summed.link()
     mapped = {role for source, _ in sources for role in source.mapping}
     if ("impressions" in mapped and not summed.has_impressions) or (
         mapped & {"rate", "ctr", "position"} and not summed.has_rates
@@ -237,10 +273,35 @@ def repeated_ratings(count: int) -> str:
 def _read_source(
     source: Source, repeat: int, plan: LogPlan, summed: Log, erased: Tombstones | None
 ) -> None:
-    kind, rows_before = plan.kind, summed.rows
-    log.info("%s (%s): %s", source.name, source.format, _reading(source, kind))
+    log.info("%s (%s): %s", source.name, source.format, _reading(source, plan.kind))
     for assumption in source.assumed:
         log.warning("%s: %s", source.name, assumption)
+    if isinstance(source, ExportSource):
+        _read_records(source, summed)
+    else:
+        _read_rows(source, repeat, plan, summed, erased)
+    for reason, count in source.tally.left_out.items():
+        log.warning("%s: left out %s: %s", source.name, reason, f"{count:,}")
+    for remark in source.tally.remarks():
+        log.warning("%s: %s", source.name, remark)
+
+
+def _read_records(source: ExportSource, summed: Log) -> None:
+    parts = [summed.library or Library()]
+    with progress.step("Reading records") as advance:
+        for block in source.blocks(0):
+            for some in block.iter_slices(_RECORDS_AT_ONCE):
+                library, bad_rows = source.parsed(some)
+                summed.bad.report(source.name, bad_rows)
+                parts.append(library)
+                advance(len(some))
+    summed.library = Library.joined(parts)
+
+
+def _read_rows(
+    source: Source, repeat: int, plan: LogPlan, summed: Log, erased: Tombstones | None
+) -> None:
+    kind, rows_before = plan.kind, summed.rows
     whole_counts = kind is not Kind.ITEMS
     numbers = NumberReader(source.name, plan.decimal, source.table.delimiter, whole_counts)
     dates = summed.window or summed.times
@@ -253,10 +314,6 @@ def _read_source(
             advance(len(block))
     if source.holds_ratings and plan.repeats == "sum":
         summed.summed_ratings += summed.rows - rows_before
-    for reason, count in source.tally.left_out.items():
-        log.warning("%s: left out %s: %s", source.name, reason, f"{count:,}")
-    for remark in source.tally.remarks():
-        log.warning("%s: %s", source.name, remark)
 
 
 def _reading(source: Source, kind: Kind) -> str:

@@ -1,11 +1,18 @@
 """Read numbers as people write them: 1,200 and 1 200 and 0,5 and 7.2%."""
 
+import unicodedata
+
 import polars as pl
 
 from graphsim.errors import InputError
 
 _BLANK = ["", "-", "--", "—"]
 _COUNTS = ("weight", "impressions")
+AS_ASCII = {
+    **{c: str(unicodedata.decimal(c)) for c in map(chr, range(0x80, 0x10000)) if c.isdecimal()},
+    **dict(zip("，．％＋－\u3000٫٬", ",.%+- .,", strict=True)),
+}
+"""The digits and marks of other scripts, such as the full-width １２０."""
 
 
 def _tidy(text: pl.Expr) -> pl.Expr:
@@ -37,6 +44,7 @@ class NumberReader:
     def read(self, block: pl.DataFrame, roles: list[str]) -> pl.DataFrame:
         """Add a column `<role>_value`, which is null for a blank cell and NaN for other text."""
         marked = [role for role in roles if block[role].str.contains("[^0-9]").any()]
+        block = block.with_columns(pl.col(marked).str.replace_many(AS_ASCII))
         if marked and self._decimal is None:
             self._decimal = self._shown_mark(block, marked)
         values = {f"{role}_value": pl.col(role).cast(pl.Float64, strict=False) for role in roles}

@@ -63,7 +63,7 @@ class LoadOptions(ReadOptions):
         heading=_ROWS,
     )
     list_separator: str | None = parameter(
-        None, "What parts several targets in one cell, or none. Default: detected.", heading=_FORMAT
+        None, "The mark between the keys in one cell, or none. Default: detected.", heading=_FORMAT
     )
     whole_ids: bool = parameter(False, "Read ids such as 501.0 as 501.", heading=_FORMAT)
     decimal: Literal[".", ","] | None = parameter(
@@ -124,8 +124,8 @@ class LoadOptions(ReadOptions):
 class ClickOptions(LoadOptions):
     kind = Kind.CLICKS
 
-    preset: Literal["aol", "orcas", "ubi", "ads", "search-console"] | None = parameter(
-        None, "A known layout."
+    preset: Literal["aol", "orcas", "ubi", "ads", "search-console", "access-log"] | None = (
+        parameter(None, "A known layout.")
     )
     user: str | None = _column(_USER_HELP)
     impressions: str | None = _column("Column of the impressions, or none.")
@@ -153,6 +153,12 @@ class CitationOptions(LoadOptions):
     kind = Kind.CITATIONS
 
     preset: Literal["linqs", "snap"] | None = parameter(None, "A known layout.")
+    merge_dois: bool = parameter(
+        False, "Store an edge list's DOIs in lower case, with no prefix.", heading=_FORMAT
+    )
+    as_table: bool = parameter(
+        False, "Read a literature export as a plain table: no matching, no titles.", heading=_FORMAT
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -198,8 +204,11 @@ class ItemOptions(LoadOptions):
             raise UsageError(
                 "--baskets reads every field as an item. Leave out the other layout options."
             )
-        if self.baskets and self.source not in (None, "1", "none"):
-            raise UsageError("With --baskets, --source is 1 if lines start with an id, or none.")
+        if self.baskets and self.source not in (None, "1", "line", "none"):
+            raise UsageError(
+                "With --baskets, --source says what starts each line: 1 for a user's id, line for "
+                "the line's number, or none for an item."
+            )
         if self.links and (self.max_basket or self.repeats != "sum"):
             raise UsageError("--max-basket and --repeats are for users' items. Leave them out.")
 

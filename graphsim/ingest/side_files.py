@@ -24,7 +24,7 @@ from graphsim.ingest.tables.table import NO_PROBLEM, Grid, TablePlan
 from graphsim.text.words import LUCENE_STOP_WORDS, query_key
 
 KEYS = ("key", "id", "paper", "paperid", "node", "query", "url", "doc", "ad", *ITEM)
-_TITLES = ("title", "name", "productname")
+_TITLES = ("title", "name", "productname", "movietitle", "booktitle", "itemname")
 _CLASSES = ("class", "label", "category", "genres", "genre", "topic")
 _BID_TERMS = ("bidterm", "bidterms", "keyword", "keywords", "term", "terms", "query", "phrase")
 
@@ -142,11 +142,11 @@ def _list_or_column(
         is_table = {".csv", ".tsv", ".jsonl", ".ndjson"} & set(Path(file.name.lower()).suffixes)
         if file.format != "text" or role.chosen or is_frame(given) or is_table:
             return read_columns(file, [role], hint, SideFilePlan(encoding=encoding))[role.name]
-        lines = _lines_of(file, encoding)
+        lines = lines_of(file, encoding)
         return lines[1:] if len(lines) and simple(lines[0]) in headers else lines
 
 
-def _lines_of(file: InputFile, encoding: str | None) -> pl.Series:
+def lines_of(file: InputFile, encoding: str | None) -> pl.Series:
     lines = Lines(file, detect_encoding(file, encoding))
     rows = pl.concat([NO_LINES, *lines]).with_columns(problem=NO_PROBLEM)
     _check_rows(file.name, lines.encoding, rows, ["raw"])
@@ -162,7 +162,7 @@ def read_stop_words(given: str) -> frozenset[str]:
             f"--stop-words is {given!r}, which is no file. Name your analyzer's list, or english."
         )
     with scratch_folder() as scratch:
-        lines = _lines_of(find_files([given], scratch)[0], None)
+        lines = lines_of(find_files([given], scratch)[0], None)
     uncommented = (re.split("[#|]", line)[0] for line in lines)
     return frozenset(word for line in uncommented for word in query_key(line).split())
 

@@ -40,7 +40,7 @@ from graphsim.measures.simrank import (
     SimRank,
     SimRankPlusPlus,
 )
-from graphsim.measures.wording import Boosts, Intent, TextDiffusion
+from graphsim.measures.wording import Boosts, Intent, TextAndLinks, TextDiffusion
 
 __all__ = [
     "EASE", "ECBC", "SLIM", "AdamicAdar", "Boosts", "CoHITS", "CoRegu", "Cocitation",
@@ -48,6 +48,7 @@ __all__ = [
     "Dice", "Diffusion", "EvidenceSimRank", "ExtendedPageSim", "ExtendedSimRank", "Intent",
     "Jaccard", "Katz", "MatchSim", "MaxFlow", "Measure", "Minkowski", "Overlap", "PageSim",
     "Pearson", "PreferentialAttachment", "RP3Beta", "RootedPageRank", "SimRank", "SimRankPlusPlus",
+    "TextAndLinks",
     "TextDiffusion", "Tversky", "create", "names",
 ]  # fmt: skip
 

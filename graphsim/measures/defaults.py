@@ -13,6 +13,7 @@ from graphsim.measures.counting import Cosine
 from graphsim.measures.paths import Diffusion
 from graphsim.measures.recommenders import EASE, SLIM
 from graphsim.measures.simrank import SimRankPlusPlus
+from graphsim.measures.wording import TextAndLinks
 
 DEFAULTS: dict[Kind, Measure] = {
     Kind.CLICKS: SimRankPlusPlus(),
@@ -25,6 +26,8 @@ REWRITER = next(measure for measure in REGISTRY.values() if measure.shape == REW
 BOOSTER = next(measure for measure in REGISTRY.values() if measure.shape == BOOSTS)
 RECOMMENDER = SLIM
 """Messages recommend this measure for recommendations."""
+FOR_EXPORTS = f"{TextAndLinks.name} --only-titled --without-linked"
+"""Messages recommend these arguments of `compute` for related papers from a literature export."""
 SUGGESTING = [REWRITER, BOOSTER, *TextAndClicks.__subclasses__()]
 """`suggest` offers these measures."""
 DEFAULT_SUGGESTER = CoHITS

@@ -8,7 +8,7 @@ from graphsim import engines
 from graphsim.arguments.parameters import parameter
 from graphsim.domain.kinds import Kind
 from graphsim.domain.shape import BOOSTS, REWRITES
-from graphsim.measures.base import FittedMeasure, Measure
+from graphsim.measures.base import DIRECTED, FittedMeasure, Measure
 from graphsim.measures.simrank import SimRankPlusPlus
 
 if TYPE_CHECKING:
@@ -107,3 +107,34 @@ class TextDiffusion(Measure):
         diffusion = engines.text_diffusion
         settings = diffusion.Settings(self.spread, self.hops, self.terms, self.candidates)
         return diffusion.text_diffusion_plans(view, settings)
+
+
+class TextAndLinks(Measure):
+    """Related papers to read: shared words and shared citations, with well-cited papers first.
+
+    (w × text cosine + (1 − w) × link cosine) × (1 + b's citations)^popularity. The link cosine
+    compares the papers that each cites or is cited by, and a rarely linked one counts more.
+
+    >>> cites = [[0, 0, 1], [0, 0, 1], [0, 0, 0]]
+    >>> print(TextAndLinks().top_k(cites, texts=["moss", "ferns", ""])[0, 1].round(3))
+    0.7
+    """
+
+    name = "text-and-links"
+    source = "graphsim's own, with the weights of Adamic and Adar 2003"
+    kinds = DIRECTED
+    directions = ("both",)
+    scores_unlinked = uses_titles = True
+
+    text_weight: float = parameter(0.3, "Weight w of titles and abstracts.", at_least=0, at_most=1)
+    popularity: float = parameter(
+        0.3, "How much well-cited papers gain; 0 for no gain.", at_least=0, at_most=1
+    )
+    candidates: int = parameter(
+        200, "Fast engine: nodes scored in full for each list.", at_least=1, at_most=100_000
+    )
+
+    def plans(self, view: View) -> list[Plan]:
+        return engines.text_and_links.plans(
+            view, self.text_weight, self.popularity, self.candidates
+        )

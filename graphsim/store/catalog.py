@@ -17,7 +17,7 @@ from graphsim.store.statements import Statement, statement
 FORMAT_VERSION = 1
 UNFINISHED = -1
 """The revision of a result that lacks some lists, or has some from other parameters."""
-READER = 4
+READER = 5
 """Raise this when the same files come to give another graph, so that loads can point that out."""
 POSITION_RULE, IMPRESSIONS_RULE = "expected click rate", "clicks / impressions"
 
@@ -77,6 +77,8 @@ class GraphRecord(Record):
     """The `Tombstones` of its erased queries, as JSON."""
     erasing: str | None = None
     """The query that is being erased, so that any job can finish that."""
+    linked_papers: str | None = None
+    """The owner of the journal batches that say what its literature exports have put into it."""
 
     @property
     def excess_owner(self) -> str:
@@ -142,6 +144,10 @@ class LoadRecord(Record):
     unshown_pairs: int | None = None
     has_times: bool = False
     """It gave some edges a time. Earlier releases stored none, even with --time in `options`."""
+    has_records: bool = False
+    """It read literature exports, whose records stay in the journal."""
+    relinks: bool = False
+    """It changes what exports have put into the graph: it may add and remove edges and titles."""
     options: str | None = None
     origins: str = "[]"
     copies: list[int] | None = None
@@ -161,7 +167,7 @@ class LoadRecord(Record):
 
         An edge holds only its latest time, so taking one load back needs the others' times.
         """
-        return bool(self.expires_at or self.has_times) and not self.days
+        return bool(self.expires_at or self.has_times) and not (self.days or self.has_records)
 
     @property
     def is_removal(self) -> bool:
@@ -170,7 +176,7 @@ class LoadRecord(Record):
     @property
     def only_adds(self) -> bool:
         """No edge went, or lost its weight."""
-        return self.mode == "merge" and self.repeats != "last"
+        return self.mode == "merge" and self.repeats != "last" and not self.relinks
 
 
 def part_owner(load_id: str, day: str = "") -> str:
@@ -197,7 +203,7 @@ class ResultRecord(Record):
     rate_rule: str = ""
     bid_terms: str | None = None
     text_revision: int | None = None
-    """It is None where the measure reads no titles."""
+    """It is None where the result does not depend on titles."""
     model: str | None = None
     """What the measure fitted, as JSON."""
     rules_version: int = 1
@@ -241,7 +247,8 @@ class ResultRecord(Record):
         return measure is not None and self.rules_version < measure.rules_version
 
     def option(self, name: str) -> Any:
-        return json.loads(self.options)[name]
+        """Return None for an option that is newer than the result."""
+        return json.loads(self.options).get(name)
 
     def has_list_of(self, key: str) -> bool:
         return self.only is None or key in self.only

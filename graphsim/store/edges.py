@@ -1,5 +1,6 @@
 """Write a loaded graph's nodes and edges, and read back what is stored on given pairs."""
 
+import json
 from typing import Any
 
 import polars as pl
@@ -16,6 +17,7 @@ from graphsim.store.lease import WRITER_THREADS, Lease
 from graphsim.store.properties import (
     CLICK_SUMS,
     NODE_DETAILS,
+    RECORD_DETAILS,
     edge_properties,
     is_stored_as_integer,
 )
@@ -52,10 +54,13 @@ def apply_load(lease: Lease, layout: Layout, load: LoadRecord) -> None:
         with progress.step(description, sum(b.rows - b.done for b in unfinished)) as advance:
             lease.in_parallel(apply_batch, unfinished, advance, threads)
 
-    if load.is_removal:
+    if load.is_removal or load.relinks:
         apply("Subtracting", journal.batches("remainders"))
+    if load.is_removal and not load.relinks:
         return
     apply("Writing nodes", _interleaved(journal.batches("sources", "targets")))
+    if load.relinks:
+        apply("Writing titles", journal.batches("details"))
     batches = journal.batches("edges")
     if load.mode != "replace":
         apply("Writing edges", batches)
@@ -86,8 +91,13 @@ def _statements(sources: Side, load: LoadRecord, step: str, rows: pl.DataFrame) 
         return [side.statement(file, keys=rows["key"].to_list())]
     if step == "remainders":
         return [_subtraction(sources, rows)]
+    if step == "details":
+        changes = list(map(json.loads, rows["properties"]))
+        return [
+            sources.statement("load/set_properties", keys=list(rows["key"]), properties=changes)
+        ]
     located, columns = ends(sources, rows), _property_lists(sources.layout, rows)
-    if load.mode == "merge":
+    if load.mode in ("merge", "remove"):
         file = f"load/merge_{sources.layout.kind}"
         columns = {name: [] for name in (*CLICK_SUMS, "time")} | columns  # [][i] is null
         return [sources.statement("load/ends", file, repeats=load.repeats, **located, **columns)]
@@ -186,9 +196,11 @@ def delete_bare_nodes(
         )
 
 
-def strip_nodes(lease: Lease, layout: Layout) -> None:
+def strip_nodes(lease: Lease, layout: Layout, has_records: bool) -> None:
     """Remove all properties that graphsim set, but for `graph` and `key`."""
-    nulls = dict.fromkeys([*NODE_DETAILS, "graphsim_window"])
+    nulls = dict.fromkeys(
+        [*NODE_DETAILS, *(RECORD_DETAILS if has_records else ()), "graphsim_window"]
+    )
     for side in layout.sides:
         description = f"Clearing the {side.name} that stay"
         keys.sweep(lease, side, "load/strip_nodes", description, nulls=nulls)

@@ -115,7 +115,7 @@ def kept_rows(database: Database, *loads: catalog.LoadRecord) -> Iterable[pl.Dat
     for load in loads:
         batches = Journal(database, load.graph, load.id)
         kept = batches.batches("remainders" if load.is_removal else "edges")
-        if sum(batch.rows for batch in kept) != load.pairs:
+        if load.relinks or sum(batch.rows for batch in kept) != load.pairs:
             return None
         tables.append(map(batches.read, kept))
     return chain.from_iterable(tables)
@@ -137,7 +137,7 @@ def trim(lease: Lease, graph: catalog.GraphRecord | None) -> None:
     if graph:
         revisions = [result.revision for result in catalog.results(lease.database, graph.graph)]
         oldest = min([graph.applied, graph.co_occurs_revision or graph.applied, *revisions])
-        keep, pairs = [graph.bid_terms or "", graph.excess_owner], 0
+        keep, pairs = [graph.bid_terms or "", graph.linked_papers or "", graph.excess_owner], 0
         for load in reversed(catalog.loads(lease.database, graph.graph)):
             pairs += load.pairs
             keep += load.part_owners

@@ -1,7 +1,7 @@
 """Find nodes by key, and go through all of a side's keys in pages."""
 
 import difflib
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import chain
@@ -14,6 +14,7 @@ from graphsim.store.batches import read_batches, slices, up_to
 from graphsim.store.database import Database, Run
 from graphsim.store.layout import Side
 from graphsim.store.lease import Lease
+from graphsim.text.dois import as_doi
 
 KEYS_PER_QUERY = 10_000
 
@@ -90,12 +91,30 @@ def degrees(database: Database, side: Side, stored: list[Any]) -> list[int]:
 
 def existing(database: Database, side: Side, typed: Iterable[str]) -> list[str]:
     """Return typed keys as they are stored. An unknown key is an error that offers near ones."""
-    keys = list(dict.fromkeys(map(side.key_of, typed)))
+    keys = list(dict.fromkeys(meant(database, side, typed)))
     found = set(known(database, side, keys))
     for key in keys:
         if key not in found:
             raise unknown_key(database, side, key)
     return keys
+
+
+def meant(database: Database, side: Side, typed: Iterable[str]) -> list[str]:
+    """Turn typed texts into keys. A loaded paper also goes by its DOI or its whole title."""
+    keys = list(map(side.key_of, typed))
+    if side.name != "papers" or side.layout.attached:
+        return keys
+    if not (unknown := set(keys) - set(known(database, side, keys))):
+        return keys
+    names = {key: as_doi(key) or key.lower() for key in unknown}
+    wanted = list(names.values())
+    rows = database.read(side.statement("pull/papers_called", names=wanted, doi="doi"))
+    papers = defaultdict(list)
+    for row in rows:
+        for name in {row["doi"], row["title"]}:
+            papers[name].append(row["key"])
+    found = {key: papers[name][0] for key, name in names.items() if len(papers[name]) == 1}
+    return [found.get(key, key) for key in keys]
 
 
 def unknown_key(database: Database, side: Side, key: str) -> NotFoundError:

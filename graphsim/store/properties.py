@@ -9,6 +9,8 @@ if TYPE_CHECKING:
 
 NODE_IDENTITY = "graph", "key"
 NODE_DETAILS = "title", "class", "text", "count"
+RECORD_DETAILS = "year", "doi"
+"""Only literature exports set these, so in other graphs they are the user's own."""
 CLICK_SUMS = "impressions", "rate_clicks", "rate_views"
 
 

@@ -188,6 +188,15 @@ def joined_texts(side: Side, nodes: pl.DataFrame) -> pl.DataFrame:
     return nodes.select("key", text=pl.concat_str(parts, separator=" ").str.strip_chars())
 
 
+def titled_among(database: Database, side: Side, some: pl.Series) -> pl.Series:
+    def read(stored: list[Any]) -> pl.Series:
+        found = database.read_one(side.statement("pull/titled_keys", keys=stored))
+        return pl.Series(found["keys"], dtype=pl.String)
+
+    pages = keys.pages(database, side, some=some)
+    return pl.concat([pl.Series(dtype=pl.String), *read_batches(read, pages)])
+
+
 def absent_from(database: Database, side: Side, known: pl.Series) -> Iterator[pl.Series]:
     """Yield pages of the side's keys that are not among the sorted `known` keys."""
     for page in keys.pages(database, side):

@@ -13,7 +13,7 @@ from graphsim.errors import InputError
 
 FOLDER = Path(__file__).parent.with_name("cases")
 CASES = json.loads((FOLDER / "cases.json").read_text(encoding="utf-8"))
-REFUSED = {"gbk.csv", "console-queries-only.csv"}
+REFUSED = {"gbk.csv", "console-queries-only.csv", "empty-sku.csv"}
 STORED_AS = {
     "clicks": ("Query", "CLICKED"),
     "citations": ("Paper", "CITES"),
@@ -43,6 +43,8 @@ def test_the_right_graph_or_a_named_cause(case, client, cypher, caplog):
     assert edges and done.exception is None
     if "edges" in case:
         assert edges == sorted(case["edges"])
+    assert all(edge in edges for edge in case.get("includes", ()))
+    assert not any(re.search(case.get("never", "(?!)"), target) for _, target, _ in edges)
     if "baskets" in case:
         assert grouped([(a, b) for a, b, _ in edges]) == sorted(case["baskets"])
     if "groups" in case:

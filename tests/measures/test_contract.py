@@ -34,6 +34,7 @@ VARIANTS = {
     "pagesim": [{"basic": True}, {"radius": 5, "decay": 1}],
     "intent": [{"confidence": 0.2}],
     "text-diffusion": [{"hops": 1, "terms": 1000}, {"hops": 3, "terms": 6, "spread": 0.4}],
+    "text-and-links": [{"text_weight": 0, "popularity": 1}],
     "cohits": [{"max_nodes": 22}],
     "coregu": [{"lambda_r": 1, "mu_alpha": 0.6}, {"max_nodes": 22}],
     "rooted-pagerank": [{"restart": 0.6}],
@@ -190,6 +191,7 @@ def test_pruned_rows_are_exact_while_nothing_is_pruned(name, parameters):
         "intent",
         "boosts",
         "text-diffusion",
+        "text-and-links",
     ],
 )
 def test_the_fast_engines_are_close_on_small_graphs(name):

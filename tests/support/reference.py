@@ -11,7 +11,7 @@ import Stemmer
 from support.reference_baselines import BASELINES
 from support.reference_boosts import boosts
 from support.reference_slim import slim
-from support.reference_wording import intent, text_diffusion
+from support.reference_wording import intent, text_and_links, text_diffusion
 
 
 class Net:
@@ -404,6 +404,7 @@ REFERENCES = {
     "coregu": per_query(coregu),
     "intent": intent,
     "boosts": boosts,
+    "text-and-links": text_and_links,
     "text-diffusion": text_diffusion,
     **BASELINES,
 }

@@ -69,6 +69,21 @@ def tfidf(texts, counted):
     }
 
 
+def text_and_links(net, m, titles=None):
+    words = tfidf({node: (titles or {}).get(node[1], "") for node in net.nodes}, net.nodes)
+
+    def shared(a, b):
+        neighbors = net.both[a].keys() & net.both[b].keys()
+        return sum(1 / math.log(max(len(net.both[n]), 2)) for n in neighbors)
+
+    def score(a, b):
+        links = shared(a, b) and shared(a, b) / math.sqrt(shared(a, a) * shared(b, b))
+        mixed = m.text_weight * dot(words[a], words[b]) + (1 - m.text_weight) * links
+        return mixed * (1 + len(net.into[b])) ** m.popularity
+
+    return score
+
+
 def text_diffusion(net, m, titles=None):
     """Without titles, the keys of queries, items and papers are the texts."""
     texts = {node: (titles or {}).get(node[1], "") for node in net.nodes}

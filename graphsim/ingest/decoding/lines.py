@@ -11,9 +11,10 @@ import polars as pl
 from graphsim.errors import InputError
 from graphsim.ingest.decoding.encodings import UNDECODABLE, Encoding
 from graphsim.ingest.limits import LONGEST_LINE
-from graphsim.ingest.opening.files import InputFile, line_too_long
+from graphsim.ingest.opening.files import InputFile
 
 FIRST_LINES = 2000
+_FIRST_BYTES = 2**25
 NO_LINES = pl.DataFrame(schema={"line": pl.Int64, "raw": pl.String})
 _CONTROL = re.compile("[\0-\x08\x0e-\x1a]")
 
@@ -33,7 +34,9 @@ class Lines:
         first = NO_LINES
         for block in self:
             first = pl.concat([first, block.filter(pl.col("raw").str.strip_chars() != "")])
-            if len(first) >= FIRST_LINES:
+            lengths = first["raw"].str.len_bytes()
+            has_huge_lines = (lengths > LONGEST_LINE).any() and lengths.sum() > _FIRST_BYTES
+            if len(first) >= FIRST_LINES or has_huge_lines:
                 break
         return first[:FIRST_LINES]
 
@@ -52,8 +55,8 @@ class Lines:
                 lines = self._numbered(text, number)
                 yield lines[max(self.skipped - number + 1, 0) :]
                 number += len(lines)
-            if len(rest) > LONGEST_LINE:
-                raise line_too_long(f"{self.file.name}, line {number}")
+            if len(rest) > self.file.longest_line:
+                raise self.file.line_too_long(number)
         rest = (rest + decoder.decode(b"", final=True)).removesuffix("\n").removesuffix("\x1a")
         if rest and number > self.skipped:
             yield self._numbered(rest, number)
@@ -70,8 +73,8 @@ class Lines:
         lines = lines.with_row_index("line").with_columns(
             pl.col("line").cast(pl.Int64) + number, pl.col("raw").str.strip_prefix("\ufeff")
         )
-        if len(long := lines.filter(pl.col("raw").str.len_bytes() > LONGEST_LINE)):
-            raise line_too_long(f"{self.file.name}, line {long['line'][0]}")
+        if len(long := lines.filter(pl.col("raw").str.len_bytes() > self.file.longest_line)):
+            raise self.file.line_too_long(long["line"][0])
         return lines
 
 

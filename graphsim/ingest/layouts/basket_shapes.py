@@ -25,7 +25,13 @@ class BasketShape:
     first_line: int = 1
     """The line at which the baskets start."""
     titles: int = 0
-    has_ids: bool = False
+    leading: int = 0
+    """How many fields at the start of each line are no items."""
+    is_keyed: bool = False
+    """The first field is the key of a user."""
+    has_counts: bool = False
+    has_one_list: bool = False
+    """The items share the second field, with spaces or commas between them."""
     one_hot: OneHot | None = None
     notes: list[str] = field(default_factory=list)
 
@@ -50,8 +56,40 @@ def basket_shape(file: str, head: list[Record], plan: LayoutPlan) -> BasketShape
         header = rows[0]
         shape.notes.append(f"{header.filled[:4]} is taken to be a header; --no-header loads it")
     shape.first_line = header.line + 1 if header else rows[0].line
-    _find_ids(file, shape, header, rows[1:] if header else rows, plan)
+    rows, chosen = rows[1:] if header else rows, plan.columns.get("source")
+    if plan.is_before_version_5 or chosen == "none" or not _find_counts(shape, rows, bool(chosen)):
+        _find_ids(file, shape, header, rows, plan)
+    if not plan.is_before_version_5:
+        shape.is_keyed = chosen == "1"
+        shape.has_one_list = shape.leading == 1 and _have_one_list(rows)
     return shape
+
+
+def _find_counts(shape: BasketShape, rows: list[Record], has_ids: bool) -> bool:
+    """Find a field that counts the items after it: the first, or one after one or two ids."""
+
+    def counts_the_rest(row: Record, at: int) -> bool:
+        return row.filled[at : at + 1] == [str(len(row.filled) - at - 1)]
+
+    # Chance could make a few short lines fit, but hardly lines of several lengths.
+    lengths = {len(row.filled) for row in rows}
+    if len(rows) < (_SURE_RUN if len(lengths) == 1 else 3):
+        return False
+    for at in range(has_ids, 3):
+        if all(counts_the_rest(row, at) for row in rows):
+            shape.leading, shape.has_counts = at + 1, True
+            shape.notes.append(
+                f"field {at + 1} of each line is taken to be its number of items, and the items "
+                "to follow it; --source none loads every field as an item"
+            )
+            return True
+    return False
+
+
+def _have_one_list(rows: list[Record]) -> bool:
+    rests = [row.filled[1:] for row in rows]
+    are_numbers = all(re.fullmatch(r"\d+([ ,]+\d+)*|", "|".join(rest)) for rest in rests)
+    return are_numbers and any(not rest[0].isdecimal() for rest in rests if rest)
 
 
 def _titles(rows: list[Record]) -> int:
@@ -103,7 +141,7 @@ def _find_ids(
     file: str, shape: BasketShape, header: Record | None, rows: list[Record], plan: LayoutPlan
 ) -> None:
     if (chosen := plan.columns.get("source")) or not rows:
-        shape.has_ids = chosen == "1"
+        shape.leading = int(chosen in ("1", "line"))
         return
     firsts = [row.cells[0].strip() for row in rows]
     others = {_shape(cell) for row in rows for cell in row.cells[1:]} - {""}
@@ -120,12 +158,15 @@ def _find_ids(
                 f"{file} starts each row with an id, and has one item or one list a row. Leave "
                 "out --baskets, and name the columns with --source and --target."
             )
-        shape.has_ids = True
+        shape.leading = 1
         shape.notes.append(
             f"each line's first field, such as {firsts[0]!r}, is taken for its number and not for "
-            "an item; --source none loads it as one"
+            "an item; --source 1 stores it as the user's key, and --source none loads it as an item"
         )
     elif len(rows) > 2 and _are_numbered(firsts):
-        shape.notes.append("if each line's first field is its number and no item, pass --source 1")
+        shape.notes.append(
+            "if each line's first field is no item, pass --source 1 for a user's id, or --source "
+            "line for a line's number"
+        )
     elif not header and len(rows[0].filled) == 1 and " " in firsts[0] and plan.skip_lines is None:
         shape.notes.append(f"{firsts[0]!r} is taken for a basket; for a title, pass --skip-lines")

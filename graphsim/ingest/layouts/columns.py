@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 from graphsim.errors import InputError, did_you_mean
 from graphsim.ingest.layouts.names import TO, Names, simple
+from graphsim.ingest.numbers import AS_ASCII
 from graphsim.ingest.tables.table import Grid, NamedColumns
 
 _NUMBER = re.compile(r"[-+]?[\d.,'’ \u00a0\u202f]*\d(?:[eE][-+]?\d+)? ?%?")
+_TO_ASCII = str.maketrans(AS_ASCII)
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,7 @@ class Columns:
 
 
 def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell.strip()))
+    return bool(_NUMBER.fullmatch(cell.translate(_TO_ASCII).strip()))
 
 
 def recognised(roles: list[Role], cells: list[str]) -> int:

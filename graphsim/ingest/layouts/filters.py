@@ -60,6 +60,10 @@ class RowFilter:
         return block
 
 
+def filtered_columns(texts: list[str] | None) -> list[str]:
+    return [_parsed(text).column for text in texts or []]
+
+
 def unfiltered(digest: str) -> str:
     """Return the digest that the same file has without --where."""
     return digest.partition(":")[0]

@@ -23,7 +23,9 @@ def possible_headers(table: Grid | NamedColumns) -> list[list[str]]:
 def chosen_table(
     file: str, tables: list[Grid | NamedColumns], roles: list[Role]
 ) -> Grid | NamedColumns:
-    """Pick the sheet that has a header, or the separator that reveals a header."""
+    """Pick the sheet that has a header, the separator that reveals one, or the JSON's rows."""
+    if named := [table for table in tables if isinstance(table, NamedColumns)]:
+        return max(named, key=lambda table: _keys_found(roles, table.names))
     grids = [table for table in tables if isinstance(table, Grid)]
     if len(grids) < 2:
         return tables[0]
@@ -40,6 +42,16 @@ def chosen_table(
 
     best = max(grids, key=names_found)
     return best if names_found(best) >= 2 else grids[0]
+
+
+def _keys_found(roles: list[Role], names: list[str]) -> int:
+    found = 0
+    for role in (role for role in roles if role.required):
+        if role.is_chosen_by_name:
+            found += simple(str(role.chosen)) in map(simple, names)
+        else:
+            found += bool(role.chosen) or recognised([role], names)
+    return found
 
 
 def columns_of(

@@ -209,6 +209,39 @@ _SEARCH_CONSOLE = replace(
     "lists them apart: export by query and page, through its API, bulk export or Looker Studio.",
 )
 
+_NOT_A_PAGE = (
+    r"(?i)^/(api|ajax|graphql|static|assets|_next|wp-json|wp-admin|wp-content)(/|$)|"
+    r"\.(css|m?js|map|json|xml|png|jpe?g|gif|svg|webp|avif|ico|woff2?|ttf|otf|eot|webmanifest)(\?|$)"
+)
+_SEARCH_PATH = r"(?i)/(auto)?(search|suggest|complete)\w*(\.\w+)?/?$"
+
+_ACCESS_LOG = replace(
+    _CLICKS,
+    preset="access-log",
+    signatures=(names("query page search_page referrer agent"),),
+    assumption="the query is the referrer's parameter q, query, search or the like; --source "
+    "names another parameter",
+    knows_every_column=True,
+    aliases=tuple(
+        Alias(name, names(name)) for name in ("method", "status", "agent", "search_page")
+    ),
+).leaving_out(
+    Rule("requests that follow no search", trimmed("source") == ""),
+    Rule(
+        "failed requests, redirects and forms",
+        (trimmed("method") != "GET") | ~trimmed("status").str.contains("^(2..|304)$"),
+    ),
+    Rule("pictures, scripts and other parts of a page", pl.col("target").str.contains(_NOT_A_PAGE)),
+    Rule(
+        "further searches, and returns to the home page",
+        (pl.col("target") == pl.col("search_page"))
+        | (pl.col("target") == "/")
+        | pl.col("target").str.contains(_SEARCH_PATH),
+    ),
+    Rule("crawlers", pl.col("agent").str.contains(r"(?i)bot([/;)-]|$)|crawl|spider|slurp")),
+)
+"""tables/access_log.py makes its columns."""
+
 # Citations
 
 _CITATIONS = FileLayout(
@@ -239,7 +272,7 @@ _WORKS = replace(
     _key("source", called.CITING, called.WORK),
     _key("target", called.CITED, called.REFERENCES),
 )
-"""OpenAlex and Semantic Scholar: a row for each paper, with a list of its references."""
+"""A row for each paper, with a list of its references' keys."""
 
 # Users and items
 
@@ -335,7 +368,7 @@ _MOVIELENS_LINKS = replace(_LINKS, preset="movielens", positions=_MOVIELENS.posi
 
 PLAIN_LAYOUTS = {layout.kind: layout for layout in (_CLICKS, _CITATIONS, _ITEMS, _LINKS)}
 _KNOWN = (
-    _AOL, _ORCAS, UBI, _ADS, _SEARCH_CONSOLE,
+    _AOL, _ORCAS, UBI, _ADS, _SEARCH_CONSOLE, _ACCESS_LOG,
     _LINQS, _SNAP_CITATIONS, _WORKS,
     _MOVIELENS, _SNAP_ITEMS, _SHOPIFY,
     _SNAP_LINKS, _MOVIELENS_LINKS,

@@ -16,11 +16,12 @@ MAY_BE_LISTS = (
     "keys such as {example} are each taken as one, in {rows}; if they are lists, pass "
     "--list-separator"
 )
+NO_ID = "list elements without an id"
 _SURELY_BRACKETED = re.compile(r"""(?s)\[\s*(['"{].*)?\]""")
 _BRACKETED = re.compile(r"(?s)\[.*\]|\{.*\}")
 _ELEMENT = re.compile(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|[^\s,]+""")
 _SEPARATORS = ("|", ";", ",", " ")
-_NO_LIST = ["", "null", "None", "nan", "NaN", "NA", "[]", "{}"]
+NO_LIST = ["", "null", "None", "nan", "NaN", "NA", "[]", "{}"]
 _UNREADABLE = "\0"
 _NAMES = {"space": " ", "tab": "\t", "comma": ",", "semicolon": ";"}
 
@@ -32,6 +33,8 @@ class ListCells:
     """The text between the elements. It is None for lists in brackets."""
     id_fields: Names = ()
     """The fields that may hold the key, best first, where the elements are objects."""
+    is_field_named: bool = False
+    """The user named the field, so an object that lacks it has no key."""
 
     def note(self, column: str) -> str:
         form = f"separated by {self.separator!r}" if self.separator else "where it has brackets"
@@ -40,7 +43,7 @@ class ListCells:
     def expanded(self, block: pl.DataFrame, tally: Tally) -> pl.DataFrame:
         """Return the block with a row for each element."""
         cell, element = trimmed(self.role), pl.col(self.role)
-        block = tally.without(block, Rule("rows with an empty list", cell.is_in(_NO_LIST)))
+        block = tally.without(block, Rule("rows with an empty list", cell.is_in(NO_LIST)))
         if self.separator:
             parts = cell.str.split(self.separator).list.eval(pl.element().str.strip_chars())
             block = block.with_columns(parts.list.filter(pl.element() != "").alias(self.role))
@@ -54,13 +57,13 @@ class ListCells:
         block = block.with_columns(problem=pl.coalesce("problem", unreadable))
         once = pl.when(pl.col("problem").is_null()).then(element).otherwise(element.list.head(1))
         block = block.with_columns(once.alias(self.role)).explode(self.role, empty_as_null=True)
-        return tally.without(block, Rule("list elements without an id", element.is_null()))
+        return tally.without(block, Rule(NO_ID, element.is_null()))
 
     def _elements(self, text: str) -> list[str | None]:
         if not _BRACKETED.fullmatch(text):
             return [_UNREADABLE if text.startswith(("[", "{")) else text]
         try:
-            return [self._key(element) for element in _parsed(text)]
+            return [self._key(element) for element in parsed_list(text)]
         except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
             return [_UNREADABLE]
 
@@ -68,7 +71,9 @@ class ListCells:
         if isinstance(element, dict):
             fields = {simple(str(name)): value for name, value in element.items()}
             name = next((name for name in self.id_fields if name in fields), None)
-            return self._key(fields[name]) if name else _UNREADABLE
+            if name is None:
+                return None if self.is_field_named else _UNREADABLE
+            return self._key(fields[name])
         if isinstance(element, list | tuple):
             return _UNREADABLE
         if isinstance(element, float) and element.is_integer():
@@ -76,7 +81,7 @@ class ListCells:
         return None if element in (None, "") else str(element)
 
 
-def _parsed(text: str) -> list[object]:
+def parsed_list(text: str) -> list[object]:
     """Parse a list as JSON, Python, NumPy or PostgreSQL write it."""
     if text.startswith("["):
         try:
@@ -109,17 +114,42 @@ def list_cells(
     last_parts = (simple(columns.name(column).rpartition(".")[2]) for column in (at, other))
     in_brackets = ListCells(role, None, (*last_parts, *called.WORK, *called.ITEM))
     if columns.holds_lists(at):
-        return in_brackets
+        is_field = name.rpartition(".")[0] in getattr(columns.table, "object_lists", ())
+        return ListCells(role, None, in_brackets.id_fields[:1], True) if is_field else in_brackets
     if chosen == "none":
         return None
     is_plural = simple(name) in called.LISTS
-    if _are_bracketed([value for value in values if value not in _NO_LIST], is_plural):
+    if _are_bracketed([value for value in values if value not in NO_LIST], is_plural):
         return in_brackets
     if chosen and role == "target":
         return in_brackets if chosen == "[" else ListCells(role, _NAMES.get(chosen, chosen))
     if separator := _separator(values, columns.values(other), is_plural):
         return ListCells(role, separator)
     return in_brackets if is_plural else None
+
+
+def query_lists(
+    columns: Columns, positions: dict[str, int], chosen: str | None
+) -> ListCells | None:
+    """Find cells of several keywords. A query may hold any marks, so the signs must be strong."""
+    name, values = columns.name(positions["source"]), columns.values(positions["source"])
+    if chosen == "none":
+        return None
+    if chosen:
+        mark = _NAMES.get(chosen, chosen)
+        is_meant = not any(mark in value for value in columns.values(positions["target"]))
+        has_lists = is_meant and mark not in " [" and 2 * _count_with(mark, values) >= len(values)
+        return ListCells("source", mark) if values and has_lists else None
+    if not (values and simple(name) in called.QUERY_LISTS):
+        return None
+    if all(_SURELY_BRACKETED.fullmatch(value) for value in values):
+        return ListCells("source", None)
+    marks = (mark for mark in "|;," if 2 * _count_with(mark, values) > len(values))
+    return next((ListCells("source", mark) for mark in marks), None)
+
+
+def _count_with(mark: str, values: list[str]) -> int:
+    return sum(mark in value for value in values)
 
 
 def _are_bracketed(values: list[str], is_plural: bool) -> bool:

@@ -14,11 +14,12 @@ from graphsim.ingest.layouts.counts import (
     has_numbering_named_as_weight,
     unnamed_weight,
 )
+from graphsim.ingest.layouts.doi_keys import doi_keys
 from graphsim.ingest.layouts.events import Events, event_column, kinds_of_event, sorted_events
 from graphsim.ingest.layouts.filters import RowFilter
 from graphsim.ingest.layouts.header import header_notes
 from graphsim.ingest.layouts.known import TOTALS, FileLayout, is_unnamed
-from graphsim.ingest.layouts.list_cells import ListCells, list_cells
+from graphsim.ingest.layouts.list_cells import NO_ID, ListCells, list_cells, query_lists
 from graphsim.ingest.layouts.names import simple, words
 from graphsim.ingest.layouts.numbering import rank_columns
 from graphsim.ingest.layouts.plan import LayoutPlan
@@ -28,8 +29,8 @@ from graphsim.ingest.opening.files import InputFile
 from graphsim.ingest.tables.graph_formats import Links
 from graphsim.ingest.tables.table import NamedColumns
 
-BY_CAMPAIGN, WHOLE_IDS = "campaign", "whole ids"
-"""These name the two rules that change keys."""
+BY_CAMPAIGN, WHOLE_IDS, MERGE_DOIS = "campaign", "--whole-ids", "--merge-dois"
+"""These name the rules that change keys."""
 _ENDS = ("source", "target")
 
 
@@ -43,6 +44,8 @@ class MappedSource(Source):
         ends = self._positions["source"], self._positions["target"]
         super().__init__(file, table, (table.description if table.sheet else "", ends))
         self._check_sides()
+        if layout.kind is Kind.ITEMS and not ("target" in plan.columns or plan.is_before_version_5):
+            _check_items_are_named(columns, ends[1])
         self._filter = RowFilter(self, plan.where, plan.decimal)
         self.digest += self._filter.digest_suffix
         for name, column in self._filter.columns.items():
@@ -183,10 +186,14 @@ class MappedSource(Source):
         is_text = self._layout.kind is Kind.CLICKS and not columns.holds_lists(positions["source"])
         roles = ("target",) if is_text else _ENDS
         found = [lists for role in roles if (lists := list_cells(columns, positions, role, chosen))]
+        is_old = self._plan.is_before_version_5
+        if is_text and not is_old and (keywords := query_lists(columns, positions, chosen)):
+            found = [keywords] if chosen else [keywords, *found]
+            self.was_misread_before_5 = True
         if len(found) > 1:
             raise InputError(
-                f"{self.name}: both the source and the target are lists. Write one link a row; "
-                "from JSON, for example with: jq -c '.links[]'"
+                f"{self.name}: both the source and the target are lists. Write one link a row, "
+                "or pass --list-separator none."
             )
         if found and not columns.holds_lists(at := positions[found[0].role]):
             self.assumed.append(found[0].note(columns.describe(at)))
@@ -203,6 +210,8 @@ class MappedSource(Source):
             self.mapping["impressions"] = "impression events"
         unread = (at for at in range(columns.width) if at not in positions.values())
         self.unread = [columns.describe(at) for at in unread if columns.values(at)]
+        if self._lists:
+            self.assumed += _unread_beside(columns, positions[self._lists.role], self._layout.kind)
         if columns.header_line:
             self.format += f", header in line {columns.header_line}"
         if self._plan.header is None:
@@ -217,7 +226,14 @@ class MappedSource(Source):
         block = self._filter(tally.without(block, TOTALS, even_if_bad=True), tally)
         for rule in self._layout.left_out:
             block = tally.without(block, rule)
+        for role in _ENDS:
+            if self._is_in_opened_list(role):
+                block = tally.without(block, Rule(NO_ID, pl.col(role).is_null()))
         return block
+
+    def _is_in_opened_list(self, role: str) -> bool:
+        opened = getattr(self.table, "opened_list", None)
+        return bool(opened) and self._columns.name(self._positions[role]).startswith(f"{opened}.")
 
     def _blocks(self, repeat: int) -> Iterator[pl.DataFrame]:
         tally = self.tally
@@ -235,6 +251,9 @@ class MappedSource(Source):
                 for role in ("target",) if self._layout.kind is Kind.CLICKS else _ENDS:
                     whole = pl.col(role).str.replace(r"^\s*(\d+)\.0+\s*$", "$1")
                     block = tally.rekeyed(block, role, whole, WHOLE_IDS)
+            if self._plan.merge_dois:
+                for role in _ENDS:
+                    block = tally.rekeyed(block, role, doi_keys(pl.col(role)), MERGE_DOIS)
             for rule in self._layout.remarks:
                 tally.remark(block, rule)
             yield block
@@ -251,6 +270,33 @@ class MappedSource(Source):
             text = "the first end of a link with no direction is taken as its source, in {rows}"
             self.tally.remark(block, Rule(text, mutual))
         return block
+
+
+def _check_items_are_named(columns: Columns, at: int) -> None:
+    """Shops leave the SKU empty unless the seller typed one. Only the user can pick a stand-in."""
+    rows, filled = len(columns.samples[at]), len(columns.values(at))
+    others = [o for o in columns.named(called.ITEM_STAND_INS) if 2 * len(columns.values(o)) > rows]
+    if 2 * filled < rows and others:
+        others.sort(key=lambda other: called.ITEM_STAND_INS.index(simple(columns.name(other))))
+        flags = " or ".join(f"--target {columns.as_flag(other)}" for other in others[:3])
+        raise InputError(
+            f"{columns.file}: the column {columns.as_flag(at)} is empty in {rows - filled} of the "
+            f"first {rows} rows, so it cannot tell the items apart. Pass {flags}."
+        )
+
+
+def _unread_beside(columns: Columns, at: int, kind: Kind) -> list[str]:
+    """Point out the fields that could change what the objects in a list of keys count for."""
+    name, notes = columns.name(at), []
+    counts = (*called.QUANTITY, *called.RATING, *called.CLICKS)
+    for other in columns.names if kind.two_sided and columns.holds_lists(at) else ():
+        parent, _, field = other.rpartition(".")
+        if parent and parent in (name, name.rpartition(".")[0]):
+            if simple(field) in counts:
+                notes.append(f"{other!r} is not read; --weight {other!r} reads it")
+            elif simple(field) in (*called.EVENT, "type"):
+                notes.append(f"every {other!r} counts; --where {other + '=VALUE'!r} picks one")
+    return notes
 
 
 def _within_campaign() -> pl.Expr:

@@ -4,15 +4,17 @@ import re
 import unicodedata
 
 Names = tuple[str, ...]
+_RECBOLE_TYPE = re.compile(r"(?i):(token|float)(_seq)?\s*$")
 
 
 def simple(name: str) -> str:
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", name.casefold()))
+    folded = _RECBOLE_TYPE.sub("", name).casefold()
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", folded))
 
 
 def words(name: str) -> list[str]:
     """Split a name such as "Event count", "click_id" or "clickTime" into its words."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _RECBOLE_TYPE.sub("", name))
     return [word for word in map(simple, re.split(r"[\W_]+", spaced)) if word]
 
 
@@ -35,6 +37,7 @@ MORE_QUERY = names(
     "sökterm søgning dotaz sorgu sorgular запрос запросы поисковыйзапрос популярныезапросы "
     "クエリ 上位のクエリ 検索キーワード 検索語句 查询 热门查询 搜索词 搜索字词 查詢 검색어"
 )
+QUERY_LISTS = names("keywords queries searchterms searchqueries terms tags suchbegriffe")
 DOCUMENT = names(
     "ad adid url clickurl clickedurl landingpage landingpageurl finalurl page toppages product "
     "productid doc docid document documentid result resultid item itemid objectid sku asin"
@@ -105,6 +108,8 @@ MORE_ITEM = names(
     "artist artistid track trackid song songid book bookid isbn productname itemname artikel "
     "artikelnummer artikelnr produkt produit producto artículo produto prodotto articolo товар 商品"
 )
+ITEM_STAND_INS = names("listingid variantid productid itemid itemname productname title")
+"""The columns that can tell items apart where the item's own column is empty."""
 QUANTITY = names(
     "quantity qty units menge stückzahl anzahl quantité cantidad quantidade quantità aantal antal "
     "ilość množství adet количество 数量 個数 수량"

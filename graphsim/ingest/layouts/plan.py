@@ -19,3 +19,7 @@ class LayoutPlan:
     decimal: str | None
     preset: str | None
     baskets: bool = False
+    as_table: bool = False
+    merge_dois: bool = False
+    is_before_version_5: bool = False
+    """Read as the reader did until then (`catalog.READER`), to take one of its loads back."""

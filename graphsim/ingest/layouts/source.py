@@ -91,6 +91,8 @@ class Source:
         """Whether version 1 of the reader (`catalog.READER`) read this file in another way."""
         self.had_rank_as_weight = False
         """Whether versions 2 and 3 took a rank or an id in this file for the weight."""
+        self.was_misread_before_5 = False
+        """Whether the versions before 5 made a wrong graph of this file."""
         self.header: list[str] | None = None
         self.events = file.inherited.events
         self.spans: list[Span] | None = None
@@ -120,7 +122,9 @@ class Source:
 
     def was_misread_by(self, reader: int) -> bool:
         """Return whether that version of the reader misread the file, by the rows read so far."""
-        if reader in (2, 3) and self.had_rank_as_weight:
+        if (reader in (2, 3) and self.had_rank_as_weight) or (
+            reader < 5 and self.was_misread_before_5
+        ):
             return True
         return (reader < 2 and self.was_misread) or (reader < 3 and self.table.was_misread)
 

@@ -10,13 +10,14 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from graphsim.errors import InputError, as_utf8
-from graphsim.ingest.limits import LONGEST_LINE
+from graphsim.ingest.limits import LONGEST_JSON_LINE, LONGEST_LINE
 from graphsim.ingest.opening import compression
 from graphsim.ingest.opening.content import Content, content_of
 
 BAD_ROWS_PREFIX = "graphsim-bad-rows-"
 _NOT_DATA = (".", "_", "~$", "readme", BAD_ROWS_PREFIX)
 
+JSON_START = r'\s*(\{\s*("|\n)|\[\s*(\{|\n|null))'
 _BINARY_FORMATS = {rb"PAR1\x15": "parquet", rb"PK\x03\x04|PK\x05\x06": "zip"}
 _UNPACK = "Unpack it, and load what it holds"
 _AS_TABLE = "Export its table as CSV or Parquet"
@@ -149,9 +150,25 @@ class InputFile:
         unbroken = 0
         for block in self.blocks():
             unbroken = 0 if b"\n" in block or b"\r" in block else unbroken + len(block)
-            if unbroken > 2 * LONGEST_LINE:
-                raise line_too_long(self.name)
+            if unbroken > 2 * self.longest_line:
+                raise self.line_too_long()
             yield block
+
+    @cached_property
+    def first_text(self) -> str:
+        """Its start without a byte order mark, in which ASCII is right in any encoding."""
+        return self.start.decode("latin-1").replace("\0", "").lstrip("\xef\xbb\xbf\xfe\xff \r\n")
+
+    @property
+    def longest_line(self) -> int:
+        return LONGEST_JSON_LINE if re.match(JSON_START, self.first_text) else LONGEST_LINE
+
+    def line_too_long(self, line: int | None = None) -> InputError:
+        place = f"{self.name}, line {line}" if line else self.name
+        return InputError(
+            f"{place}: a line is longer than the limit of {self.longest_line // 2**20} MB. "
+            "Check that this is a log with one row a line."
+        )
 
     def has_changed(self) -> bool:
         """Return whether the file has changed since its stamp, apart from bytes beyond `limit`."""
@@ -193,10 +210,3 @@ def some_of(names: list[str]) -> str:
 
 def damaged(name: str, cause: object) -> InputError:
     return InputError(f"{name} is damaged or cut short ({cause}). Fetch it again.")
-
-
-def line_too_long(place: str) -> InputError:
-    return InputError(
-        f"{place}: a line is longer than the limit of {LONGEST_LINE // 2**20} MB. "
-        "Check that this is a log with one row a line."
-    )

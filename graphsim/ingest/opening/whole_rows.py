@@ -7,6 +7,8 @@ from graphsim.ingest.opening.files import InputFile
 
 _MOST_LINES_IN_A_ROW = 1000
 """A stray quote holds back no more lines than this."""
+_HAS_LONG_RECORDS = r"<|[\[{]\s*\n|\[\s*\{|(.*\n){0,5}(@\w+\{|TY  -|PT \w\s*\n)"
+"""XML, a JSON document, BibTeX, RIS and tagged text have records of many lines."""
 _QUOTED_CELL = rb'(?<![^,;|\t\r\n])"(?:[^"]|"")*+(?:"|\Z)'
 _WHOLE_ROWS = re.compile(rb"(?:(?:%s|[^\r\n])*+[\r\n])*+" % _QUOTED_CELL)
 
@@ -15,7 +17,7 @@ def has_plain_rows(file: InputFile) -> bool:
     """Return whether the file can be cut after any row, unlike gzip, Parquet, XML or UTF-16."""
     if file.format != "text" or file.is_compressed:
         return False
-    return b"\0" not in file.start and not file.start.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"<")
+    return b"\0" not in file.start and not re.match(_HAS_LONG_RECORDS, file.first_text)
 
 
 def end_of_whole_rows(file: InputFile, size: int) -> int:

@@ -1,4 +1,4 @@
-"""Read JSON Lines, with nested fields as columns of their own."""
+"""Read JSON as a table, with nested fields as columns of their own."""
 
 import json
 import re
@@ -10,23 +10,32 @@ import polars as pl
 from graphsim.errors import InputError
 from graphsim.ingest.decoding.encodings import UNDECODABLE
 from graphsim.ingest.decoding.lines import Lines
+from graphsim.ingest.tables.json_values import (
+    LONG_WHOLE,
+    FieldPath,
+    elements_of,
+    one_object_a_line,
+    parsed_object,
+    value_at,
+)
 from graphsim.ingest.tables.table import HEAD, NO_PROBLEM, NOT_BLANK, NamedColumns
 
-FieldPath = tuple[str, ...]
-_LONG_WHOLE = re.compile(r"([0-9]{16,})\.0+")
+_PAGE_LISTS = ("results", "data", "items", "hits", "records", "rows", "docs", "value")
 _HALF_A_CHARACTER = re.compile("[\ud800-\udfff]")
 
 
 class JsonLines(NamedColumns):
-    def __init__(self, lines: Lines) -> None:
+    def __init__(self, lines: Lines, form: str) -> None:
         self._lines, self.encoding = lines, lines.encoding
-        self.description = f"{self.encoding.name}, JSON Lines"
+        self.description = f"{self.encoding.name}, {form}"
+        self._form = form
         plain: dict[FieldPath, list[str]] = {}
         lists: dict[FieldPath, list[str]] = {}
         inside_lists: dict[FieldPath, None] = {}
         long_numbers: set[FieldPath] = set()
+        self._object_lists: dict[str, FieldPath] = {}
         for raw in lines.first["raw"]:
-            for path, value in _fields(_parsed(raw)):
+            for path, value in _fields(parsed_object(raw)):
                 sample = (lists if isinstance(value, list) else plain).setdefault(path, [])
                 if len(sample) < HEAD:
                     sample.append(_shown(value))
@@ -34,11 +43,7 @@ class JsonLines(NamedColumns):
                     long_numbers.add(path)
                 if isinstance(value, list) and value and isinstance(value[0], dict):
                     inside_lists |= dict.fromkeys((*path, key) for key in value[0])
-        if not plain and not lists:
-            raise InputError(
-                f"{lines.file.name} looks like JSON but not like JSON Lines. Write one object a "
-                "line, for example with: jq -c '.[]'"
-            )
+                    self._object_lists[".".join(path)] = path
         # Lists come last, since a column's position is part of a load's digest.
         samples = plain | lists
         self.paths = [*samples, *(path[:-1] for path in inside_lists)]
@@ -46,6 +51,23 @@ class JsonLines(NamedColumns):
         self.samples = [samples[path] for path in self.paths]
         self.lists = frozenset(at for at, path in enumerate(self.paths) if path in lists)
         self.long_numbers = frozenset(map(self.paths.index, long_numbers))
+        self.object_lists = list(self._object_lists)
+
+    def by_objects_of(self, name: str) -> "JsonLines":
+        lines = elements_of(self._lines, self._object_lists[name], with_parent=True)
+        table = JsonLines(lines, f"{self._form}, a row for each of {name!r}")
+        table.opened_list = name
+        return table
+
+    def unwrapped(self) -> Iterator["JsonLines"]:
+        """Yield the tables that it may only wrap, as an API's page wraps its results."""
+        is_one_object = len(self._lines.first) == 1
+        paths = [p for p in self._object_lists.values() if is_one_object or p[-1] in _PAGE_LISTS]
+        if "message-type" in self.names:  # Crossref's answer about one paper
+            paths.append(("message",))
+        for path in paths:
+            lines = elements_of(self._lines, path, with_parent=False)
+            yield JsonLines(lines, f"{self._form}, inside {'.'.join(path)!r}")
 
     def cells(self, positions: Mapping[str, int]) -> Iterator[pl.DataFrame]:
         return self.values({name: self.paths[at] for name, at in positions.items()})
@@ -56,7 +78,7 @@ class JsonLines(NamedColumns):
         # Polars gives no value at all for a line that it cannot parse, such as one with NaN.
         is_doubtful = pl.all_horizontal(pl.col(list(paths)).is_null())
         is_doubtful |= pl.any_horizontal(map(_may_be_altered, paths))
-        is_doubtful |= pl.col("raw").str.contains(_LONG_WHOLE.pattern)
+        is_doubtful |= pl.col("raw").str.contains(LONG_WHOLE.pattern)
         is_doubtful |= not all(map(_has_selector, paths.values()))
         for block in self._lines:
             block = block.filter(NOT_BLANK).with_columns(**cells, problem=NO_PROBLEM)
@@ -67,7 +89,7 @@ class JsonLines(NamedColumns):
         self, block: pl.DataFrame, rows: pl.Series, paths: Mapping[str, FieldPath]
     ) -> pl.DataFrame:
         """Read some rows again with Python's parser, which is slower but loses no digit."""
-        objects = [_parsed(raw) for raw in block["raw"].gather(rows)]
+        objects = [parsed_object(raw) for raw in block["raw"].gather(rows)]
         problems = [None if fields else "not a JSON object" for fields in objects]
         columns = [block["problem"].scatter(rows, pl.Series(problems, dtype=pl.String))]
         for name, path in paths.items():
@@ -75,6 +97,17 @@ class JsonLines(NamedColumns):
             self.was_misread |= texts.ne_missing(block[name].gather(rows)).any()
             columns.append(block[name].scatter(rows, texts))
         return block.with_columns(columns)
+
+
+def json_tables(lines: Lines) -> list[JsonLines]:
+    objects = one_object_a_line(lines)
+    table = JsonLines(objects, "JSON Lines" if objects is lines else "JSON")
+    if not table.names:
+        raise InputError(
+            f"{lines.file.name} is JSON without objects. Write an object for each row, as in "
+            '{"source": "a", "target": "b"}.'
+        )
+    return [table, *table.unwrapped()]
 
 
 def _has_selector(path: FieldPath) -> bool:
@@ -99,8 +132,7 @@ def _may_be_altered(name: str) -> pl.Expr:
 
 
 def _exact_text(value: Any, path: FieldPath) -> str | None:
-    for key in path:
-        value = value.get(key) if isinstance(value, dict) else None
+    value = value_at(value, path)
     if value is None:
         return None
     if isinstance(value, float):
@@ -108,26 +140,6 @@ def _exact_text(value: Any, path: FieldPath) -> str | None:
     if not isinstance(value, str):
         value = json.dumps(value, ensure_ascii=False, separators=(",", ":"))
     return _HALF_A_CHARACTER.sub(UNDECODABLE, value)
-
-
-def _number(text: str) -> float | int:
-    """Parse a float, but keep all digits of a long id that is written with ".0"."""
-    whole = _LONG_WHOLE.fullmatch(text)
-    return int(whole[1]) if whole else float(text)
-
-
-_DECODER = json.JSONDecoder(
-    parse_float=_number,
-    parse_constant=lambda name: None if name == "NaN" else float(name),  # as pandas marks a gap
-)
-
-
-def _parsed(text: str) -> dict[str, Any]:
-    try:
-        value = _DECODER.decode(text)
-    except (ValueError, RecursionError):
-        return {}
-    return value if isinstance(value, dict) else {}
 
 
 def _shown(value: object) -> str:

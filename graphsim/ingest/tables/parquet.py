@@ -15,8 +15,8 @@ _ROWS_PER_BLOCK = 1_000_000
 class Parquet(NamedColumns):
     description = "Parquet"
 
-    def __init__(self, name: str, path: Path) -> None:
-        self._name, self._rows = name, pl.scan_parquet(path, glob=False, hive_partitioning=False)
+    def __init__(self, name: str, rows: pl.LazyFrame) -> None:
+        self._name, self._rows = name, rows
         schema = self._read(self._rows.head(0)).schema
         columns = [(key, pl.nth(at), type) for at, (key, type) in enumerate(schema.items())]
         for column in columns:  # grows while it is read, so the file's own columns stay first
@@ -26,6 +26,20 @@ class Parquet(NamedColumns):
         self.lists = frozenset(at for at, column in enumerate(columns) if _is_list(column[2]))
         first = self._read(self._rows.head(HEAD))
         self.samples = [_sample(first, text) for text in self._texts]
+        lists = {key: type for key, type in schema.items() if isinstance(type, pl.List)}
+        self.object_lists = [key for key, type in lists.items() if type.inner == pl.Struct]
+
+    @classmethod
+    def at(cls, name: str, path: Path) -> "Parquet":
+        return cls(name, pl.scan_parquet(path, glob=False, hive_partitioning=False))
+
+    def by_objects_of(self, name: str) -> "Parquet":
+        objects = pl.selectors.by_index(self.names.index(name))
+        table = Parquet(
+            self._name, self._rows.filter(objects.as_expr().list.len() > 0).explode(objects)
+        )
+        table.opened_list = name
+        return table
 
     def _read(self, rows: pl.LazyFrame) -> pl.DataFrame:
         try:

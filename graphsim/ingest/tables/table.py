@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -25,6 +25,7 @@ class TablePlan:
     delimiter: str | None = None
     sheet: str | None = None
     skip_lines: int | None = None
+    preset: str | None = None
 
 
 class Record(NamedTuple):
@@ -75,9 +76,17 @@ class NamedColumns(Table):
     """The columns that hold lists. Their cells are JSON arrays."""
     long_numbers: frozenset[int] = frozenset()
     """The columns whose first rows have a whole number of over 64 bits."""
+    object_lists: Sequence[str] = ()
+    """The names of the columns that hold lists of objects."""
+    opened_list: str | None = None
+    """The list whose objects are the rows, in a table from `by_objects_of`."""
 
     def cells(self, positions: Mapping[str, int]) -> Iterator[pl.DataFrame]:
         """Yield blocks with a text column for each name in `positions`."""
+        raise NotImplementedError
+
+    def by_objects_of(self, name: str) -> "NamedColumns":
+        """Return a table with a row for each object in a list, which repeats the other columns."""
         raise NotImplementedError
 
 

@@ -17,6 +17,7 @@ from graphsim.jobs.compute.job import announce_default
 from graphsim.jobs.compute.planning import plan_compute
 from graphsim.jobs.compute.run import Run
 from graphsim.jobs.load import job as load
+from graphsim.jobs.load import relinking
 from graphsim.jobs.load.commit import lasting_parts, nothing_to_load, records_after
 from graphsim.jobs.load.item_graph import ITEMS_AT_ONCE, item_pairs, item_properties
 from graphsim.jobs.load.side_data import (
@@ -94,13 +95,15 @@ def write_contents(
     layout, watch = record.layout, progress.Stopwatch()
     measure, options = request.for_rows(tables.rows)
     if request.measure is None:
-        announce_default(layout.kind, measure)
+        announce_default(record, measure)
     files = ImportFiles(folder, entry.files)
     with given.watch("write"), progress.step("Writing the graph"):
         nodes, titled = _add_graph(files, record, tables, given.titles)
         batches = journal.Writer(record.graph, partial(files.add_record, "GraphsimBatch"))
         if request.bid_terms is not None:
             record = stage_bid_terms(batches, record, request.bid_terms)
+        if tables.rows.linked:
+            record = relinking.with_links(batches, record, tables.rows.linked)
         excess = _add_journal(batches, record, entry, tables, measure)
     with watch("pull"):
         graph = _as_pulled(record, tables, nodes, excess, measure)
@@ -108,7 +111,8 @@ def write_contents(
 
     plan = plan_compute(record, None, measure, options)
     side = record.side_of(plan.after)
-    run = Run(plan, side, graph, "graph", request.bid_terms, watch)
+    with_titles = _titled_keys(nodes[-1].table) if options.only_titled else None
+    run = Run(plan, side, graph, "graph", request.bid_terms, watch, with_titles)
     ids = nodes[side.from_targets].ids(run.keys)
     other_ids = None if run.other_keys is None else nodes[not side.from_targets].ids(run.other_keys)
     identity = {name: pl.lit(getattr(plan.after, of)) for name, of in layout.list_identity.items()}
@@ -131,6 +135,10 @@ def write_contents(
         load.summary(given, reading, titled),
         run.finished_summary(run.lists_filled, result.edges, result.edges),
     )
+
+
+def _titled_keys(nodes: pl.DataFrame) -> pl.Series:
+    return (nodes.drop_nulls("title") if "title" in nodes.columns else nodes.clear())["key"]
 
 
 def _records(
@@ -156,10 +164,14 @@ def _add_graph(
     """Return each side's nodes, and how many of them `titles` names."""
     layout, titled, items = record.layout, 0, None
     sides = [tables.joined("targets" if side.from_targets else "sources") for side in layout.sides]
+    if linked := tables.rows.linked:
+        sides[-1] = sides[-1].join(linked.details, "key", "left", maintain_order="left")
     if titles is not None:
         titled = len(titles.join(sides[-1], "key", "semi"))
         log_passed_over(layout.sides[-1], len(titles) - titled)
-        sides[-1] = sides[-1].join(titles, "key", "left", maintain_order="left")
+        lacking = [name for name in titles.columns if name not in sides[-1].columns]
+        empty = (pl.lit(None, pl.String).alias(name) for name in lacking)
+        sides[-1] = sides[-1].with_columns(empty).update(titles, on="key")
     if record.co_occurs_revision is not None:
         items = View(Graph.from_edges(layout.kind, _weighted(tables)), compares_targets=True)
         sides[-1] = sides[-1].with_columns(item_properties(items, sides[-1]["key"]))

@@ -27,7 +27,7 @@ from graphsim.store.known_lists import KnownLists, stored_block
 from graphsim.store.lease import Lease
 from graphsim.store.list_writer import ListWriter
 from graphsim.store.lists import Lists
-from graphsim.store.pull import absent_from
+from graphsim.store.pull import absent_from, titled_among
 from graphsim.summaries import ComputeSummary
 
 
@@ -43,10 +43,13 @@ class Execution:
         with watch("pull"):
             pulled_graph, pulled = pull(database, graph, plan, cache)
             terms = bid_terms(database, graph) if plan.options.rewrites else None
-        self._run = Run(plan, self._lists.side, pulled_graph, pulled, terms, watch)
+            side, titled = self._lists.side, None
+            if plan.options.only_titled:
+                titled = titled_among(database, side, pulled_graph.source_keys)
+        self._run = Run(plan, side, pulled_graph, pulled, terms, watch, titled)
 
     def estimate(self) -> ComputeSummary:
-        lists, before = len(self._run.sources), self._plan.before
+        lists, before = self._run.lists_computed, self._plan.before
         summary = self._run.summary(lists, lists * self._run.k, before.edges if before else 0)
         return replace(summary, dry_run=True)
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from graphsim.arguments.parameters import flag
 from graphsim.domain.kinds import Kind
 from graphsim.errors import DatabaseError, UnavailableError, UsageError, describe
 from graphsim.jobs.compute.cache import Cache
@@ -18,7 +19,7 @@ from graphsim.jobs.load.naming import check_result_type
 from graphsim.jobs.load.pending import finish_pending_work
 from graphsim.jobs.load.side_data import check_takes_bids, with_bid_terms
 from graphsim.measures import Measure
-from graphsim.measures.defaults import RECOMMENDER, REWRITER
+from graphsim.measures.defaults import FOR_EXPORTS, RECOMMENDER, REWRITER
 from graphsim.store import attached, catalog, journal, keys, overlap, people, schema
 from graphsim.store.catalog import GraphRecord, ResultRecord
 from graphsim.store.database import Database
@@ -51,7 +52,7 @@ def compute(
             with Lease(database, graph) as lease:
                 record = current(lease)
         measure = default_measure(database.read, record.layout)
-        announce_default(kind, measure)
+        announce_default(record, measure)
     options = completed_options(kind, measure, options)
     name, side = str(options.name), str(options.side)
     chosen = None
@@ -77,12 +78,15 @@ def compute(
     return summary
 
 
-def announce_default(kind: Kind, measure: Measure) -> None:
+def announce_default(record: GraphRecord, measure: Measure) -> None:
+    kind = record.layout.kind
     log.info("Computing %s, the default for these %s", measure.name, kind)
     if kind is Kind.CLICKS:
         log.info("For rewrites to ship, use 'graphsim compute %s'", REWRITER.name)
     elif kind is Kind.ITEMS:
         log.info("For better recommendations, use 'graphsim compute %s'", RECOMMENDER.name)
+    elif record.linked_papers:
+        log.info("For better related papers, use %r", f"graphsim compute {FOR_EXPORTS}")
 
 
 def completed_options(kind: Kind, measure: Measure, options: ComputeOptions) -> ComputeOptions:
@@ -91,6 +95,9 @@ def completed_options(kind: Kind, measure: Measure, options: ComputeOptions) -> 
     if options.rewrites and (side != "queries" or measure.shape.target):
         listed = measure.shape.target or side
         raise UsageError(f"--rewrites filters queries, not {listed}. Leave it out.")
+    for limit in "only_titled", "without_linked":
+        if getattr(options, limit) and kind is not Kind.CITATIONS:
+            raise UsageError(f"{flag(limit)} is for citations, not {kind}. Leave it out.")
     directed = direction if kind is Kind.CITATIONS else None
     name, top_k = options.name or measure.name, options.top_k or measure.usual_top_k
     return replace(options, side=side, direction=directed, name=name, top_k=top_k)

@@ -31,6 +31,12 @@ class ComputeOptions(Parameters):
     direction: Direction | None = parameter(
         None, "On citations: whose neighbours count. Default: both, for most measures."
     )
+    only_titled: bool = parameter(
+        False, "On citations: only papers that have a title, such as an export's own records."
+    )
+    without_linked: bool = parameter(
+        False, "On citations: leave out what a paper cites or is cited by."
+    )
     name: str | None = parameter(
         None, "Store under this name, beside other variants.", takes="NAME"
     )

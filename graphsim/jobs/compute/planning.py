@@ -125,7 +125,7 @@ def _current_record(graph: GraphRecord, measure: Measure, options: ComputeOption
         revision=graph.revision,
         rate_rule=graph.rate_rule if measure.uses_rates else "",
         bid_terms=graph.bid_terms,
-        text_revision=graph.text_revision if measure.uses_titles else None,
+        text_revision=graph.text_revision if measure.uses_titles or options.only_titled else None,
         rules_version=measure.rules_version,
     )
 

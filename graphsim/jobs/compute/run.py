@@ -9,6 +9,7 @@ from dataclasses import asdict, replace
 import numpy as np
 import polars as pl
 
+from graphsim.errors import UsageError
 from graphsim.graph.graph import BYTES_PER_EDGE, Graph, View
 from graphsim.graph.matrices import Array
 from graphsim.graph.top_k import TopK
@@ -31,17 +32,30 @@ class Run:
         pulled: str,
         bid_terms: pl.Series | None,
         watch: progress.Stopwatch,
+        titled: pl.Series | None,
     ) -> None:
+        """With --only-titled, `titled` has the keys of the papers that have a title."""
+        if titled is not None and titled.is_empty() and not plan.before:
+            raise UsageError(
+                "No paper has a title, so --only-titled would leave no lists. Leave it out, or "
+                "add titles with 'graphsim load titles'."
+            )
         self._plan, self._watch, self.pulled = plan, watch, pulled
         measure, options = plan.measure, plan.options
         with watch("compute"):
-            view = measure.view(graph, options.side, options.direction)
+            view = measure.view(graph, options.side, options.direction).listing_only(titled)
             self.sources = sources_of(plan, view, side)
-            engine = measure.plan(view, options.engine, len(self.sources) / max(view.size, 1))
+            listed = (
+                self.sources if view.listed is None else self.sources[view.listed[self.sources]]
+            )
+            self.lists_computed = len(listed)
+            engine = measure.plan(view, options.engine, len(listed) / max(view.size, 1))
             self.scoring = Scoring(plan, view, engine, bid_terms)
         self.keys, self.k = view.keys, self.scoring.k
         self.other_keys = view.neighbor_keys if view.lists_neighbors else None
         self.traffic = _traffic(view)
+        listed_traffic = self.traffic if view.listed is None else self.traffic[view.listed]
+        self._listed_count, self._listed_traffic = view.listed_count, float(listed_traffic.sum())
         self.lists_filled, self._traffic_filled = 0, 0.0
         """How many of the lists so far are not empty, and the traffic of their nodes."""
         self.tolerance = plan.tolerance_on(engine.engine)
@@ -88,8 +102,8 @@ class Run:
         self, lists_written: int, edges_written: int, edges_stored: int
     ) -> ComputeSummary:
         summary = self.summary(lists_written, edges_written, edges_stored)
-        if self._plan.is_whole and (traffic := float(self.traffic.sum())):
-            coverage = self.lists_filled / len(self.keys)
+        if self._plan.is_whole and (traffic := self._listed_traffic):
+            coverage = self.lists_filled / self._listed_count
             covered = min(self._traffic_filled / traffic, 1.0)
             summary = replace(summary, coverage=coverage, traffic_coverage=covered)
         if estimator := self.scoring.estimator:
@@ -111,7 +125,7 @@ class Run:
             pulled=self.pulled,
             nodes=len(self.keys),
             edges=self._edges,
-            lists_computed=len(self.sources),
+            lists_computed=self.lists_computed,
             lists_written=lists_written,
             edges_written=edges_written,
             edges_stored=edges_stored,

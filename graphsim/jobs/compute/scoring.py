@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from graphsim.engines.plan import Plan, Scorer, list_length, score_blocks
+from graphsim.engines.restriction import Restriction
 from graphsim.engines.rewrites import CANDIDATES, RewriteFilter
 from graphsim.engines.staleness import within_two_links
 from graphsim.graph.graph import Graph, View
@@ -84,10 +85,11 @@ class Scoring:
         self.k = list_length(plan.options.top_k or plan.measure.usual_top_k, view.candidates)
         self.estimator = engine.estimator and engine.estimator.reusing(plan.after.model)
         self._prepare = self.estimator.scorer if self.estimator else engine.prepare
+        self._restriction = Restriction.of(view, plan.options.without_linked)
 
     @cached_property
     def _scorer(self) -> Scorer:
-        scorer = self._prepare()
+        scorer = self._restriction.applied_to(self._prepare())
         del self._prepare  # it holds matrices that only the preparation reads
         release_freed_memory()
         return scorer

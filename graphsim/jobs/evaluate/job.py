@@ -15,9 +15,10 @@ from graphsim.evaluate.items import evaluate_items
 from graphsim.evaluate.options import EvaluateOptions
 from graphsim.evaluate.papers import evaluate_papers
 from graphsim.evaluate.ranking import evaluate_ranking
+from graphsim.evaluate.references import evaluate_hidden_references
 from graphsim.evaluate.report import render
 from graphsim.evaluate.results import Evaluation
-from graphsim.evaluate.specs import COMPARED_BY_DEFAULT, MeasureSpec
+from graphsim.evaluate.specs import COMPARED_BY_DEFAULT, COMPARED_ON_HIDDEN_REFERENCES, MeasureSpec
 from graphsim.ingest.rows import query_keys
 from graphsim.ingest.side_files import read_truth
 from graphsim.jobs.evaluate.held_out import held_out_items, later_clicks
@@ -27,7 +28,7 @@ from graphsim.store import attached, catalog, keys
 from graphsim.store.catalog import GraphRecord
 from graphsim.store.choices import choices_among
 from graphsim.store.database import Database
-from graphsim.store.pull import Puller
+from graphsim.store.pull import Puller, titled_among
 
 _PAPER_TRUTHS = ("classes", "related", "texts")
 _BY_PEOPLE = "Against held-out clicks, each person counts once for a query, for every measure."
@@ -44,14 +45,11 @@ def evaluate(
     record = catalog.graph(database, name)
     kind = record.layout.kind
     named = dict.fromkeys(measures)
-    specs = [
-        MeasureSpec.parse(text, kind, options.leaves_one_out)
-        for text in named or COMPARED_BY_DEFAULT[kind]
-    ]
+    specs = [MeasureSpec.parse(text, kind, options.leaves_one_out) for text in named]
     _check_item_options(record, specs, options)
     attached.check_nodes(database, record.layout)
     truths = _truths(record, options)
-    if truths and all(spec.lists_results for spec in specs):
+    if truths and specs and all(spec.lists_results for spec in specs):
         raise UsageError(f"--{next(iter(truths))} judges rewrites, not results. Leave it out.")
     evaluation, puller = Evaluation(name, kind.value), Puller(database, record, with_rates=True)
     later = later_clicks(database, record, options)
@@ -61,6 +59,11 @@ def evaluate(
         graph = puller.whole()
         if not graph.weights.nnz:
             raise InputError(f"The graph {name!r} has no edge with a positive weight. Load some.")
+        if not kind.two_sided and not (truths or options.hide_references):
+            truths = _stored_classes(puller, record, graph.source_keys)
+        hides = options.hide_references or (kind is Kind.CITATIONS and not truths)
+        usual = COMPARED_ON_HIDDEN_REFERENCES if hides else COMPARED_BY_DEFAULT[kind]
+        specs = specs or [MeasureSpec.parse(text, kind, options.leaves_one_out) for text in usual]
         whole = graph
         if any(spec.measure and spec.measure.uses_titles for spec in specs):
             texts = [puller.texts_of(side) for side in record.layout.sides]
@@ -82,8 +85,12 @@ def evaluate(
                 choices = choices_among(database, record, graph.source_keys, graph.target_keys)
             evaluate_items(evaluation, graph, specs, options, choices, test, skip_slow=not named)
         else:
-            truths = truths or {"classes": _stored_classes(puller, record, graph.source_keys)}
-            evaluate_papers(evaluation, graph, specs, options, **truths)
+            if truths:
+                evaluate_papers(evaluation, graph, specs, options, **truths)
+            if hides:
+                titled = titled_among(database, record.layout.sources, graph.source_keys)
+                only = titled if len(titled) else None
+                evaluate_hidden_references(evaluation, graph, specs, options, only)
         if file:
             _add_titles(database, record, evaluation)
             file.write(render(evaluation).encode())
@@ -92,6 +99,8 @@ def evaluate(
 
 def _truths(record: GraphRecord, options: EvaluateOptions) -> dict[str, pl.DataFrame]:
     kind, tables = record.layout.kind, {}
+    if options.hide_references and kind is not Kind.CITATIONS:
+        raise UsageError(f"--hide-references does not apply to {kind}. Leave it out.")
     for name in (*_TRUTHS[Kind.CLICKS], *_PAPER_TRUTHS):
         if path := getattr(options, name):
             if name not in _TRUTHS.get(kind, _PAPER_TRUTHS):
@@ -125,13 +134,15 @@ def _check_item_options(
         )
 
 
-def _stored_classes(puller: Puller, record: GraphRecord, nodes: pl.Series) -> pl.DataFrame:
+def _stored_classes(
+    puller: Puller, record: GraphRecord, nodes: pl.Series
+) -> dict[str, pl.DataFrame]:
     classes = puller.labels(record.layout.sources, nodes).select("key", value="class").drop_nulls()
-    if not len(classes):
+    if not len(classes) and record.kind != Kind.CITATIONS:
         raise UsageError(
             "There is nothing to compare against. Pass --classes, --related or --texts."
         )
-    return classes
+    return {"classes": classes} if len(classes) else {}
 
 
 def _add_titles(database: Database, record: GraphRecord, evaluation: Evaluation) -> None:

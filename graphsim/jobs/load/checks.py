@@ -1,8 +1,11 @@
 """Check a load against the stored graph, before its first write."""
 
+import json
+
 import polars as pl
 
 from graphsim.errors import InputError, TooLargeError
+from graphsim.ingest.layouts.baskets import BasketSource
 from graphsim.ingest.layouts.filters import unfiltered
 from graphsim.ingest.layouts.mapped import BY_CAMPAIGN
 from graphsim.ingest.layouts.source import FORMER_KEYS, Source
@@ -64,12 +67,23 @@ def keeps_bare_ad_groups(stored: StoredGraph, sources: list[Source], may_keep: b
         is_unambiguous = pairs["former"].is_unique().all() and not stored.known(role, pairs["key"])
         if rule == BY_CAMPAIGN and may_keep and is_unambiguous:
             return True
-        advice = "pass --campaign none" if rule == BY_CAMPAIGN else "leave out --whole-ids"
+        advice = "pass --campaign none" if rule == BY_CAMPAIGN else f"leave out {rule}"
         raise InputError(
             f"The graph {stored.record.graph!r} has the key {found[0]!r}, which these files give "
             f"as {new_key!r}, so it would split in two. Load all its files again with --replace, "
             f"or {advice} to keep its keys. Nothing was written."
         )
+    return False
+
+
+def keeps_numbered_baskets(stored: StoredGraph, options: LoadOptions) -> bool:
+    """Return whether the graph's earlier loads took the first field of a basket for no key."""
+    if not (isinstance(options, ItemOptions) and options.baskets and options.source == "1"):
+        return False
+    for load in stored.loads():
+        source = json.loads(load.options or "{}").get("source")
+        if source == "line" or (source == "1" and load.reader < 5):
+            return True
     return False
 
 
@@ -152,6 +166,13 @@ def remarks_on(
         )
     if record.next_expiry and loads and not options.keep:
         remarks.append("Other loads of this graph expire. Without --keep, this one never does")
+    if loads and any(isinstance(source, BasketSource) and source.is_keyed for source in sources):
+        users = pl.concat(part["source"].unique() for part in rows.edges) if rows.rows else None
+        if users is not None and (known := stored.known("source", users)):
+            remarks.append(
+                f"Users that were in the graph already, and now get more items: {len(known):,}. If "
+                "the first field only numbers the lines, unload this, and pass --source line"
+            )
     if rows.summed_ratings and (repeats := stored.repeats_in(rows)):
         remarks.append(f"{repeated_ratings(repeats)}. These repeat earlier loads")
     return remarks

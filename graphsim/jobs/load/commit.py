@@ -12,11 +12,14 @@ from graphsim.arguments import durations
 from graphsim.errors import InputError
 from graphsim.ingest import days, origins
 from graphsim.ingest.layouts.source import Source
+from graphsim.ingest.literature.matching import Linked
 from graphsim.ingest.log import Log
 from graphsim.ingest.options import LoadOptions
+from graphsim.jobs.load import relinking
 from graphsim.runtime import progress
 from graphsim.store import catalog, journal, keys, sharing
 from graphsim.store.catalog import READER, GraphRecord, LoadRecord, part_owner
+from graphsim.store.database import Database
 from graphsim.store.lease import Lease
 
 
@@ -41,24 +44,53 @@ def commit(lease: Lease, record: GraphRecord, rows: Log, provenance: Provenance)
     database, graph, load_id = lease.database, lease.graph, uuid.uuid4().hex
     sharing.ensure_key_constraints(database, record.layout)
     batches = journal.writer(lease)
-    with progress.step("Staging") as advance:
-        for step, table in rows.tables():
-            batches.add(load_id, step, rows.usable(table))
-            advance(len(table))
-    if not rows.pairs:
-        raise nothing_to_load()
     replacing = bool(provenance.options and provenance.options.replace)
     is_empty = not any(next(keys.pages(database, side, 1), None) for side in record.layout.sides)
     mode = "create" if is_empty else "replace" if replacing else "merge"
     present = catalog.present_loads(database, graph)
     staying, replaced = ([], present) if replacing else (present, [])
+    if rows.library or (replacing and record.linked_papers):
+        record = _stage_relinking(batches, database, record, rows, staying, load_id, mode)
+    with progress.step("Staging") as advance:
+        for step, table in rows.tables():
+            if not rows.library:
+                batches.add(load_id, step, rows.usable(table))
+            advance(len(table))
+    if not (rows.pairs or len(rows.record_keys)):
+        raise nothing_to_load()
     entry, updated = records_after(record, staying, load_id, mode, rows, provenance)
+    if any(load.has_records for load in replaced):
+        entry = replace(entry, relinks=True)
     with progress.step("Staging by person and day") as advance:
         for owner, step, table in lasting_parts(updated, entry, rows):
             batches.add(owner, step, table)
             advance(len(table))
     lease.write(catalog.retirement(graph, replaced, "replaced"), entry.save(), updated.save())
     return updated
+
+
+def _stage_relinking(
+    batches: journal.Writer,
+    database: Database,
+    record: GraphRecord,
+    rows: Log,
+    staying: list[LoadRecord],
+    load_id: str,
+    mode: str,
+) -> GraphRecord:
+    """Stage a load of exports, or what a load that replaces exports must remove of them."""
+    before = relinking.stored_links(database, record)
+    if rows.library and staying:
+        taken = relinking.taken_keys(database, record, staying, before)
+        rows.link(relinking.libraries(database, staying), taken)
+    after = rows.linked or Linked()
+    if mode == "merge":
+        relinking.stage_removals(batches, database, record, load_id, before, after)
+        if not before.keys().is_in(after.keys().implode()).all():
+            record = replace(record, has_leftovers=True, leftovers_are_listed=False)
+    relinking.stage_additions(batches, load_id, before if mode == "merge" else Linked(), after)
+    relinking.stage_details(batches, load_id, Linked() if mode == "create" else before, after)
+    return relinking.with_links(batches, record, after)
 
 
 def lasting_parts(
@@ -71,6 +103,9 @@ def lasting_parts(
             continue
         for (day,), clicks in table.partition_by("day", as_dict=True).items():
             yield part_owner(load.id, str(day)), "people", clicks.drop("day")
+    if rows.library:
+        for step, table in relinking.steps_of(rows.library):
+            yield part_owner(load.id), step, table
     if load.days:
         for day, edges in days.daily_edges(rows.by_day, rows.kind):
             yield part_owner(load.id, str(day)), "edges", rows.usable(edges)
@@ -86,6 +121,7 @@ def records_after(
 ) -> tuple[LoadRecord, GraphRecord]:
     """Return the records of a new load and of its graph, given the earlier loads that stay."""
     options, now = provenance.options, time.time()
+    is_small = rows.pairs <= journal.most_kept_pairs(record)
     entry = LoadRecord(
         record.graph,
         load_id,
@@ -94,7 +130,7 @@ def records_after(
         digests=[source.digest for source, _ in provenance.sources],
         pairs=rows.pairs,
         mode=mode,
-        keeps_changes=mode == "merge" and rows.pairs <= journal.most_kept_pairs(record),
+        keeps_changes=mode == "merge" and not rows.library and is_small,
         repeats=getattr(options, "repeats", "sum"),
         reader=READER,
         expires_at=_expiry(options, rows, now),
@@ -105,6 +141,8 @@ def records_after(
         has_impressions=rows.has_impressions,
         unshown_pairs=rows.unshown_pairs,
         has_times=rows.has_times,
+        has_records=bool(rows.library),
+        relinks=bool(rows.library),
         options=options.to_json() if options else None,
         origins=origins.to_json(provenance.files),
         copies=[copies for _, copies in provenance.sources],

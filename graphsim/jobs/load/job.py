@@ -6,20 +6,23 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
+from graphsim.domain.kinds import Kind
 from graphsim.errors import UsageError
 from graphsim.ingest import growth, origins
 from graphsim.ingest.layouts.source import Source
+from graphsim.ingest.literature.matching import WAYS
 from graphsim.ingest.log import Log, read_log
 from graphsim.ingest.opening import Given, scratch_folder
 from graphsim.ingest.opening.files import InputFile
-from graphsim.ingest.options import ClickOptions, ItemOptions, LoadOptions
+from graphsim.ingest.options import ItemOptions, LoadOptions
 from graphsim.ingest.side_files import read_titles
 from graphsim.ingest.sources import LoadPlan, open_files, open_sources
 from graphsim.jobs.hold.by_hand import accepting
-from graphsim.jobs.load import checks
+from graphsim.jobs.load import checks, paper_notes
 from graphsim.jobs.load.checks import StoredGraph
 from graphsim.jobs.load.commit import Provenance, commit, nothing_to_load
 from graphsim.jobs.load.naming import Naming
@@ -38,6 +41,15 @@ from graphsim.summaries import FileSummary, LoadSummary
 from graphsim.text.tombstones import Tombstones
 
 log = logging.getLogger(__name__)
+
+_BARE_AD_GROUPS = (
+    "This graph knows ad groups by their names alone, so the files are read that way. "
+    "To tell campaigns apart, load all files again with --replace"
+)
+_NUMBERED_BASKETS = (
+    "In this graph each line is a basket of its own, so the files are read as with --source line. "
+    "To make the first field a user's key, load all files again with --replace"
+)
 
 
 @dataclass
@@ -117,6 +129,8 @@ def read(database: Database | None, given: Load) -> Reading:
     options, sources, titles = given.options, given.sources, given.titles
     record = _target(database, given.graph, options)
     stored = StoredGraph(database, record, is_kept=not options.replace)
+    if checks.keeps_numbered_baskets(stored, options):
+        return _read_again(database, given, _NUMBERED_BASKETS, source="line")
     selection = select(database, record, sources, options, given.ever_loaded)
     wanted = selection.sources
     for source, _ in wanted:
@@ -128,19 +142,23 @@ def read(database: Database | None, given: Load) -> Reading:
         saved = "" if options.dry_run else f"; see {rows.bad.path}"
         log.warning("Skipped %s bad rows%s", f"{rows.bad.count:,}", saved)
     knows_the_graph = options.replace or not options.dry_run
+    read_sources = [source for source, _ in wanted]
+    paper_remarks = []
+    if rows and options.kind is Kind.CITATIONS:
+        paper_remarks = paper_notes.exports_without_references(stored, read_sources, rows)
+        paper_remarks += paper_notes.doi_spellings(stored, rows)
     if not (rows and rows.rows) and stored.is_empty and knows_the_graph:
         if rows and rows.window:
             rows.window.check_not_all_too_old()
         raise nothing_to_load()
-    read_sources = [source for source, _ in wanted]
     may_keep = "campaign" not in given.plan.layouts.columns
     if checks.keeps_bare_ad_groups(stored, read_sources, may_keep):
-        return _read_without_campaigns(database, given)
+        return _read_again(database, given, _BARE_AD_GROUPS, campaign="none")
     if titles is not None and knows_the_graph:
         checks.check_titles(stored, rows, titles, str(options.titles))
     if isinstance(options, ItemOptions):
         checks.check_item_pairs(stored, rows, options)
-    notes = [*selection.notes(), *checks.remarks_on(stored, sources, rows, options)]
+    notes = [*selection.notes(), *checks.remarks_on(stored, sources, rows, options), *paper_remarks]
     if options.time and not (options.keep or options.stores_times):
         notes.append("--time has no effect without --keep, so these rows stay for good")
     for note in notes:
@@ -153,14 +171,10 @@ def read(database: Database | None, given: Load) -> Reading:
     return Reading(stored, sources, selection, provenance, rows, notes)
 
 
-def _read_without_campaigns(database: Database | None, given: Load) -> Reading:
-    note = (
-        "This graph knows ad groups by their names alone, so the files are read that way. "
-        "To tell campaigns apart, load all files again with --replace"
-    )
+def _read_again(database: Database | None, given: Load, note: str, **changed: Any) -> Reading:
+    """Read the files with the options that keep the stored graph's keys."""
     log.warning("%s", note)
-    assert isinstance(given.options, ClickOptions)
-    options = replace(given.options, campaign="none")
+    options = replace(given.options, **changed)
     plan = plan_load(options)
     sources = open_sources(given.files, plan, given.scratch)
     reading = read(database, replace(given, options=options, plan=plan, sources=sources))
@@ -191,7 +205,7 @@ def _write(lease: Lease, found: GraphRecord | None, given: Load, reading: Readin
     for superseded in reading.selection.superseded:
         take_back(lease, superseded, "superseded", GivenFiles(given.files, given.scratch))
         record = catalog.graph(lease.database, lease.graph)
-    if reading.rows and reading.rows.rows:
+    if reading.rows and reading.rows.has_rows:
         record = commit(lease, record, reading.rows, reading.provenance)
     if wants_item_graph(given.options) and record.co_occurs_revision is None:
         record = replace(record, co_occurs_revision=0)
@@ -255,4 +269,7 @@ def summary(given: Load, reading: Reading, titles: int) -> LoadSummary:
         preview=rows.personal.masked(rows.preview) if options.dry_run else [],
         left_out=dict(rows.left_out),
         personal_rows=rows.personal.count,
+        records=len(rows.record_keys),
+        references={how: rows.matched[how] for how in WAYS} if rows.library else {},
+        next_step=None if options.dry_run else paper_notes.next_step(given.graph, rows),
     )

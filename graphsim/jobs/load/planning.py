@@ -9,6 +9,7 @@ from graphsim.ingest.log import LogPlan
 from graphsim.ingest.options import LoadOptions, ReadOptions
 from graphsim.ingest.sources import LoadPlan
 from graphsim.ingest.tables.table import TablePlan
+from graphsim.store.catalog import READER
 
 Plan = TypeVar("Plan")
 
@@ -16,16 +17,18 @@ _ROLES = ("source", "target", "weight", "impressions", "position", "rate", "camp
 _DETECTED_ROLES = ("user", "event")
 
 
-def plan_load(options: LoadOptions) -> LoadPlan:
+def plan_load(options: LoadOptions, reader: int = READER) -> LoadPlan:
+    """`reader` is the version that read a stored load, if its files are to be read again."""
     columns = {role: getattr(options, role, None) for role in _ROLES}
     # A kind of load that has no flag to switch such a column off must not look for it.
     columns |= {role: getattr(options, role, "none") for role in _DETECTED_ROLES}
     columns["ctr"] = "none" if columns["rate"] else None  # --rate stands for both kinds of rate
+    named = {role: at for role, at in columns.items() if at}
     cleaning, window = plan_for(CleaningPlan, options), options.keep if options.time else None
     return LoadPlan(
         options.member,
         plan_for(TablePlan, options),
-        plan_for(LayoutPlan, options, columns={role: at for role, at in columns.items() if at}),
+        plan_for(LayoutPlan, options, columns=named, is_before_version_5=reader < 5),
         plan_for(
             LogPlan, options, cleaning=cleaning, window=window, reads_times=options.stores_times
         ),

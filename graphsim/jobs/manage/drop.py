@@ -65,7 +65,7 @@ def drop_graph(database: Database, graph: str) -> int:
             )
             edges.delete_bare_nodes(lease, layout, with_texts=True)
             if any(next(keys.pages(database, side, 1), None) for side in layout.sides):
-                edges.strip_nodes(lease, layout)
+                edges.strip_nodes(lease, layout, has_records=bool(record.linked_papers))
                 log.warning("Nodes that have relationships of your own were kept")
         journal.trim(lease, None)
         lease.repeat(statement("decisions/forget", graph=graph))

@@ -23,7 +23,7 @@ from graphsim.jobs.compute.options import ComputeOptions, settings_of
 from graphsim.jobs.read.stored import warn_if_stale
 from graphsim.jobs.read.surroundings import surroundings
 from graphsim.jobs.read.withholding import with_personal_note
-from graphsim.measures import EvidenceSimRank, Measure, Pearson, TextDiffusion
+from graphsim.measures import EvidenceSimRank, Measure, Pearson, TextAndLinks, TextDiffusion
 from graphsim.measures.base import FittedMeasure
 from graphsim.store import catalog, keys
 from graphsim.store.catalog import GraphRecord, ResultRecord
@@ -171,7 +171,8 @@ def _with_evidence_and_paths(
     evidence = None
     if isinstance(measure, EvidenceSimRank):
         evidence = float(measure.evidence_table().take(found.shared_count, mode="clip"))
-    paths = [] if measure.needs_shared_neighbor else _paths(measure, view, a, b)
+    ignores_paths = measure.needs_shared_neighbor or isinstance(measure, TextAndLinks)
+    paths = [] if ignores_paths else _paths(measure, view, a, b)
     return replace(found, evidence=evidence, paths=paths)
 
 
@@ -212,6 +213,8 @@ def _why_not_stored(scoring: _Scoring, source: str, is_stale: bool, *other_cause
     causes = [f"it is not among the best {options.top_k}"]
     if options.rewrites or options.min_score:
         causes.append("did not pass --rewrites or --min-score")
+    if options.only_titled or options.without_linked:
+        causes.append("was left out by --only-titled or --without-linked")
     if is_stale:
         causes.append("the stored lists are older than the graph")
     return f"It is not stored: {' or '.join([*causes, *other_causes])}."
@@ -264,6 +267,8 @@ def _why_zero(
     if isinstance(measure, TextDiffusion):
         unclicked = view.name == "queries" and not degrees(view.links)[b]
         cause = "the second has no clicks" if unclicked else "no term reaches both nodes"
+    elif isinstance(measure, TextAndLinks):
+        cause = "they share no word and no neighbour"
     elif distance is None and not is_part:
         cause = "no path joins the two nodes"
     elif not all(found.degrees):

@@ -40,11 +40,12 @@ def similar(
     results = matching_results(database, record, name, side)
     for result in results:
         end = record.side_of(result)
-        key = end.key_of(typed)
-        if keys.titles(database, end, [key]):
+        (key,) = keys.meant(database, end, [typed])
+        if titles := keys.titles(database, end, [key]):
             check_finished(result)
             warn_if_stale(record, result)
             warn_if_not_computed(result, [key])
+            warn_if_untitled(result, titles)
             stored = end.end.stored([key])[0]
             query = end.statement("lists/similar", key=stored, name=result.name, limit=limit or ALL)
             rows = enumerate(database.read(query), start=1)
@@ -63,6 +64,16 @@ def warn_if_not_computed(result: ResultRecord, wanted: list[str]) -> None:
         others = f" and {len(lacking) - 1:,} more" if len(lacking) > 1 else ""
         log.warning(
             "%s was computed with --for, and has no list for %r%s", result.name, lacking[0], others
+        )
+
+
+def warn_if_untitled(result: ResultRecord, titles: Mapping[str, str | None]) -> None:
+    untitled = [key for key, title in titles.items() if not title]
+    if untitled and result.option("only_titled"):
+        others = f" and {len(untitled) - 1:,} more" if len(untitled) > 1 else ""
+        log.warning(
+            "%s was computed with --only-titled, and there is no title for %r%s",
+            *(result.name, untitled[0], others),
         )
 
 

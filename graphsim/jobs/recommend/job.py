@@ -2,13 +2,14 @@
 
 import logging
 import math
+from dataclasses import replace
 from typing import Any
 
 from graphsim.domain.baskets import Choice, Shares, liked, named_in_order, shares
 from graphsim.domain.decisions import Decisions, Entry
 from graphsim.domain.kinds import Kind
 from graphsim.errors import NotFoundError
-from graphsim.jobs.read.stored import ALL, warn_if_not_computed, warn_if_stale
+from graphsim.jobs.read.stored import ALL, warn_if_not_computed, warn_if_stale, warn_if_untitled
 from graphsim.jobs.recommend.options import GCP, RecommendOptions
 from graphsim.jobs.recommend.request import Request, blocked_for, item_side
 from graphsim.measures.defaults import RECOMMENDER
@@ -22,10 +23,14 @@ from graphsim.summaries import Similar
 
 log = logging.getLogger(__name__)
 
+_MOST_UNKNOWN_SHOWN = 3
+
 
 def recommend(database: Database, graph: str, request: Request) -> list[Similar]:
     record = catalog.graph(database, graph)
     request, side = request.checked(record), item_side(record)
+    if side.name == "papers":
+        request = _with_papers_found(database, side, request)
     options, limit = request.options, request.limit
     result = None if request.measure == GCP else chosen_result(database, record, request.measure)
     basket = shares(_choices(database, record, request), options.recent, options.min_rating)
@@ -33,6 +38,7 @@ def recommend(database: Database, graph: str, request: Request) -> list[Similar]
     left_out = [*basket, *blocked_for(basket, item_decisions(database, record))]
     if result:
         warn_if_not_computed(result, liked(basket))
+        _warn_of_limited_lists(database, side, result, liked(basket))
         entries = _summed(database, side, result, basket, _filter(options, left_out), limit)
     else:
         entries = _by_gcp(database, record, request, basket, left_out)
@@ -41,6 +47,28 @@ def recommend(database: Database, graph: str, request: Request) -> list[Similar]
         popular = most_popular(database, side, options, left_out, limit - len(entries))
         entries += [Entry(key, 0.0) for key in popular]
     return request.answer(entries, keys.titles(database, side, [entry.key for entry in entries]))
+
+
+def _with_papers_found(database: Database, side: Side, request: Request) -> Request:
+    def found(typed: list[str] | None) -> list[str] | None:
+        return typed and keys.meant(database, side, typed)
+
+    options = request.options
+    options = replace(options, exclude=found(options.exclude), only=found(options.only))
+    return replace(request, items=found(request.items), options=options)
+
+
+def _warn_of_limited_lists(
+    database: Database, side: Side, result: ResultRecord, papers: list[str]
+) -> None:
+    if result.option("only_titled"):
+        warn_if_untitled(result, keys.titles(database, side, papers))
+    if result.option("without_linked"):
+        log.info(
+            "%s leaves out what each of your papers cites or is cited by. To get those too, "
+            "compute a result without --without-linked",
+            result.name,
+        )
 
 
 def chosen_result(database: Database, record: GraphRecord, name: str | None) -> ResultRecord:
@@ -95,12 +123,15 @@ def _choices(database: Database, record: GraphRecord, request: Request) -> list[
         raise _suggesting_fallback(keys.unknown_key(database, side.opposite, request.user), side)
     named = request.items or []
     known = keys.titles(database, side, named)
-    unknown = [keys.unknown_key(database, side, key) for key in sorted(set(named) - set(known))]
+    lacking = sorted(set(named) - set(known))
+    unknown = [keys.unknown_key(database, side, key) for key in lacking[:_MOST_UNKNOWN_SHOWN]]
     if not (known or may_be_empty):
         empty = NotFoundError("The basket is empty. Give at least one item.")
         raise _suggesting_fallback(unknown[0] if unknown else empty, side)
     for error in unknown:
         log.warning("Left out of the basket: %s", error.message)
+    if len(lacking) > len(unknown):
+        log.warning("In all, the graph lacks %s of the %s", f"{len(lacking):,}", f"{len(named):,}")
     return named_in_order(key for key in named if key in known)
 
 

@@ -161,7 +161,7 @@ class _Index:
         """Find a load by an earlier release, which stored only the digest of each source."""
         if not self._by_digest:
             return None
-        plan = plan_load(stored_options(Kind(self._record.kind), None))
+        plan = plan_load(stored_options(Kind(self._record.kind), None), reader=1)
         try:
             files = open_files([file], plan, self._scratch)
             sources = open_sources(files, plan, self._scratch)

@@ -13,8 +13,11 @@ import polars as pl
 
 from graphsim.domain.kinds import Kind
 from graphsim.errors import InputError, UsageError
+from graphsim.ingest.literature.library import Library
+from graphsim.ingest.literature.matching import match
 from graphsim.ingest.opening import scratch_folder
 from graphsim.ingest.opening.frames import Input
+from graphsim.jobs.load import relinking
 from graphsim.jobs.load.pending import finish_pending_work
 from graphsim.jobs.unload import remainders, times
 from graphsim.jobs.unload.finding import START_ANEW, GivenFiles, choose
@@ -71,21 +74,22 @@ def take_back(
     load, rest = _split_at_now(load) if removal_reason == "expired" else (load, None)
     present = catalog.present_loads(database, record.graph)
     others = [kept for other in present if (kept := rest if other.id == load.id else other)]
-    removal_id, pairs, gone = uuid.uuid4().hex, 0, 0
-    batches = journal.writer(lease)
+    removal_id, batches = uuid.uuid4().hex, journal.writer(lease)
     repaired: Counter[str] = Counter()
-    with progress.step("Staging", load.pairs) as advance:
-        for left in _remainders(database, record, load, others, given, repaired):
-            batches.add(removal_id, "remainders", remainders.as_stored(left, record.layout.kind))
-            pairs, gone = pairs + len(left), gone + int(left["is_gone"].sum())
-            advance(len(left))
+    if load.has_records:
+        pairs = load.pairs
+        record, gone = _stage_without_export(batches, database, record, removal_id, others)
+    else:
+        parts = _remainders(database, record, load, others, given, repaired)
+        pairs, gone = _stage_remainders(batches, record, load, removal_id, parts)
+    is_listed = record.leftovers_are_listed or not record.has_leftovers
     updated = replace(
         _with_rates(database, record, others, repaired),
         revision=record.revision + 1,
         changed_at=time.time(),
         has_times=any(other.has_times for other in others),
         has_leftovers=True,
-        leftovers_are_listed=record.leftovers_are_listed or not record.has_leftovers,
+        leftovers_are_listed=is_listed and not load.has_records,
         next_expiry=catalog.next_expiry(others),
     )
     removal = LoadRecord(
@@ -96,7 +100,8 @@ def take_back(
         digests=[],
         pairs=pairs,
         mode="remove",
-        keeps_changes=pairs <= journal.most_kept_pairs(record),
+        keeps_changes=pairs <= journal.most_kept_pairs(record) and not load.has_records,
+        relinks=load.has_records,
         removal_reason=removal_reason,
         follows=record.changed_at,
     )
@@ -104,6 +109,40 @@ def take_back(
     lease.write(ending, removal.save(), updated.save())
     finish_pending_work(lease, updated)
     return replace(_summary(load, gone), edges=pairs) if load.days else _summary(load, gone)
+
+
+def _stage_remainders(
+    batches: journal.Writer,
+    record: GraphRecord,
+    load: LoadRecord,
+    removal_id: str,
+    parts: Iterable[pl.DataFrame],
+) -> tuple[int, int]:
+    """Return how many edges change, and how many of those go."""
+    pairs = gone = 0
+    with progress.step("Staging", load.pairs) as advance:
+        for left in parts:
+            batches.add(removal_id, "remainders", remainders.as_stored(left, record.layout.kind))
+            pairs, gone = pairs + len(left), gone + int(left["is_gone"].sum())
+            advance(len(left))
+    return pairs, gone
+
+
+def _stage_without_export(
+    batches: journal.Writer,
+    database: Database,
+    record: GraphRecord,
+    removal_id: str,
+    others: list[LoadRecord],
+) -> tuple[GraphRecord, int]:
+    """Match the other exports' references again. Also return how many edges go."""
+    before = relinking.stored_links(database, record)
+    library = Library.joined(relinking.libraries(database, others))
+    after = match(library, before.adopted["key"]).linked
+    gone = relinking.stage_removals(batches, database, record, removal_id, before, after)
+    relinking.stage_additions(batches, removal_id, before, after)
+    relinking.stage_details(batches, removal_id, before, after)
+    return relinking.with_links(batches, record, after), gone
 
 
 def _split_at_now(load: LoadRecord) -> tuple[LoadRecord, LoadRecord | None]:
@@ -142,7 +181,9 @@ def _remainders(
         return times.restored(subtracted, timed_rows) if load.has_times else subtracted
     pairs = pl.concat([_NO_PAIRS, *parts], how="diagonal")
     stored = edges.stored_sums(database, record.layout, pairs)
-    history = ((other.repeats, rows_of(database, record, other, given)) for other in others)
+    plain = (other for other in others if not other.has_records)
+    history = [(other.repeats, rows_of(database, record, other, given)) for other in plain]
+    history.append(("sum", iter([relinking.stored_links(database, record).edges])))
     left = remainders.replayed(stored, history, kind)
     return [times.with_latest(left, timed_rows) if load.has_times else left]
 

@@ -34,7 +34,9 @@ def rows_of(
     if (kept := journal.kept_rows(database, load)) is not None:
         yield from kept
         return
-    plan = plan_load(replace(stored_options(record.layout.kind, load.options), dry_run=True))
+    plan = plan_load(
+        replace(stored_options(record.layout.kind, load.options), dry_run=True), load.reader
+    )
     plan = replace(plan, log=replace(plan.log, reads_times=load.has_times))
     # The files are read as they were then. What was erased later goes from the merged sums.
     erased_then, erased_since = Tombstones.from_json(record.tombstones).around(load.revision)

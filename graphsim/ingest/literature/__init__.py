@@ -1,0 +1,1 @@
+"""Read literature exports: each paper's record, and its references matched to other papers."""
