@@ -35,7 +35,8 @@ test-faults: $(VENV)/.dev
 	$(BIN)/pytest tests/jobs/test_faults.py -k seeded --kills 50 -s
 
 test-sequences: $(VENV)/.dev
-	$(BIN)/pytest tests/jobs/test_sequences.py tests/jobs/test_rating_sequences.py --sequences 200
+	$(BIN)/pytest tests/jobs/test_sequences.py tests/jobs/test_rating_sequences.py \
+		tests/jobs/test_related_papers.py -k sequence --sequences 200
 
 # The quick tests on the oldest version of each dependency that pyproject.toml allows.
 test-lowest: BIN := $(LOWEST)/bin

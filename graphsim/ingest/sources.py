@@ -18,6 +18,7 @@ from graphsim.ingest.log import LogPlan
 from graphsim.ingest.opening import Given, find_files
 from graphsim.ingest.opening.files import InputFile, some_of
 from graphsim.ingest.tables import split
+from graphsim.ingest.tables.fielded import FieldedRecords
 from graphsim.ingest.tables.table import Grid, NamedColumns, Record, Table, TablePlan, usual_width
 from graphsim.ingest.tables.text import Text
 
@@ -86,6 +87,13 @@ def _recognised(
     export = export_among(file, tables, plan) if reads_exports else None
     if export and export.has_a_column_of_references:
         return export
+    if isinstance(tables[0], FieldedRecords) and not {"source", "target"} <= plan.columns.keys():
+        if export:
+            return export
+        raise InputError(
+            f"{file.name} is a list of papers ({tables[0].description}). Load it with 'graphsim "
+            "load citations', without --as-table."
+        )
     try:  # an edge list may have the same columns as an export without references
         return recognise(file, tables, plan, queries)
     except InputError:

@@ -4,12 +4,10 @@ from itertools import islice
 from pathlib import Path
 
 import numpy as np
-import pytest
 from pytest import approx
 from support.samples import FIGURE_3, graph_of, means, random_edges, topic_edges, write_csv
 
 from graphsim.domain.kinds import Kind
-from graphsim.errors import UsageError
 from graphsim.evaluate import clicks, items, metrics
 from graphsim.evaluate.options import EvaluateOptions
 from graphsim.evaluate.results import Evaluation
@@ -154,8 +152,6 @@ def test_clicks_with_judgments_and_categories(client, cypher):
 
 def test_papers_against_classes_related_lists_and_texts(client):
     client.load_citations(write_csv(["az", "bz", "cz"], ("citing", "cited")))
-    with pytest.raises(UsageError, match="`classes`"):
-        client.evaluate("coupling")
     evaluation = client.evaluate(
         "coupling",
         "diffusion",

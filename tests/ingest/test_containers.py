@@ -190,8 +190,6 @@ def test_graph_formats_keep_their_weights():
         ("c comment\np edge 2 1\ne 1 2\n", "is DIMACS"),
         ("<!DOCTYPE html>\n<html>Not found</html>", "is HTML"),
         ("<?xml version='1.0'?>\n<rows/>", "is XML"),
-        ("@article{a,\n title={b}}\n", "is BibTeX"),
-        ('{"nodes": [], "links": [{"source": 1, "target": 2}]}', "jq -c"),
         (b"7z\xbc\xaf\x27\x1c\0", "7z archive"),
         (b"SQLite format 3\0", "SQLite"),
         (pickle.dumps({"a": 1}), "pickle"),

@@ -169,7 +169,7 @@ def test_typed_dates_of_parquet_frames_and_workbooks(tmp_path):
         decimal=pl.col("naive").dt.epoch("s").cast(pl.Decimal(20, 6)),
     )
     frame.write_parquet(path := tmp_path / "log")
-    texts = [sample[0] for sample in Parquet("log", path).samples]
+    texts = [sample[0] for sample in Parquet.at("log", path).samples]
 
     naive = pd.Series([moment])
     tokyo = naive.dt.tz_localize("UTC").dt.tz_convert("Asia/Tokyo")

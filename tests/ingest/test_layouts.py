@@ -9,6 +9,7 @@ from support.samples import dry_run, read
 from graphsim.errors import InputError, UsageError
 from graphsim.ingest import spill
 from graphsim.ingest.options import CitationOptions, ItemOptions
+from graphsim.ingest.side_files import read_titles
 
 
 def said(summary):
@@ -440,3 +441,74 @@ def test_a_first_row_of_words_above_numbers(first, is_header):
 def test_a_header_in_an_unknown_language_above_codes():
     text = "Asiakas,Tuote\nk1,kuppi\nk2,kuppi\n"
     assert len(read(text, kind=ItemOptions, source=1, target=2)) == 2
+
+
+class TestPublishedBenchmarks:
+    def baskets(self, text, **options):
+        grouped = {}
+        for user, item, _ in read(text, kind=ItemOptions, baskets=True, **options):
+            grouped.setdefault(user, []).append(item)
+        return grouped
+
+    @pytest.mark.parametrize("mark", [" ", "\t", ",", ";"])
+    @pytest.mark.parametrize("ids", ["", "{0} ", "{0} {0} "])
+    def test_a_count_before_the_items_is_no_item(self, mark, ids):
+        lines = ["2 10 11", "1 2", "3 10 12 13", "0"]
+        text = "".join(f"{ids.format(50 + 2 * at)}{line}\n" for at, line in enumerate(lines))
+        found = self.baskets(text.replace(" ", mark))
+        assert list(found.values()) == [["10", "11"], ["2"], ["10", "12", "13"]]
+
+    def test_a_number_that_does_not_always_count_the_rest_is_an_item(self):
+        assert [len(one) for one in self.baskets("2 10 11\n1 7\n3 10\n").values()] == [3, 2, 2]
+        assert len(read("2 10 11\n1 7\n1 9\n", kind=ItemOptions, baskets=True, source="none")) == 7
+
+    @pytest.mark.parametrize(
+        "text", ["7 10 11\n8\n9 10\n", "7\t10 11\n9\t10\n", "7\t10,11\n9\t10\n", "7,10,11\n9,10\n"]
+    )
+    def test_a_leading_id_is_the_users_key(self, text):
+        assert self.baskets(text, source=1) == {"7": ["10", "11"], "9": ["10"]}
+        by_line = self.baskets(text, source="line")
+        assert list(by_line.values()) == [["10", "11"], ["10"]] and "7" not in by_line
+
+    def test_recboles_types_are_no_part_of_a_name(self, tmp_path):
+        folder = tmp_path / "shop"
+        folder.mkdir()
+        header = "user_id:token\titem_id:token\trating:float\ttimestamp:float"
+        (folder / "shop.inter").write_text(f"{header}\n1\t10\t4\t881250949\n1\t11\t2\t881250950\n")
+        (folder / "shop.item").write_text("item_id:token\tmovie_title:token_seq\n10\tMoss\n")
+        edges = read([folder], kind=ItemOptions, time="timestamp", where="rating>3")
+        assert edges == [("1", "10", 4, 881250949)]
+        assert read_titles(folder / "shop.item").rows() == [("10", "Moss")]
+
+
+def test_a_mostly_empty_sku_names_the_columns_that_can_stand_in():
+    text = "Item Name,Listing ID,Order ID,SKU\nFox,91,1,\nOwl,92,1,OWL\nFox,91,2,\n"
+    with pytest.raises(InputError, match="empty in 2 of the first 3.*'Listing ID'.*'Item Name'"):
+        read(text, kind=ItemOptions, skip_bad=True)
+    assert len(read(text, kind=ItemOptions, target="Listing ID")) == 3
+
+
+@pytest.mark.parametrize(
+    "cell", ["red mug, cup", "red mug;cup", "red mug | Cup", "['red mug', 'cup']"]
+)
+def test_each_of_a_cells_keywords_gets_the_rows_clicks(cell):
+    text = f'page,keywords,clicks\n/a,"{cell}",5\n'
+    assert read(text) == [("cup", "/a", 5), ("red mug", "/a", 5)]
+    assert read(text, list_separator="none") == [(cell.lower(), "/a", 5)]
+
+
+def test_a_query_with_a_comma_is_one_query_unless_a_flag_says_otherwise():
+    text = 'url,{}\n/a,"paris, texas"\n'
+    assert len(read(text.format("query"))) == 1
+    assert len(read(text.format("queries") + "/a,rome\n/a,oslo\n")) == 3
+    assert len(read(text.format("query"), list_separator=",")) == 2
+
+
+@pytest.mark.parametrize(
+    "count", ["１２００", "１，２００", "１2００．０", "١٢٠٠", "\u3000１２００"]
+)
+def test_digits_of_other_scripts_are_numbers(count):
+    assert read(f"クエリ\tページ\tクリック数\nテレビ\t/a\t{count}\n") == [("テレビ", "/a", 1200)]
+    assert read(
+        f"query\turl\tclicks\ntv\t/a\t{count}\ntv\t/b\t７\n", where="clicks>9", decimal="."
+    ) == [("tv", "/a", 1200)]

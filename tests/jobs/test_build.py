@@ -13,6 +13,7 @@ from pathlib import Path
 
 import polars as pl
 import pytest
+from support import exports
 from support.running import command_line, cypher_on, run_cli, wait_until
 from support.samples import days_ago, exported, random_edges, shop_edges, write_csv
 
@@ -28,7 +29,7 @@ ODD_KEYS = [
     'say "hi"', '"', "a,b;c", "back\\", '\\"', "two\nlines", "cr\rlf\r\nend", "tab\there", "007",
     "😀 ü", "\uffffend", "un\x1fit", "=1+1", "1e5", "null", "x" * 7000,
 ]  # fmt: skip
-DIFFERING = {"id", "owner", "bid_terms", "follows", "next_expiry", "person_salt"}
+DIFFERING = {"id", "owner", "bid_terms", "linked_papers", "follows", "next_expiry", "person_salt"}
 
 
 def comparable(properties):
@@ -160,6 +161,11 @@ CASES = {
     "citations": lambda: ("citations", citations(), {}, "simrank", {"direction": "in"}),
     "texts of papers": lambda: (
         "citations", citations(), titled("citations"), "text-diffusion", {},
+    ),
+    "an export": lambda: (
+        "citations", exports.saved(exports.scopus(exports.RECORDS[:4]), "scopus.csv"),
+        {"titles": write_csv([("10.5555/moss", "Mosses", "c")], ("key", "title", "class"))},
+        "text-and-links", {"only_titled": True, "without_linked": True},
     ),
 }  # fmt: skip
 

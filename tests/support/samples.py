@@ -6,6 +6,7 @@ import random
 import tempfile
 import uuid
 from collections import Counter
+from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from graphsim.domain.kinds import Kind
 from graphsim.engines.plan import all_lists
 from graphsim.graph.graph import Graph
 from graphsim.ingest.log import read_log
-from graphsim.ingest.options import ClickOptions
+from graphsim.ingest.options import CitationOptions, ClickOptions
 from graphsim.ingest.sources import open_files, open_sources
 from graphsim.jobs.load.planning import plan_load
 from graphsim.measures import Intent
@@ -112,12 +113,22 @@ def read(content, name="log.csv", kind=ClickOptions, **options):
     """The edges of some content, or of a list of paths."""
     if not isinstance(content, list):
         Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    chosen = plan_load(kind(**options))
-    with tempfile.TemporaryDirectory() as folder:
-        found = open_files(content if isinstance(content, list) else [name], chosen, Path(folder))
-        sources = open_sources(found, chosen, Path(folder))
-        log = read_log([(source, 0) for source in sources], chosen.log, Path(folder))
+    with _log_of(content if isinstance(content, list) else [name], kind(**options)) as log:
         return [row for step, table in log.tables() if step == "edges" for row in table.rows()]
+
+
+def linked(*files, **options):
+    """The papers and citations of some literature exports."""
+    with _log_of(files, CitationOptions(**options)) as log:
+        return log.linked
+
+
+@contextmanager
+def _log_of(files, options):
+    plan = plan_load(options)
+    with tempfile.TemporaryDirectory() as folder:
+        sources = open_sources(open_files(files, plan, Path(folder)), plan, Path(folder))
+        yield read_log([(source, 0) for source in sources], plan.log, Path(folder))
 
 
 def dry_run(content, kind="clicks", name="log.csv", **options):

@@ -25,7 +25,7 @@ def chosen_table(
 ) -> Grid | NamedColumns:
     """Pick the sheet that has a header, the separator that reveals one, or the JSON's rows."""
     if named := [table for table in tables if isinstance(table, NamedColumns)]:
-        return max(named, key=lambda table: _keys_found(roles, table.names))
+        return max(named, key=lambda table: _fit(roles, table.names))
     grids = [table for table in tables if isinstance(table, Grid)]
     if len(grids) < 2:
         return tables[0]
@@ -42,6 +42,12 @@ def chosen_table(
 
     best = max(grids, key=names_found)
     return best if names_found(best) >= 2 else grids[0]
+
+
+def _fit(roles: list[Role], names: list[str]) -> tuple[int, int]:
+    """Count the keys that have a column by its whole name, and then by the end of its path."""
+    last_parts = [name.rpartition(".")[2] for name in names]
+    return _keys_found(roles, names), _keys_found(roles, [*names, *last_parts])
 
 
 def _keys_found(roles: list[Role], names: list[str]) -> int:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from graphsim.errors import InputError
-from graphsim.ingest.layouts.columns import Role
+from graphsim.ingest.layouts.columns import Role, recognised
 from graphsim.ingest.layouts.filters import filtered_columns
 from graphsim.ingest.layouts.names import simple
 from graphsim.ingest.layouts.plan import LayoutPlan
@@ -32,10 +32,11 @@ def with_lists_opened(
 
 def _by_last_part(table: NamedColumns, roles: list[Role]) -> dict[str, str]:
     """Find the keys that have no column of their own name, as the item in "lines.sku"."""
-    own_names, found = set(map(simple, table.names)), {}
+    found = {}
     for role in roles:
-        known = (*role.usual, *role.also, role.name)
-        if role.required and not (role.chosen or role.default) and own_names.isdisjoint(known):
+        known = (*role.usual, *role.also)
+        is_open = role.required and not (role.chosen or role.default)
+        if is_open and not recognised([role], table.names):
             fitting = [name for name in table.names if simple(name.rpartition(".")[2]) in known]
             if len(fitting) == 1:
                 found[role.name] = fitting[0]

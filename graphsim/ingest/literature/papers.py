@@ -10,7 +10,7 @@ from graphsim.ingest.literature.work import Work, plain_words, squashed
 BY_DOI, BY_ID, BY_TITLE, BY_PLACE = "by_doi", "by_id", "by_title", "by_volume_and_page"
 OPENALEX_PREFIX = "https://openalex.org/"
 _SHORTEST_TITLE = 8
-_TELLING_TITLE = 25
+_TELLING_TITLE = 20
 """A title of fewer letters, such as "Introduction", counts only with the same first author."""
 _AUTHOR_LETTERS = 6
 _PHRASE_END = re.compile(r"[,.;?()“”\"]")

@@ -32,10 +32,7 @@ def written_references(cell: str) -> list[Work]:
     references: list[str] = []
     is_open = False
     for piece in map(str.strip, _BETWEEN_REFERENCES.split(html.unescape(cell))):
-        starts_with_a_name = bool(_short_names(piece) or _full_names(piece))
-        # A semicolon in a title leaves a first piece that has authors and no year.
-        is_in_a_title = references and _lacks_its_end(references[-1]) and not starts_with_a_name
-        if is_open or (is_in_a_title and _YEAR.search(piece)):
+        if is_open or (references and _ends_the_title_of(references[-1], piece)):
             references[-1] += f"; {piece}"
         else:
             references.append(piece)
@@ -43,8 +40,13 @@ def written_references(cell: str) -> list[Work]:
     return [written_reference(text) for text in references if text]
 
 
-def _lacks_its_end(reference: str) -> bool:
-    return bool(_short_names(reference)) and not re.search(r"\d", reference)
+def _ends_the_title_of(start: str, piece: str) -> bool:
+    """A semicolon in a title leaves a piece with authors and no year, and then one with a year."""
+    if re.search(r"\d", start) or not _YEAR.search(piece) or _short_names(piece):
+        return False
+    if _short_names(start):
+        return True
+    return bool(_full_names(f"{start},")) and not (_full_names(piece) and piece[0].isupper())
 
 
 def written_reference(text: str) -> Work:

@@ -24,7 +24,7 @@ from graphsim.ingest.tables.table import Grid, NamedColumns
 from graphsim.text.dois import as_doi
 from graphsim.text.words import plain_key
 
-_SHOWN = ("references", "doi", "id", "title", "abstract", "year")
+_SHOWN = ("doi", "id", "title", "abstract", "year")
 _SHORTEST_LABEL = 8
 
 
@@ -69,7 +69,7 @@ class ExportSource(Source):
             raise UsageError(f"--time does not apply to the export {file.name}. Leave it out.")
         super().__init__(file, columns.table, ("export", columns.table.sheet))
         self.export, self._columns = format, columns
-        self.format = f"{format.name} export; {self.format}"
+        self.format = f"{format.name} export, with lists of references; {self.format}"
         self._filter = RowFilter(self, plan.where, plan.decimal)
         self.digest += self._filter.digest_suffix
         by_name = {simple(name): at for at, name in reversed(list(enumerate(columns.names)))}
@@ -82,8 +82,14 @@ class ExportSource(Source):
         self._needs_identifier = "." in plan.columns.get("target", "")
         self.references_read = 0
         self.was_misread_before_5 = not self._keeps_ids
-        found = {field: self._positions.get(field) for field in _SHOWN}
-        self.mapping = {field: columns.describe(at[0]) for field, at in found.items() if at}
+        self.mapping = self._mapping()
+
+    def _mapping(self) -> dict[str, str]:
+        found = {f: self._columns.describe(at[0]) for f, at in self._positions.items() if at}
+        keys = ("id", "doi", "title") if self._keeps_ids else ("doi", "id", "title")
+        key = next((field for field in keys if field in found), "")
+        roles = {"source": key, "target": "references"} | {f: f for f in _SHOWN if f != key}
+        return {role: found[field] for role, field in roles.items() if field in found}
 
     def _choose_keys(self, plan: LayoutPlan) -> bool:
         if "source" not in plan.columns:

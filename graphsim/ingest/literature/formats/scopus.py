@@ -12,9 +12,9 @@ FROM_SCOPUS = "In Scopus, export as CSV, and tick 'Include references' under 'Ot
 
 def with_eid(cells: Cells) -> Cells:
     """Take the id from the record's link, and drop the text that stands for a missing field."""
-    eid = re.search(r"2-s2\.0-\d+|WOS:\w+", cells["id"])
+    eid = re.search(r"2-s2\.0-\d+|wos:\w+", cells["id"].lower())
     given = {name: text for name, text in cells.items() if not re.match(r"\[No \w.*\]$", text)}
-    return given | {"id": eid[0] if eid else ""}
+    return given | {"id": eid[0].replace("wos:", "WOS:") if eid else ""}
 
 
 def _has_written_references(columns: Columns) -> bool:
