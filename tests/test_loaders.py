@@ -13,6 +13,7 @@ EXAMPLES = {
     "ubi": ("ubi.ndjson", 1),
     "ads": ("ads.csv", 1),
     "search_console": ("search-console.csv", 1),
+    "access_log": ("access.log", 2),
     "linqs": ("papers.cites", 2),
     "snap": ("snap.txt", 2),
     "movielens": ("ratings.dat", 2),

@@ -33,9 +33,9 @@ def read_reading_list(given: Input) -> list[str]:
                 found = (
                     pl.col(role.name).replace("", None) for role in _ROLES if role.name in table
                 )
-                papers += table.select(pl.coalesce(found)).to_series().drop_nulls()
+                papers.extend(table.select(pl.coalesce(found)).to_series().drop_nulls())
             elif file.format == "text":
-                papers += lines_of(file, None)
+                papers.extend(lines_of(file, None))
     if not (papers := list(filter(None, map(plain_text, papers)))):
         raise InputError(
             f"{name_of(given)} lists no papers. Give it a DOI or a title on each line."

@@ -56,6 +56,11 @@ def test_a_visitor_is_an_address_and_a_browser():
     assert dry_run(request("/p/mug")).files[0].columns["user"] == "visitor"
 
 
+def test_numbered_fields_are_read_as_in_any_table():
+    common = request("/p/mug").partition(' "https')[0]
+    assert read(common, source=1, target=7, weight="none") == [("192.0.2.1", "/p/mug", 1)]
+
+
 def test_other_logs_are_refused():
     with pytest.raises(InputError, match="no referrers.*combined log format"):
         read(request("/p/mug").partition(' "https')[0], preset="access-log")

@@ -186,6 +186,11 @@ def test_a_stray_brace_in_an_abstract_loses_no_record(stray):
     assert_is_the_literature(linked(saved(text, "scopus.bib")))
 
 
+def test_a_record_whose_first_line_is_broken_is_read_all_the_same():
+    text = exports.ris(RECORDS).replace("TY  - ", "TY – ", 2)
+    assert_is_the_literature(linked(saved(f"TY  - JOUR\n{text}", "export.ris")))
+
+
 def test_papers_that_only_look_alike_stay_apart():
     moss, fern = PAPERS["moss"], PAPERS["fern"]
     twins = [moss, moss._replace(name="twin", number=6), fern]

@@ -111,7 +111,8 @@ class Papers:
         papers = [paper for paper in self._by_mark.get(mark, ()) if not _conflict(paper, work)]
         if mark[0] == BY_TITLE:
             is_telling = len(str(mark[-1])) >= _TELLING_TITLE
-            papers = [paper for paper in papers if _has_author(paper, work, is_telling)]
+            if not (is_telling and mark == _title_mark(work)):
+                papers = [paper for paper in papers if _has_author(paper, work, is_telling)]
         papers = [paper for paper in papers if paper.has_record] or papers
         return papers[0] if len(papers) == 1 else None
 

@@ -31,7 +31,6 @@ _BY_FIRST_LINES: dict[str, Callable[[Lines], NamedColumns]] = {
     r"(?i)(%.*\n|Scopus\s*\n|EXPORT DATE.*\n)*\s*@[a-z]+\s*\{": bibtex,
     r"(?i)(.*\n){0,8}TY  - ": ris,
     r"FN .*\nVR |PT \w\s*\n[A-Z]\w ": web_of_science,
-    REQUEST_START: AccessLog,
 }
 _NOT_READ = {
     r"(?i)\s*<(!doctype html|html[\s>]|table[\s>])": "HTML. If it is a failed download, fetch it "
@@ -58,12 +57,12 @@ def split(
         return [*_BY_FORMAT[file.format](file.name, file.on_disk(scratch), plan)]
     lines = Lines(file, detect_encoding(file, plan.encoding), plan.skip_lines or 0)
     start = _start(lines)
-    if plan.preset == "access-log":
+    if plan.preset == "access-log" or (plan.may_be_access_log and re.match(REQUEST_START, start)):
         return [AccessLog(lines)]
     if re.match(JSON_START, start):
         return [*json_tables(lines)]
     for pattern, table in _BY_FIRST_LINES.items():
-        if re.match(pattern, start) and not (table is AccessLog and plan.delimiter):
+        if re.match(pattern, start):
             return [table(lines)]
     for pattern, what in _NOT_READ.items():
         if re.match(pattern, start):

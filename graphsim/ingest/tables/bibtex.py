@@ -46,7 +46,10 @@ def _by_lines(raw: str) -> dict[str, str]:
     if not re.search(r"\}\s*,?\s*\}\s*$", raw):
         return {}
     _, *parts = _FIELD_START.split(raw)
-    return {name: text.rstrip("}, \n") for name, text in zip(parts[::2], parts[1::2], strict=True)}
+    names, texts = [name.lower() for name in parts[::2]], parts[1::2]
+    if names.count("title") > 1:  # two records ran into each other
+        return {}
+    return {name: text.rstrip("}, \n") for name, text in zip(names, texts, strict=True)}
 
 
 def _without_latex(value: str) -> str:

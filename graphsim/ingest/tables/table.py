@@ -26,6 +26,8 @@ class TablePlan:
     sheet: str | None = None
     skip_lines: int | None = None
     preset: str | None = None
+    may_be_access_log: bool = False
+    """Otherwise a web server's log is split at white space, for flags that number its fields."""
 
 
 class Record(NamedTuple):

@@ -1,6 +1,7 @@
 """Read records whose lines start with a two-letter tag: RIS, and Web of Science's plain text."""
 
 import re
+from collections.abc import Callable
 
 from rispy import RisParser, WokParser
 
@@ -39,12 +40,26 @@ def web_of_science(lines: Lines) -> FieldedRecords:
     return FieldedRecords(lines, "tagged text", _entries(lines, WokParser, "PT "))
 
 
+def _record_starts(start: str) -> Callable[[str], bool]:
+    """Any field opens a record after the end of another, so a broken first line loses nothing."""
+    is_open = False
+
+    def starts(line: str) -> bool:
+        nonlocal is_open
+        is_field = line[2:].startswith(start[2:]) and re.match(r"(?!FN|VR|E[RF])[A-Z][A-Z\d]", line)
+        opens = line.upper().startswith(start) or bool(is_field and not is_open)
+        is_open = opens or (is_open and not re.match(r"(?i)ER(\s|$)", line))
+        return opens
+
+    return starts
+
+
 def _entries(lines: Lines, parser_type: type[RisParser], start: str) -> list[Entry]:
     parser = parser_type(mapping=_SameTags(), list_tags=_REPEATED, delimiter_tags_mapping={})
     entries = []
-    for number, record in records_in(lines, lambda line: line.upper().startswith(start)):
+    for number, record in records_in(lines, _record_starts(start)):
         try:
-            parsed = parser.parse_lines(iter([start, *filter(str.strip, record[1:])]))
+            parsed = parser.parse_lines(iter([start, *filter(str.strip, record)]))
         except KeyError:  # text that continues no field
             parsed = []
         fields = {

@@ -3,6 +3,7 @@
 from dataclasses import fields
 from typing import Any, TypeVar
 
+from graphsim.domain.kinds import Kind
 from graphsim.ingest.cleaning import CleaningPlan
 from graphsim.ingest.layouts.plan import LayoutPlan
 from graphsim.ingest.log import LogPlan
@@ -25,9 +26,11 @@ def plan_load(options: LoadOptions, reader: int = READER) -> LoadPlan:
     columns["ctr"] = "none" if columns["rate"] else None  # --rate stands for both kinds of rate
     named = {role: at for role, at in columns.items() if at}
     cleaning, window = plan_for(CleaningPlan, options), options.keep if options.time else None
+    is_laid_out = options.target or options.delimiter or getattr(options, "preset", None)
+    may_be_access_log = options.kind is Kind.CLICKS and not is_laid_out
     return LoadPlan(
         options.member,
-        plan_for(TablePlan, options),
+        plan_for(TablePlan, options, may_be_access_log=may_be_access_log),
         plan_for(LayoutPlan, options, columns=named, is_before_version_5=reader < 5),
         plan_for(
             LogPlan, options, cleaning=cleaning, window=window, reads_times=options.stores_times
