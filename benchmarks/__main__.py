@@ -17,6 +17,7 @@ from benchmarks import (
     hours,
     latency,
     month,
+    papers,
     personal,
     planting,
     prices,
@@ -34,7 +35,7 @@ from graphsim.runtime import machine
 MODULES = (
     comparisons, accuracy, scale, prices, baskets, reading, wording, first_minute, first_answer,
     latency, review, hours, month, search, check_exports, personal, holding, planting, boosts,
-    serving, recommenders,
+    serving, recommenders, papers,
 )  # fmt: skip
 BENCHMARKS = {
     function.__name__.replace("_", "-"): function
@@ -43,7 +44,7 @@ BENCHMARKS = {
 }
 ON_REQUEST = (
     "full", "read-50m", "search", "search-trial", "check-exports", "personal-trial",
-    "holding-hours", "boosts-trial",
+    "holding-hours", "boosts-trial", "related-papers-trial",
 )  # fmt: skip
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from graphsim.cli.compute import coverage, print_notes
-from graphsim.cli.load import Files, print_load
+from graphsim.cli.load import Files, match_counts, print_load
 from graphsim.cli.options import Format, group, with_flags
 from graphsim.cli.printing import print_summary
 from graphsim.client import Client
@@ -46,6 +46,8 @@ def _print(summary: BuildSummary, format: str) -> None:
         "nodes": loaded.nodes or None,
         "edges": loaded.edges,
         "titles": loaded.titles or None,
+        "records": loaded.records or None,
+        **match_counts(loaded.references),
         "measure": computed.name,
         "engine": computed.engine,
         "weights": computed.weights,

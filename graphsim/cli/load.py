@@ -39,12 +39,14 @@ def print_load(summary: LoadSummary, format: str) -> None:
     if summary.preview and format == "table":
         print_rows([dict.fromkeys(summary.preview[0]) | row for row in summary.preview], format)
         print()
-    print_summary(summary, format, hidden, files=files, **_matches(summary.references))
+    print_summary(summary, format, hidden, files=files, **match_counts(summary.references))
     if summary.next_step and format == "table":
         print(f"\nFor related papers that are worth reading, run:\n  {summary.next_step}")
 
 
-def _matches(references: dict[str, int]) -> dict[str, str]:
+def match_counts(references: dict[str, int]) -> dict[str, str]:
+    """Return the summary's lines on an export's references."""
+
     def part_of_all(ways: dict[str, str]) -> str:
         counts = {text: references[way] for way, text in ways.items() if references[way]}
         how = ", ".join(f"{count:,} {text}" for text, count in counts.items())

@@ -35,7 +35,7 @@ class Papers(RuleBasedStateMachine):
         self.folder.mkdir()
         self.numbers, self.kill_after = count(1), None
         self.files, self.expiring, self.plain = [], set(), None
-        self.has_result = False
+        self.replacing, self.has_result = None, False
 
     def run(self, method, *arguments, **options):
         """After a kill the same call is made again, as the docs advise."""
@@ -58,7 +58,7 @@ class Papers(RuleBasedStateMachine):
         file = exports.saved(WRITERS[format](papers), self.folder / str(number))
         self.run("load_citations", file, replace=replace, keep="1d" if expires else None)
         if replace:
-            self.files, self.plain = [], None
+            self.files, self.plain, self.replacing = [], None, file
         self.files.append(file)
         self.expiring |= {file} if expires else set()
 
@@ -68,10 +68,13 @@ class Papers(RuleBasedStateMachine):
         self.plain = write_csv(PLAIN_ROWS, ("citing", "cited"), self.folder / "plain.csv")
         self.run("load_citations", self.plain)
 
-    @precondition(lambda self: self.files or self.plain)
+    def can_be_unloaded(self):
+        return [file for file in (*self.files, self.plain) if file not in (None, self.replacing)]
+
+    @precondition(can_be_unloaded)
     @rule(pick=PICK)
     def unload(self, pick):
-        present = [*self.files, *filter(None, [self.plain])]
+        present = self.can_be_unloaded()
         self.run("unload", file := present[pick % len(present)])
         self.files = [other for other in self.files if other != file]
         self.plain = None if file == self.plain else self.plain
