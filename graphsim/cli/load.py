@@ -36,6 +36,7 @@ def print_load(summary: LoadSummary, format: str) -> None:
         files += f", {skipped} skipped as already loaded"
     shown_elsewhere = "preview", "left_out", "notes", "references", "next_step"
     hidden = [*shown_elsewhere, *(name for name in _HIDDEN_IF_EMPTY if not getattr(summary, name))]
+    hidden += ["total_weight"] if summary.references else []
     if summary.preview and format == "table":
         print_rows([dict.fromkeys(summary.preview[0]) | row for row in summary.preview], format)
         print()

@@ -15,6 +15,7 @@ from graphsim.ingest.tables.table import TablePlan
 
 _ROLES = [
     Role("doi", names("doi do di"), ordered=True),
+    Role("url", names("url ur"), ordered=True),
     Role("title", names("title ti t1 articletitle"), ordered=True),
     Role("key", names("key id paper"), ordered=True),
 ]
@@ -33,6 +34,8 @@ def read_reading_list(given: Input) -> list[str]:
                 found = (
                     pl.col(role.name).replace("", None) for role in _ROLES if role.name in table
                 )
+                if "url" in table:
+                    table = table.with_columns(pl.col("url").str.extract(r"(.*doi\.org/.*)"))
                 papers.extend(table.select(pl.coalesce(found)).to_series().drop_nulls())
             elif file.format == "text":
                 papers.extend(lines_of(file, None))

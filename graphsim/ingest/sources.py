@@ -99,6 +99,8 @@ def _recognised(
     except InputError:
         if export:
             return export
+        if getattr(tables[0], "is_empty_page", False):
+            return Source(file, tables[0])
         raise
 
 

@@ -1,6 +1,7 @@
 """Find nodes by key, and go through all of a side's keys in pages."""
 
 import difflib
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from functools import partial
@@ -14,7 +15,8 @@ from graphsim.store.batches import read_batches, slices, up_to
 from graphsim.store.database import Database, Run
 from graphsim.store.layout import Side
 from graphsim.store.lease import Lease
-from graphsim.text.dois import as_doi
+from graphsim.text.dois import as_doi, dois_in
+from graphsim.text.words import squashed
 
 KEYS_PER_QUERY = 10_000
 
@@ -106,15 +108,24 @@ def meant(database: Database, side: Side, typed: Iterable[str]) -> list[str]:
         return keys
     if not (unknown := set(keys) - set(known(database, side, keys))):
         return keys
-    names = {key: as_doi(key) or key.lower() for key in unknown}
-    wanted = list(names.values())
-    rows = database.read(side.statement("pull/papers_called", names=wanted, doi="doi"))
-    papers = defaultdict(list)
-    for row in rows:
-        for name in {row["doi"], row["title"]}:
-            papers[name].append(row["key"])
-    found = {key: papers[name][0] for key, name in names.items() if len(papers[name]) == 1}
+    # The longest word narrows the titles down in Neo4j, which cannot ignore punctuation.
+    words = [max(re.findall("[a-z0-9]+", key.lower()), key=len, default=key) for key in unknown]
+    names = {key: _paper_name(key) for key in unknown}
+    query = side.statement("pull/papers_called", names=[*names.values()], words=words, doi="doi")
+    papers = defaultdict(set)
+    for row in database.read(query):
+        for name in row["doi"], row["key"].lower(), squashed(row["title"] or ""):
+            papers[name].add(row["key"])
+    found = {
+        key: min(papers[name]) for key, name in names.items() if name and len(papers[name]) == 1
+    }
     return [found.get(key, key) for key in keys]
+
+
+def _paper_name(typed: str) -> str:
+    if re.fullmatch(r"W\d+", typed):
+        return f"https://openalex.org/{typed.lower()}"
+    return as_doi(typed) or next(iter(dois_in(typed)), None) or squashed(typed)
 
 
 def unknown_key(database: Database, side: Side, key: str) -> NotFoundError:

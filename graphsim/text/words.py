@@ -29,6 +29,19 @@ def words(text: str) -> list[str]:
     return _WORD.findall(_POSSESSIVE.sub("", query_key(text)))
 
 
+def plain_words(text: str) -> list[str]:
+    """Split a text into words, in lower case and without accents."""
+    if not text.isascii():
+        text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
+        text = unicodedata.normalize("NFC", text)
+    return re.findall(r"[^\W_]+", text.casefold())
+
+
+def squashed(text: str) -> str:
+    """Keep only the letters and digits, since databases differ in their spaces and hyphens."""
+    return "".join(plain_words(text))
+
+
 class Language:
     """A language is a Snowball stemmer and stop words. The name "none" leaves words as they are."""
 

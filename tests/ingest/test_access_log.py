@@ -18,6 +18,7 @@ def test_only_pages_that_follow_a_search_count():
         request("/search?q=red+mug", "-"),
         request("/search?q=red+mug&page=3"),
         request("/p/cup", "https://shop.example/p/mug"),
+        request("/p/cup", "https://shop.example/?s=" + "0a" * 16),
         request("/p/gone", status=404),
         request("/cart", method="POST"),
         request("/img/mug.JPG?v=2"),
@@ -35,6 +36,7 @@ def test_only_pages_that_follow_a_search_count():
     ("line", "edge"),
     [
         (request("/item.php?ref=s&id=7"), ("red mug", "/item.php?id=7")),
+        (request("/index.php?title=Moss&utm_id=1"), ("red mug", "/index.php?title=Moss")),
         (request("/?p=12", "https://blog.example/?s=caf%C3%A9"), ("café", "/?p=12")),
         (request("/p/caf%C3%A9", "http://x.example/find?Query=caf%E9"), ("café", "/p/café")),
         (request("/p/tv", "http://x.example/s?k=27\\x22+tv"), ('27" tv', "/p/tv")),

@@ -458,6 +458,16 @@ class TestPublishedBenchmarks:
         found = self.baskets(text.replace(" ", mark))
         assert list(found.values()) == [["10", "11"], ["2"], ["10", "12", "13"]]
 
+    def test_a_wrong_count_among_many_is_a_bad_row(self):
+        with pytest.raises(InputError, match="line 41: the count is not the number of items"):
+            self.baskets("2 10 11\n１ 12\n" * 20 + "3 10 11\n")
+
+    def test_what_may_be_no_item_is_pointed_out_or_refused(self):
+        text = "".join(f"{7919 * at % 1000} 1001 1002\n" for at in range(12))
+        assert "--source 1" in said(dry_run(text, "items", baskets=True))
+        with pytest.raises(InputError, match="holds JSON arrays"):
+            self.baskets('["tea", "jam"]\n["tea"]\n')
+
     def test_a_number_that_does_not_always_count_the_rest_is_an_item(self):
         assert [len(one) for one in self.baskets("2 10 11\n1 7\n3 10\n").values()] == [3, 2, 2]
         assert len(read("2 10 11\n1 7\n1 9\n", kind=ItemOptions, baskets=True, source="none")) == 7
@@ -478,18 +488,20 @@ class TestPublishedBenchmarks:
         (folder / "shop.item").write_text("item_id:token\tmovie_title:token_seq\n10\tMoss\n")
         edges = read([folder], kind=ItemOptions, time="timestamp", where="rating>3")
         assert edges == [("1", "10", 4, 881250949)]
+        lists = "user_id:token\titem_id_list:token_seq\n1\t10 11\n"
+        assert len(read(lists, kind=ItemOptions, target="item_id_list")) == 2
         assert read_titles(folder / "shop.item").rows() == [("10", "Moss")]
 
 
 def test_a_mostly_empty_sku_names_the_columns_that_can_stand_in():
-    text = "Item Name,Listing ID,Order ID,SKU\nFox,91,1,\nOwl,92,1,OWL\nFox,91,2,\n"
+    text = "Item Name,Listing ID,Order ID,SKU\nFox,91,1,\nOwl,92,1,OWL\nFox,91,2,N/A\n"
     with pytest.raises(InputError, match="empty in 2 of the first 3.*'Listing ID'.*'Item Name'"):
         read(text, kind=ItemOptions, skip_bad=True)
     assert len(read(text, kind=ItemOptions, target="Listing ID")) == 3
 
 
 @pytest.mark.parametrize(
-    "cell", ["red mug, cup", "red mug;cup", "red mug | Cup", "['red mug', 'cup']"]
+    "cell", ["red mug, cup", "red mug;cup", "red mug、cup", "red mug | Cup", "['red mug', 'cup']"]
 )
 def test_each_of_a_cells_keywords_gets_the_rows_clicks(cell):
     text = f'page,keywords,clicks\n/a,"{cell}",5\n'

@@ -191,6 +191,18 @@ def test_a_record_whose_first_line_is_broken_is_read_all_the_same():
     assert_is_the_literature(linked(saved(f"TY  - JOUR\n{text}", "export.ris")))
 
 
+def test_a_long_title_matches_where_one_side_has_no_year():
+    fern, reed = PAPERS["fern"], PAPERS["reed"]
+    for text in (
+        exports.scopus([fern._replace(year=""), reed]),
+        exports.semantic_scholar([fern, reed]).replace(
+            f'"{2:040x}",\n     "title"', 'null, "title"'
+        ),
+    ):
+        graph = linked(saved(text, "export"), source="doi")
+        assert ("10.5555/reed", "10.5555/fern") in graph.edges.rows()
+
+
 def test_papers_that_only_look_alike_stay_apart():
     moss, fern = PAPERS["moss"], PAPERS["fern"]
     twins = [moss, moss._replace(name="twin", number=6), fern]
@@ -206,9 +218,10 @@ def test_papers_that_only_look_alike_stay_apart():
     [
         ("Kang W., Zhao W., Proc. IEEE, 104, pp. 20-61, (2016)", ["kang 2016 proc ieee v104 p20"]),
         ("Kang, W., (2016) Proc. IEEE, 104 (3), p. 20. , Jan", ["kang 2016 proc ieee v104 p20"]),
-        ("Li H., Et al., J. Phys., 111, (2012); undefined; ", ["li 2012 j phys v111"]),
+        ("Li H., Et al., J. Phys., 111, (2012); undefined, (2009); ", ["li 2012 j phys v111"]),
         ("d'Aquino M.; Hsia Y.-T., Spin, (1999); Map, (2001)", ["daquino 1999 spin", "2001 map"]),
         ("Bar-On, Yinon M.; Li, Wei, Biomass, PNAS, 115, 25, (2018)", ["baron 2018 biomass"]),
+        ("Ito, M., (2001) Films, , London; New York: Wiley", ["ito 2001 films"]),
         ("Ito M., Domain walls; Ito M., Films, (2001)", ["ito m domain walls", "ito 2001 films"]),
         ("Ng, A., (1999) J. X, 1, p. 2. , 10.1002/(SICI)1:2<3::AID>3.0.CO;2-P; Notes, (2001)",
          ["10.1002/(sici)1:2<3::aid>3.0.co;2-p", "2001 notes"]),

@@ -4,6 +4,7 @@ import json
 
 import polars as pl
 import pytest
+from support.exports import saved
 from support.samples import dry_run, read
 
 from graphsim.errors import InputError
@@ -56,9 +57,23 @@ def test_a_condition_picks_the_objects_of_a_list():
 
 
 def test_a_list_of_keys_points_out_the_fields_beside_them():
-    (file,) = dry_run(lines(SESSIONS), "items", target="events.aid").files
-    assert file.left_out == {"rows with an empty list": 1, "list elements without an id": 1}
-    assert "--where 'events.type=VALUE'" in file.notes[0]
+    text = lines([{"order": 1, "items": [{"sku": "tent", "quantity": 2}]}])
+    assert "'items.quantity' is not read" in dry_run(text, "items").files[0].notes[0]
+    for path in "items.sku", "items[].sku":
+        assert read(text, kind=ItemOptions, target=path) == [("1", "tent", 2)]
+
+
+def test_events_in_a_list_are_told_apart_as_in_a_table():
+    hits = [{"url": "/a", "type": "impression"}, {"url": "/a", "type": "click"}, {"type": "click"}]
+    text = lines([{"query": "tv", "tags": ["Shop", "de"], "hits": hits}])
+    assert read(text, target="hits.url", where="tags=shop") == [("tv", "/a", 1, 1)]
+    assert read(text, target="hits.url", where="tags=sho") == []
+
+
+@pytest.mark.parametrize("last_page", ['{"meta": {"page": 2}, "results": []}', "[]"])
+def test_an_empty_last_page_has_no_rows(last_page):
+    pages = saved(json.dumps({"results": ROWS}), "1.json"), saved(last_page, "2.json")
+    assert read(list(pages)) == read(lines(ROWS))
 
 
 def test_lists_in_lists_with_weights_and_times():

@@ -33,7 +33,7 @@ def test_a_later_part_takes_over_the_references_to_its_papers(client, cypher):
     ]
     assert client.status()[0].nodes == {"papers": 3}
     first.unlink()  # the journal has all that an unload needs
-    assert client.unload(second)[0].edges_removed == 2
+    assert client.unload(second)[0].edges_removed == 1
     assert citations(cypher, client) == alone and len(stored_details(cypher, client.graph)) == 1
 
 
@@ -55,7 +55,7 @@ def test_from_an_export_to_a_reading_list(client, caplog):
     assert "5 of 8 references: 5 by the database's id" in said
     assert not invoke(client, *said.splitlines()[-1].split()[1:]).exit_code
     moss, fern, ivy, _, lone = map(exports.openalex_id, RECORDS)
-    for typed in fern, "https://doi.org/10.5555/FERN", "ferns, in shaded courtyards":
+    for typed in fern, "https://doi.org/10.5555/FERN", "ferns in shaded courtyards.", "W2":
         assert [entry.key for entry in client.similar(typed)] == [ivy, lone]
     assert "--without-linked" in client.explain("10.5555/fern", moss).notes[0]
     assert client.similar("https://openalex.org/W9") == [] and "no title" in caplog.text
@@ -65,7 +65,7 @@ def test_from_an_export_to_a_reading_list(client, caplog):
         exports.ris(read, references=False),
         exports.scopus_bibtex(read, references=False),
         exports.scopus(read, references=False),
-        f"doi:10.5555/fern\n\n{read[1].title}\nOther\n",
+        f"Ruiz, M. (2020). Ferns. doi:10.5555/fern.\n\n{read[1].title}\nOther\n",
     )
     for text in lists:
         assert [one.key for one in client.recommend(reading_list=saved(text, "list"))] == [lone]

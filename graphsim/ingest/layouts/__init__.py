@@ -45,7 +45,7 @@ def recognise(
     table = chosen_table(file.name, tables, layout.roles_with(plan))
     if isinstance(table, AccessLog):
         plan = _with_parameter(table, plan)
-    elif isinstance(table, NamedColumns):
+    elif isinstance(table, NamedColumns) and not plan.is_before_version_5:
         table, plan = with_lists_opened(file.name, table, layout.roles_with(plan), plan)
     columns = columns_of(file.name, table, layout.roles_with(plan), plan.header)
     try:

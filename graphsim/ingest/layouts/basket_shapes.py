@@ -41,6 +41,11 @@ def basket_shape(file: str, head: list[Record], plan: LayoutPlan) -> BasketShape
     if plan.header is not False and (table := one_hot(rows)):
         note = f"each of {len(table.items):,} columns is one item, marked in the rows"
         return BasketShape(table.header.line + 1, one_hot=table, notes=[note])
+    if _are_json_arrays(rows) and not plan.is_before_version_5:
+        raise InputError(
+            f"{file} holds JSON arrays. Write each basket as an object, such as "
+            '{"basket": 1, "items": ["tea", "jam"]}, and leave out --baskets.'
+        )
     if holds_only_marks(rows):
         raise InputError(
             f"{file} holds marks such as 0 and 1, not lists of items. Give it a header that "
@@ -65,18 +70,31 @@ def basket_shape(file: str, head: list[Record], plan: LayoutPlan) -> BasketShape
     return shape
 
 
+def _are_json_arrays(rows: list[Record]) -> bool:
+    opens = bool(rows) and re.match(r'\[\s*(["\[]|\d+$)', rows[0].filled[0])
+    return bool(opens) and all(row.filled[-1].endswith("]") for row in rows)
+
+
+def _start_with_ids(rows: list[Record]) -> bool:
+    """Items recur, so first fields that never do are likely ids."""
+    counts = Counter(cell for row in rows for cell in row.filled)
+    are_unique = all(counts[row.filled[0]] == 1 for row in rows)
+    return len(rows) >= _SURE_RUN and are_unique and max(counts.values()) > 1
+
+
 def _find_counts(shape: BasketShape, rows: list[Record], has_ids: bool) -> bool:
     """Find a field that counts the items after it: the first, or one after one or two ids."""
 
     def counts_the_rest(row: Record, at: int) -> bool:
-        return row.filled[at : at + 1] == [str(len(row.filled) - at - 1)]
+        count = "".join(row.filled[at : at + 1])
+        return count.isdecimal() and len(count) < 10 and int(count) == len(row.filled) - at - 1
 
     # Chance could make a few short lines fit, but hardly lines of several lengths.
     lengths = {len(row.filled) for row in rows}
     if len(rows) < (_SURE_RUN if len(lengths) == 1 else 3):
         return False
     for at in range(has_ids, 3):
-        if all(counts_the_rest(row, at) for row in rows):
+        if sum(counts_the_rest(row, at) for row in rows) >= 0.95 * len(rows):
             shape.leading, shape.has_counts = at + 1, True
             shape.notes.append(
                 f"field {at + 1} of each line is taken to be its number of items, and the items "
@@ -163,10 +181,12 @@ def _find_ids(
             f"each line's first field, such as {firsts[0]!r}, is taken for its number and not for "
             "an item; --source 1 stores it as the user's key, and --source none loads it as an item"
         )
-    elif len(rows) > 2 and _are_numbered(firsts):
+    elif (len(rows) > 2 and _are_numbered(firsts)) or _start_with_ids(rows):
         shape.notes.append(
             "if each line's first field is no item, pass --source 1 for a user's id, or --source "
             "line for a line's number"
         )
+    elif len(rows) >= _SURE_RUN and all(len(row.filled) == 1 for row in rows) and " " in firsts[0]:
+        shape.notes.append("each line is taken for one item; --delimiter space parts it at spaces")
     elif not header and len(rows[0].filled) == 1 and " " in firsts[0] and plan.skip_lines is None:
         shape.notes.append(f"{firsts[0]!r} is taken for a basket; for a title, pass --skip-lines")

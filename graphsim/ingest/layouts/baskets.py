@@ -7,6 +7,7 @@ import polars as pl
 from graphsim.ingest.layouts.basket_shapes import BasketShape, basket_shape
 from graphsim.ingest.layouts.plan import LayoutPlan
 from graphsim.ingest.layouts.source import Rule, Source
+from graphsim.ingest.numbers import AS_ASCII
 from graphsim.ingest.opening.files import InputFile
 from graphsim.ingest.tables.table import Grid
 
@@ -45,8 +46,14 @@ class BasketSource(Source):
 
 
 def _listed(block: pl.DataFrame, shape: BasketShape) -> pl.DataFrame:
-    fields = pl.col("fields").list.slice(int(shape.leading))
+    fields = pl.col("fields").list.slice(shape.leading)
     if shape.has_one_list:
         fields = fields.list.join(" ").str.extract_all(r"[^\s,]+")
     items = fields.list.filter(pl.element().str.contains(r"[^\s\x1c-\x1f]"))
+    if shape.has_counts:
+        count = pl.col("fields").list.get(shape.leading - 1, null_on_oob=True).str.strip_chars()
+        is_wrong = count.str.replace_many(AS_ASCII).ne_missing(items.list.len().cast(pl.String))
+        wrong = pl.when(is_wrong).then(pl.lit("the count is not the number of items that follow"))
+        block = block.with_columns(problem=pl.coalesce("problem", wrong))
+        items = pl.when(is_wrong).then(pl.col("fields").list.head(1)).otherwise(items)
     return block.with_columns(target=items).drop("fields").explode("target", empty_as_null=True)

@@ -70,7 +70,8 @@ def check_all_clicked(columns: Columns, taken: set[int]) -> None:
 
 def _possible_weights(columns: Columns, positions: Mapping[str, int]) -> list[int]:
     unread = (at for at in range(columns.width) if at not in positions.values())
-    return [at for at in unread if columns.values(at) and not _is_something_else(columns.name(at))]
+    plain = (at for at in unread if not columns.holds_lists(at))
+    return [at for at in plain if columns.values(at) and not _is_something_else(columns.name(at))]
 
 
 def _likely_counts(

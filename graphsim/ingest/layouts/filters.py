@@ -1,6 +1,7 @@
 """Keep only the rows that meet the conditions of --where."""
 
 import hashlib
+import json
 import operator
 import re
 from collections.abc import Callable
@@ -87,4 +88,6 @@ def _holds(condition: Condition, name: str) -> pl.Expr:
         return compare(pl.col(f"{name}_value").fill_nan(None), number).fill_null(False)
     whole = text.str.replace(r"^(-?\d+)\.0+$", "$1")
     same = (text.str.to_lowercase() == condition.value.lower()) | (whole == condition.value)
+    element = json.dumps(condition.value.lower(), ensure_ascii=False)
+    same |= text.str.starts_with("[") & text.str.to_lowercase().str.contains(element, literal=True)
     return same if condition.sign == "=" else ~same

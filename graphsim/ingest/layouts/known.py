@@ -213,7 +213,7 @@ _NOT_A_PAGE = (
     r"(?i)^/(api|ajax|graphql|static|assets|_next|wp-json|wp-admin|wp-content)(/|$)|"
     r"\.(css|m?js|map|json|xml|png|jpe?g|gif|svg|webp|avif|ico|woff2?|ttf|otf|eot|webmanifest)(\?|$)"
 )
-_SEARCH_PATH = r"(?i)/(auto)?(search|suggest|complete)\w*(\.\w+)?/?$"
+_SEARCH_PATH = r"(?i)/(auto)?(search|suggest|complete)\w*(\.\w+)?/?(\?|$)"
 
 _ACCESS_LOG = replace(
     _CLICKS,

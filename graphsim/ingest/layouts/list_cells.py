@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from graphsim.domain.kinds import Kind
 from graphsim.ingest.layouts import names as called
 from graphsim.ingest.layouts.columns import Columns
 from graphsim.ingest.layouts.names import Names, simple
@@ -33,8 +34,6 @@ class ListCells:
     """The text between the elements. It is None for lists in brackets."""
     id_fields: Names = ()
     """The fields that may hold the key, best first, where the elements are objects."""
-    is_field_named: bool = False
-    """The user named the field, so an object that lacks it has no key."""
 
     def note(self, column: str) -> str:
         form = f"separated by {self.separator!r}" if self.separator else "where it has brackets"
@@ -71,9 +70,7 @@ class ListCells:
         if isinstance(element, dict):
             fields = {simple(str(name)): value for name, value in element.items()}
             name = next((name for name in self.id_fields if name in fields), None)
-            if name is None:
-                return None if self.is_field_named else _UNREADABLE
-            return self._key(fields[name])
+            return self._key(fields[name]) if name else _UNREADABLE
         if isinstance(element, list | tuple):
             return _UNREADABLE
         if isinstance(element, float) and element.is_integer():
@@ -114,8 +111,7 @@ def list_cells(
     last_parts = (simple(columns.name(column).rpartition(".")[2]) for column in (at, other))
     in_brackets = ListCells(role, None, (*last_parts, *called.WORK, *called.ITEM))
     if columns.holds_lists(at):
-        is_field = name.rpartition(".")[0] in getattr(columns.table, "object_lists", ())
-        return ListCells(role, None, in_brackets.id_fields[:1], True) if is_field else in_brackets
+        return in_brackets
     if chosen == "none":
         return None
     is_plural = simple(name) in called.LISTS
@@ -144,7 +140,7 @@ def query_lists(
         return None
     if all(_SURELY_BRACKETED.fullmatch(value) for value in values):
         return ListCells("source", None)
-    marks = (mark for mark in "|;," if 2 * _count_with(mark, values) > len(values))
+    marks = (mark for mark in "\n|;；,，、" if 2 * _count_with(mark, values) > len(values))
     return next((ListCells("source", mark) for mark in marks), None)
 
 
@@ -175,3 +171,17 @@ def _separator(values: list[str], other_keys: list[str], is_plural: bool) -> str
         if are_ids and parts & known and known.isdisjoint(several):
             return separator
     return None
+
+
+def unread_beside(columns: Columns, at: int, kind: Kind) -> list[str]:
+    """Point out the fields that could change what the objects in a list of keys count for."""
+    name, notes = columns.name(at), []
+    counts = (*called.QUANTITY, *called.RATING, *called.CLICKS)
+    for other in columns.names if kind.two_sided and columns.holds_lists(at) else ():
+        parent, _, field = other.rpartition(".")
+        if parent and parent == name:
+            if simple(field) in counts:
+                notes.append(f"{other!r} is not read, unless you name a field as {name}.FIELD")
+            elif simple(field) in (*called.EVENT, "type"):
+                notes.append(f"every {other!r} counts, unless you name a field as {name}.FIELD")
+    return notes

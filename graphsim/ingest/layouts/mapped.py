@@ -18,8 +18,15 @@ from graphsim.ingest.layouts.doi_keys import doi_keys
 from graphsim.ingest.layouts.events import Events, event_column, kinds_of_event, sorted_events
 from graphsim.ingest.layouts.filters import RowFilter
 from graphsim.ingest.layouts.header import header_notes
+from graphsim.ingest.layouts.item_names import unnamed_items
 from graphsim.ingest.layouts.known import TOTALS, FileLayout, is_unnamed
-from graphsim.ingest.layouts.list_cells import NO_ID, ListCells, list_cells, query_lists
+from graphsim.ingest.layouts.list_cells import (
+    NO_ID,
+    ListCells,
+    list_cells,
+    query_lists,
+    unread_beside,
+)
 from graphsim.ingest.layouts.names import simple, words
 from graphsim.ingest.layouts.numbering import rank_columns
 from graphsim.ingest.layouts.plan import LayoutPlan
@@ -42,10 +49,15 @@ class MappedSource(Source):
         self._columns, self._layout, self._plan = columns, layout, plan
         self._positions = map_columns(columns, roles, layout.hint)
         ends = self._positions["source"], self._positions["target"]
-        super().__init__(file, table, (table.description if table.sheet else "", ends))
+        super().__init__(
+            file, table, (table.description if table.sheet else "", _places(columns, ends))
+        )
+        self.was_misread_before_5 = layout.kind.two_sided and bool(
+            getattr(table, "opened_list", "")
+        )
         self._check_sides()
         if layout.kind is Kind.ITEMS and not ("target" in plan.columns or plan.is_before_version_5):
-            _check_items_are_named(columns, ends[1])
+            self.assumed += unnamed_items(columns, ends[1])
         self._filter = RowFilter(self, plan.where, plan.decimal)
         self.digest += self._filter.digest_suffix
         for name, column in self._filter.columns.items():
@@ -185,8 +197,10 @@ class MappedSource(Source):
         # A query may hold any marks, and [brackets] are an exact-match keyword.
         is_text = self._layout.kind is Kind.CLICKS and not columns.holds_lists(positions["source"])
         roles = ("target",) if is_text else _ENDS
-        found = [lists for role in roles if (lists := list_cells(columns, positions, role, chosen))]
         is_old = self._plan.is_before_version_5
+        if columns.name(positions["target"]).endswith(":token_seq") and not is_old:  # RecBole's
+            chosen = chosen or "space"
+        found = [lists for role in roles if (lists := list_cells(columns, positions, role, chosen))]
         if is_text and not is_old and (keywords := query_lists(columns, positions, chosen)):
             found = [keywords] if chosen else [keywords, *found]
             self.was_misread_before_5 = True
@@ -211,7 +225,7 @@ class MappedSource(Source):
         unread = (at for at in range(columns.width) if at not in positions.values())
         self.unread = [columns.describe(at) for at in unread if columns.values(at)]
         if self._lists:
-            self.assumed += _unread_beside(columns, positions[self._lists.role], self._layout.kind)
+            self.assumed += unread_beside(columns, positions[self._lists.role], self._layout.kind)
         if columns.header_line:
             self.format += f", header in line {columns.header_line}"
         if self._plan.header is None:
@@ -272,31 +286,11 @@ class MappedSource(Source):
         return block
 
 
-def _check_items_are_named(columns: Columns, at: int) -> None:
-    """Shops leave the SKU empty unless the seller typed one. Only the user can pick a stand-in."""
-    rows, filled = len(columns.samples[at]), len(columns.values(at))
-    others = [o for o in columns.named(called.ITEM_STAND_INS) if 2 * len(columns.values(o)) > rows]
-    if 2 * filled < rows and others:
-        others.sort(key=lambda other: called.ITEM_STAND_INS.index(simple(columns.name(other))))
-        flags = " or ".join(f"--target {columns.as_flag(other)}" for other in others[:3])
-        raise InputError(
-            f"{columns.file}: the column {columns.as_flag(at)} is empty in {rows - filled} of the "
-            f"first {rows} rows, so it cannot tell the items apart. Pass {flags}."
-        )
-
-
-def _unread_beside(columns: Columns, at: int, kind: Kind) -> list[str]:
-    """Point out the fields that could change what the objects in a list of keys count for."""
-    name, notes = columns.name(at), []
-    counts = (*called.QUANTITY, *called.RATING, *called.CLICKS)
-    for other in columns.names if kind.two_sided and columns.holds_lists(at) else ():
-        parent, _, field = other.rpartition(".")
-        if parent and parent in (name, name.rpartition(".")[0]):
-            if simple(field) in counts:
-                notes.append(f"{other!r} is not read; --weight {other!r} reads it")
-            elif simple(field) in (*called.EVENT, "type"):
-                notes.append(f"every {other!r} counts; --where {other + '=VALUE'!r} picks one")
-    return notes
+def _places(columns: Columns, ends: tuple[int, int]) -> tuple[int, ...]:
+    """Number the columns as before any list was opened, so that a loaded file keeps its digest."""
+    outer = list(getattr(columns.table, "outer_names", ()))
+    names = [columns.names[at] for at in ends] if outer else []
+    return tuple(map(outer.index, names)) if names and set(names) <= set(outer) else ends
 
 
 def _within_campaign() -> pl.Expr:

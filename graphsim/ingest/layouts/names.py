@@ -108,8 +108,6 @@ MORE_ITEM = names(
     "artist artistid track trackid song songid book bookid isbn productname itemname artikel "
     "artikelnummer artikelnr produkt produit producto artículo produto prodotto articolo товар 商品"
 )
-ITEM_STAND_INS = names("listingid variantid productid itemid itemname productname title")
-"""The columns that can tell items apart where the item's own column is empty."""
 QUANTITY = names(
     "quantity qty units menge stückzahl anzahl quantité cantidad quantidade quantità aantal antal "
     "ilość množství adet количество 数量 個数 수량"

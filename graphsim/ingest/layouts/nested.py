@@ -15,11 +15,9 @@ def with_lists_opened(
 ) -> tuple[NamedColumns, LayoutPlan]:
     """Return the table whose rows hold all the named fields, and a plan that names the keys."""
     found = _by_last_part(table, roles)
-    plan = replace(plan, columns={**plan.columns, **found})
+    chosen = {role: name.replace("[]", "") for role, name in plan.columns.items()}  # as in jq
+    plan = replace(plan, columns=chosen | found)
     named = [*plan.columns.values(), *filtered_columns(plan.where)]
-    inside = [name for name in named if _list_around(table, name)]
-    if len(inside) == 1 and not found and _is_a_list_of_keys(table, inside[0], plan):
-        return table, plan
     while around := next(filter(None, (_list_around(table, name) for name in named)), None):
         if table.opened_list and not around.startswith(f"{table.opened_list}."):
             raise InputError(
@@ -27,7 +25,8 @@ def with_lists_opened(
                 f"{around!r}, whose objects cannot be paired. Name fields of only one list."
             )
         table = table.by_objects_of(around)
-    return table, plan
+    keys = {role: name for role, name in found.items() if name in table.names}  # and no objects
+    return table, replace(plan, columns=chosen | keys)
 
 
 def _by_last_part(table: NamedColumns, roles: list[Role]) -> dict[str, str]:
@@ -46,9 +45,3 @@ def _by_last_part(table: NamedColumns, roles: list[Role]) -> dict[str, str]:
 def _list_around(table: NamedColumns, name: str) -> str | None:
     lists = (one for one in table.object_lists if name.lower().startswith(f"{one.lower()}."))
     return next(lists, None)
-
-
-def _is_a_list_of_keys(table: NamedColumns, name: str, plan: LayoutPlan) -> bool:
-    """Such a column needs no row for each object, and `list_cells` reads it faster."""
-    ends = plan.columns.get("source"), plan.columns.get("target")
-    return name in ends and simple(name) in map(simple, table.names)

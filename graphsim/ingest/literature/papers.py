@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from graphsim.ingest.literature.work import Work, plain_words, squashed
+from graphsim.ingest.literature.work import Work
+from graphsim.text.words import plain_words, squashed
 
 BY_DOI, BY_ID, BY_TITLE, BY_PLACE = "by_doi", "by_id", "by_title", "by_volume_and_page"
 OPENALEX_PREFIX = "https://openalex.org/"
@@ -13,6 +14,7 @@ _SHORTEST_TITLE = 8
 _TELLING_TITLE = 20
 """A title of fewer letters, such as "Introduction", counts only with the same first author."""
 _AUTHOR_LETTERS = 6
+_ANY_YEAR = "any"
 _PHRASE_END = re.compile(r"[,.;?()“”\"]")
 
 _Mark = tuple[object, ...]
@@ -52,6 +54,8 @@ class Papers:
     def add_record(self, work: Work) -> Paper:
         paper = self._identified(work)[0] or self._only(_title_mark(work), work)
         paper = self._joined(paper or self._new(has_record=True), work)
+        if mark := _title_mark(work):
+            self._index((BY_TITLE, _ANY_YEAR, mark[-1]), paper)
         if work.title:
             self._title_starts.add((work.year, squashed(work.title)[:_SHORTEST_TITLE]))
         if work.author and work.volume:
@@ -83,9 +87,12 @@ class Papers:
         papers = [(paper, how) for paper, how in found if paper]
         return max(papers, key=lambda pair: pair[0].has_record, default=(None, ""))
 
-    def _titles_in(self, work: Work) -> Iterator[_Mark | None]:
+    def _titles_in(self, work: Work) -> Iterator[_Mark]:
         """Yield the reference's title, and each run of whole phrases that may be a record's."""
-        yield _title_mark(work)
+        if mark := _title_mark(work):
+            yield mark
+            # Where either side lacks a year, the title must do.
+            yield BY_TITLE, None if work.year else _ANY_YEAR, mark[-1]
         phrases = list(filter(None, map(squashed, _PHRASE_END.split(work.text or ""))))
         for start in range(len(phrases) if work.year else 0):
             opening = "".join(phrases[start : start + _SHORTEST_TITLE])[:_SHORTEST_TITLE]
@@ -111,7 +118,7 @@ class Papers:
         papers = [paper for paper in self._by_mark.get(mark, ()) if not _conflict(paper, work)]
         if mark[0] == BY_TITLE:
             is_telling = len(str(mark[-1])) >= _TELLING_TITLE
-            if not (is_telling and mark == _title_mark(work)):
+            if not (is_telling and mark[-1] == squashed(work.title or "")):
                 papers = [paper for paper in papers if _has_author(paper, work, is_telling)]
         papers = [paper for paper in papers if paper.has_record] or papers
         return papers[0] if len(papers) == 1 else None

@@ -23,7 +23,7 @@ _PLACE = re.compile(
     r"(?i)(?:, ?(?P<volume>\d+(?:-\d+(?=, p))?)(?: ?\([^()]*\)|, [a-z]{0,5} ?\d[\w -]{0,12})?)?"
     r"(?:, ?(?:pp?\. ?(?P<page>[a-z]{0,3}\d[^,]*)|(?P<pages>\d+[-–]\d+)))?[,. ]*$"
 )
-_NO_REFERENCE = {"undefined", "no title captured", "ibid", "ibid."}
+_NO_REFERENCE = {"undefined", "no title captured", "ibid"}
 _BETWEEN_REFERENCES = re.compile(r";(?!\d-[\dA-Za-z#](?!\w))\s*")  # some DOIs end in ;2-X
 
 
@@ -32,7 +32,8 @@ def written_references(cell: str) -> list[Work]:
     references: list[str] = []
     is_open = False
     for piece in map(str.strip, _BETWEEN_REFERENCES.split(html.unescape(cell))):
-        if is_open or (references and _ends_the_title_of(references[-1], piece)):
+        start = references[-1] if references else ""
+        if is_open or _ends_the_title_of(start, piece) or _ends_the_note_of(start, piece):
             references[-1] += f"; {piece}"
         else:
             references.append(piece)
@@ -49,10 +50,16 @@ def _ends_the_title_of(start: str, piece: str) -> bool:
     return bool(_full_names(f"{start},")) and not (_full_names(piece) and piece[0].isupper())
 
 
+def _ends_the_note_of(start: str, piece: str) -> bool:
+    """The older style may end in a note such as ", , London; New York: Wiley"."""
+    has_a_note = re.search(r"\(\d{4}\) .*[.,] , \D*$", start)
+    return bool(has_a_note) and not (re.search(r"\d|/", piece) or _short_names(piece))
+
+
 def written_reference(text: str) -> Work:
     """Read "AUTHORS, TITLE, JOURNAL, 4, pp. 11-19, (2018)", also with the year before JOURNAL."""
     text = plain_text(text)
-    if text.lower().strip("[]") in _NO_REFERENCE or _is_a_name(text):
+    if _YEAR.sub("", text).lower().strip("[],. ") in _NO_REFERENCE or _is_a_name(text):
         return Work()
     names = _short_names(text) or _full_names(text)
     rest = text[names.end() :] if names else text

@@ -46,7 +46,7 @@ def export_among(
 
 def _is_read_as_table(format: ExportFormat, columns: Columns, plan: LayoutPlan) -> bool:
     def names_another(role: str, *fields: str) -> bool:
-        own = {simple(name) for field in fields for name in format.columns.get(field, ())}
+        own = {simple(name) for f in fields for name in (f, *format.columns.get(f, ()))}
         return role in plan.columns and _chosen(columns, plan.columns[role]) not in own
 
     if names_another("target", "references"):
@@ -80,7 +80,7 @@ class ExportSource(Source):
         self._keeps_ids = self._choose_keys(plan)
         # As in "--target reference.DOI", which asks for the references that have a DOI.
         self._needs_identifier = "." in plan.columns.get("target", "")
-        self.references_read = 0
+        self.references_read, self.is_filtered = 0, bool(plan.where)
         self.was_misread_before_5 = not self._keeps_ids
         self.mapping = self._mapping()
 
@@ -94,7 +94,10 @@ class ExportSource(Source):
     def _choose_keys(self, plan: LayoutPlan) -> bool:
         if "source" not in plan.columns:
             return self.export.keeps_ids
-        at = self._columns.chosen(plan.columns["source"], "--source")[0]
+        chosen = plan.columns["source"]
+        if chosen.lower() in ("doi", "id"):  # whatever the export calls them
+            return chosen.lower() == "id"
+        at = self._columns.chosen(chosen, "--source")[0]
         if at not in (*self._positions.get("id", ()), *self._positions["doi"]):
             self.assumed.append("--source is not used, since a paper's key is its DOI or its id")
         return at in self._positions.get("id", ())

@@ -2,8 +2,9 @@
 
 import html
 import re
-import unicodedata
 from typing import NamedTuple
+
+from graphsim.text.words import plain_words, squashed
 
 _MARKUP = re.compile(r"</?[A-Za-z][\w:]*(?:\s[^<>]*)?/?>")
 _BLOCK_END = re.compile(r"</(?:\w+:)?(?:p|title|sec)>")
@@ -43,19 +44,6 @@ def plain_text(text: str) -> str:
     if "<" in text or "&" in text:
         text = _MARKUP.sub("", _BLOCK_END.sub(" ", html.unescape(text)))
     return " ".join(text.split())
-
-
-def plain_words(text: str) -> list[str]:
-    """Split a text into words, in lower case and without accents."""
-    if not text.isascii():
-        text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
-        text = unicodedata.normalize("NFC", text)
-    return re.findall(r"[^\W_]+", text.casefold())
-
-
-def squashed(text: str) -> str:
-    """Keep only the letters and digits, since databases differ in their spaces and hyphens."""
-    return "".join(plain_words(text))
 
 
 def surname(authors: str) -> str | None:

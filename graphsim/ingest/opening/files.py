@@ -17,7 +17,7 @@ from graphsim.ingest.opening.content import Content, content_of
 BAD_ROWS_PREFIX = "graphsim-bad-rows-"
 _NOT_DATA = (".", "_", "~$", "readme", BAD_ROWS_PREFIX)
 
-JSON_START = r'\s*(\{\s*("|\n)|\[\s*(\{|\n|null))'
+JSON_START = r'\s*(\{\s*("|\n)|\[\s*(\{|\n|null|\]))'
 _BINARY_FORMATS = {rb"PAR1\x15": "parquet", rb"PK\x03\x04|PK\x05\x06": "zip"}
 _UNPACK = "Unpack it, and load what it holds"
 _AS_TABLE = "Export its table as CSV or Parquet"

@@ -25,6 +25,11 @@ _LINE = (
     rf'"(?P<referrer>{_QUOTED})" "(?P<agent>{_QUOTED})"'
 )
 _NAMES_A_PAGE = re.compile(r"(?i)(p|sku|asin|item|product|(p|(item|prod|doc|art|page)\w*)?id)")
+_SHOWS_MANY_PAGES = re.compile(r"(?i)(\.(php|aspx?|jsp|cgi|cfm|do)|/watch)$")
+_IS_ABOUT_THE_VISIT = re.compile(
+    r"utm_.*|ref.*|.*clid|.*sess.*|sid|src|source|from|pos.*|rank|hilit|highlight|page|sort.*"
+)
+_SESSION_ID = re.compile(r"[0-9a-f]{24,}")
 _NOT_COMBINED = "not a request in the combined log format"
 _PLAIN_COLUMNS = {
     "visitor": pl.concat_str("address", "agent", separator=" "),
@@ -47,14 +52,21 @@ def _address(url: str) -> _Address:
         pairs = parse_qsl(query, errors="strict")
     except UnicodeDecodeError:
         pairs = parse_qsl(query, encoding="cp1252")
-    ids = urlencode(sorted(pair for pair in pairs if _NAMES_A_PAGE.fullmatch(pair[0])))
+    ids = urlencode(sorted(pair for pair in pairs if _picks_the_page(pair[0].lower(), path)))
     page = unquote(path.partition(";")[0]) or "/"
     return _Address(f"{page}?{ids}" if ids else page, {k.lower(): v for k, v in pairs})
 
 
+def _picks_the_page(parameter: str, path: str) -> bool:
+    if _SHOWS_MANY_PAGES.search(path):
+        return not (parameter in QUERY_PARAMETERS or _IS_ABOUT_THE_VISIT.fullmatch(parameter))
+    return bool(_NAMES_A_PAGE.fullmatch(parameter))
+
+
 def _parameter(url: str, names: tuple[str, ...]) -> str | None:
     parameters = _address(url).parameters
-    value = next((parameters[name] for name in names if name in parameters), None)
+    values = (parameters[name] for name in names if name in parameters)
+    value = next((value for value in values if not _SESSION_ID.fullmatch(value)), None)
     return value and value.replace("\0", UNDECODABLE)
 
 

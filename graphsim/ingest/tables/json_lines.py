@@ -52,11 +52,13 @@ class JsonLines(NamedColumns):
         self.lists = frozenset(at for at, path in enumerate(self.paths) if path in lists)
         self.long_numbers = frozenset(map(self.paths.index, long_numbers))
         self.object_lists = list(self._object_lists)
+        pages = [set(sample) for path, sample in lists.items() if path[-1] in _PAGE_LISTS]
+        self.is_empty_page = lines.first.is_empty() or pages == [{"[]"}]
 
     def by_objects_of(self, name: str) -> "JsonLines":
         lines = elements_of(self._lines, self._object_lists[name], with_parent=True)
         table = JsonLines(lines, f"{self._form}, a row for each of {name!r}")
-        table.opened_list = name
+        table.opened_list, table.outer_names = name, self.outer_names or self.names
         return table
 
     def unwrapped(self) -> Iterator["JsonLines"]:
@@ -102,7 +104,7 @@ class JsonLines(NamedColumns):
 def json_tables(lines: Lines) -> list[JsonLines]:
     objects = one_object_a_line(lines)
     table = JsonLines(objects, "JSON Lines" if objects is lines else "JSON")
-    if not table.names:
+    if not (table.names or table.is_empty_page):
         raise InputError(
             f"{lines.file.name} is JSON without objects. Write an object for each row, as in "
             '{"source": "a", "target": "b"}.'

@@ -38,7 +38,7 @@ class Parquet(NamedColumns):
         table = Parquet(
             self._name, self._rows.filter(objects.as_expr().list.len() > 0).explode(objects)
         )
-        table.opened_list = name
+        table.opened_list, table.outer_names = name, self.outer_names or self.names
         return table
 
     def _read(self, rows: pl.LazyFrame) -> pl.DataFrame:

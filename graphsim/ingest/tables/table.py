@@ -81,7 +81,10 @@ class NamedColumns(Table):
     object_lists: Sequence[str] = ()
     """The names of the columns that hold lists of objects."""
     opened_list: str | None = None
-    """The list whose objects are the rows, in a table from `by_objects_of`."""
+    outer_names: Sequence[str] = ()
+    """In a table from `by_objects_of`: the list of the rows, and the columns before that."""
+    is_empty_page: bool = False
+    """It is an API's answer with an empty list of results, as the last page often is."""
 
     def cells(self, positions: Mapping[str, int]) -> Iterator[pl.DataFrame]:
         """Yield blocks with a text column for each name in `positions`."""

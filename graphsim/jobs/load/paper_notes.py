@@ -15,7 +15,8 @@ from graphsim.measures.defaults import FOR_EXPORTS
 
 def exports_without_references(stored: StoredGraph, sources: list[Source], rows: Log) -> list[str]:
     """Refuse a first load without references. Later, such records may be what others cite."""
-    lacking = [s for s in sources if isinstance(s, ExportSource) and not s.references_read]
+    exports = (source for source in sources if isinstance(source, ExportSource))
+    lacking = [one for one in exports if not (one.references_read or one.is_filtered)]
     if lacking and not rows.rows and stored.is_empty and rows.library and len(rows.library.records):
         raise InputError(f"{lacking[0].without_references()}. Nothing was written.")
     return [source.without_references() for source in lacking[:1]]

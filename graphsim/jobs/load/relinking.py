@@ -65,11 +65,13 @@ def with_links(batches: journal.Writer, record: GraphRecord, linked: Linked) -> 
     return replace(record, linked_papers=owner, text_revision=record.text_revision + 1)
 
 
-def stage_additions(batches: journal.Writer, load_id: str, before: Linked, after: Linked) -> None:
+def stage_additions(batches: journal.Writer, load_id: str, before: Linked, after: Linked) -> int:
+    """Return how many edges are new among the exports' edges."""
     added = after.edges.join(before.edges, PAIR.names(), "anti", maintain_order="left")
     keys = Linked(added, after.details.join(before.details, "key", "anti")).keys()
     batches.add(load_id, "sources", keys.sort().to_frame("key"))
     batches.add(load_id, "edges", added.with_columns(weight=1.0))
+    return len(added)
 
 
 def stage_removals(

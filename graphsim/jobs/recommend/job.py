@@ -128,8 +128,9 @@ def _choices(database: Database, record: GraphRecord, request: Request) -> list[
     if not (known or may_be_empty):
         empty = NotFoundError("The basket is empty. Give at least one item.")
         raise _suggesting_fallback(unknown[0] if unknown else empty, side)
+    noun = "reading list" if side.name == "papers" else "basket"
     for error in unknown:
-        log.warning("Left out of the basket: %s", error.message)
+        log.warning("Left out of the %s: %s", noun, error.message)
     if len(lacking) > len(unknown):
         log.warning("In all, the graph lacks %s of the %s", f"{len(lacking):,}", f"{len(named):,}")
     return named_in_order(key for key in named if key in known)

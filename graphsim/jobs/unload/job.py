@@ -139,8 +139,9 @@ def _stage_without_export(
     before = relinking.stored_links(database, record)
     library = Library.joined(relinking.libraries(database, others))
     after = match(library, before.adopted["key"]).linked
-    gone = relinking.stage_removals(batches, database, record, removal_id, before, after)
-    relinking.stage_additions(batches, removal_id, before, after)
+    removed = relinking.stage_removals(batches, database, record, removal_id, before, after)
+    # An edge that only moves to another key of its paper is both removed and added.
+    gone = max(removed - relinking.stage_additions(batches, removal_id, before, after), 0)
     relinking.stage_details(batches, removal_id, before, after)
     return relinking.with_links(batches, record, after), gone
 

@@ -1,18 +1,16 @@
 """A state machine for literature exports. The graph must equal one load of the present files."""
 
 import uuid
-from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
-from graphsim.errors import NotFoundError
 from support import exports
 from support.machines.model import PICK, SOMETIMES
 from support.samples import exported, let_days_pass, linked, stored_edges, write_csv
-from support.sigkill import call_and_kill
+from support.sigkill import call_again_if_killed
 
 WRITERS = {"scopus": exports.scopus, "wos": exports.wos_tagged, "lens": exports.lens}
 FORMATS = st.sampled_from(sorted(WRITERS))
@@ -38,13 +36,8 @@ class Papers(RuleBasedStateMachine):
         self.replacing, self.has_result = None, False
 
     def run(self, method, *arguments, **options):
-        """After a kill the same call is made again, as the docs advise."""
         transactions, self.kill_after = self.kill_after, None
-        graph = self.client.graph
-        if transactions and not call_and_kill(graph, transactions, method, *arguments, **options):
-            return None
-        with suppress(NotFoundError if transactions and method.startswith("drop") else ()):
-            return getattr(self.client, method)(*arguments, **options)
+        return call_again_if_killed(self.client, transactions, method, *arguments, **options)
 
     @initialize(format=FORMATS, names=PARTS)
     def start(self, format, names):

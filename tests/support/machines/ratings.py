@@ -2,7 +2,6 @@
 
 import operator
 import uuid
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -12,11 +11,10 @@ from typing import NamedTuple
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
-from graphsim.errors import NotFoundError
 from graphsim.store import catalog
 from support.machines.model import PICK, SOMETIMES
 from support.samples import let_days_pass, stored_edges, write_csv
-from support.sigkill import call_and_kill
+from support.sigkill import call_again_if_killed
 
 DAY = 86_400
 HEADER = ("user", "item", "rating", "when", "note")
@@ -95,13 +93,8 @@ class Ratings(RuleBasedStateMachine):
         return {(row.user, row.item): row.time for row in sorted(timed, key=lambda row: row.time)}
 
     def run(self, method, *arguments, **options):
-        """After a kill the same call is made again, as the docs advise."""
         transactions, self.kill_after = self.kill_after, None
-        graph = self.client.graph
-        if transactions and not call_and_kill(graph, transactions, method, *arguments, **options):
-            return None
-        with suppress(NotFoundError if transactions and method.startswith("drop") else ()):
-            return getattr(self.client, method)(*arguments, **options)
+        return call_again_if_killed(self.client, transactions, method, *arguments, **options)
 
     def run_a_round(self):
         assert not any(report.error for report in self.run("refresh") or ())

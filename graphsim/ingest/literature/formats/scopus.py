@@ -3,11 +3,13 @@
 import re
 
 from graphsim.ingest.layouts.columns import Columns
-from graphsim.ingest.layouts.names import names
+from graphsim.ingest.layouts.names import names, simple
 from graphsim.ingest.literature.format import Cells, ExportFormat
 from graphsim.ingest.literature.prose import written_references
 
 FROM_SCOPUS = "In Scopus, export as CSV, and tick 'Include references' under 'Other information'"
+# The header is in the language of Scopus's interface.
+_REFERENCES = "References", "参考文献", "Пристатейные ссылки", "Referencias"
 
 
 def with_eid(cells: Cells) -> Cells:
@@ -19,7 +21,9 @@ def with_eid(cells: Cells) -> Cells:
 
 def _has_written_references(columns: Columns) -> bool:
     """A table of one's own may have the same columns, with keys as its references."""
-    cells = [cell for at in columns.named(names("references")) for cell in columns.values(at)]
+    cells = [
+        cell for at in columns.named(tuple(map(simple, _REFERENCES))) for cell in columns.values(at)
+    ]
     return not cells or any(
         re.search(r"\w\w, .*\(\d{4}\)|\w\., \(\d{4}\) ", cell) for cell in cells
     )
@@ -31,17 +35,17 @@ SCOPUS = ExportFormat(
         names("eid title"),
         names("title references"),
         names("doi references"),
-        names("eid references"),
+        *(names(f"eid {simple(name)}") for name in _REFERENCES),
         names("authors title year sourcetitle"),
     ),
     columns={
-        "references": ("References",),
+        "references": _REFERENCES,
         "id": ("EID", "Link"),
         "doi": ("DOI",),
-        "title": ("Title", "Titles"),
-        "abstract": ("Abstract",),
-        "year": ("Year",),
-        "authors": ("Authors",),
+        "title": ("Title", "Titles", "文献标题", "タイトル", "Название документа", "Título"),
+        "abstract": ("Abstract", "摘要", "抄録", "Краткое описание", "Resumen"),
+        "year": ("Year", "年份", "出版年", "Год", "Año"),
+        "authors": ("Authors", "作者", "著者名", "Авторы", "Autores"),
         "journal": ("Source title",),
         "volume": ("Volume",),
         "page": ("Page start", "Art. No."),
