@@ -9,15 +9,19 @@ from support.running import ROOT, cypher_on
 
 import graphsim
 from graphsim.measures.base import REGISTRY
-from graphsim.server import LocalServer
+from graphsim.server import LocalServer, releases
 
 # These servers live too briefly for Java's optimising compiler to repay its time, and their jars
-# are checked against pinned sums.
+# are checked against pinned sums. Loading their classes should not set off collections.
 QUICK_JAVA = (
     "-XX:TieredStopAtLevel=1",
     "-XX:+UnlockDiagnosticVMOptions",
     "-XX:-BytecodeVerificationRemote",
+    "-XX:MetaspaceSize=400m",
 )
+# Otherwise Neo4j plans a statement again for each size of its lists, which takes longer than
+# running it does here. Other releases may not know the setting.
+ONE_PLAN_A_STATEMENT = "internal.cypher.use_parameter_size=false\n"
 SLOWEST_FILES = ("test_backup.py", "test_build.py", "test_faults.py", "test_sequences.py")
 
 pytest.register_assert_rewrite("support.machines")
@@ -69,7 +73,11 @@ def default_logging():
 
 @pytest.fixture(scope="session")
 def server(isolated_environment):
-    return LocalServer().start()
+    local = LocalServer()
+    local.home.mkdir(parents=True, exist_ok=True)
+    if releases.chosen_release() is releases.DEFAULT:
+        (local.home / "extra.conf").write_text(ONE_PLAN_A_STATEMENT)
+    return local.start()
 
 
 @pytest.fixture(scope="session")
