@@ -19,9 +19,10 @@ from graphsim.evaluate.specs import COMPARED_ON_HIDDEN_REFERENCES, MeasureSpec
 from graphsim.graph.graph import Graph
 from graphsim.ingest.literature.papers import Papers
 from graphsim.ingest.literature.work import Work
-from graphsim.ingest.log import Log, read_log
+from graphsim.ingest.log import Log
 from graphsim.ingest.opening import scratch_folder
 from graphsim.ingest.options import CitationOptions
+from graphsim.ingest.reading import read_log
 from graphsim.ingest.sources import open_files, open_sources
 from graphsim.jobs.load.planning import plan_load
 from graphsim.measures.defaults import FOR_EXPORTS

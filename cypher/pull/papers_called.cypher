@@ -3,4 +3,4 @@ MATCH (a:<<Near>> <<in_graph>>)
 WHERE a.<<near_key>> IS NOT NULL
 WITH a.<<near_key>> AS key, toStringOrNull(a[$doi]) AS doi, toLower(toStringOrNull(a[$title])) AS title
 WHERE doi IN $names OR toLower(key) IN $names OR any(word IN $words WHERE title CONTAINS word)
-RETURN key, doi, title
+RETURN key, doi, title LIMIT 200000

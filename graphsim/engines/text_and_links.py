@@ -20,7 +20,7 @@ def plans(view: View, text_weight: float, popularity: float, candidates: int) ->
     terms, with_text = float(lengths.sum()) / _LETTERS_PER_TERM, np.count_nonzero(lengths)
     memory = prices.ABSTRACT_TERM_BYTES * terms + 2 * prices.OVERLAP_EDGE_BYTES * view.links.nnz
     neighbors = degrees(view.links).astype(float)
-    # Two texts share a few in a hundred of their terms.
+    # Two texts share about a tenth of their terms, which are mostly common words.
     exact = prices.OVERLAP_PAIR_SECONDS * (neighbors @ neighbors + terms * with_text / 10)
     terms_per_paper = (terms + view.links.nnz) / max(view.size, 1)
     fast = prices.CANDIDATE_SECONDS * candidates * view.size * max(terms_per_paper / 50, 1)

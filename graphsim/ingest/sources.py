@@ -14,9 +14,9 @@ from graphsim.ingest.layouts.plan import LayoutPlan
 from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.layouts.ubi import Queries
 from graphsim.ingest.literature.source import export_among
-from graphsim.ingest.log import LogPlan
 from graphsim.ingest.opening import Given, find_files
 from graphsim.ingest.opening.files import InputFile, some_of
+from graphsim.ingest.reading import LogPlan
 from graphsim.ingest.tables import split
 from graphsim.ingest.tables.fielded import FieldedRecords
 from graphsim.ingest.tables.table import Grid, NamedColumns, Record, Table, TablePlan, usual_width

@@ -16,8 +16,8 @@ import graphsim
 from graphsim.domain.kinds import Kind
 from graphsim.engines.plan import all_lists
 from graphsim.graph.graph import Graph
-from graphsim.ingest.log import read_log
 from graphsim.ingest.options import CitationOptions, ClickOptions
+from graphsim.ingest.reading import read_log
 from graphsim.ingest.sources import open_files, open_sources
 from graphsim.jobs.load.planning import plan_load
 from graphsim.measures import Intent

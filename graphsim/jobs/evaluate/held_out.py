@@ -10,9 +10,9 @@ from graphsim.domain.kinds import Kind
 from graphsim.errors import InputError, UsageError
 from graphsim.evaluate.options import EvaluateOptions
 from graphsim.graph.graph import Graph
-from graphsim.ingest.log import read_log
 from graphsim.ingest.opening import scratch_folder
 from graphsim.ingest.options import ClickOptions, LoadOptions, stored_options
+from graphsim.ingest.reading import read_log
 from graphsim.ingest.sources import open_files, open_sources
 from graphsim.jobs.load.planning import plan_load
 from graphsim.store import attached, catalog

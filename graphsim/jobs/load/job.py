@@ -15,10 +15,11 @@ from graphsim.errors import UsageError
 from graphsim.ingest import growth, origins
 from graphsim.ingest.layouts.source import Source
 from graphsim.ingest.literature.matching import WAYS
-from graphsim.ingest.log import Log, read_log
+from graphsim.ingest.log import Log
 from graphsim.ingest.opening import Given, scratch_folder
 from graphsim.ingest.opening.files import InputFile
 from graphsim.ingest.options import ItemOptions, LoadOptions
+from graphsim.ingest.reading import read_log
 from graphsim.ingest.side_files import read_titles
 from graphsim.ingest.sources import LoadPlan, open_files, open_sources
 from graphsim.jobs.hold.by_hand import accepting

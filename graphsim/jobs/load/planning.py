@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 from graphsim.domain.kinds import Kind
 from graphsim.ingest.cleaning import CleaningPlan
 from graphsim.ingest.layouts.plan import LayoutPlan
-from graphsim.ingest.log import LogPlan
 from graphsim.ingest.options import LoadOptions, ReadOptions
+from graphsim.ingest.reading import LogPlan
 from graphsim.ingest.sources import LoadPlan
 from graphsim.ingest.tables.table import TablePlan
 from graphsim.store.catalog import READER

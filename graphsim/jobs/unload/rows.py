@@ -11,10 +11,10 @@ import polars as pl
 from graphsim.errors import InputError
 from graphsim.ingest import growth, origins
 from graphsim.ingest.layouts.source import Source
-from graphsim.ingest.log import read_log
 from graphsim.ingest.opening import Given, scratch_folder
 from graphsim.ingest.options import stored_options
 from graphsim.ingest.privacy import without_erased_keys
+from graphsim.ingest.reading import read_log
 from graphsim.ingest.sources import LoadPlan, open_files, open_sources
 from graphsim.ingest.spill import Spill
 from graphsim.jobs.load.planning import plan_load
