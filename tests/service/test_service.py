@@ -175,7 +175,7 @@ def test_limits_slips_and_the_description(shop):
         assert all(list(methods) == ["get"] for methods in paths.values())
         metrics = get(address, "metrics").text
     assert 'graphsim_requests_total{path="/suggest",status="400"} 5.0' in metrics
-    local = {"client", "output", "exclude_file", "only_file"}
+    local = {"client", "output", "exclude_file", "only_file", "reading_list"}
     for command in (read.similar, read.suggest, recommend):
         options = set(inspect.signature(command).parameters) - local
         parameters = paths[f"/{command.__name__}"]["get"]["parameters"]
