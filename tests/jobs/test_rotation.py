@@ -12,7 +12,7 @@ from support.samples import stored_edges, write_csv
 from support.watching import append, clicks, compress, leave_alone, rotate, round_of
 
 from graphsim.errors import InputError
-from graphsim.ingest import log as reading
+from graphsim.ingest import reading
 from graphsim.jobs.load import job as load
 
 HEADER = "query,ad,clicks\n"
