@@ -99,7 +99,7 @@ def _recognised(
     except InputError:
         if export:
             return export
-        if getattr(tables[0], "is_empty_page", False):
+        if tables[0].is_empty_page:
             return Source(file, tables[0])
         raise
 

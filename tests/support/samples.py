@@ -137,6 +137,10 @@ def dry_run(content, kind="clicks", name="log.csv", **options):
     return getattr(graphsim.connect(), f"load_{kind}")(name, dry_run=True, **options)
 
 
+def said(summary):
+    return " ".join([*summary.files[0].notes, *summary.notes])
+
+
 def exported(client, measure=None, **options):
     client.export(file := io.BytesIO(), measure, **options)
     rows = list(csv.reader(io.StringIO(file.getvalue().decode(), newline="")))

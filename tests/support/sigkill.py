@@ -5,11 +5,9 @@ import os
 import signal
 import subprocess
 import sys
-from contextlib import suppress
 from itertools import count
 
 import graphsim
-from graphsim.errors import NotFoundError
 from graphsim.store.database import Database
 
 
@@ -19,15 +17,6 @@ def call_and_kill(graph, transactions, method, *arguments, **options):
     done = subprocess.run([sys.executable, __file__, orders], capture_output=True, text=True)
     assert done.returncode in (0, -signal.SIGKILL), done.stderr
     return bool(done.returncode)
-
-
-def call_again_if_killed(client, transactions, method, *arguments, **options):
-    """After a kill the same call is made again, as the docs advise. None kills nothing."""
-    graph = client.graph
-    if transactions and not call_and_kill(graph, transactions, method, *arguments, **options):
-        return None
-    with suppress(NotFoundError if transactions and method.startswith("drop") else ()):
-        return getattr(client, method)(*arguments, **options)
 
 
 def _call(graph, transactions, method, arguments, options):

@@ -20,6 +20,6 @@ def doi_keys(key: pl.Expr) -> pl.Expr:
 
 def spellings(keys: Iterable[pl.Series]) -> pl.DataFrame:
     """Return the distinct keys that are DOIs, as `key`, each with its plain spelling as `doi`."""
-    parts = [part.to_frame("key").filter(is_doi(pl.col("key"))).unique() for part in keys]
+    parts = [part.unique().to_frame("key").filter(is_doi(pl.col("key"))) for part in keys]
     found = pl.concat([pl.DataFrame(schema={"key": pl.String}), *parts]).unique().sort("key")
     return found.with_columns(doi=doi_keys(pl.col("key")))

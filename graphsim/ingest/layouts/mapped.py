@@ -49,12 +49,9 @@ class MappedSource(Source):
         self._columns, self._layout, self._plan = columns, layout, plan
         self._positions = map_columns(columns, roles, layout.hint)
         ends = self._positions["source"], self._positions["target"]
-        super().__init__(
-            file, table, (table.description if table.sheet else "", _places(columns, ends))
-        )
-        self.was_misread_before_5 = layout.kind.two_sided and bool(
-            getattr(table, "opened_list", "")
-        )
+        sheet = table.description if table.sheet else ""
+        super().__init__(file, table, (sheet, _places(columns, ends)))
+        self.was_misread_before_5 = layout.kind.two_sided and bool(table.opened_list)
         self._check_sides()
         if layout.kind is Kind.ITEMS and not ("target" in plan.columns or plan.is_before_version_5):
             self.assumed += unnamed_items(columns, ends[1])
@@ -246,7 +243,7 @@ class MappedSource(Source):
         return block
 
     def _is_in_opened_list(self, role: str) -> bool:
-        opened = getattr(self.table, "opened_list", None)
+        opened = self.table.opened_list
         return bool(opened) and self._columns.name(self._positions[role]).startswith(f"{opened}.")
 
     def _blocks(self, repeat: int) -> Iterator[pl.DataFrame]:
@@ -288,7 +285,7 @@ class MappedSource(Source):
 
 def _places(columns: Columns, ends: tuple[int, int]) -> tuple[int, ...]:
     """Number the columns as before any list was opened, so that a loaded file keeps its digest."""
-    outer = list(getattr(columns.table, "outer_names", ()))
+    outer = columns.table.outer_names
     names = [columns.names[at] for at in ends] if outer else []
     return tuple(map(outer.index, names)) if names and set(names) <= set(outer) else ends
 

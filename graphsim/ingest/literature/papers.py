@@ -52,9 +52,10 @@ class Papers:
         self._title_starts: set[_Mark] = set()
 
     def add_record(self, work: Work) -> Paper:
-        paper = self._identified(work)[0] or self._only(_title_mark(work), work)
+        mark = _title_mark(work)
+        paper = self._identified(work)[0] or self._only(mark, work)
         paper = self._joined(paper or self._new(has_record=True), work)
-        if mark := _title_mark(work):
+        if mark:
             self._index((BY_TITLE, _ANY_YEAR, mark[-1]), paper)
         if work.title:
             self._title_starts.add((work.year, squashed(work.title)[:_SHORTEST_TITLE]))

@@ -56,6 +56,11 @@ class Table:
     """Whether the file says that its sources and targets are numbered apart."""
     was_misread = False
     """Whether the reader before version 3 split one of the rows read so far in another way."""
+    opened_list: str | None = None
+    outer_names: Sequence[str] = ()
+    """In a table from `by_objects_of`: the list of the rows, and the columns before that."""
+    is_empty_page: bool = False
+    """It is an API's answer with an empty list of results, as the last page often is."""
 
 
 class Grid(Table):
@@ -80,11 +85,6 @@ class NamedColumns(Table):
     """The columns whose first rows have a whole number of over 64 bits."""
     object_lists: Sequence[str] = ()
     """The names of the columns that hold lists of objects."""
-    opened_list: str | None = None
-    outer_names: Sequence[str] = ()
-    """In a table from `by_objects_of`: the list of the rows, and the columns before that."""
-    is_empty_page: bool = False
-    """It is an API's answer with an empty list of results, as the last page often is."""
 
     def cells(self, positions: Mapping[str, int]) -> Iterator[pl.DataFrame]:
         """Yield blocks with a text column for each name in `positions`."""

@@ -59,9 +59,11 @@ def taken_keys(
 
 def with_links(batches: journal.Writer, record: GraphRecord, linked: Linked) -> GraphRecord:
     """Journal the exports' part of the graph. It takes effect when the returned record is saved."""
-    owner = f"linked/{uuid.uuid4().hex}" if len(linked.keys()) else None
-    for step, table in steps_of(linked) if owner else ():
-        batches.add(str(owner), step, table)
+    owner = None
+    if len(linked.keys()):
+        owner = f"linked/{uuid.uuid4().hex}"
+        for step, table in steps_of(linked):
+            batches.add(owner, step, table)
     return replace(record, linked_papers=owner, text_revision=record.text_revision + 1)
 
 

@@ -61,20 +61,20 @@ def warn_if_stale(record: GraphRecord, result: ResultRecord) -> None:
 
 def warn_if_not_computed(result: ResultRecord, wanted: list[str]) -> None:
     if lacking := [key for key in wanted if not result.has_list_of(key)]:
-        others = f" and {len(lacking) - 1:,} more" if len(lacking) > 1 else ""
-        log.warning(
-            "%s was computed with --for, and has no list for %r%s", result.name, lacking[0], others
-        )
+        named = _first_and_count(lacking)
+        log.warning("%s was computed with --for, and has no list for %s", result.name, named)
 
 
 def warn_if_untitled(result: ResultRecord, titles: Mapping[str, str | None]) -> None:
     untitled = [key for key, title in titles.items() if not title]
     if untitled and result.option("only_titled"):
-        others = f" and {len(untitled) - 1:,} more" if len(untitled) > 1 else ""
-        log.warning(
-            "%s was computed with --only-titled, and there is no title for %r%s",
-            *(result.name, untitled[0], others),
-        )
+        message = "%s was computed with --only-titled, and there is no title for %s"
+        log.warning(message, result.name, _first_and_count(untitled))
+
+
+def _first_and_count(some: list[str]) -> str:
+    others = f" and {len(some) - 1:,} more" if len(some) > 1 else ""
+    return f"{some[0]!r}{others}"
 
 
 def check_all_lists(database: Database, record: GraphRecord, result: ResultRecord) -> None:

@@ -1,16 +1,12 @@
 """A state machine for literature exports. The graph must equal one load of the present files."""
 
-import uuid
-from itertools import count
-from pathlib import Path
-
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
+from hypothesis.stateful import initialize, invariant, precondition, rule
 
 from support import exports
+from support.machines.killable import Killable
 from support.machines.model import PICK, SOMETIMES
 from support.samples import exported, let_days_pass, linked, stored_edges, write_csv
-from support.sigkill import call_again_if_killed
 
 WRITERS = {"scopus": exports.scopus, "wos": exports.wos_tagged, "lens": exports.lens}
 FORMATS = st.sampled_from(sorted(WRITERS))
@@ -25,19 +21,11 @@ def stored_details(cypher, graph):
     return [tuple(row) for row in cypher(text, graph=graph)]
 
 
-class Papers(RuleBasedStateMachine):
+class Papers(Killable):
     def __init__(self, new_client, cypher):
-        super().__init__()
-        self.client, self.cypher = new_client(), cypher
-        self.folder = Path(uuid.uuid4().hex[:8])
-        self.folder.mkdir()
-        self.numbers, self.kill_after = count(1), None
+        super().__init__(new_client, cypher)
         self.files, self.expiring, self.plain = [], set(), None
         self.replacing, self.has_result = None, False
-
-    def run(self, method, *arguments, **options):
-        transactions, self.kill_after = self.kill_after, None
-        return call_again_if_killed(self.client, transactions, method, *arguments, **options)
 
     @initialize(format=FORMATS, names=PARTS)
     def start(self, format, names):

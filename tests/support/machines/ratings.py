@@ -1,20 +1,18 @@
 """A state machine for graphs of users and items. Its model is the list of present loads."""
 
 import operator
-import uuid
 from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
 from time import time as now
 from typing import NamedTuple
 
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
+from hypothesis.stateful import initialize, invariant, precondition, rule
 
 from graphsim.store import catalog
+from support.machines.killable import Killable
 from support.machines.model import PICK, SOMETIMES
 from support.samples import let_days_pass, stored_edges, write_csv
-from support.sigkill import call_again_if_killed
 
 DAY = 86_400
 HEADER = ("user", "item", "rating", "when", "note")
@@ -66,15 +64,11 @@ class Load:
     can_be_unloaded: bool
 
 
-class Ratings(RuleBasedStateMachine):
+class Ratings(Killable):
     """`weights()` and `times()` say what the edges must hold. Jobs go through `run`."""
 
     def __init__(self, new_client, cypher):
-        super().__init__()
-        self.client, self.cypher = new_client(), cypher
-        self.folder = Path(uuid.uuid4().hex[:8])
-        self.folder.mkdir()
-        self.numbers, self.kill_after = count(1), None
+        super().__init__(new_client, cypher)
         self.loads = []  # the present loads, oldest first
         self.today = 0  # the days that have passed
 
@@ -91,10 +85,6 @@ class Ratings(RuleBasedStateMachine):
         """The time of each (user, item) that has one."""
         timed = [row for load in self.loads for row in load.rows if row.time is not None]
         return {(row.user, row.item): row.time for row in sorted(timed, key=lambda row: row.time)}
-
-    def run(self, method, *arguments, **options):
-        transactions, self.kill_after = self.kill_after, None
-        return call_again_if_killed(self.client, transactions, method, *arguments, **options)
 
     def run_a_round(self):
         assert not any(report.error for report in self.run("refresh") or ())
